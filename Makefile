@@ -1,0 +1,41 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: setup demo test lint format bench docs slurm-demo
+
+setup: $(READY)
+
+# torch goes first, so that a CPU build of it, where pip offers one, is not replaced.
+$(READY): envs/requirements.txt envs/dev.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet "$$(grep '^torch==' envs/requirements.txt)"
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/phasemi demo --cores $(CORES) --quiet rules
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+
+format: $(READY)
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow/rules
+
+bench: $(READY)
+	$(BIN)/python benchmarks/speed.py
+
+docs: $(READY)
+	$(BIN)/python -m phasemi.config.reference
+
+slurm-demo: $(READY)
+	PATH="$(CURDIR)/$(BIN):$$PATH" tests/cluster/slurm_demo.sh

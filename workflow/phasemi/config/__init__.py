@@ -1,0 +1,1 @@
+"""The typed configuration: its schema, the budgets, and loading with clear errors."""

@@ -1,0 +1,45 @@
+"""How much computation each study gets."""
+
+#: Settings by budget and study. A mapping gives a value per dataset, with "" for the others.
+BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
+    "quick": {
+        "phase": {"folds": 5, "repeats": 1},
+        "tfpf": {"folds": 3, "repeats": 1, "epochs": 5, "surrogates": 40},
+        "psnet": {
+            "folds": 3,
+            "repeats": 1,
+            "epochs": 30,
+        },
+        "wpli": {"folds": 5, "repeats": 1, "surrogates": 40},
+        "benchmark": {"folds": 5, "repeats": 1, "epochs": 10},
+    },
+    "standard": {
+        "phase": {"folds": 10, "repeats": 1},
+        "tfpf": {"folds": 5, "repeats": 1, "epochs": 30, "surrogates": 200},
+        "psnet": {
+            "folds": {"bci2a": 4, "": 7},
+            "repeats": 1,
+            "epochs": 200,
+        },
+        "wpli": {"folds": 10, "repeats": 1, "surrogates": 200},
+        "benchmark": {"folds": 5, "repeats": 3, "epochs": 30},
+    },
+    "paper": {
+        "phase": {"folds": 10, "repeats": 1},
+        "tfpf": {"folds": 10, "repeats": 10, "epochs": 100, "surrogates": 200},
+        "psnet": {
+            "folds": {"bci2a": 4, "": 7},
+            "repeats": 10,
+            "epochs": 800,
+        },
+        "wpli": {"folds": 10, "repeats": 1, "surrogates": 200},
+        "benchmark": {"folds": 5, "repeats": 5, "epochs": 200},
+    },
+}
+
+
+def budget_settings(budget: str, study: str, dataset: str) -> dict[str, int]:
+    return {
+        name: value.get(dataset, value[""]) if isinstance(value, dict) else value
+        for name, value in BUDGETS[budget][study].items()
+    }

@@ -1,0 +1,61 @@
+"""From Snakemake's `config` mapping to a checked `Config`, or to one clear message."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from phasemi.config.schema import Config
+from phasemi.errors import PhasemiError, unknown
+
+
+def section_of(annotation: Any) -> type[BaseModel] | None:
+    """The section that a field holds, directly or as the values of a mapping."""
+    inner = (annotation, *get_args(annotation))
+    return next((t for t in inner if isinstance(t, type) and issubclass(t, BaseModel)), None)
+
+
+def _keys_beside(location: Sequence[int | str]) -> list[str]:
+    section: type[BaseModel] = Config
+    for part in location[:-1]:
+        if part in section.model_fields:
+            section = section_of(section.model_fields[str(part)].annotation) or section
+    return list(section.model_fields)
+
+
+def _explain(error: Mapping[str, Any]) -> str:
+    location = [part for part in error["loc"] if isinstance(part, str) and part != "[key]"]
+    if error["type"] == "extra_forbidden":
+        problem = str(unknown("key", location[-1], _keys_beside(location)))
+    elif error["type"] == "literal_error":
+        problem = str(unknown("value", error["input"], re.findall("'(.*?)'", error["msg"])))
+    elif error["type"] == "value_error":
+        problem = str(error["ctx"]["error"])
+    else:
+        problem = f"{error['msg']}, but it is {error['input']!r}."
+    return f"Config `{'.'.join(location)}`: {problem}"
+
+
+def _restore_nulls(value: Any) -> Any:
+    """`--config` hands nested values over as text."""
+    if isinstance(value, Mapping):
+        return {key: _restore_nulls(item) for key, item in value.items()}
+    return None if value in ("null", "None", "~") else value
+
+
+def load_config(raw: Mapping[str, Any], configfiles: Sequence[str | Path] = ()) -> Config:
+    """Check `raw`. A sheet that is not in the working folder is sought beside the config files."""
+    given = {key: value for key, value in _restore_nulls(raw).items() if value is not None}
+    try:
+        config = Config.model_validate(given)
+    except ValidationError as errors:
+        raise PhasemiError("\n".join(dict.fromkeys(map(_explain, errors.errors())))) from None
+    folders = [Path(), *(Path(file).parent for file in reversed(configfiles))]
+    for recordings in config.recordings.values():
+        for key in ("sheet", "bids"):
+            if (name := getattr(recordings, key)) is not None:
+                paths = [folder / Path(name.replace("\\", "/")).expanduser() for folder in folders]
+                setattr(recordings, key, str(next((p for p in paths if p.exists()), paths[0])))
+    return config

@@ -1,0 +1,110 @@
+"""The whole config: one typed source for defaults, checks and documentation."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
+
+from phasemi.config.fields import Count, Items, Names, Positive, Section, Some, Tasks, Unique
+from phasemi.config.studies import (
+    BenchmarkSettings,
+    PhaseSettings,
+    PsnetSettings,
+    TfpfSettings,
+    WpliSettings,
+)
+
+Study = Literal["phase", "tfpf", "psnet", "wpli", "benchmark"]
+Control = Literal["shuffled", "frontal", "motor"]
+Kind = Literal["imagery", "movement", "rest"]
+
+
+class RecordingsSettings(Section):
+    sheet: str | None = None
+    """A CSV, TSV or xlsx file with a row for each recording."""
+    bids: str | None = None
+    """The root of an EEG-BIDS dataset, in place of a sheet."""
+    events: dict[str, Annotated[str, Field(min_length=1)]] = {}
+    """Class name by event code. Unset, events named like `left_hand` are their own class."""
+    kinds: dict[str, Kind] = {}
+    """For BIDS: `imagery`, `movement` or `rest` by task. Set, it also picks the tasks to read;
+    unset, tasks that start with "rest" are rest and all others imagery."""
+    rename: dict[str, str] = {}
+    """New channel name by old."""
+    bad_channels: Annotated[list[str], Items] = []
+    """Channels to drop."""
+    montage: str | None = None
+    """The name of an MNE montage, for channels outside the 10-05 system."""
+    unit: Literal["auto", "V", "mV", "uV"] = "auto"
+    """The unit of the values as MNE reads them: `V`, `mV`, `uV`, or `auto`."""
+    stim_channel: str | None = None
+    """The channel that holds the events, where the file does not mark it."""
+    task_seconds: Positive = 4.0
+    """How long the task lasts after a cue, at most."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.sheet is None) == (self.bids is None):
+            raise ValueError("Give either `sheet` or `bids`.")
+        return self
+
+
+class SimulationSettings(Section):
+    subjects: Count = 9
+    """Subjects in the cohort."""
+    trials: Annotated[int, Field(ge=6)] = 24
+    """Imagined trials per class, rounded up to fill three runs. A third as many are executed."""
+    effect: Annotated[NonNegativeFloat, Field(le=1)] = 1.0
+    """Size of what is planted, from 0 (nothing) to 1."""
+
+
+class IcaSettings(Section):
+    components: Annotated[int, Field(ge=2)] = 20
+    """Most components to fit."""
+    threshold: Annotated[float, Field(gt=0, le=1)] = 0.7
+    """A component that correlates this strongly with an eye signal is removed."""
+
+
+class Config(Section):
+    studies: Annotated[list[Study], Items, Some, Unique] = [
+        "phase", "tfpf", "psnet", "wpli", "benchmark",
+    ]  # fmt: skip
+    """Studies to run."""
+    datasets: Names | None = None
+    """From `physionet`, `bci2a`, `cho2017`, `simulated`, `moabb-<Class>`, or a name under
+    `recordings`. Unset means each paper's own."""
+    subjects: dict[str, Names] = {}
+    """Per dataset, a list: `{physionet: [1, 2, 3]}`, or `all`. Unset means each paper's own."""
+    exclude: dict[str, Annotated[list[str], Items]] = {}
+    """Per dataset, subjects to leave out. The report lists them."""
+    tasks: Tasks | None = None
+    """From `left_right`, `hands_feet`, `three_class`, `four_class`, `left_real`, `right_real`,
+    `hands_real`, `feet_real` and `all_classes`. Unset means each paper's own."""
+    models: dict[Study, Names] = {}
+    """Per study, a list: `{psnet: [psnet, eegnet]}`. Unset means each paper's own."""
+    controls: Annotated[list[Control], Items, Unique] = ["shuffled", "frontal", "motor"]
+    """Controls to run; may be empty."""
+    control_models: Literal["main", "all"] = "main"
+    """Whether the controls run on each study's `main` model or on `all` models."""
+    budget: Literal["quick", "standard", "paper"] = "standard"
+    """`quick`, `standard` or `paper`: epochs, folds, repeats and surrogates."""
+    recordings: dict[str, RecordingsSettings] = {}
+    """Your own data, by a name of your choice."""
+    data_dir: str | None = None
+    """The download cache. Unset means `$MNE_DATA`, else `~/mne_data`."""
+    offline: bool = False
+    """Never try to download `physionet`, `bci2a` or `cho2017` files."""
+    mirrors: dict[Literal["physionet", "bci2a", "cho2017"], str] = {}
+    """Per dataset, a base URL to download from in place of the original."""
+    results_dir: Annotated[str, Some] = "results"
+    """Where everything is written."""
+    seed: NonNegativeInt = 0
+    """Every job's seed derives from this."""
+    device: Annotated[str, Field(pattern=r"^(auto|cpu|cuda(:\d+)?)$")] = "auto"
+    """Where networks train: `auto`, `cpu`, `cuda` or `cuda:N`."""
+    simulation: SimulationSettings = SimulationSettings()
+    ica: IcaSettings = IcaSettings()
+    phase: PhaseSettings = PhaseSettings()
+    tfpf: TfpfSettings = TfpfSettings()
+    psnet: PsnetSettings = PsnetSettings()
+    wpli: WpliSettings = WpliSettings()
+    benchmark: BenchmarkSettings = BenchmarkSettings()

@@ -1,0 +1,157 @@
+"""Each study's own settings. Those left at None come from the budget."""
+
+from typing import Annotated, Literal
+
+from pydantic import NonNegativeFloat
+
+from phasemi.config.fields import (
+    Band,
+    Count,
+    Folds,
+    Items,
+    Names,
+    Positive,
+    Section,
+    Share,
+    Some,
+    Tasks,
+    Unique,
+    Window,
+)
+
+Measure = Literal["pcc", "coherence", "plv", "morlet_plv", "pli", "wpli", "imaginary_coherence"]
+Measures = Annotated[list[Measure], Items, Some, Unique]
+Reference = Literal["none", "average", "bipolar", "laplacian"]
+Artifacts = Literal["none", "ica", "regression"]
+
+
+class StudySettings(Section):
+    datasets: Names | None = None
+    """Overrides the top-level `datasets` for this study."""
+    subjects: dict[str, Names] = {}
+    """Overrides the top-level `subjects` for this study."""
+    tasks: Tasks | None = None
+    """Overrides the top-level `tasks` for this study."""
+    control_tasks: Tasks | None = None
+    """Run the controls on these tasks only; unset means every task."""
+    folds: Folds | None = None
+    """Cross-validation folds; unset takes the budget's."""
+    repeats: Count | None = None
+    """Repeats of the cross-validation, each a job of its own; unset takes the budget's."""
+
+
+class PhaseSettings(StudySettings):
+    mu: Band = (8, 13)
+    """The mu band, in Hz."""
+    beta: Band = (18, 30)
+    """The beta band, in Hz."""
+    order: Count = 4
+    """Order of the zero-phase Butterworth filter for both bands."""
+    window: Window = (0.5, 2.5)
+    """Seconds after the cue."""
+    subwindow: Positive = 0.5
+    """Length of the short windows for the mean phase, in seconds."""
+    reference: Reference = "average"
+    """`average`, `bipolar`, `laplacian` or `none`."""
+    artifacts: Artifacts = "none"
+    """Remove eye artefacts by `ica`, by `regression` on EOG channels, or `none`."""
+    reject: Positive | None = 4
+    """Drop flagged trials, and those whose swing lies this many robust deviations above the
+    median; null keeps all."""
+    cross_subject: bool = True
+    """Also score leave-one-subject-out."""
+
+
+class TfpfSettings(StudySettings):
+    band: Band = (8, 30)
+    """Pass band, in Hz."""
+    artifacts: Artifacts = "ica"
+    """As in `phase`."""
+    measures: Measures = ["pcc", "coherence", "plv"]
+    """The CNN's planes: any of `pcc`, `coherence`, `plv`, `morlet_plv`, `pli`, `wpli` (over time)
+    and `imaginary_coherence`."""
+    width: Positive = 2.0
+    """Window length, in seconds."""
+    step: Positive = 0.25
+    """Step between windows, in seconds."""
+    steps: Annotated[list[Positive], Unique] = [0.5, 0.25, 0.125]
+    """Steps that Fig. 5 compares, on the first task."""
+    epochs: Count | None = None
+    """Training epochs; unset takes the budget's."""
+    lr: Positive = 1e-4
+    """Adam's learning rate."""
+    batch_size: Count = 16
+    """Windows in a batch."""
+    graph_measures: Measures = ["pcc", "coherence", "plv"]
+    """Measures for the graphs, from the same list as `measures`."""
+    surrogates: Count | None = None
+    """Phase-randomised surrogates per trial; unset takes the budget's."""
+    alpha: Share = 0.05
+    """An edge passes at p below this."""
+    fdr: bool = False
+    """Correct each trial's p values for the false discovery rate."""
+    strongest: Share = 0.05
+    """Share of all edges that is drawn, strongest first."""
+
+
+class PsnetSettings(StudySettings):
+    band: Band = (1, 48)
+    """Pass band, in Hz."""
+    window: Window | None = None
+    """Seconds after the cue; unset means 0 to 1 on PhysioNet, and 0.5 to 1.5 elsewhere."""
+    epochs: Count | None = None
+    """Training epochs of every network; unset takes the budget's."""
+    lr: Positive = 1e-3
+    """Adam's learning rate."""
+    batch_size: Folds = 16
+    """Trials in a batch."""
+    weight_decay: NonNegativeFloat = 1e-4
+    """Adam's weight decay."""
+
+
+class WpliSettings(StudySettings):
+    band: Band = (4, 40)
+    """Pass band, in Hz."""
+    mu: Band = (8, 13)
+    """The mu band, in Hz."""
+    beta: Band = (13, 30)
+    """The beta band, in Hz."""
+    window: Window = (0.5, 2.5)
+    """Seconds after the cue. Resting segments have the same length."""
+    reference: Reference = "laplacian"
+    """As in `phase`."""
+    rest_segments: Folds = 30
+    """Most resting segments to use."""
+    n_cycles: Positive = 5
+    """Cycles of the Morlet wavelets."""
+    debiased: bool = False
+    """Use the debiased estimator of squared wPLI."""
+    surrogates: Count | None = None
+    """Trial-shuffled surrogates, and label permutations; unset takes the budget's."""
+    alpha: Share = 0.05
+    """An edge passes at p below this."""
+    q: Share = 0.7
+    """The second threshold on edges."""
+    cut: Literal["quantile", "absolute"] = "quantile"
+    """Whether `q` is a `quantile` of a matrix's edges or an `absolute` wPLI."""
+    lengths: Annotated[list[Positive], Unique] = [0.5, 1.0, 1.5]
+    """Shorter windows, in seconds, at which accuracy is also measured."""
+    groups: Folds = 3
+    """Number of groups. The number with the best silhouette is reported beside it."""
+    resamples: Count = 50
+    """Resamples for each grouping's stability."""
+
+
+class BenchmarkSettings(StudySettings):
+    band: Band = (1, 48)
+    """Pass band before each model's own filters, in Hz."""
+    window: Window = (0.5, 2.5)
+    """Seconds after the cue."""
+    epochs: Count | None = None
+    """Training epochs of the networks; unset takes the budget's."""
+    donors: Count = 30
+    """Most other subjects that `ensemble` borrows from."""
+    cross_run: bool = True
+    """Also score across sessions, or across runs where there is one session."""
+    cross_subject: bool = True
+    """Also score leave-one-subject-out, for the models that are cheap enough."""

@@ -1,0 +1,1 @@
+"""Sources of EEG. Every reader returns a `Recording`."""

@@ -1,0 +1,73 @@
+"""BCI Competition IV-2a, BNCI 2014-001 (Tangermann et al. 2012)."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from phasemi.datasets.download import ensure, through_moabb
+from phasemi.datasets.source import Description, Remote, Request, Source, numbered
+
+if TYPE_CHECKING:
+    from phasemi.datasets.recording import Recording
+
+URL = "https://lampx.tugraz.at/~bci/database/001-2014/"
+FOLDER = "MNE-bnci-data/~bci/database/001-2014"
+CHANNELS = "Fz FC3 FC1 FCz FC2 FC4 C5 C3 C1 Cz C2 C4 C6 CP3 CP1 CPz CP2 CP4 P1 Pz P2 POz"
+EOG = ("EOG1", "EOG2", "EOG3")
+LABELS = ("left_hand", "right_hand", "feet", "tongue")
+CUE_DELAY = 2.0  # seconds from the file's `trial` mark to the cue
+
+
+class Bci2a(Source):
+    subjects = numbered(9)
+
+    def describe(self, subject: str) -> Description:
+        counts = dict.fromkeys(LABELS, 144)
+        eeg = tuple(CHANNELS.split())
+        return Description(eeg, 250.0, counts, 4.0, 4650, EOG, sessions=2, runs=12)
+
+    def request(
+        self, subject: str, labels: Collection[str], rest: bool, first_session: bool
+    ) -> Request:
+        names = [f"A{int(subject):02d}{session}.mat" for session in "TE"[: 2 - first_session]]
+        remotes = tuple(Remote(f"{FOLDER}/{name}", f"{__name__}:fetch", {}, 43) for name in names)
+        return Request(f"{__name__}:read", remotes=remotes, share=len(names) / 2)
+
+
+def _runs(path: str | Path) -> list[Any]:
+    """The runs that hold trials; how many calibration runs come before them varies."""
+    import numpy as np
+    from scipy.io import loadmat
+
+    stored = loadmat(path, struct_as_record=False, squeeze_me=True)["data"]
+    runs = [run for run in np.atleast_1d(stored) if np.size(run.trial)]
+    if not runs or any(r.X.shape[1] != 25 or np.size(r.y) != np.size(r.trial) for r in runs):
+        raise ValueError("it does not hold runs of 25 channels with labelled trials")
+    return runs
+
+
+def fetch(target: Path, mirror: str | None, offline: bool) -> list[Path]:
+    url = (mirror or URL) + target.name
+    return ensure(target, url, partial(through_moabb, url), _runs, offline)
+
+
+def read(files: Sequence[str]) -> Recording:
+    import numpy as np
+
+    from phasemi.datasets.recording import Cue, Recording, Segment
+
+    pieces = []
+    for path in files:
+        for number, run in enumerate(_runs(path), 1):
+            delay = round(CUE_DELAY * float(run.fs))
+            marks = zip(*map(np.atleast_1d, (run.trial, run.y, run.artifacts)), strict=True)
+            cues = tuple(
+                Cue(int(start) - 1 + delay, LABELS[int(y) - 1], bool(flag))
+                for start, y, flag in marks
+            )
+            segment = Segment(len(run.X), Path(path).stem[-1], str(number), cues, origin=path)
+            pieces.append((run.X.T * 1e-6, segment))
+    return Recording.join(pieces, float(run.fs), [*CHANNELS.split(), *EOG], 4.0, EOG)

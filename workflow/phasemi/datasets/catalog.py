@@ -1,0 +1,68 @@
+"""Datasets by their names in the config."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from phasemi.config.schema import Config
+from phasemi.datasets.bci2a import Bci2a
+from phasemi.datasets.cho2017 import Cho2017
+from phasemi.datasets.moabb_source import PREFIX, MoabbSource
+from phasemi.datasets.own.source import OwnSource
+from phasemi.datasets.physionet import PhysioNet
+from phasemi.datasets.simulated import Simulated
+from phasemi.datasets.source import Source
+from phasemi.errors import PhasemiError, listing, unknown
+
+BUILT_IN: dict[str, Callable[[Config], Source]] = {
+    "physionet": lambda config: PhysioNet(),
+    "bci2a": lambda config: Bci2a(),
+    "cho2017": lambda config: Cho2017(),
+    "simulated": lambda config: Simulated(**config.simulation.model_dump(), seed=config.seed),
+}
+
+
+class Catalog:
+    """`cache` is a folder for what had to be read from files or from MOABB to describe them."""
+
+    def __init__(self, config: Config, cache: Path) -> None:
+        self.config, self.cache = config, cache
+        self.sources: dict[str, Source] = {}
+        for name in config.recordings:
+            if name in BUILT_IN or name.startswith(PREFIX):
+                raise PhasemiError(f"Config `recordings`: '{name}' is built in. Use another name.")
+
+    def check_name(self, name: str) -> None:
+        if name not in (*BUILT_IN, *self.config.recordings) and not name.startswith(PREFIX):
+            raise unknown("dataset", name, [*BUILT_IN, *self.config.recordings, f"{PREFIX}<Class>"])
+
+    def open(self, name: str) -> Source:
+        self.check_name(name)
+        if name not in self.sources:
+            if name in BUILT_IN:
+                self.sources[name] = BUILT_IN[name](self.config)
+            elif name.startswith(PREFIX):
+                self.sources[name] = MoabbSource(name.removeprefix(PREFIX), self.cache)
+            else:
+                self.sources[name] = OwnSource(name, self.config.recordings[name], self.cache)
+        return self.sources[name]
+
+    def subjects(self, dataset: str, asked: Sequence[str]) -> list[str]:
+        """The ids that `asked` names, in the dataset's order. YAML reads 01 as 1, so 1 finds it."""
+        valid = self.open(dataset).subjects
+        if list(asked) == ["all"] and "all" not in valid:
+            return list(valid)
+        numbers = {subject: int(subject) for subject in valid if subject.isdecimal()}
+        found = set()
+        for name in asked:
+            same = [s for s, number in numbers.items() if name.isdecimal() and number == int(name)]
+            if name in valid or len(same) == 1:
+                found.add(name if name in valid else same[0])
+            elif numbers and name.removeprefix("-").isdecimal():
+                nearest = min(numbers, key=lambda subject: abs(numbers[subject] - int(name)))
+                span = f"{valid[0]} to {valid[-1]}" if len(valid) > 12 else listing(valid)
+                raise PhasemiError(
+                    f"{dataset} has no subject {name}. The nearest is {nearest}; it has {span}."
+                )
+            else:
+                raise unknown(f"subject of {dataset}", name, valid)
+        return [subject for subject in valid if subject in found]

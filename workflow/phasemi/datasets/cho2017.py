@@ -1,0 +1,101 @@
+"""GigaDB 100295 (Cho et al. 2017). MOABB exposes only its imagery, so the MAT file is read here."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from phasemi.datasets.download import ensure, through_moabb
+from phasemi.datasets.source import Description, Remote, Request, Source, executed, numbered
+
+if TYPE_CHECKING:
+    from phasemi.datasets.recording import Recording
+
+_PATH = "gigadb-datasets/live/pub/10.5524/100001_101000/100295/mat_data"
+URL = f"https://s3.ap-northeast-1.wasabisys.com/{_PATH}/"
+FOLDER = f"MNE-gigadb-data/{_PATH}"
+CHANNELS = (
+    "Fp1 AF7 AF3 F1 F3 F5 F7 FT7 FC5 FC3 FC1 C1 C3 C5 T7 TP7 CP5 CP3 CP1 P1 P3 P5 P7 P9 PO7 PO3 "
+    "O1 Iz Oz POz Pz CPz Fpz Fp2 AF8 AF4 AFz Fz F2 F4 F6 F8 FT8 FC6 FC4 FC2 FCz Cz C2 C4 C6 T8 "
+    "TP8 CP6 CP4 CP2 P2 P4 P6 P8 P10 PO8 PO4 O2"
+)
+SIDES = ("left", "right")
+
+
+class Cho2017(Source):
+    subjects = numbered(52)
+
+    def describe(self, subject: str) -> Description:
+        imagined = 120 if subject in ("7", "9", "46") else 100
+        counts = {f"{side}_hand": imagined for side in SIDES}
+        counts |= {executed(f"{side}_hand"): 20 for side in SIDES}
+        seconds = 7 * sum(counts.values()) + 60
+        return Description(
+            tuple(CHANNELS.split()), 512.0, counts, 3.0, seconds, span=(-2.0, 5.0), has_rest=True
+        )
+
+    def request(
+        self, subject: str, labels: Collection[str], rest: bool, first_session: bool
+    ) -> Request:
+        remote = Remote(f"{FOLDER}/s{int(subject):02d}.mat", f"{__name__}:fetch", {}, 200)
+        return Request(f"{__name__}:read", remotes=(remote,))
+
+
+def _struct(path: str | Path) -> Any:
+    from scipy.io import loadmat
+
+    eeg = loadmat(
+        path, struct_as_record=False, squeeze_me=True, verify_compressed_data_integrity=False
+    )["eeg"]
+    for kind in ("imagery", "movement"):
+        marks, trials = getattr(eeg, f"{kind}_event"), int(getattr(eeg, f"n_{kind}_trials"))
+        shapes = {getattr(eeg, f"{kind}_{side}").shape for side in SIDES}
+        if shapes != {(68, marks.size)} or (marks != 0).sum() != trials or marks.size % trials:
+            raise ValueError(f"its {kind} matrices are not 68 rows of {trials} cued trials")
+    return eeg
+
+
+def fetch(target: Path, mirror: str | None, offline: bool) -> list[Path]:
+    url = (mirror or URL) + target.name
+    return ensure(target, url, partial(through_moabb, url), _struct, offline)
+
+
+def _bad_trials(eeg: Any, side: int) -> set[int]:
+    """Imagery trials of one hand, from 0. A cell may be empty, a number or an array."""
+    import numpy as np
+
+    bad: set[int] = set()
+    for reason in ("bad_trial_idx_voltage", "bad_trial_idx_mi"):
+        cells = getattr(eeg.bad_trial_indices, reason)
+        if np.size(cells):
+            bad |= {int(trial) - 1 for trial in np.ravel(cells[side])}
+    return bad
+
+
+def read(files: Sequence[str]) -> Recording:
+    """Each 7 s trial is its own segment: the matrices join trials that were recorded apart."""
+    import numpy as np
+
+    from phasemi.datasets.recording import Cue, Recording, Segment
+
+    (path,) = files
+    eeg = _struct(path)
+    pieces = []
+    for kind in ("imagery", "movement"):
+        marks = getattr(eeg, f"{kind}_event")
+        cues = np.flatnonzero(marks)
+        length = marks.size // len(cues)
+        for index, side in enumerate(SIDES):
+            label = f"{side}_hand" if kind == "imagery" else executed(f"{side}_hand")
+            bad = _bad_trials(eeg, index) if kind == "imagery" else set()
+            for trial, sample in enumerate(cues):
+                start = trial * length
+                data = getattr(eeg, f"{kind}_{side}")[:64, start : start + length]  # 65-68 are EMG
+                cue = Cue(int(sample - start), label, trial in bad)
+                pieces.append((data * 1e-6, Segment(length, "1", kind, (cue,), origin=path)))
+    if np.size(eeg.rest):
+        rest = Segment(eeg.rest.shape[1], "1", "rest", rest=True, origin=path)
+        pieces.append((eeg.rest[:64] * 1e-6, rest))
+    return Recording.join(pieces, float(eeg.srate), CHANNELS.split(), 3.0)

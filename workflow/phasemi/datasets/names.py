@@ -1,0 +1,33 @@
+"""Channel names as amplifiers write them, mapped to the 10-05 system."""
+
+import re
+from functools import cache
+
+from phasemi import montage
+
+_OLD = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
+_PREFIX = re.compile(r"^EEG[\s:_.-]*", re.IGNORECASE)
+_REFERENCE = re.compile(r"\s*[-_:/]\s*(REF|LE|RE|AR|AVG?|CAR|CPZREF|[AM][12]|A1A2)$", re.IGNORECASE)
+_EOG = re.compile(r"EOG|^(LOC|ROC|[HV]EO[LRUG]?)\b", re.IGNORECASE)
+_OTHER = re.compile(
+    r"ECG|EKG|EMG|EXG|GSR|^(EDA|RESP|PPG|TEMP|STI|STATUS|TRIG|MARKER|EVENT|ACC|GYR|PHOTIC)",
+    re.IGNORECASE,
+)
+
+
+@cache
+def _standard() -> dict[str, str]:
+    return {name.lower(): name for name in montage.standard_positions()} | _OLD
+
+
+def standard_name(name: str) -> str:
+    """`C3..`, `EEG C3-REF` and `c3` give `C3`, and `T3` gives `T7`. Others are only trimmed."""
+    bare = _REFERENCE.sub("", _PREFIX.sub("", name.strip(" ."))).strip(" .")
+    return _standard().get(bare.lower(), name.strip())
+
+
+def channel_type(name: str, declared: str) -> str:
+    """ "eeg", "eog" or "other". Many formats declare every channel as EEG, so the name counts."""
+    if declared == "eog" or _EOG.search(name):
+        return "eog"
+    return "eeg" if declared == "eeg" and not _OTHER.search(name) else "other"

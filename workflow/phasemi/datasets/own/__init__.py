@@ -1,0 +1,1 @@
+"""Researchers' own recordings, listed in a sheet or laid out as EEG-BIDS."""

@@ -1,0 +1,161 @@
+"""One subject's EEG: unbroken stretches of signal, and the cues in them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from phasemi import montage
+from phasemi.errors import PhasemiError, listing
+
+
+@dataclass(frozen=True)
+class Cue:
+    """The start of a trial. `sample` counts from the start of its segment."""
+
+    sample: int
+    label: str
+    flagged: bool = False  # marked as an artefact by the dataset's authors
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A stretch that was recorded without a break, and so may be filtered as one."""
+
+    samples: int
+    session: str = "1"
+    run: str = "1"
+    cues: tuple[Cue, ...] = ()
+    rest: bool = False
+    origin: str = ""  # the file that it came from, for messages
+
+
+@dataclass
+class Recording:
+    """`data` is (channels, samples) in volts, with the `segments` laid end to end."""
+
+    data: np.ndarray
+    sfreq: float
+    names: list[str]
+    types: list[str]  # "eeg" or "eog"
+    positions: np.ndarray  # (channels, 3) in metres, NaN where unknown
+    segments: list[Segment]
+    task_seconds: float  # how long the task lasts after a cue
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def join(
+        cls,
+        pieces: Sequence[tuple[np.ndarray, Segment]],
+        sfreq: float,
+        names: Sequence[str],
+        task_seconds: float,
+        eog: Sequence[str] = (),
+        notes: Sequence[str] = (),
+        positions: np.ndarray | None = None,
+    ) -> Recording:
+        """Join segments. Non-finite samples are refused; flat channels are dropped and noted."""
+        flat = np.zeros(len(names), bool)
+        for data, segment in pieces:
+            require_finite(data, names, segment.origin)
+            flat |= np.ptp(data, axis=1) == 0
+        dropped = [name for name, is_flat in zip(names, flat, strict=True) if is_flat]
+        kept = [name for name in names if name not in dropped]
+        if len(set(kept) - set(eog)) < 2:
+            raise PhasemiError(
+                f"{pieces[0][1].origin}: fewer than two EEG channels carry a signal (flat: "
+                f"{listing(dropped) or 'none'}). Replace the file, or list the subject under "
+                "`exclude`."
+            )
+        # Removing each segment's offset first keeps single precision exact enough.
+        data = np.concatenate(
+            [(d[~flat] - d[~flat].mean(1, keepdims=True)).astype(np.float32) for d, _ in pieces], 1
+        )
+        return cls(
+            data,
+            float(sfreq),
+            kept,
+            ["eog" if name in eog else "eeg" for name in kept],
+            (montage.lookup(names) if positions is None else positions)[~flat],
+            [segment for _, segment in pieces],
+            task_seconds,
+            [*notes, *([f"Flat channels dropped: {listing(dropped)}."] if dropped else [])],
+        )
+
+    def spans(self) -> list[tuple[slice, Segment]]:
+        """Each segment, with the samples of `data` that it covers."""
+        stops = np.cumsum([segment.samples for segment in self.segments]).tolist()
+        return [(slice(n - s.samples, n), s) for n, s in zip(stops, self.segments, strict=True)]
+
+    def rows(self, kind: str) -> list[int]:
+        """Indices of the "eeg" or the "eog" channels."""
+        return [row for row, other in enumerate(self.types) if other == kind]
+
+    def to_raw(self) -> mne.io.RawArray:
+        """As MNE's Raw, with the cues and the joins between segments as annotations."""
+        info = montage.make_info(self.names, self.types, self.sfreq, self.positions)
+        info["description"] = json.dumps(
+            {
+                "segments": [asdict(segment) for segment in self.segments],
+                "sfreq": self.sfreq,
+                "task_seconds": self.task_seconds,
+                "notes": self.notes,
+            }
+        )
+        marks = [(at.start + cue.sample, cue.label) for at, s in self.spans() for cue in s.cues]
+        marks += [(at.start, "EDGE boundary") for at, _ in self.spans()[1:]]
+        raw = mne.io.RawArray(self.data, info, verbose="error")
+        onsets = [sample / self.sfreq for sample, _ in marks]
+        return raw.set_annotations(mne.Annotations(onsets, 0, [label for _, label in marks]))
+
+    def save(self, path: str | Path) -> None:
+        self.to_raw().save(path, overwrite=True, verbose="error")
+
+    @classmethod
+    def load(cls, path: str | Path) -> Recording:
+        raw = mne.io.read_raw_fif(path, verbose="error")
+        stored = json.loads(raw.info["description"])
+        segments = [
+            Segment(**{**segment, "cues": tuple(Cue(**cue) for cue in segment["cues"])})
+            for segment in stored["segments"]
+        ]
+        return cls(
+            raw.get_data().astype(np.float32),
+            stored["sfreq"],
+            raw.ch_names,
+            raw.get_channel_types(),
+            np.array([channel["loc"][:3] for channel in raw.info["chs"]]),
+            segments,
+            stored["task_seconds"],
+            stored["notes"],
+        )
+
+
+def require_finite(data: np.ndarray, names: Sequence[str], origin: str) -> None:
+    """Refuse (channels, samples) data that holds NaN or infinity."""
+    broken = [name for name, row in zip(names, data, strict=True) if not np.isfinite(row).all()]
+    if broken:
+        raise PhasemiError(
+            f"{origin}: non-finite samples (NaN or infinity) in {listing(broken)}. Repair the "
+            "file, list the channel under `bad_channels` (own recordings), or list the subject "
+            "under `exclude`."
+        )
+
+
+def resample(
+    data: np.ndarray, segment: Segment, sfreq: float, target: float
+) -> tuple[np.ndarray, Segment]:
+    """A segment at another rate, with its cues moved to match."""
+    if sfreq == target:
+        return data, segment
+    data = mne.filter.resample(np.asarray(data, float), target, sfreq, npad="auto", verbose="error")
+    cues = tuple(
+        Cue(min(round(cue.sample * target / sfreq), data.shape[1] - 1), cue.label, cue.flagged)
+        for cue in segment.cues
+    )
+    return data, Segment(**{**vars(segment), "samples": data.shape[1], "cues": cues})

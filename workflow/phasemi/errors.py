@@ -1,0 +1,23 @@
+"""The error that users see, and help with misspelt names."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class PhasemiError(ValueError):
+    """Bad input. The message names the cause and the fix, and is shown without a traceback."""
+
+
+def unknown(what: str, value: object, valid: Iterable[object]) -> PhasemiError:
+    """An error for a name that is not among the valid ones, offering the nearest."""
+    names = [str(name) for name in valid]
+    nearest = get_close_matches(str(value), names, n=1, cutoff=0)
+    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
+    return PhasemiError(f"Unknown {what} '{value}'.{hint} Valid: {listing(names) or 'none'}.")
+
+
+def listing(items: Iterable[object], most: int = 24) -> str:
+    """Items joined by commas, cut short when there are many."""
+    names = [str(item) for item in items]
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

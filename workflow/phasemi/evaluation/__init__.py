@@ -1,0 +1,1 @@
+"""Folds, protocols, controls, metrics and statistics, shared by every study."""

@@ -1,0 +1,35 @@
+"""Train and test positions. They depend on labels and a seed, never on the model."""
+
+import numpy as np
+from sklearn.model_selection import StratifiedKFold
+
+from phasemi.errors import PhasemiError
+
+Fold = tuple[np.ndarray, np.ndarray]
+
+
+def stratified_folds(labels: np.ndarray, folds: int, seed: int) -> list[Fold]:
+    """Shuffled folds that each hold every class; fewer than `folds` if a class is smaller."""
+    classes, counts = np.unique(labels, return_counts=True)
+    if len(classes) < 2 or counts.min() < 2:
+        found = ", ".join(f"{name}: {count}" for name, count in zip(classes, counts, strict=True))
+        raise PhasemiError(
+            f"Cross-validation needs two classes of two trials or more, but has {found or 'none'}. "
+            "Choose another task, or list the subject under `exclude`."
+        )
+    splitter = StratifiedKFold(min(folds, counts.min()), shuffle=True, random_state=seed)
+    return list(splitter.split(labels, labels))
+
+
+def held_out_folds(groups: np.ndarray, labels: np.ndarray) -> list[Fold]:
+    """Hold out each run, session or subject in turn, unless a class would vanish from training."""
+    folds = [
+        (np.flatnonzero(groups != group), np.flatnonzero(groups == group))
+        for group in dict.fromkeys(groups)
+    ]
+    return [(train, test) for train, test in folds if set(labels[train]) == set(labels)]
+
+
+def shuffled(labels: np.ndarray, seed: int) -> np.ndarray:
+    """The `shuffled` control: whole trials swap labels, so a trial's windows still share one."""
+    return np.random.default_rng(seed).permutation(labels)

@@ -1,0 +1,54 @@
+"""Scores from per-trial predictions.
+
+They are computed from the confusion matrix here, since importing scikit-learn would take most of
+a scoring job's time. The tests hold them equal to scikit-learn's.
+"""
+
+import numpy as np
+import pandas as pd
+
+Z95 = 1.959963984540054
+
+
+def wilson(accuracy: float, trials: int) -> tuple[float, float]:
+    """Wilson's 95% interval for a proportion."""
+    spread = Z95**2 / trials
+    half = np.sqrt(spread * accuracy * (1 - accuracy) + spread**2 / 4)
+    centre = accuracy + spread / 2
+    return max((centre - half) / (1 + spread), 0.0), min((centre + half) / (1 + spread), 1.0)
+
+
+def metrics(labels: np.ndarray, predicted: np.ndarray) -> dict[str, float]:
+    """Precision, recall and F1 are macro averages. `chance` is the largest class's share."""
+    classes, codes = np.unique(np.r_[labels, predicted], return_inverse=True)
+    confusion = np.zeros((len(classes), len(classes)))
+    np.add.at(confusion, (codes[: len(labels)], codes[len(labels) :]), 1 / len(labels))
+    hits, true, called = confusion.diagonal(), confusion.sum(axis=1), confusion.sum(axis=0)
+    recall = hits / np.where(true > 0, true, 1)
+    expected = true @ called
+    return {
+        "accuracy": float(np.mean(labels == predicted)),
+        "chance": true.max(),
+        "balanced_accuracy": recall[true > 0].mean(),
+        "precision": np.mean(hits / np.where(called > 0, called, 1)),
+        "recall": recall.mean(),
+        "f1": np.mean(2 * hits / (true + called)),
+        "kappa": (hits.sum() - expected) / (1 - expected) if expected < 1 - 1e-9 else np.nan,
+    }
+
+
+def score(predictions: pd.DataFrame, best_repeat: bool = False) -> dict[str, float]:
+    """Pool the folds of each repeat, then average the repeats, or take the best one.
+
+    The interval counts trials, even where windows were scored: they are not independent.
+    """
+    repeats = pd.DataFrame(
+        metrics(rows["label"].to_numpy(str), rows["predicted"].to_numpy(str))
+        for _, rows in predictions.groupby("repeat")
+    )
+    chosen = repeats.loc[repeats["accuracy"].idxmax()] if best_repeat else repeats.mean()
+    trials = predictions["trial"].nunique()
+    low, high = wilson(chosen["accuracy"], trials)
+    first = {"accuracy": chosen["accuracy"], "n_trials": trials, "ci_low": low, "ci_high": high}
+    counts = {"n_folds": predictions["fold"].nunique(), "n_repeats": len(repeats)}
+    return first | chosen.to_dict() | counts

@@ -1,0 +1,20 @@
+"""Where the workflow's own files are, and how a user's name becomes a folder name."""
+
+import hashlib
+import os
+import re
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+#: The folder that holds the Snakefile: inside the wheel, or the checkout.
+ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
+
+
+def default_data_dir() -> Path:
+    return Path(os.environ.get("MNE_DATA") or "~/mne_data").expanduser()
+
+
+def slug(name: str) -> str:
+    """`name` itself if it is safe in a path, else a safe form that no other name shares."""
+    safe = re.sub(r"[^\w.-]+|^[.-]+", "_", name, flags=re.ASCII)[:60]
+    return name if safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"

@@ -1,0 +1,1 @@
+"""Filtering, ICA, epoching, referencing and windows. None of it looks at labels."""

@@ -1,0 +1,111 @@
+"""Cut trials and resting segments from a recording, and reject bad ones."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from phasemi.datasets.recording import Recording, Segment
+from phasemi.errors import PhasemiError
+from phasemi.preprocessing.trials import REST, Trials
+
+
+@dataclass(frozen=True)
+class _Cut:
+    span: slice  # of the segment in the recording
+    segment: Segment
+    first: int  # the window's first sample in the segment
+    label: str
+    number: int
+
+
+def _rest_starts(recording: Recording, length: int) -> Iterator[tuple[slice, Segment, int]]:
+    """The rest recording in consecutive pieces; without one, the pause before each cue."""
+    resting = [(span, segment) for span, segment in recording.spans() if segment.rest]
+    for span, segment in resting:
+        for first in range(0, segment.samples - length + 1, length):
+            yield span, segment, first
+    for span, segment in [] if resting else recording.spans():
+        free_from = 0
+        for cue in segment.cues:
+            if cue.sample - length >= free_from:
+                yield span, segment, cue.sample - length
+            free_from = cue.sample + round(recording.task_seconds * recording.sfreq)
+
+
+def _extract(recording: Recording, cut: _Cut, length: int, margin: int) -> np.ndarray:
+    """A window with margins. A margin that leaves the segment is filled by reflection."""
+    start, stop = cut.first - margin, cut.first + length + margin
+    inside = recording.data[:, cut.span][:, max(start, 0) : stop]
+    missing = (max(-start, 0), max(stop - cut.segment.samples, 0))
+    return np.pad(inside, ((0, 0), missing), "reflect") if any(missing) else inside
+
+
+def outliers(data: np.ndarray, z: float) -> np.ndarray:
+    """Trials whose largest peak-to-peak swing lies `z` robust deviations above the median.
+
+    The scale is logarithmic and relative, since not every dataset's unit is known. A trial must
+    also swing twice as far as the median one, so that uniform data loses nothing.
+    """
+    swing = np.log(np.ptp(data, axis=-1).max(axis=-1) + 1e-30)
+    excess = swing - np.median(swing)
+    return excess > max(z * 1.4826 * np.median(np.abs(excess)), np.log(2))
+
+
+def cut_trials(
+    recording: Recording,
+    window: Sequence[float],
+    margin: float = 0.0,
+    reject: float | None = None,
+    rest_segments: int = 0,
+) -> Trials:
+    """Cut `window` (seconds after the cue) from every trial, plus `margin` at both ends.
+
+    With `reject`, trials that the dataset flags and `outliers` at that z are dropped. Up to
+    `rest_segments` resting pieces of the same length are added under the label `REST`.
+    """
+    sfreq, notes = recording.sfreq, list(recording.notes)
+    offset, length = round(window[0] * sfreq), round((window[1] - window[0]) * sfreq)
+    pad = round(margin * sfreq)
+    cued = [(span, segment, cue) for span, segment in recording.spans() for cue in segment.cues]
+    dropped: Counter[str] = Counter()
+    cuts = []
+    for number, (span, segment, cue) in enumerate(cued):
+        first = cue.sample + offset
+        if first < 0 or first + length > segment.samples:
+            dropped["cut off by the end of a run"] += 1
+        elif reject is not None and cue.flagged:
+            dropped["flagged by the dataset"] += 1
+        else:
+            cuts.append(_Cut(span, segment, first, cue.label, number))
+    if not cuts:
+        raise PhasemiError(
+            f"{recording.segments[0].origin}: no trial holds {window[0]:g} to {window[1]:g} s "
+            "after its cue. Shorten the study's `window`, or list the subject under `exclude`."
+        )
+    if reject is not None:
+        eeg = recording.rows("eeg")
+        bad = outliers(np.stack([_extract(recording, c, length, 0)[eeg] for c in cuts]), reject)
+        dropped["amplitude outlier"] = int(bad.sum())
+        cuts = [cut for cut, is_bad in zip(cuts, bad, strict=True) if not is_bad]
+    quality: dict[str, object] = {"trials": len(cued), "kept": len(cuts), "dropped": dict(+dropped)}
+
+    if rest_segments:
+        starts = list(_rest_starts(recording, length))[:rest_segments]
+        cuts += [_Cut(*start, REST, len(cued) + n) for n, start in enumerate(starts)]
+        quality["rest"] = "none" if not starts else "rest" if starts[0][1].rest else "intervals"
+        if quality["rest"] == "intervals":
+            notes.append("No rest recording: the intervals between trials serve as rest.")
+        elif not starts:
+            notes.append("No rest recording, and no interval between trials is long enough.")
+
+    index = {
+        "trial": np.array([cut.number for cut in cuts]),
+        "label": np.array([cut.label for cut in cuts]),
+        "session": np.array([cut.segment.session for cut in cuts]),
+        "run": np.array([cut.segment.run for cut in cuts]),
+    }
+    data = np.stack([_extract(recording, cut, length, pad) for cut in cuts])
+    layout = (recording.names, recording.types, recording.positions)
+    return Trials(data, sfreq, *layout, offset / sfreq, pad / sfreq, index, notes, quality)

@@ -1,0 +1,64 @@
+"""Re-referencing, as a matrix on the channels."""
+
+from dataclasses import replace
+
+import mne
+import numpy as np
+
+from phasemi import montage
+from phasemi.errors import unknown
+from phasemi.preprocessing.trials import Trials
+
+#: A spherical spline needs a head that is covered, and an average of two channels is degenerate.
+FEWEST_CHANNELS = {"none": 0, "average": 3, "bipolar": 4, "laplacian": 16}
+
+
+def bipolar_matrix(positions: np.ndarray) -> np.ndarray:
+    """Each channel minus its nearest neighbour in front, or its nearest if none is in front."""
+    offsets = positions[None] - positions[:, None]
+    distance = np.linalg.norm(offsets, axis=-1) + np.diag(np.full(len(positions), np.inf))
+    ahead = offsets[..., 1] > np.abs(offsets[..., 0])
+    identity = np.eye(len(positions))
+    return identity - identity[np.argmin(distance + ~ahead, axis=1)]
+
+
+def laplacian_matrix(positions: np.ndarray) -> np.ndarray:
+    """MNE's spherical-spline surface Laplacian (Perrin et al. 1989), from V to V/m²."""
+    # Least-squares sphere: |p|² = 2 p·centre + radius² - |centre|².
+    design = np.column_stack([2 * positions, np.ones(len(positions))])
+    *centre, rest = np.linalg.lstsq(design, (positions**2).sum(axis=1), rcond=None)[0]
+    sphere = (*centre, np.sqrt(rest + np.sum(np.square(centre))))
+    names = [str(number) for number in range(len(positions))]
+    impulses = mne.EvokedArray(np.eye(len(names)), montage.make_info(names, "eeg", 1, positions))
+    return mne.preprocessing.compute_current_source_density(impulses, sphere, verbose="error").data
+
+
+def rereference(trials: Trials, reference: str) -> Trials:
+    """Apply `none`, `average`, `bipolar` or `laplacian` among the channels of `trials`.
+
+    Where the channels cannot carry it, the recorded reference stays and a note says so.
+    """
+    if reference not in FEWEST_CHANNELS:
+        raise unknown("reference", reference, FEWEST_CHANNELS)
+    if reference == "none" or "eog" in trials.types:
+        return trials
+    usable, notes = trials.names, list(trials.notes)
+    if reference != "average":
+        placed = np.isfinite(trials.positions).all(axis=1)
+        usable = [name for name, has in zip(trials.names, placed, strict=True) if has]
+    if len(usable) < FEWEST_CHANNELS[reference]:
+        notes.append(
+            f"The {reference} reference needs {FEWEST_CHANNELS[reference]} channels"
+            f"{'' if reference == 'average' else ' with known positions'}, so the recorded "
+            "reference is kept."
+        )
+        return replace(trials, notes=notes)
+    if left_out := sorted(set(trials.names) - set(usable)):
+        notes.append(f"No position, so no {reference} signal, for {', '.join(left_out)}.")
+    trials = trials.pick(usable)
+    if reference == "average":
+        matrix = np.eye(len(usable)) - 1 / len(usable)
+    else:
+        matrix = (bipolar_matrix if reference == "bipolar" else laplacian_matrix)(trials.positions)
+    types = ["csd"] * len(usable) if reference == "laplacian" else trials.types
+    return replace(trials, data=matrix.astype(np.float32) @ trials.data, types=types, notes=notes)

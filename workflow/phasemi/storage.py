@@ -1,0 +1,63 @@
+"""Stage files: labelled NPZ, JSON, and CSV whose text never starts a spreadsheet formula."""
+
+from __future__ import annotations
+
+import json
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
+_ESCAPED = re.compile(r"^'(?='*[=+\-@\t\r])")
+#: Columns that hold names: "01" and "NA" stay as typed.
+_TEXT = ("dataset", "subject", "label", "predicted", "session", "run", "class")
+
+
+def write_json(path: str | Path, content: Any) -> None:
+    text = json.dumps(content, indent=1, default=lambda value: value.tolist())
+    Path(path).write_text(text + "\n", encoding="utf-8")
+
+
+def read_json(path: str | Path) -> Any:
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def write_arrays(path: str | Path, **arrays: Any) -> None:
+    """Write an NPZ file that opens without pickle."""
+    np.savez(path, allow_pickle=False, **{name: np.asarray(a) for name, a in arrays.items()})
+
+
+def read_arrays(path: str | Path, *names: str) -> dict[str, np.ndarray]:
+    """The named arrays of an NPZ file, or all of them."""
+    with np.load(path, allow_pickle=False) as stored:
+        return {name: stored[name] for name in names or stored.files}
+
+
+def _substitute(frame: pd.DataFrame, pattern: re.Pattern[str], by: str) -> pd.DataFrame:
+    def text(value: Any) -> Any:
+        return pattern.sub(by, value) if isinstance(value, str) else value
+
+    frame = frame.copy()
+    for column in frame.select_dtypes(exclude=["number", "bool"]):
+        frame[column] = frame[column].map(text)
+    return frame.rename(columns=text)
+
+
+def write_csv(path: str | Path, frame: pd.DataFrame) -> None:
+    """Write a table. Text that a spreadsheet would run as a formula gets a leading `'`."""
+    _substitute(frame, _FORMULA, "'").to_csv(path, index=False, float_format="%.6g")
+
+
+def read_csv(path: str | Path) -> pd.DataFrame:
+    """Read what `write_csv` wrote."""
+    import pandas as pd
+
+    frame = pd.read_csv(
+        path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""]
+    )
+    return _substitute(frame, _ESCAPED, "")
