@@ -1,0 +1,12 @@
+from .measures import MEASURES as MEASURES
+from .measures import per_trial as per_trial
+from .phase_lag import pli as pli
+from .phase_lag import trial_wpli as trial_wpli
+from .phase_lag import wpli as wpli
+from .phase_locking import morlet_plv as morlet_plv
+from .phase_locking import plv as plv
+from .spectral import coherence as coherence
+from .spectral import imaginary_coherence as imaginary_coherence
+from .spectral import pcc as pcc
+from .surrogates import phase_randomised as phase_randomised
+from .surrogates import surrogate_test as surrogate_test

@@ -1,0 +1,31 @@
+"""The per-trial measures by name, for settings that choose among them."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from phasemi.connectivity.phase_locking import morlet_plv, plv
+from phasemi.connectivity.spectral import coherence, imaginary_coherence, pcc
+from phasemi.errors import unknown
+
+MEASURES = ("pcc", "coherence", "plv", "morlet_plv", "pli", "wpli", "imaginary_coherence")
+
+
+def per_trial(name: str, sfreq: float, band: Sequence[float]) -> Callable[[np.ndarray], np.ndarray]:
+    """The function from (trials, channels, times) to (trials, channels, channels) of that name.
+
+    The Morlet measures take 5 cycles, about every 2 Hz of `band`. `wpli` is here over time.
+    """
+    if name not in MEASURES:
+        raise unknown("connectivity measure", name, MEASURES)
+    if name in ("pcc", "plv"):
+        return pcc if name == "pcc" else plv
+    if name.endswith("coherence"):
+        welch = coherence if name == "coherence" else imaginary_coherence
+        return lambda x: welch(x, sfreq, band)
+    freqs = np.linspace(band[0], band[1], round((band[1] - band[0]) / 2) + 1)
+    if name == "morlet_plv":
+        return lambda x: morlet_plv(x, sfreq, freqs)
+    from phasemi.connectivity.phase_lag import pli, trial_wpli  # loads numba
+
+    return lambda x: (pli if name == "pli" else trial_wpli)(x, sfreq, freqs)

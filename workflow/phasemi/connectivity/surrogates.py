@@ -1,0 +1,51 @@
+"""Edges tested against Fourier phase-randomised surrogates (Theiler et al. 1992)."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from phasemi.connectivity.signals import checked, scaled
+
+_BATCH_SAMPLES = 1 << 19
+
+
+def phase_randomised(trial: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """`count` copies of a (channels, times) trial, each channel with its own random phases."""
+    samples = trial.shape[-1]
+    spectrum = fft.rfft(trial)
+    angles = rng.random((count, *spectrum.shape), np.float32) * np.float32(2 * np.pi)
+    angles[..., 0] = 0  # the mean, and the Nyquist bin, are real
+    if samples % 2 == 0:
+        angles[..., -1] = 0
+    turns = np.empty(angles.shape, np.complex64)
+    turns.real, turns.imag = np.cos(angles), np.sin(angles)
+    return fft.irfft(spectrum * turns, samples)
+
+
+def surrogate_test(
+    x: ArrayLike,
+    measures: Sequence[Callable[[np.ndarray], np.ndarray]],
+    n_surrogates: int = 200,
+    seed: int = 0,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each measure's values and p values, both (trials, measures, channels, channels).
+
+    p = (1 + exceedances) / (1 + surrogates), on absolute values; it is 1 on the diagonal.
+    Surrogates are made in batches, so memory does not grow with their number.
+    """
+    x = scaled(checked(x))
+    values = np.stack([measure(x) for measure in measures], axis=1)
+    exceeded = np.ones(values.shape, np.float32)
+    batch = max(1, _BATCH_SAMPLES // x[0].size)
+    for number, trial in enumerate(x):
+        rng = np.random.default_rng([seed, number])
+        for done in range(0, n_surrogates, batch):
+            copies = phase_randomised(trial, min(batch, n_surrogates - done), rng)
+            for index, measure in enumerate(measures):
+                beaten = np.abs(measure(copies)) >= np.abs(values[number, index])
+                exceeded[number, index] += beaten.sum(axis=0)
+    p = exceeded / (1 + n_surrogates)
+    p[..., range(x.shape[1]), range(x.shape[1])] = 1
+    return values, p

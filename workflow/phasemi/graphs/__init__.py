@@ -1,0 +1,1 @@
+"""Thresholding, node measures, and grouping of subjects."""
