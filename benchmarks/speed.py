@@ -1,0 +1,115 @@
+"""`make bench`: each fast path beside its peer, on one thread, as a ratio within one run.
+
+Uses PhysioNet subject 1 if it is in the download cache, and otherwise noise of the same shape.
+"""
+
+import copy
+import time
+from collections.abc import Callable
+from functools import partial
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+import torch
+from mne_connectivity import spectral_connectivity_epochs, spectral_connectivity_time
+from threadpoolctl import threadpool_limits
+
+from literal import LiteralCNN
+from phasemi import connectivity, models
+from phasemi.connectivity.planes import window_planes
+from phasemi.datasets import physionet
+from phasemi.models.tfpf import TFPFNetwork
+from phasemi.models.training import Step
+from phasemi.paths import default_data_dir
+from phasemi.preprocessing.cleaning import filter_recording
+from phasemi.preprocessing.epoching import cut_trials
+
+SFREQ, FREQS, CYCLES = 160.0, np.linspace(8, 30, 12), 5
+Work = Callable[[], object]
+
+
+def trials() -> tuple[np.ndarray, str]:
+    request = physionet.PhysioNet().request("1", ["left_hand"], False, False)
+    files = [str(default_data_dir() / remote.path) for remote in request.remotes]
+    if not all(Path(file).exists() for file in files):
+        return np.random.default_rng(0).normal(0, 1e-5, (45, 64, 320)), "simulated noise"
+    recording = filter_recording(physionet.read(files), (1, 48))
+    return cut_trials(recording, (0.5, 2.5)).data.astype(float), "PhysioNet subject 1"
+
+
+def seconds(work: Work, runs: int) -> float:
+    """The median of `runs`, after one run that compiles and warms the caches."""
+    times = []
+    for _ in range(runs + 1):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times[1:]))
+
+
+def compare(name: str, ours: Work, peer: Work, target: float | None, runs: int) -> None:
+    fast, slow = seconds(ours, 3 * runs), seconds(peer, runs)
+    goal = f"{target:g}×" if target else "none"
+    print(f"| {name} | {1e3 * fast:.3g} | {1e3 * slow:.4g} | {slow / fast:.1f}× | {goal} |")
+
+
+def training(step: Step, x: torch.Tensor, y: torch.Tensor) -> Work:
+    """One step on each call, going through the samples in batches of 16."""
+    batches = cycle(torch.randperm(len(x))[: len(x) // 16 * 16].split(16))
+    return lambda: step(x[batch := next(batches)], y[batch])
+
+
+def main() -> None:
+    x, origin = trials()
+    print(f"{origin}: {x.shape[0]} trials, {x.shape[1]} channels, 2 s; one thread\n")
+    print("| work | ours, ms | peer, ms | ratio | target |\n| --- | --- | --- | --- | --- |")
+    morlet = {"sfreq": SFREQ, "mode": "cwt_morlet", "verbose": "error"}
+    peer_plv = partial(spectral_connectivity_time, method="plv", n_cycles=CYCLES, **morlet)
+    ours: Work = partial(connectivity.morlet_plv, x, SFREQ, FREQS, CYCLES)
+    compare("Morlet PLV, 45 trials", ours, lambda: peer_plv(x, FREQS, faverage=True), 20, 2)
+    compare(
+        "wPLI over 45 trials",
+        lambda: connectivity.wpli(x, SFREQ, FREQS, CYCLES),
+        lambda: spectral_connectivity_epochs(
+            x, method="wpli", cwt_freqs=FREQS, cwt_n_cycles=CYCLES, **morlet
+        ),
+        8,
+        2,
+    )
+    compare(
+        "200 Hilbert PLV surrogates of a trial, against one Morlet PLV of it",
+        lambda: connectivity.surrogate_test(x[:1], [connectivity.plv]),
+        lambda: peer_plv(x[:1], FREQS, faverage=True),
+        None,
+        3,
+    )
+
+    torch.manual_seed(0)
+    y = torch.arange(len(x)) % 2
+    planes = window_planes(x, SFREQ, ["pcc", "coherence", "plv"], (8, 30), 2, 1)[:, 0]
+    cnn, windows = TFPFNetwork(planes.shape[1:], 2), torch.from_numpy(planes)
+    literal = training(LiteralCNN(cnn).trainer(1e-4, 0, fused=False), windows, y)
+    fast = training(cnn.trainer(1e-4, 0), windows, y)
+    compare("3D-CNN step, 16 windows, at the start", fast, literal, 4, 4)
+    seconds(fast, 200)
+    compare("the same, after 200 steps", fast, literal, 4, 4)
+
+    decoders = {
+        "PSNet": models.PSNetClassifier(SFREQ),
+        "Phaser-PSNet": models.PSNetClassifier(SFREQ, phase_shifter=True),
+        "DoNet": models.DoNetClassifier(SFREQ),
+    }
+    for name, decoder in decoders.items():
+        signals, network = decoder.prepare(x[..., :160]), decoder.build((64, 160), 4)
+        ours, peer = (
+            training(copy.deepcopy(network).trainer(1e-3, 1e-4, fused), signals, y)
+            for fused in (True, False)
+        )
+        compare(f"{name} step, 16 trials of 1 s", ours, peer, 4, 100)
+
+
+if __name__ == "__main__":
+    torch.set_num_threads(1)
+    with threadpool_limits(1):
+        main()

@@ -1,0 +1,120 @@
+"""Every fast path is held equal to the literal layers."""
+
+import copy
+
+import numpy as np
+import pytest
+import torch
+from torch.testing import assert_close
+
+from literal import LiteralCNN
+from phasemi import models
+from phasemi.models import tfpf_step
+from phasemi.models.layers import TemporalSpatial
+from phasemi.models.tfpf import TFPFNetwork
+from phasemi.models.transcoder import GUARD
+from phasemi.models.transcoder_step import FusedPasses
+
+TRANSCODERS = {
+    "psnet": models.PSNetClassifier(128),
+    "phaser": models.PSNetClassifier(128, phase_shifter=True),
+    "donet": models.DoNetClassifier(128),
+}
+
+
+def close(actual, expected, tolerance=1e-3):
+    """Equal to within `tolerance` of the largest expected value."""
+    actual, expected = torch.as_tensor(actual).double(), expected.double()
+    scale = tolerance * expected.abs().max().item() + 1e-6
+    assert_close(actual.reshape(expected.shape), expected, rtol=0, atol=scale)
+
+
+def jittered(network):
+    """Away from the start, where biases of 0 and weights of 1 would hide a missing term."""
+    with torch.no_grad():
+        for weight in network.parameters():
+            weight += 0.1 * torch.randn_like(weight)
+    return network
+
+
+@pytest.mark.parametrize("name", TRANSCODERS)
+@pytest.mark.parametrize(("batch", "classes"), [(16, 4), (5, 2), (1, 3)])
+def test_transcoder_kernels_equal_the_plain_layers(name, batch, classes):
+    torch.manual_seed(batch)
+    fused = jittered(TRANSCODERS[name].build((7, 131), classes))
+    plain = copy.deepcopy(fused).double()
+    x, y = 10 * torch.randn(batch, 7, 131) + 3, torch.randint(classes, (batch,))
+
+    loss, gradients = FusedPasses(fused, GUARD).gradients(x.numpy(), y.numpy())
+    expected = plain.loss(plain(x.double()), y)
+    expected.backward()
+
+    assert loss == pytest.approx(expected.item(), rel=1e-4)
+    for key, weight in plain.named_parameters():
+        close(gradients[key], weight.grad)
+    for key, statistic in plain.named_buffers():
+        close(fused.state_dict()[key], statistic, 1e-4)
+    with torch.no_grad():
+        logits = fused.eval()(x)
+    close(logits, plain.eval()(x.double()).detach(), 1e-4)
+
+
+@pytest.mark.parametrize("name", TRANSCODERS)
+def test_fused_steps_follow_torch_adam(name):
+    torch.manual_seed(0)
+    fused = jittered(TRANSCODERS[name].build((5, 128), 2))
+    plain = copy.deepcopy(fused)
+    steps = fused.trainer(1e-3, 1e-2), plain.trainer(1e-3, 1e-2, fused=False)
+    for batch in (16, 7, 16, 16):
+        x, y = torch.randn(batch, 5, 128), torch.arange(batch) % 2
+        assert steps[0](x, y) == pytest.approx(steps[1](x, y).item(), rel=1e-3)
+    close(fused.spatial.weight.detach(), plain.spatial.weight.detach())
+
+
+@pytest.mark.parametrize("shape", [(3, 13, 13), (4, 6, 6), (1, 5, 5), (3, 2, 2)])
+def test_fast_cnn_equals_conv3d_in_outputs_and_gradients(shape):
+    torch.manual_seed(0)
+    fast = TFPFNetwork(shape, 3)
+    literal = LiteralCNN(fast)
+    x, y = torch.randn(7, *shape), torch.arange(7) % 3
+    close(fast(x).detach(), literal(x).detach(), 1e-5)
+
+    loss, gradients, (maps, grad) = fast.trainer(1e-4, 0).gradients(x, y)
+    expected = literal.loss(literal(x), y)
+    expected.backward()
+    assert loss == pytest.approx(expected.item(), rel=1e-5)
+    for key, weight in literal.named_parameters():
+        close((gradients | {"second.weight": grad.T @ maps})[key], weight.grad, 1e-4)
+
+
+def test_fast_cnn_follows_default_adam_while_units_sleep_and_wake():
+    torch.manual_seed(0)
+    fast = TFPFNetwork((3, 6, 6), 2)
+    literal = LiteralCNN(fast)
+    steps = fast.trainer(1e-5, 0), literal.trainer(1e-5, 0, fused=False)
+    usual, y = torch.rand(8, 3, 6, 6), torch.arange(8) % 2
+    for x in [-usual] * 3 + [usual] * (tfpf_step.IDLE + 30):
+        steps[0](x, y), steps[1](x, y)
+    asleep = steps[0].idle > tfpf_step.IDLE
+    for _ in range(3):
+        steps[0](-usual, y), steps[1](-usual, y)
+    assert np.any(asleep & (steps[0].idle == 0))
+    close(fast.second.weight.detach(), literal.second.weight.detach(), 2e-3)
+
+
+@pytest.mark.parametrize("training", [True, False])
+def test_folded_temporal_layers_equal_the_literal_order(training):
+    torch.manual_seed(0)
+    x = 5 * torch.randn(4, 6, 90) + 1
+    eegnet = models.EEGNetClassifier(100).build((6, 90), 2).front
+    for network in (eegnet, models.MSFBCNNClassifier(100).build((6, 90), 2)):
+        literal = copy.deepcopy(jittered(network).train(training))
+        outputs = network.filters(x), literal.spatial(literal.temporal(x).transpose(1, 2))[:, :, 0]
+        close(outputs[0].detach(), outputs[1].detach(), 1e-4)
+        for output in outputs:
+            output.sin().sum().backward()
+        close(network.temporal.filters[0].weight.grad, literal.temporal.filters[0].weight.grad)
+        close(network.temporal.norm.running_var, literal.temporal.norm.running_var, 1e-4)
+
+    layer = TemporalSpatial(6, 5, 9)
+    close(layer(x).detach(), layer.spatial(layer.temporal(x[:, None])).detach(), 1e-5)

@@ -1,0 +1,17 @@
+from .clstm import CLSTMClassifier as CLSTMClassifier
+from .cnn3d import MultiBranch3DClassifier as MultiBranch3DClassifier
+from .csp_lda import CSPLDAClassifier as CSPLDAClassifier
+from .donet import DoNetClassifier as DoNetClassifier
+from .eegnet import EEGNetClassifier as EEGNetClassifier
+from .eegtcnet import EEGTCNetClassifier as EEGTCNetClassifier
+from .ensemble import EnsembleClassifier as EnsembleClassifier
+from .fbcsp import FilterBankCSPClassifier as FilterBankCSPClassifier
+from .kfcnet import KFCNetClassifier as KFCNetClassifier
+from .msfbcnn import MSFBCNNClassifier as MSFBCNNClassifier
+from .phase_features import BandPowerClassifier as BandPowerClassifier
+from .phase_features import PhaseFeatureClassifier as PhaseFeatureClassifier
+from .psnet import PSNetClassifier as PSNetClassifier
+from .shallownet import ShallowNetClassifier as ShallowNetClassifier
+from .shallownet_cropped import CroppedShallowNetClassifier as CroppedShallowNetClassifier
+from .tangent_lr import TangentLRClassifier as TangentLRClassifier
+from .tfpf import TFPFClassifier as TFPFClassifier

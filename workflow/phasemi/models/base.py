@@ -1,0 +1,72 @@
+"""What all decoders share: input checks, labels, and the split into features and a head."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.validation import check_is_fitted
+
+from phasemi.errors import PhasemiError
+
+
+class Decoder(ClassifierMixin, BaseEstimator):
+    """A classifier of (trials, channels, times) in volts, or of `mne.Epochs`."""
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        raise NotImplementedError
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def _signals(self, X: Any, fitting: bool = False) -> np.ndarray:
+        x = np.asarray(X.get_data() if hasattr(X, "get_data") else X)
+        if x.ndim < 3 or not x.size:
+            raise PhasemiError(f"X must be (trials, channels, times), but its shape is {x.shape}.")
+        if not np.isfinite(x).all():
+            channel = np.argwhere(~np.isfinite(x))[0, 1]
+            raise PhasemiError(f"X holds non-finite samples in channel {channel}. Drop it first.")
+        if fitting:
+            self.input_shape_ = x.shape[1:]
+            return x
+        check_is_fitted(self, "classes_")
+        if x.shape[1:] != self.input_shape_:
+            raise PhasemiError(
+                f"The decoder was fitted on trials of shape {self.input_shape_}, but these have "
+                f"{x.shape[1:]}. Use the same channels and window."
+            )
+        return x
+
+    def _encode(self, y: ArrayLike, trials: int) -> np.ndarray:
+        """Set `classes_`, and return each trial's position in it."""
+        if np.shape(y) != (trials,):
+            raise PhasemiError(f"y must hold one label for each of the {trials} trials.")
+        self.classes_, codes = np.unique(y, return_inverse=True)
+        if len(self.classes_) < 2:
+            raise PhasemiError("y holds one class only; a decoder needs two.")
+        return codes
+
+
+class FeatureDecoder(Decoder):
+    """A decoder in two parts.
+
+    `extract` treats each trial on its own and sees no label, so the workflow runs it once for
+    all folds. `head` returns the unfitted estimator that learns from those features.
+    """
+
+    def extract(self, x: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def head(self) -> Any:
+        raise NotImplementedError
+
+    def fit(self, X: ArrayLike, y: ArrayLike, **head_params: Any) -> Self:
+        x = self._signals(X, fitting=True)
+        self._encode(y, len(x))
+        self.head_ = self.head().fit(self.extract(x), np.asarray(y), **head_params)
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        features = self.extract(self._signals(X))
+        return self.head_.predict_proba(features)

@@ -1,0 +1,82 @@
+"""The multi-branch 3-D CNN (Zhao et al. 2019), rebuilt from an outline."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+
+from phasemi.errors import PhasemiError
+from phasemi.models.layers import features_of
+from phasemi.models.training import Network, NeuralDecoder
+
+_ROWS = [("Fp",), ("AF",), ("F",), ("FC", "FT"), ("C", "T"), ("CP", "TP"), ("P",), ("PO",), ("O",)]
+_ROW_OF = {prefix: row for row, names in enumerate([*_ROWS, ("I",)]) for prefix in names}
+
+
+def grid_cells(names: Sequence[str]) -> list[tuple[int, int]]:
+    """Each channel's (row, column) as on the scalp; a plain square if a name is not 10-10."""
+    cells = []
+    for name in names:
+        parts = re.fullmatch(r"([A-Za-z]+?)(z|\d+)", name)
+        if not parts or parts[1] not in _ROW_OF:
+            return [divmod(n, math.ceil(len(names) ** 0.5)) for n in range(len(names))]
+        number = 0 if parts[2] == "z" else int(parts[2])
+        cells.append((_ROW_OF[parts[1]], -(number + 1) // 2 if number % 2 else number // 2))
+    rows, columns = (sorted(set(axis)) for axis in zip(*cells, strict=True))
+    return [(rows.index(row), columns.index(column)) for row, column in cells]
+
+
+def _convolution(inputs: int, maps: int, space: int, time: int, stride: int) -> list[nn.Module]:
+    """Halves the grid. Padded as for "same", so that any grid and length fit."""
+    pads = [side for size in (time, space, space) for side in ((size - 1) // 2, size // 2)]
+    convolution = nn.Conv3d(inputs, maps, (space, space, time), (2, 2, stride), bias=False)
+    return [nn.ConstantPad3d(tuple(pads), 0), convolution, nn.BatchNorm3d(maps), nn.ELU()]  # type: ignore[arg-type]
+
+
+class MultiBranch3D(Network):
+    def __init__(self, cells: list[tuple[int, int]], times: int, classes: int) -> None:
+        super().__init__()
+        self.rows, self.columns = (list(axis) for axis in zip(*cells, strict=True))
+        self.grid = (max(self.rows) + 1, max(self.columns) + 1)
+        self.shared = nn.Sequential(*_convolution(1, 16, 3, 5, 4))
+        shape = features_of(self.shared, 1, *self.grid, times)
+        self.branches = nn.ModuleList()
+        for time, stride in ((1, 1), (3, 2), (5, 4)):
+            branch = nn.Sequential(
+                *_convolution(16, 32, 2, time, stride), *_convolution(32, 64, 2, time, stride)
+            ).append(nn.Flatten())
+            for inputs in (features_of(branch, *shape).numel(), 32):
+                branch.extend([nn.Linear(inputs, 32), nn.BatchNorm1d(32), nn.ReLU()])
+            self.branches.append(branch.append(nn.Linear(32, classes)))
+
+    def forward(self, x: Tensor) -> Tensor:
+        volume = x.new_zeros(len(x), *self.grid, x.shape[-1])
+        volume[:, self.rows, self.columns] = x
+        shared = self.shared(volume[:, None])
+        return torch.stack([branch(shared) for branch in self.branches]).sum(dim=0)
+
+
+class MultiBranch3DClassifier(NeuralDecoder):
+    """Electrodes on a zero-filled grid, placed by `ch_names`, and three receptive fields."""
+
+    def __init__(
+        self,
+        sfreq: float = 160.0,
+        epochs: int = 200,
+        random_state: int | None = 0,
+        lr: float = 1e-3,
+        batch_size: int = 16,
+        weight_decay: float = 1e-4,
+        device: str = "auto",
+        ch_names: Sequence[str] | None = None,
+    ) -> None:
+        super().__init__(sfreq, epochs, random_state, lr, batch_size, weight_decay, device)
+        self.ch_names = ch_names
+
+    def build(self, shape: tuple[int, ...], classes: int) -> MultiBranch3D:
+        names = [""] * shape[0] if self.ch_names is None else list(self.ch_names)
+        if len(names) != shape[0]:
+            raise PhasemiError(f"`ch_names` has {len(names)} names for {shape[0]} channels.")
+        return MultiBranch3D(grid_cells(names), shape[1], classes)

@@ -1,0 +1,17 @@
+"""DoNet, the double-point observation network (Niu et al.), rebuilt from an outline."""
+
+from phasemi.models.filter_bank import even_bands, fir_bank
+from phasemi.models.training import NeuralDecoder
+from phasemi.models.transcoder import TranscoderNetwork
+
+
+class DoNetClassifier(NeuralDecoder):
+    """As PSNet, in 26 bands of 1.25 Hz, but each signal is paired with itself 0.4 s later.
+
+    In trials under 1 s, the delay shrinks to half of what the filters leave.
+    """
+
+    def build(self, shape: tuple[int, ...], classes: int) -> TranscoderNetwork:
+        bank = fir_bank(self.sfreq, even_bands(self.sfreq, 2.5, 1.25, 26), shape[1])
+        lag = min(round(0.4 * self.sfreq), (shape[1] - bank.shape[1] + 1) // 2)
+        return TranscoderNetwork(shape[0], classes, bank, lag=lag)

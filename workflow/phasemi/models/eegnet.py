@@ -1,0 +1,54 @@
+"""EEGNet-8,2 (Lawhern et al. 2018)."""
+
+from torch import Tensor, nn
+from torch.nn import functional
+
+from phasemi.models.layers import MeanPool, TemporalBank, features_of, max_norm
+from phasemi.models.training import Network, NeuralDecoder
+
+
+class EEGNetFront(nn.Module):
+    """(batch, channels, times) to (batch, 16, times / (pool × 8))."""
+
+    def __init__(self, channels: int, taps: int, pool: int, dropout: float) -> None:
+        super().__init__()
+        self.temporal = TemporalBank([taps], 8)
+        self.spatial = nn.Conv2d(8, 16, (channels, 1), groups=8, bias=False)
+        self.rest = nn.Sequential(
+            *(nn.BatchNorm1d(16), nn.ELU(), MeanPool(pool), nn.Dropout(dropout)),
+            nn.ConstantPad1d((7, 8), 0),
+            nn.Conv1d(16, 16, 16, groups=16, bias=False),
+            nn.Conv1d(16, 16, 1, bias=False),
+            *(nn.BatchNorm1d(16), nn.ELU(), MeanPool(8), nn.Dropout(dropout)),
+        )
+
+    def filters(self, x: Tensor) -> Tensor:
+        """The temporal and the depthwise spatial layer. They commute, so spatial goes first."""
+        padded, spatial = self.temporal.padded(x), self.spatial.weight[:, 0, :, 0]
+        kernels, bias = (part.repeat_interleave(2, 0) for part in self.temporal.affine(padded))
+        mixed = spatial @ padded
+        return functional.conv1d(mixed, kernels[:, None], bias * spatial.sum(1), groups=16)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return self.rest(self.filters(x))
+
+
+class EEGNet(Network):
+    def __init__(self, channels: int, times: int, classes: int, sfreq: float) -> None:
+        super().__init__()
+        self.front = EEGNetFront(channels, round(sfreq / 2), 4, 0.5)
+        self.classifier = nn.Linear(features_of(self.front, channels, times).numel(), classes)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return self.classifier(self.front(x).flatten(1))
+
+    def constrain(self) -> None:
+        max_norm(self.front.spatial.weight, 1)
+        max_norm(self.classifier.weight, 0.25)
+
+
+class EEGNetClassifier(NeuralDecoder):
+    """8 temporal filters of 0.5 s, 2 spatial filters for each, and a separable convolution."""
+
+    def build(self, shape: tuple[int, ...], classes: int) -> EEGNet:
+        return EEGNet(shape[0], shape[1], classes, self.sfreq)

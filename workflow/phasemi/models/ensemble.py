@@ -1,0 +1,155 @@
+"""Our own decoder: re-centred covariance and phase matrices, with help from other subjects."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyriemann.geometry.mean import mean_riemann
+from pyriemann.geometry.tangentspace import tangent_space
+from scipy.optimize import nnls
+from scipy.special import softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from phasemi.channels import mirrored, sensorimotor
+from phasemi.errors import PhasemiError
+from phasemi.models.base import FeatureDecoder
+from phasemi.models.covariances import shrunk_covariance
+from phasemi.preprocessing.filtering import analytic
+
+PENALTY = 4.0  # of the ridge; about that of a logistic regression with C = 1
+
+
+def centres(matrices: np.ndarray) -> list[np.ndarray]:
+    """The Riemannian mean of each view in (trials, views, channels, channels)."""
+    return [mean_riemann(view, tol=1e-5) for view in matrices.swapaxes(0, 1)]
+
+
+def recentred(matrices: np.ndarray, at: Sequence[np.ndarray] | None = None) -> np.ndarray:
+    """Tangent vectors, (trials, views, features), after moving `at` to the identity.
+
+    By default `at` is the trials' own mean, which puts different subjects in one frame (Zanini
+    et al. 2018).
+    """
+    views = zip(matrices.swapaxes(0, 1), at or centres(matrices), strict=True)
+    return np.stack([tangent_space(view, centre) for view, centre in views], axis=1)
+
+
+def ridge(x: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Coefficients, and each row's prediction by a fit to all the other rows, in closed form."""
+    left, sizes, right = np.linalg.svd(x, full_matrices=False)
+    coefficients = right.T * (sizes / (sizes**2 + PENALTY)) @ (left.T @ targets)
+    leverage = left**2 @ (sizes**2 / (sizes**2 + PENALTY))[:, None]
+    return coefficients, (x @ coefficients - leverage * targets) / (1 - leverage)
+
+
+class RecentredStack(ClassifierMixin, BaseEstimator):
+    """A ridge classifier per view, weighted by how well each predicts left-out training trials.
+
+    `mirror` gives each channel's twin in the other hemisphere. A view is then split into what
+    differs between the hemispheres, as for left against right, and what they share.
+    """
+
+    def __init__(self, cohort_weight: float = 0.1, mirror: Sequence[int] | None = None) -> None:
+        self.cohort_weight = cohort_weight
+        self.mirror = mirror
+
+    def _parts(self, vectors: np.ndarray) -> np.ndarray:
+        """(parts, trials, features)."""
+        views = vectors.swapaxes(0, 1)
+        if self.mirror is None or list(self.mirror) == sorted(self.mirror):
+            return views
+        upper = np.triu_indices(len(self.mirror))
+        position = np.zeros((len(self.mirror),) * 2, int)
+        position[upper] = position.T[upper] = range(len(upper[0]))
+        flipped = views[..., position[np.ix_(self.mirror, self.mirror)][upper]]
+        return np.concatenate([views - flipped, views + flipped]) / 2
+
+    def fit(
+        self, X: np.ndarray, y: np.ndarray, cohort: tuple[np.ndarray, ...] | None = None
+    ) -> Self:
+        """`cohort` holds other subjects' `recentred` vectors and their labels."""
+        self.classes_, self.centres_ = np.unique(y), centres(X)
+        vectors, weights = recentred(X, self.centres_), np.ones(len(X))
+        if cohort is not None and self.cohort_weight and len(cohort[1]):
+            known = np.isin(cohort[1], y)
+            vectors, y = np.concatenate([vectors, cohort[0][known]]), np.r_[y, cohort[1][known]]
+            weights = np.r_[weights, np.full(known.sum(), self.cohort_weight)]
+        root = np.sqrt(weights)[:, None]
+        targets = root * ((y[:, None] == self.classes_) - 1 / len(self.classes_))
+        fits = [ridge(root * part, targets) for part in self._parts(vectors)]
+        left_out = np.column_stack([predictions.ravel() for _, predictions in fits])
+        self.weights_ = nnls(left_out, targets.ravel())[0] + 1e-6  # equal, if none predicts
+        self.coefficients_ = np.stack(
+            [w * c for w, (c, _) in zip(self.weights_, fits, strict=True)]
+        )
+        return self
+
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        scores = (self._parts(recentred(X, self.centres_)) @ self.coefficients_).sum(axis=0)
+        return softmax(len(self.classes_) * scores, axis=1)  # the same slope as the scores at 0
+
+
+class EnsembleClassifier(FeatureDecoder):
+    """Covariance and phase connectivity of the sensorimotor channels, in mu and beta.
+
+    The covariance is also taken across both `bands` at once. The phase matrix is the mean of
+    cos Δφ between channels: the covariance of unit phasors, and so positive definite and blind
+    to amplitude. With `ch_names` and `motor_only`, it uses the FC, C and CP rows. `margin` seconds
+    at both ends serve the filters only. A trial of another subject counts `cohort_weight`.
+    """
+
+    def __init__(
+        self,
+        sfreq: float = 160.0,
+        ch_names: Sequence[str] | None = None,
+        motor_only: bool = True,
+        bands: Sequence[Sequence[float]] = ((8, 13), (13, 30)),
+        phase: bool = True,
+        cohort_weight: float = 0.1,
+        margin: float = 0.0,
+    ) -> None:
+        self.sfreq = sfreq
+        self.ch_names = ch_names
+        self.motor_only = motor_only
+        self.bands = bands
+        self.phase = phase
+        self.cohort_weight = cohort_weight
+        self.margin = margin
+
+    def _channels(self) -> list[str]:
+        names = [] if self.ch_names is None else list(self.ch_names)
+        return sensorimotor(names) if self.motor_only else names
+
+    def extract(self, x: np.ndarray) -> np.ndarray:
+        """(trials, views, channels, channels)."""
+        if self.ch_names is not None:
+            x = x[:, [list(self.ch_names).index(name) for name in self._channels()]]
+        if x.shape[1] < 2:
+            raise PhasemiError("The ensemble needs two channels off the forehead.")
+        whole = (np.min(self.bands), np.max(self.bands))
+        views = []
+        for band in (*self.bands, whole):
+            z = analytic(x * 1e6, self.sfreq, band, self.margin)
+            signals = [z, np.exp(1j * np.angle(z))] if self.phase and band is not whole else [z]
+            views += [shrunk_covariance(np.concatenate([s.real, s.imag], -1)) for s in signals]
+        return np.stack(views, axis=1)
+
+    def head(self) -> RecentredStack:
+        return RecentredStack(self.cohort_weight, mirrored(self._channels()) or None)
+
+    def lend(self, X: ArrayLike) -> np.ndarray:
+        """One subject's trials, in the form in which other subjects borrow them."""
+        return recentred(self.extract(np.asarray(X)))
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        cohort: Iterable[tuple[ArrayLike, ArrayLike]] = (),
+        **head_params: Any,
+    ) -> Self:
+        """`cohort` holds an (X, y) for each other subject, with the same channels and rate."""
+        lent = [(self.lend(signals), np.asarray(labels)) for signals, labels in cohort]
+        pooled = tuple(np.concatenate(part) for part in zip(*lent, strict=True))
+        return super().fit(X, y, cohort=pooled or None, **head_params)

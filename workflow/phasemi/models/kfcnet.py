@@ -1,0 +1,36 @@
+"""KFCNet (Niu, Lu, Kang and Cui 2022), reconstructed from its abstract and from PSNet."""
+
+from torch import Tensor, nn
+from torch.nn import functional
+
+from phasemi.models.filter_bank import even_bands, fir_bank
+from phasemi.models.training import Network, NeuralDecoder
+from phasemi.models.transcoder import COMPONENTS
+
+
+class KFCNet(Network):
+    def __init__(self, channels: int, times: int, classes: int, bank: Tensor) -> None:
+        super().__init__()
+        bands, taps = bank.shape
+        self.spatial = nn.Conv1d(channels, COMPONENTS, 1, bias=False)
+        self.kernels = nn.Parameter(bank)
+        self.norm = nn.BatchNorm2d(bands)
+        self.pool = min(2 * taps, times - taps + 1)
+        self.classifier = nn.Conv1d(bands * COMPONENTS, classes, 1)
+
+    def forward(self, x: Tensor) -> Tensor:
+        bands = functional.conv2d(self.spatial(x)[:, None], self.kernels[:, None, None])
+        power = self.norm(bands).square().flatten(1, 2)
+        return self.classifier(functional.avg_pool1d(power, self.pool, max(1, self.pool // 4)))
+
+    def loss(self, logits: Tensor, y: Tensor) -> Tensor:
+        """Symmetric kernels have linear phase, and so stay band-pass filters."""
+        return super().loss(logits, y) + (self.kernels - self.kernels.flip(1)).square().sum()
+
+
+class KFCNetClassifier(NeuralDecoder):
+    """Spatial filters, trainable kernels that start as the FIR bank, and a vote on pooled power."""
+
+    def build(self, shape: tuple[int, ...], classes: int) -> KFCNet:
+        bank = fir_bank(self.sfreq, even_bands(self.sfreq), shape[1])
+        return KFCNet(shape[0], shape[1], classes, bank)

@@ -1,0 +1,116 @@
+"""Chen and Thompson's simple phase features, and band power as their baseline."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy.special import softmax
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+
+from phasemi.channels import phase_sites
+from phasemi.errors import PhasemiError, unknown
+from phasemi.models.base import FeatureDecoder
+from phasemi.preprocessing.filtering import analytic
+
+
+class _SoftmaxSVC(SVC):
+    """Probabilities that agree with `predict`; Platt scaling does not, on so few trials."""
+
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        scores = self.decision_function(X)
+        return softmax(np.column_stack([-scores, scores]) if scores.ndim == 1 else scores, axis=1)
+
+
+class _SiteClassifier(FeatureDecoder):
+    """`ch_names` picks C3, C4 and Cz; without names, up to six leading channels are the sites.
+
+    `margin` seconds at both ends of a trial serve the filter and the Hilbert transform only.
+    `classifier` is `svm` (RBF), `lda` (shrinkage) or `rf` (random forest).
+    """
+
+    def __init__(
+        self,
+        sfreq: float = 160.0,
+        ch_names: Sequence[str] | None = None,
+        classifier: str = "svm",
+        mu: Sequence[float] = (8, 13),
+        beta: Sequence[float] = (18, 30),
+        order: int = 4,
+        subwindow: float = 0.5,
+        margin: float = 0.0,
+        average_reference: bool = False,
+        random_state: int | None = 0,
+    ) -> None:
+        self.sfreq = sfreq
+        self.ch_names = ch_names
+        self.classifier = classifier
+        self.mu = mu
+        self.beta = beta
+        self.order = order
+        self.subwindow = subwindow
+        self.margin = margin
+        self.average_reference = average_reference
+        self.random_state = random_state
+
+    def _analytic(self, x: np.ndarray) -> tuple[list[str], dict[str, np.ndarray]]:
+        """The sites, and per band their analytic signals."""
+        names = [str(n) for n in (range(x.shape[1]) if self.ch_names is None else self.ch_names)]
+        if len(names) != x.shape[1]:
+            raise PhasemiError(f"`ch_names` has {len(names)} names for {x.shape[1]} channels.")
+        sites = phase_sites(names)
+        signals = x[:, [names.index(site) for site in sites]].astype(float)
+        if self.average_reference and len(names) > 2:
+            signals -= x.mean(axis=1, keepdims=True)
+        bands = {"mu": self.mu, "beta": self.beta}
+        return sites, {
+            name: analytic(signals, self.sfreq, band, self.margin, self.order)
+            for name, band in bands.items()
+        }
+
+    def head(self) -> Any:
+        if self.classifier == "rf":
+            from sklearn.ensemble import RandomForestClassifier
+
+            return RandomForestClassifier(random_state=self.random_state)
+        if self.classifier == "lda":
+            return make_pipeline(StandardScaler(), LinearDiscriminantAnalysis("lsqr", "auto"))
+        if self.classifier == "svm":
+            return make_pipeline(StandardScaler(), _SoftmaxSVC())
+        raise unknown("classifier", self.classifier, ["svm", "lda", "rf"])
+
+
+class PhaseFeatureClassifier(_SiteClassifier):
+    """Circular mean phases and phase differences, each as its cosine and sine."""
+
+    def angles(self, x: np.ndarray) -> dict[str, np.ndarray]:
+        """Each feature's angle per trial, in radians, by name."""
+        sites, signals = self._analytic(x)
+        phasors = {band: np.exp(1j * np.angle(z)) for band, z in signals.items()}
+        series = {}
+        for band, z in phasors.items():
+            parts = max(1, round(z.shape[-1] / (self.subwindow * self.sfreq)))
+            for row, site in enumerate(sites):
+                series[f"{band} {site}"] = z[:, row]
+                for number, part in enumerate(np.array_split(z[:, row], parts, axis=-1), 1):
+                    series[f"{band} {site} part {number}"] = part
+            for (i, first), (j, second) in combinations(enumerate(sites), 2):
+                series[f"{band} {first}-{second}"] = z[:, i] * z[:, j].conj()
+        for row, site in enumerate(sites):
+            series[f"mu-beta {site}"] = phasors["mu"][:, row] * phasors["beta"][:, row].conj()
+        return {name: np.angle(z.mean(axis=-1)) for name, z in series.items()}
+
+    def extract(self, x: np.ndarray) -> np.ndarray:
+        angles = np.column_stack(list(self.angles(x).values()))
+        return np.hstack([np.cos(angles), np.sin(angles)])
+
+
+class BandPowerClassifier(_SiteClassifier):
+    """Log power of mu and beta at the same sites."""
+
+    def extract(self, x: np.ndarray) -> np.ndarray:
+        power = [np.mean(np.abs(z) ** 2, axis=-1) for z in self._analytic(x)[1].values()]
+        return np.log(np.hstack(power) + np.finfo(float).tiny)

@@ -1,0 +1,16 @@
+"""The field's Riemannian baseline."""
+
+from typing import Any
+
+from pyriemann.tangentspace import TangentSpace
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+
+from phasemi.models.riemann import CovarianceDecoder
+
+
+class TangentLRClassifier(CovarianceDecoder):
+    """Covariances in the tangent space at the training trials' mean, and logistic regression."""
+
+    def head(self) -> Any:
+        return make_pipeline(TangentSpace(), LogisticRegression(max_iter=1000))

@@ -1,0 +1,116 @@
+"""The 3D-CNN on temporal-frequency-phase features (Fan, Yang, Li and Zan)."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Self
+
+import numpy as np
+import torch
+from numpy.typing import ArrayLike
+from torch import Tensor, nn
+
+from phasemi.connectivity.planes import window_planes
+from phasemi.models.base import FeatureDecoder
+from phasemi.models.tfpf_step import TFPFStep
+from phasemi.models.training import Network, NeuralDecoder, Step, vote
+from phasemi.preprocessing.filtering import bandpass, crop
+
+MAPS, HIDDEN = 50, 100
+
+
+class TFPFNetwork(Network):
+    """The paper's two 3-D convolutions on (batch, planes, channels, channels).
+
+    The second covers all that the first leaves, so it is a linear layer. The first is a matrix
+    product over 3×3×3 patches, and shrinks where there are fewer than 3 planes or channels.
+    """
+
+    def __init__(self, shape: tuple[int, ...], classes: int) -> None:
+        super().__init__()
+        self.kernel = tuple(min(3, size) for size in shape)
+        self.positions = tuple(n - k + 1 for n, k in zip(shape, self.kernel, strict=True))
+        self.first = nn.Linear(int(np.prod(self.kernel)), MAPS)
+        self.second = nn.Linear(int(np.prod(self.positions)) * MAPS, HIDDEN)
+        self.classifier = nn.Linear(HIDDEN, classes)
+
+    def patches(self, x: Tensor) -> Tensor:
+        """(batch, 3, 3, 3, positions...): a view of what each weight of the first layer sees."""
+        for axis, size in enumerate(self.positions, 1):
+            x = x.unfold(axis, size, 1)
+        return x
+
+    def forward(self, x: Tensor) -> Tensor:
+        patches = self.patches(x).reshape(len(x), self.first.in_features, -1)
+        maps = self.first.weight @ patches + self.first.bias[:, None]
+        return self.classifier(self.second(maps.relu().flatten(1)).relu())
+
+    def trainer(self, lr: float, weight_decay: float, fused: bool = True) -> Step:
+        if fused and not weight_decay and self.second.weight.device.type == "cpu":
+            return TFPFStep(self, lr)
+        return super().trainer(lr, weight_decay)
+
+
+class PlanesClassifier(NeuralDecoder):
+    """The 3D-CNN on (trials, windows, planes, channels, channels).
+
+    Every window is a training sample, and a trial's windows vote.
+    """
+
+    def build(self, shape: tuple[int, ...], classes: int) -> TFPFNetwork:
+        return TFPFNetwork(shape[-3:], classes)
+
+    def prepare(self, x: np.ndarray) -> Tensor:
+        return torch.from_numpy(np.ascontiguousarray(x, np.float32))
+
+    def _signals(self, X: Any, fitting: bool = False) -> np.ndarray:
+        return super()._signals(np.reshape(X, (-1, *np.shape(X)[-3:])), fitting)
+
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, after_epoch: Callable[[int], None] | None = None
+    ) -> Self:
+        return super().fit(X, np.repeat(y, np.shape(X)[1]), after_epoch)
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        windows = torch.from_numpy(super().predict_proba(X)).unflatten(0, np.shape(X)[:2])
+        return (windows[:, 0] if windows.shape[1] == 1 else vote(windows.transpose(1, 2))).numpy()
+
+
+class TFPFClassifier(FeatureDecoder):
+    """Connectivity `measures` of sliding windows (`width` and `step` in seconds), and the 3D-CNN.
+
+    Trials are band-passed to `band` first; `margin` seconds at both ends serve that filter only.
+    """
+
+    def __init__(
+        self,
+        sfreq: float = 160.0,
+        epochs: int = 100,
+        random_state: int | None = 0,
+        measures: Sequence[str] = ("pcc", "coherence", "plv"),
+        band: Sequence[float] = (8, 30),
+        width: float = 2.0,
+        step: float = 0.25,
+        margin: float = 0.0,
+        lr: float = 1e-4,
+        batch_size: int = 16,
+        device: str = "auto",
+    ) -> None:
+        self.sfreq = sfreq
+        self.epochs = epochs
+        self.random_state = random_state
+        self.measures = measures
+        self.band = band
+        self.width = width
+        self.step = step
+        self.margin = margin
+        self.lr = lr
+        self.batch_size = batch_size
+        self.device = device
+
+    def extract(self, x: np.ndarray) -> np.ndarray:
+        x = crop(bandpass(x, self.sfreq, self.band), self.sfreq, self.margin)
+        return window_planes(x, self.sfreq, self.measures, self.band, self.width, self.step)
+
+    def head(self) -> PlanesClassifier:
+        return PlanesClassifier(
+            self.sfreq, self.epochs, self.random_state, self.lr, self.batch_size, 0.0, self.device
+        )
