@@ -1,0 +1,15 @@
+# All five studies on a SIMULATED cohort, offline. Most of a small job's time goes to starting
+# Python, so the demo stays short by giving the costly studies few subjects and tasks.
+datasets: [simulated]
+budget: quick
+phase:
+  subjects: {simulated: [1, 2, 3]}
+tfpf:
+  subjects: {simulated: [1, 3]}
+  tasks: [left_right, left_real]
+  steps: [0.5, 0.25]
+  control_tasks: [left_right]
+psnet:
+  subjects: {simulated: [1]}
+benchmark:
+  subjects: {simulated: [1, 2]}

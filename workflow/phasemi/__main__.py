@@ -1,0 +1,5 @@
+import sys
+
+from phasemi.cli import main
+
+sys.exit(main())

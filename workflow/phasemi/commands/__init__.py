@@ -1,0 +1,1 @@
+"""The subcommands of `phasemi` that do not run Snakemake."""

@@ -1,0 +1,110 @@
+"""Seconds per unit of work, measured on this machine with the real code on a little noise."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from phasemi.connectivity.band_wpli import BandWpli
+from phasemi.connectivity.measures import per_trial
+from phasemi.connectivity.surrogates import surrogate_test
+from phasemi.datasets.recording import Recording
+from phasemi.datasets.simulated import simulate
+from phasemi.jobs.samples import build_estimator
+from phasemi.preprocessing.cleaning import filter_recording, fit_ica
+
+
+def _seconds(work: Callable[[], object], warm: bool = True) -> float:
+    if warm:
+        work()
+    start = perf_counter()
+    work()
+    return perf_counter() - start
+
+
+def _noise(*shape: float) -> np.ndarray:
+    return np.random.default_rng(0).normal(0, 1e-5, [round(n) for n in shape]).astype(np.float32)
+
+
+@cache
+def start(modules: str) -> float:
+    """Of a job that imports `modules`."""
+    command = [sys.executable, "-c", f"import gc, os; gc.disable(); import {modules}; os._exit(0)"]
+    return _seconds(lambda: subprocess.run(command, check=True), warm=False)
+
+
+@cache
+def signal_stage() -> float:
+    """Per sample that is read, filtered and written."""
+    recording = simulate()
+    with tempfile.TemporaryDirectory() as folder:
+        recording.save(path := Path(folder, "probe_raw.fif"))
+        work = _seconds(lambda: filter_recording(Recording.load(path), (1, 40)).save(path))
+    return work / recording.data.size
+
+
+@cache
+def ica() -> float:
+    """Per fit: the number of samples that it uses is capped."""
+    recording = simulate()
+    return _seconds(lambda: fit_ica(recording, 20, 0.7, 0), warm=False)
+
+
+@cache
+def measures(
+    names: tuple[str, ...], channels: int, sfreq: float, seconds: float, surrogate: bool
+) -> float:
+    """Per window, or per surrogate of a trial."""
+    x, functions = (
+        _noise(8, channels, sfreq * seconds),
+        [per_trial(n, sfreq, (8, 30)) for n in names],
+    )
+    if surrogate:
+        return _seconds(lambda: surrogate_test(x[:1], functions, 16)) / 16
+    return _seconds(lambda: [function(x) for function in functions]) / len(x)
+
+
+@cache
+def wpli(channels: int) -> float:
+    """Per trial and surrogate."""
+    measure = BandWpli(_noise(24, channels, 256), 128, [(8, 13), (13, 30)])
+    return _seconds(lambda: measure.of(np.arange(24), 24)) / 24
+
+
+@cache
+def decoder(
+    estimator: str, params: str, channels: int, sfreq: float, seconds: float
+) -> tuple[float, float]:
+    """Per trial: its features, and its share of a fit."""
+    model = build_estimator(estimator, json.loads(params), sfreq=sfreq)
+    x, y = _noise(32, channels, sfreq * seconds), np.arange(32) % 2
+    features = model.extract(x)
+    extract = _seconds(lambda: model.extract(x), warm=False)
+    return extract / len(x), _seconds(lambda: model.head().fit(features, y)) / len(x)
+
+
+@cache
+def step(estimator: str, params: str, sfreq: float, shape: tuple[int, ...]) -> tuple[float, float]:
+    """Per batch of 16: early in the training, and later, when the 3D-CNN's silent units rest."""
+    import torch
+
+    model = build_estimator(estimator, json.loads(params), sfreq=sfreq)
+    model = model.head() if hasattr(model, "head") else model
+    device = "cuda" if torch.cuda.is_available() and model.device != "cpu" else "cpu"
+    update = model.build(shape, 2).to(device).trainer(model.lr, model.weight_decay)
+    x, y = torch.rand(16, *shape, device=device), torch.arange(16, device=device) % 2
+
+    def timed() -> float:
+        return _seconds(lambda: [float(update(x, y)) for _ in range(3)]) / 3
+
+    early = timed()
+    if not hasattr(update, "idle"):
+        return early, early
+    update.idle[:] = 10**6
+    return early, timed()

@@ -1,0 +1,1 @@
+"""From a config to the list of jobs. The Snakefile imports this, so it loads nothing heavy."""

@@ -1,0 +1,34 @@
+"""Memory and time per job, for the scheduler. docs/performance.md has the measurements."""
+
+from collections.abc import Callable
+from typing import Any
+
+from phasemi.planning.plan import Job, Plan
+
+#: By stage: MB for the interpreter and its libraries, and bytes for each sample of signal.
+_MEMORY = {
+    "download": (1500, 0),
+    "read": (500, 32),
+    "ica": (600, 24),
+    "filter": (500, 48),
+    "epoch": (500, 28),
+    "reference": (500, 36),
+    "train": (1400, 28),
+    "pool": (1400, 28),
+}
+_MINUTES = {"train": 240, "surrogates": 60, "download": 60, "pool": 30}
+
+
+def memory_mb(job: Job) -> int:
+    base, per_sample = _MEMORY.get(job.stage, (800, 28))
+    return int(round(base + per_sample * max(job.size.samples, job.source.samples) / 1e6, -2))
+
+
+def memory(plan: Plan) -> Callable[[Any, int], int]:
+    """The rules' `mem_mb`. Each retry adds as much again."""
+    return lambda wildcards, attempt: attempt * memory_mb(plan.job(wildcards))
+
+
+def minutes(plan: Plan) -> Callable[[Any, int], int]:
+    """The rules' `runtime`, which grows in the same way."""
+    return lambda wildcards, attempt: attempt * _MINUTES.get(plan.job(wildcards).stage, 15)

@@ -1,0 +1,1 @@
+"""Shared plot style, table writers, and the HTML report."""

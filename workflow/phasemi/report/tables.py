@@ -1,0 +1,105 @@
+"""Write a table as CSV, Markdown and LaTeX, and as JSON for the report."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from phasemi.report.labels import origin_line
+from phasemi.storage import write_csv, write_json
+
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "±": r"$\pm$",
+    "×": r"$\times$",
+    "µ": r"$\mu$",
+    "–": "--",
+}
+_PARTS = (" sd", " low", " high")
+
+
+@dataclass
+class Table:
+    """In `rows`, columns "x sd", "x low" and "x high" are shown within column "x".
+
+    Numbers are shown with `digits` decimals, or as `formats` says for their column.
+    """
+
+    rows: Sequence[Mapping[str, Any]]
+    caption: str
+    digits: int = 1
+    formats: Mapping[str, str] | None = None
+
+
+def _cell(row: Mapping[str, Any], column: str, form: str) -> str:
+    def number(suffix: str = "") -> str:
+        value = row.get(column + suffix)
+        if value is None or pd.isna(value):
+            return ""
+        return format(value, form) if isinstance(value, float) else " ".join(str(value).split())
+
+    spread = f" ± {number(' sd')}" if number(" sd") else ""
+    interval = f" [{number(' low')}, {number(' high')}]" if number(" low") else ""
+    return number() + spread + interval if number() else "–"
+
+
+def latex(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in text)
+
+
+def markdown(text: str) -> str:
+    text = re.sub(r"[\\`*|~$]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[])", r"\\\g<0>", text)
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def write_table(out: Path, table: Table, origin: Mapping[str, Any]) -> None:
+    rows = table.rows or [{"note": "Nothing to show."}]
+    frame = pd.DataFrame(list(rows))
+    frame = frame.dropna(axis="columns", how="all")
+    stated = {"budget": origin["budget"], "data": "simulated" if origin["simulated"] else "real"}
+    write_csv(f"{out}.csv", frame.assign(**{k: v for k, v in stated.items() if k not in frame}))
+
+    names = [str(name) for name in frame]
+    header = [n for n in names if not (n.endswith(_PARTS) and n.rpartition(" ")[0] in names)]
+    forms = {name: (table.formats or {}).get(name, f".{table.digits}f") for name in header}
+    cells = [[_cell(row, name, forms[name]) for name in header] for row in rows]
+    title, caption = origin["title"], f"{origin_line(origin)} {table.caption}"
+    write_json(f"{out}.json", {"title": title, "caption": caption, "header": header, "rows": cells})
+
+    lines = ["| " + " | ".join(map(markdown, row)) + " |" for row in (header, *cells)]
+    lines.insert(1, "| --- " * len(header) + "|")
+    text = "\n".join([f"**{markdown(title)}**", "", *lines, "", markdown(caption), ""])
+    Path(f"{out}.md").write_text(text, encoding="utf-8")
+
+    lines = [" & ".join(map(latex, row)) + r" \\" for row in (header, *cells)]
+    lines = [
+        r"% Needs the booktabs and adjustbox packages.",
+        r"\begin{table}\centering",
+        rf"\caption{{{latex(f'{title}. {caption}')}}}",
+        rf"\begin{{adjustbox}}{{max width=\linewidth}}\begin{{tabular}}{{{'l' * len(header)}}}",
+        *(r"\toprule", lines[0], r"\midrule", *lines[1:], r"\bottomrule"),
+        r"\end{tabular}\end{adjustbox}\end{table}",
+    ]
+    Path(f"{out}.tex").write_text("\n".join([*lines, ""]), encoding="utf-8")
+
+
+def table_job(make: Callable[..., Table]) -> Callable[..., None]:
+    """Turn a function that returns a `Table` into a job's entry point."""
+
+    @wraps(make)
+    def entry(out: Path, origin: Mapping[str, Any], **arguments: Any) -> None:
+        write_table(out, make(**arguments), origin)
+
+    return entry

@@ -1,0 +1,1 @@
+"""One folder per study: its recipe, its own stages, its tables and its figures."""

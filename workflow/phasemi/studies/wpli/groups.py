@@ -1,0 +1,145 @@
+"""The cohort stage: features per subject, k-means groupings, and correlations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phasemi import channels
+from phasemi.evaluation.statistics import correlation, holm
+from phasemi.graphs.clustering import agreement, group_subjects
+from phasemi.graphs.thresholds import edges
+from phasemi.preprocessing.trials import REST
+from phasemi.storage import read_arrays, read_csv, read_json, write_json
+
+BASELINE = "accuracy + rest predictor"
+
+
+def _channel_sets(stored: Sequence[dict[str, np.ndarray]]) -> dict[str, list[str]]:
+    shared = [str(n) for n in stored[0]["channel"] if all(n in own["channel"] for own in stored)]
+    sets = {"C3-C4": [name for name in ("C3", "C4") if name in shared]}
+    sets |= {"SMR": channels.select("motor", shared), "all": shared}
+    return {name: names for name, names in sets.items() if len(names) >= 2}
+
+
+def _features(own: dict[str, np.ndarray], names: Sequence[str]) -> dict[str, Any]:
+    """One subject's imagery features on some channels, and their mean strengths."""
+    rows, rest = [list(own["channel"]).index(name) for name in names], own["condition"] == REST
+    strength = own["strength"][..., rows]
+    return {
+        "wPLI": edges(own["values"][~rest][..., rows, :][..., rows]).ravel(),
+        "strength": strength[~rest].ravel(),
+        "imagery": strength[~rest].mean(),
+        "rest": strength[rest].mean() if rest.any() else np.nan,
+    }
+
+
+def _grouping(features: np.ndarray, accuracy: np.ndarray, **options: Any) -> dict[str, Any] | None:
+    """Subjects with a missing feature get the group -1."""
+    known = np.flatnonzero(np.isfinite(features).all(axis=1))
+    grouping = group_subjects(features[known], accuracy[known], **options)
+    if grouping is None:
+        return None
+    members = np.full(len(features), -1)
+    members[known] = grouping.groups
+    typical = known[grouping.typical]
+    return asdict(grouping) | {"groups": members, "typical": typical, "best_k": grouping.best_k}
+
+
+def _correlations(
+    strengths: Mapping[str, Mapping[str, np.ndarray]], accuracy: np.ndarray, members: np.ndarray
+) -> list[dict[str, Any]]:
+    subsets = {"all": np.ones(len(accuracy), bool)}
+    subsets |= {f"G{group + 1}": members == group for group in range(members.max() + 1)}
+    pairs = (("rest", "imagery"), ("rest", "accuracy"), ("imagery", "accuracy"))
+    rows = [
+        {"first": first, "second": second, "channels": name, "group": group}
+        | correlation(own[first][kept], {**own, "accuracy": accuracy}[second][kept])
+        for first, second in pairs
+        for name, own in strengths.items()
+        for group, kept in subsets.items()
+    ]
+    corrected = holm([row["p"] for row in rows])
+    return [row | {"p (Holm)": p} for row, p in zip(rows, corrected, strict=True)]
+
+
+def _findings(groupings: Mapping[str, Any], correlations: Sequence[dict]) -> dict[str, dict]:
+    """What the paper's claims, other than its accuracy, are held against."""
+    found = {}
+    if baseline := groupings.get(BASELINE):
+        found["groups"] = {"strict": baseline["best_k"]}
+    if by_strength := groupings.get("strength, all"):
+        found["silhouette"] = {"strict": by_strength["silhouettes"][len(by_strength["typical"])]}
+    for row in correlations:
+        if row["group"] == "all":
+            interval = {
+                "strict": row["r"],
+                "strict low": row["r low"],
+                "strict high": row["r high"],
+            }
+            found[f"r_{row['first']}_{row['second']}_{row['channels']}"] = interval
+    return found
+
+
+def groups(
+    out: Path,
+    graphs: Mapping[str, str],
+    rest: Mapping[str, str],
+    scores: str,
+    task: str,
+    lengths: Mapping[str, float],
+    k: int,
+    resamples: int,
+    seed: int,
+) -> None:
+    """`lengths` is the window length by model; the last is the whole window."""
+    subjects, table = list(graphs), read_csv(scores)
+    table = table[(table["task"] == task) & (table["control"] == "none")]
+    accuracies = table.pivot(index="subject", columns="model", values="accuracy")
+    accuracies = 100 * accuracies.loc[subjects, list(lengths)].to_numpy()
+    accuracy = accuracies[:, -1]
+    resting = [read_json(rest[subject]) for subject in subjects]
+    predictor = np.array([record["predictor"] for record in resting], float)
+    stored = [read_arrays(graphs[subject]) for subject in subjects]
+
+    # Where no subject has any rest, the baseline falls back on the accuracies alone.
+    sets = {
+        BASELINE: np.column_stack([accuracies, *([predictor] * int(np.isfinite(predictor).any()))])
+    }
+    strengths = {}
+    for name, names in _channel_sets(stored).items():
+        each = [_features(own, names) for own in stored]
+        features = {key: np.array([own[key] for own in each], float) for key in each[0]}
+        strengths[name] = {key: features[key] for key in ("rest", "imagery")}
+        for kind in ("wPLI", "strength") if name != "C3-C4" else ():
+            sets[f"{kind}, {name}"] = features[kind]
+            sets[f"{kind} + accuracy, {name}"] = np.column_stack([features[kind], accuracies])
+    options = {"k": k, "resamples": resamples, "seed": seed}
+    groupings = {name: _grouping(x, accuracy, **options) for name, x in sets.items()}
+    for name, grouping in groupings.items():
+        without = groupings.get(name.replace(" + accuracy", ""))
+        if grouping and without and without is not grouping:
+            grouping["agreement"] = agreement(without["groups"], grouping["groups"])
+
+    baseline = groupings[BASELINE]
+    members = baseline["groups"] if baseline else np.full(len(subjects), -1)
+    correlations = _correlations(strengths, accuracy, members)
+    write_json(f"{out}.findings.json", _findings(groupings, correlations))
+    write_json(
+        f"{out}.json",
+        {
+            "subjects": subjects,
+            "k": k,
+            "lengths": list(lengths.values()),
+            "accuracies": accuracies,
+            "chance": 100 * table["chance"].mean(),
+            "predictor": predictor,
+            "rest_source": [record["source"] for record in resting],
+            "strengths": strengths,
+            "baseline": BASELINE,
+            "groupings": groupings,
+            "correlations": correlations,
+        },
+    )

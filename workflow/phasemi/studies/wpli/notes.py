@@ -1,0 +1,26 @@
+"""What captions must say about a small or incomplete cohort."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from phasemi.errors import listing
+
+
+def too_few(result: Mapping[str, Any]) -> str:
+    return (
+        f"{result['k']} groups need more than {result['k']} subjects that differ, and the cohort "
+        f"has {len(result['subjects'])}."
+    )
+
+
+def rest_notes(result: Mapping[str, Any]) -> str:
+    subjects, source = np.array(result["subjects"]), np.array(result["rest_source"])
+    failed = np.isnan(result["predictor"]) & (source != "none")
+    notes = {
+        "The intervals between trials serve as rest for subjects": source == "intervals",
+        "There is no rest for subjects": source == "none",
+        "The rest predictor's fit failed for subjects": failed,
+    }
+    return "".join(f" {note} {listing(subjects[who])}." for note, who in notes.items() if who.any())
