@@ -5,7 +5,6 @@ from dataclasses import replace
 import mne
 import numpy as np
 
-from phasemi import montage
 from phasemi.errors import unknown
 from phasemi.preprocessing.trials import Trials
 
@@ -24,13 +23,10 @@ def bipolar_matrix(positions: np.ndarray) -> np.ndarray:
 
 def laplacian_matrix(positions: np.ndarray) -> np.ndarray:
     """MNE's spherical-spline surface Laplacian (Perrin et al. 1989), from V to V/m²."""
-    # Least-squares sphere: |p|² = 2 p·centre + radius² - |centre|².
-    design = np.column_stack([2 * positions, np.ones(len(positions))])
-    *centre, rest = np.linalg.lstsq(design, (positions**2).sum(axis=1), rcond=None)[0]
-    sphere = (*centre, np.sqrt(rest + np.sum(np.square(centre))))
-    names = [str(number) for number in range(len(positions))]
-    impulses = mne.EvokedArray(np.eye(len(names)), montage.make_info(names, "eeg", 1, positions))
-    return mne.preprocessing.compute_current_source_density(impulses, sphere, verbose="error").data
+    places = {str(number): position for number, position in enumerate(positions)}
+    impulses = mne.EvokedArray(np.eye(len(places)), mne.create_info(list(places), 1, "eeg"))
+    impulses.set_montage(mne.channels.make_dig_montage(places, coord_frame="head"), verbose="error")
+    return mne.preprocessing.compute_current_source_density(impulses, verbose="error").data
 
 
 def rereference(trials: Trials, reference: str) -> Trials:

@@ -79,8 +79,14 @@ def from_raw(raw: Any, stim_channel: str | None) -> list[list[Mark]]:
     return sources
 
 
-def from_epochs(epochs: Any) -> list[list[Mark]]:
-    """The epochs' event names, and their numbers. A mark's sample is here its epoch's position."""
+def from_epochs(epochs: Any, events: Mapping[str, str]) -> list[list[Mark]]:
+    """The epochs' event names, and their numbers. A mark's sample is here its epoch's position.
+
+    MNE joins an epoch's several tags or EEGLAB events by "/"; each is then a mark.
+    """
     names = {code: name for name, code in epochs.event_id.items()}
-    codes = epochs.events[:, 2]
-    return [list(enumerate(map(names.__getitem__, codes))), list(enumerate(map(str, codes)))]
+    codes, named = epochs.events[:, 2], []
+    for position, name in enumerate(map(names.__getitem__, codes)):
+        parts = [name] if matching_key(name, events) else name.split("/")
+        named += [(position, part) for part in parts]
+    return [named, list(enumerate(map(str, codes)))]

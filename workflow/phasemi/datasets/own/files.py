@@ -116,23 +116,24 @@ def load(entry: Entry, options: Mapping[str, Any]) -> Loaded:
 
     if epoched and entry.events:
         raise PhasemiError(f"{origin}: an epoched file has its own events. Clear the events cell.")
+    classes = options["events"] or {name: name for name in event_codes.SELF_NAMED}
     with mne.use_log_level("error"):
         if entry.events:
             sources = event_codes.from_table(Path(entry.events), sfreq, data.shape[-1])
         else:
             sources = (
-                event_codes.from_epochs(signals) if epoched else event_codes.from_raw(signals, stim)
+                event_codes.from_epochs(signals, classes) if epoched else event_codes.from_raw(signals, stim)
             )
-    classes = options["events"] or {name: name for name in event_codes.SELF_NAMED}
     rest = entry.kind == "rest"
     labels: dict[int, str] = {}
     for at, code in [] if rest else sorted(event_codes.best(sources, classes)):
         if key := event_codes.matching_key(code, classes):
             label = executed(classes[key]) if entry.kind == "movement" else classes[key]
             if labels.setdefault(at, label) != label:
+                place = f"epoch {at + 1}" if epoched else f"the moment {at / sfreq:g} s"
                 raise PhasemiError(
-                    f"{origin}: {labels[at]} and {label} start at the same moment, {at / sfreq:g} "
-                    "s. Map only the cues in `events`."
+                    f"{origin}: {place} is marked as both {labels[at]} and {label}. Map only the "
+                    "cues in `events`, or correct the file's events."
                 )
     codes = {code: n for marks in sources for code, n in event_codes.count(marks).items()}
 

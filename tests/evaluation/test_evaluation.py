@@ -1,0 +1,100 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from sklearn import metrics as sk
+from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import LeaveOneOut, cross_val_predict
+
+from phasemi import models
+from phasemi.errors import PhasemiError
+from phasemi.evaluation import statistics
+from phasemi.evaluation.folds import held_out_folds, stratified_folds
+from phasemi.evaluation.metrics import metrics, score, wilson
+from phasemi.evaluation.protocols import run_fold
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_metrics_equal_scikit_learn(seed):
+    rng = np.random.default_rng(seed)
+    labels, predicted = rng.choice(list("abc"), 40), rng.choice(list("abc")[: 2 + seed % 2], 40)
+    precision, recall, f1, _ = sk.precision_recall_fscore_support(
+        labels, predicted, average="macro", zero_division=0
+    )
+    assert metrics(labels, predicted) == pytest.approx(
+        {
+            "accuracy": sk.accuracy_score(labels, predicted),
+            "chance": pd.Series(labels).value_counts().max() / 40,
+            "balanced_accuracy": sk.balanced_accuracy_score(labels, predicted),
+            "precision": precision,
+            "recall": recall,
+            "f1": f1,
+            "kappa": sk.cohen_kappa_score(labels, predicted),
+        }
+    )
+    interval = stats.binomtest(10 * seed, 40).proportion_ci(method="wilson")
+    assert wilson(seed / 4, 40) == pytest.approx(interval, abs=1e-9)
+
+
+def test_repeats_are_averaged_unless_the_best_is_asked_for():
+    columns = {"repeat": [0, 0, 1, 1], "fold": 0, "trial": [0, 1, 0, 1]}
+    table = pd.DataFrame(columns | {"label": list("abab"), "predicted": list("aaab")})
+    assert (score(table)["accuracy"], score(table, best_repeat=True)["accuracy"]) == (0.75, 1)
+    assert score(table)["n_trials"] == 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_folds_partition_the_trials_and_hold_every_class(seed):
+    labels = np.random.default_rng(seed).permutation(["a"] * (3 + 3 * seed) + ["b"] * 20)
+    folds = stratified_folds(labels, 10, seed)
+    assert len(folds) == min(10, 3 + 3 * seed)
+    assert sorted(np.concatenate([test for _, test in folds])) == list(range(len(labels)))
+    assert all(
+        set(labels[test]) == {"a", "b"} and not set(train) & set(test) for train, test in folds
+    )
+
+
+def test_impossible_folds():
+    with pytest.raises(PhasemiError, match="a: 1, b: 3"):
+        stratified_folds(np.array(list("abbb")), 2, 0)
+    folds = held_out_folds(np.array([1, 1, 2, 3]), np.array(list("abaa")))
+    assert [test.tolist() for _, test in folds] == [[2], [3]]
+
+
+def test_watching_the_test_fold_does_not_change_the_training():
+    x, y = np.random.default_rng(0).normal(0, 1e-5, (40, 4, 100)), np.array(list("ab") * 20)
+    data = (x[:24], y[:24]), (x[24:], y[24:])
+    plain, watched = (
+        run_fold(models.PSNetClassifier(100, epochs=15), *data, "strict", best_epoch).probabilities
+        for best_epoch in (False, True)
+    )
+    np.testing.assert_array_equal(plain["strict"], watched["strict"])
+    hits = {name: np.mean(p.argmax(axis=1) == (y[24:] == "b")) for name, p in watched.items()}
+    assert hits["published"] > hits["strict"]
+
+
+def test_statistics():
+    rng = np.random.default_rng(0)
+    np.testing.assert_allclose(
+        statistics.holm([0.04, np.nan, 0.01, 0.03]), [0.06, np.nan, 0.03, 0.06]
+    )
+    x, y = rng.normal(size=(2, 12))
+    assert statistics.mean_interval(x) == pytest.approx(
+        stats.ttest_1samp(x, 0).confidence_interval()
+    )
+    expected = cross_val_predict(LinearRegression(), x[:, None], y, cv=LeaveOneOut())
+    np.testing.assert_allclose(statistics.leave_one_out(x, y), expected)
+    assert np.isnan(statistics.correlation(x[:3], y[:3])["r"])
+
+
+def test_permutation_tests_are_calibrated_and_find_an_effect():
+    rng, labels, subjects = np.random.default_rng(0), np.arange(80) % 2, np.arange(80) // 40
+    angles = rng.vonmises(3 * subjects[:, None], 1, (80, 300))
+    angles[:, 0] += 1.5 * labels
+    p = statistics.circular_test(angles, labels, subjects, 499, 0)
+    assert p[0] < 0.01 and np.mean(p[1:] < 0.05) == pytest.approx(0.05, abs=0.03)
+
+    false_alarms = [
+        statistics.max_statistic_p(rng.normal(size=(100, 30))).min() < 0.05 for _ in range(300)
+    ]
+    assert np.mean(false_alarms) == pytest.approx(0.04, abs=0.03)

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from phasemi.graphs.clustering import group_subjects
+from phasemi.graphs.measures import summarise, to_graph
+from phasemi.graphs.thresholds import above_quantile, edges, matrices, significant, strength
+
+
+def test_measures_of_a_known_graph():
+    """A triangle with a tail, and one lone node."""
+    weights = matrices(np.array([1, 1, 0, 0, 1, 0, 0, 2, 0, 0.0]), 5)
+    assert summarise(to_graph(weights > 0, "abcde", weight=weights)) == pytest.approx(
+        {
+            "edges": 4,
+            "strength": 2,
+            "clustering": 7 / 15,
+            "triangles": 1,
+            "cycles": 1,
+            "efficiency": 0.5,
+        }
+    )
+    assert strength(weights + np.eye(5)).tolist() == [2.5, 2.5, 5, 2.5, 0]
+
+
+def test_thresholds():
+    values = matrices(np.arange(1, 11) / 100, 5)
+    assert edges(above_quantile(values, 0.7)).tolist() == [False] * 7 + [True] * 3
+    assert edges(significant(values)).sum() == 4
+    assert not significant(values, fdr=True).any()
+
+
+def test_groups_are_found_and_named_by_falling_accuracy():
+    rng, planted = np.random.default_rng(0), np.arange(15) % 3
+    features = rng.normal(size=(3, 40))[planted] * 4 + rng.normal(size=(15, 40))
+    grouping = group_subjects(features, np.array([60, 90, 50])[planted], None, resamples=10)
+    assert grouping.groups.tolist() == [1, 0, 2] * 5
+    assert (grouping.best_k, grouping.stability) == (3, 1)
+    assert grouping.groups[grouping.typical].tolist() == [0, 1, 2]
+
+    noise = group_subjects(rng.normal(size=(15, 40)), rng.random(15), 3, resamples=10)
+    assert noise.stability < 0.6 and noise.silhouettes[3] < 0.15
+    assert group_subjects(features[:3], np.ones(3), 3) is None
+    assert group_subjects(np.ones((9, 4)), np.ones(9), 3) is None

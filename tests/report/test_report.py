@@ -1,0 +1,72 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from phasemi.planning.build import build_plan
+from phasemi.planning.outputs import published
+from phasemi.report.claims import claims, judge
+from phasemi.report.scores import Printed
+from phasemi.report.tables import Table, write_table
+from phasemi.storage import read_csv, write_csv
+
+ORIGIN = {"title": "T", "dataset": "a&b", "budget": "quick", "simulated": True}
+
+
+@pytest.mark.parametrize(
+    ("ours", "verdict"),
+    [
+        ({"strict": 75, "strict high": 81}, "reproduced"),
+        ({"strict": 90}, "reproduced"),
+        ({"strict": 60, "strict high": 66, "published": 85}, "only under the published protocol"),
+        (
+            {"strict": 60, "strict high": np.nan, "published": 70, "published high": 79},
+            "not reproduced",
+        ),
+        ({}, None),
+    ],
+)
+def test_the_verdict_rule(ours, verdict):
+    assert judge(80, ours) == verdict
+
+
+@pytest.mark.parametrize(
+    ("config", "verdict"),
+    [
+        ({}, "not reproduced"),
+        (
+            {"subjects": {"bci2a": [1, 2]}, "budget": "quick"},
+            "not comparable: other subjects, another budget",
+        ),
+        ({"phase": {"mu": [7, 13]}}, "not comparable: other settings"),
+        ({"datasets": "cho2017"}, "not comparable: other data"),
+        ({"datasets": "simulated"}, "none: SIMULATED data"),
+    ],
+)
+def test_a_verdict_needs_the_papers_experiment(tmp_path, config, verdict):
+    job = build_plan({"studies": "phase", "datasets": "bci2a"} | config).jobs["claims"]
+    row = {"task": "left_right", "model": "phase_svm", "protocol": "strict", "control": "none"}
+    frame = pd.DataFrame(row | {"subject": ["1", "2"], "accuracy": [0.55, 0.56], "chance": 0.5})
+    write_csv(tmp_path / "s.csv", frame)
+    claims(tmp_path / "claims", **job.inputs | {"scores": [tmp_path / "s.csv"]}, **job.settings)
+    first = read_csv(tmp_path / "claims.csv").iloc[0]
+    assert (first["verdict"], first["strict"]) == (verdict, 55.5)
+    assert (first.get("paper") == 82.5) == ("datasets" not in config)
+
+
+def test_printed_subjects_average_to_the_printed_means():
+    rows = pd.DataFrame(Printed(published("psnet")).rows).query("quantity == 'accuracy'")
+    assert rows["source"].str.len().all()
+    for _, table in rows.groupby(["dataset", "model"]):
+        assert table["value"].iloc[:-1].mean() == pytest.approx(table["value"].iloc[-1], abs=0.011)
+
+
+def test_names_stay_text(tmp_path):
+    names = ["=1+1", "@x", "-a", "'=b", "<b>|_a_ 50%", "01", "NA"]
+    rows = [{"subject": name, "score": -1.0, "score sd": 2.0} for name in names]
+    write_table(tmp_path / "t", Table(rows, "c"), ORIGIN)
+    csv, md, tex = ((tmp_path / f"t.{suffix}").read_text() for suffix in ("csv", "md", "tex"))
+    assert csv.splitlines()[1] == "'=1+1,-1,2,quick,simulated"
+    assert read_csv(tmp_path / "t.csv")["subject"].tolist() == names
+    assert r"| &lt;b&gt;\|\_a\_ 50% | -1.0 ± 2.0 |" in md
+    assert r"\textless{}b\textgreater{}\textbar{}\_a\_ 50\% & -1.0 $\pm$ 2.0" in tex
+    assert "SIMULATED" in md and r"SIMULATED DATA. Dataset: a\&b. Budget: quick." in tex

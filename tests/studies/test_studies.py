@@ -1,0 +1,150 @@
+"""Whole studies, with their jobs run in this interpreter."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.metrics import adjusted_rand_score
+
+from layouts import save, simulated_run, write_bci2a, write_cho, write_sheet
+from phasemi.datasets.simulated import planted_group
+from phasemi.storage import read_csv, read_json
+from phasemi.studies.wpli.rest import fit_spectrum
+from running import run_in_process, scores
+
+NO_FIGURES = ("figure", "report")
+
+
+def stage_files(plan, stage, suffix):
+    return [job.file(suffix) for job in plan.jobs.values() if job.stage == stage]
+
+
+def test_nothing_planted_nothing_found(tmp_path):
+    plan = run_in_process(
+        tmp_path,
+        NO_FIGURES,
+        studies=["phase", "wpli"],
+        datasets="simulated",
+        tasks="left_right",
+        controls=[],
+        models={"phase": ["phase_lda", "power_lda"]},
+        simulation={"effect": 0, "trials": 15},
+        wpli={"lengths": [], "resamples": 2, "surrogates": 25},
+    )
+    assert scores(tmp_path).groupby("model")["accuracy"].mean().between(0.38, 0.6).all()
+    grouping = read_json(*stage_files(plan, "groups", ".json"))["groupings"]["strength, all"]
+    assert adjusted_rand_score(list(map(planted_group, range(1, 10))), grouping["groups"]) < 0.5
+
+
+def test_a_split_by_window_scores_shuffled_labels_and_a_split_by_trial_does_not(tmp_path):
+    plan = run_in_process(
+        tmp_path,
+        NO_FIGURES,
+        studies="tfpf",
+        datasets="simulated",
+        subjects={"simulated": [3]},
+        tasks="left_right",
+        controls="shuffled",
+        simulation={"trials": 15},
+        tfpf={
+            "epochs": 40,
+            "steps": [],
+            "artifacts": "none",
+            "graph_measures": ["pli"],
+            "surrogates": 20,
+        },
+    )
+    shuffled = scores(tmp_path).query("control == 'shuffled'").set_index("protocol")["accuracy"]
+    assert shuffled["published"] > 0.85 and shuffled["strict"] < 0.7
+    table = read_csv(stage_files(plan, "train", ".csv")[0])
+    folds = table.groupby(["protocol", "trial"])["fold"].nunique()
+    assert folds["strict"].max() == 1 and folds["published"].max() > 1
+    assert "C3" in nx.read_graphml(*stage_files(plan, "graphs", ".graphml"))
+
+
+def test_wpli_runs_on_cho_layout_files(tmp_path):
+    for subject in (1, 2, 3, 4):
+        write_cho(tmp_path, subject, imagined=5, executed=2, rest_seconds=12)
+    options = {"subjects": {"cho2017": [1, 2, 3, 4]}, "controls": []}
+    run_in_process(
+        tmp_path, studies="wpli", wpli={"lengths": [], "resamples": 2, "surrogates": 21}, **options
+    )
+    table = read_csv(tmp_path / "results/wpli/cho2017/table1.csv").set_index("group")
+    assert table.loc["all", "r"].notna().all() and table.loc["all", "r (paper)"].notna().any()
+    assert (table.loc["G1", "note"] == "too few subjects").all()
+    assert (tmp_path / "results/wpli/cho2017/fig4.pdf").exists()
+
+
+def test_bci2a_layout_uses_session_t_for_psnet_and_the_eog_as_frontal(tmp_path):
+    write_bci2a(tmp_path, runs=2)
+    run_in_process(
+        tmp_path,
+        NO_FIGURES,
+        studies=["phase", "psnet", "benchmark"],
+        datasets="bci2a",
+        subjects={"bci2a": [1]},
+        controls="frontal",
+        models={"phase": "phase_lda", "psnet": "psnet", "benchmark": ["csp_lda", "phase_svm"]},
+        phase={"artifacts": "regression"},
+        psnet={"epochs": 1},
+    )
+    trials = scores(tmp_path).query("task == 'four_class'").groupby("study")["n_trials"].unique()
+    assert trials.to_dict() == {"phase": [28], "psnet": [16]}  # phase drops the flagged ones
+    assert set(scores(tmp_path, "transfer")["protocol"]) == {"cross_session"}
+    assert "plv_tongue 1" in read_json(next(tmp_path.glob("results/stages/synchrony/*/*/*.json")))
+
+
+def test_every_study_runs_on_a_headset_with_any_names(tmp_path):
+    raw = simulated_run(channels=["C3", "Cz", "C4"], per_run=8).resample(250)
+    raw.annotations.delete(np.flatnonzero(raw.annotations.description == "770")[:2])
+    save(raw.rename_channels({"C3": "$1", "Cz": "<i>", "C4": "a_b"}), tmp_path / "a_raw.fif")
+    own = write_sheet(tmp_path, "=<b>01\ta_raw.fif", events={"769": "<script>", "770": "=rest"})
+    plan = run_in_process(
+        tmp_path,
+        datasets="my <lab>",
+        recordings={"my <lab>": own},
+        models={"psnet": "psnet", "phase": "phase_svm", "benchmark": ["ensemble", "csp_lda"]},
+        tfpf={"epochs": 1, "steps": []},
+        psnet={"epochs": 2},
+    )
+    table = scores(tmp_path)
+    assert set(table["study"]) == {"phase", "tfpf", "psnet", "wpli", "benchmark"}
+    assert table[["subject", "task", "n_trials"]].drop_duplicates().values.tolist() == [
+        ["'=<b>01", "all_classes", 14]
+    ]
+    page = (tmp_path / "results" / "report.html").read_text()
+    assert not any(tag in page for tag in ("<script>", "<b>", "<i>", "<lab>"))
+    for words in (
+        "the frontal control",
+        "intervals between trials",
+        "3 groups need more",
+        "Fig. 7",
+    ):
+        assert words in page
+
+    predictions = pd.concat(read_csv(path) for path in stage_files(plan, "train", ".csv"))
+    same = predictions.query("control == 'none' and model in ('ensemble', 'csp_lda')")
+    assert same.groupby("trial")["fold"].nunique().max() == 1
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_moabb_dataset(tmp_path):
+    run_in_process(
+        tmp_path,
+        NO_FIGURES,
+        studies="phase",
+        datasets="moabb-FakeDataset",
+        subjects={"moabb-FakeDataset": [2]},
+        models={"phase": "power_lda"},
+    )
+    table = scores(tmp_path)
+    assert list(table["control"]) == ["none", "shuffled", "motor"]
+    assert (table["n_trials"] == 240).all() and table["simulated"].all()
+
+
+@pytest.mark.parametrize("height", [0, 4, 12])
+def test_the_rest_predictor_finds_a_planted_peak(height):
+    freqs = np.arange(2, 35.5, 0.5)
+    decibels = -20 + 40 / freqs**0.6 + height * np.exp(-0.5 * ((freqs - 11) / 1.2) ** 2)
+    assert fit_spectrum(freqs, decibels)["height"] == pytest.approx(height, abs=0.3)
+    assert fit_spectrum(freqs, decibels * np.nan) is None
