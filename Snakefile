@@ -1,4 +1,4 @@
-"""phasemi: `snakemake --cores 8` makes every table and figure. config/README.md has the settings."""
+# `snakemake --cores 8` makes every table and figure. config/README.md has the settings.
 
 import sys
 from pathlib import Path

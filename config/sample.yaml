@@ -12,3 +12,5 @@ tfpf:
 psnet:
   subjects: {physionet: [1, 2, 3, 4]}
   tasks: [four_class]
+benchmark:
+  repeats: 1

@@ -15,7 +15,7 @@ local_results=$PWD/results
 
 work=$(mktemp -d)
 chmod 755 "$work"
-trap 'scancel --user root; kill $(jobs -p); wait; rm -rf "$work"' EXIT
+trap 'scancel --user root || true; kill $(jobs -p); wait' EXIT
 export SLURM_CONF=$work/slurm.conf
 cat >"$SLURM_CONF" <<CONF
 ClusterName=phasemi
@@ -37,10 +37,14 @@ StateSaveLocation=$work/state
 SlurmdSpoolDir=$work/spool
 SlurmctldPidFile=$work/slurmctld.pid
 SlurmdPidFile=$work/slurmd.pid
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=16000
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc --all) RealMemory=16000
 PartitionName=main Nodes=localhost Default=YES MaxTime=INFINITE State=UP
 CONF
-mkdir "$work"/{state,spool,run}
+mkdir "$work"/{state,spool,run,bin}
+# The executor clears SLURM_* inside a job, and this Slurm's config is not in the usual place.
+printf '#!/bin/sh\nSLURM_CONF=%s exec %s "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$work/bin/srun"
+chmod +x "$work/bin/srun"
+PATH=$work/bin:$PATH
 (umask 077; head -c 128 /dev/urandom >"$work/munge.key")
 munged --foreground --force --socket="$work/munge.socket" --key-file="$work/munge.key" \
   --pid-file="$work/munge.pid" --seed-file="$work/munge.seed" 2>"$work/munge.log" &
@@ -59,3 +63,4 @@ phasemi demo --profile slurm --slurm-status-command squeue --slurm-no-account \
 cmp results/scores.csv "$local_results/scores.csv"
 echo "$(squeue --noheader --states=completed | wc -l) Slurm jobs gave the same" \
   "$(tail -n +2 results/scores.csv | wc -l) scores as the local run."
+rm -rf "$work/run" # after a failure it stays, with its logs

@@ -11,7 +11,7 @@ if (SOURCE / "phasemi").is_dir():
 from phasemi.errors import PhasemiError
 from phasemi.paths import PACKAGE
 from phasemi.planning.build import build_plan
-from phasemi.planning.resources import memory, minutes
+from phasemi.planning.resources import memory, minutes, short_group
 
 # A job runs under this very Python, and imports this very package.
 RUNNER = ["env", f"PYTHONPATH={PACKAGE.parent}", sys.executable, "-P", "-m", "phasemi.jobs"]

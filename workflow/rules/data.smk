@@ -8,6 +8,8 @@ rule read:
         f"{plan.results}/logs/{{job}}.log",
     benchmark:
         f"{plan.results}/benchmarks/{{job}}.tsv"
+    group:
+        short_group(plan)
     threads: 1
     resources:
         mem_mb=memory(plan),

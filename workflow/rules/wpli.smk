@@ -26,5 +26,3 @@ use rule read as wpli_table with:
 use rule read as wpli_figure with:
     output:
         figure("wpli"),
-
-

@@ -97,6 +97,8 @@ class TfpfSettings(StudySettings):
 class PsnetSettings(StudySettings):
     band: Band = (1, 48)
     """Pass band, in Hz."""
+    fir: bool = True
+    """Filter with MNE's default FIR; false takes the Butterworth of the other studies."""
     window: Window | None = None
     """Seconds after the cue; unset means 0 to 1 on PhysioNet, and 0.5 to 1.5 elsewhere."""
     epochs: Count | None = None

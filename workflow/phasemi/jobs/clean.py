@@ -18,9 +18,14 @@ def fit_ica(out: Path, recording: str, components: int, threshold: float, seed: 
 
 
 def band_pass(
-    out: Path, recording: str, band: Sequence[float], regress: bool, ica: Sequence[str] = ()
+    out: Path,
+    recording: str,
+    band: Sequence[float],
+    regress: bool,
+    fir: bool = False,
+    ica: Sequence[str] = (),
 ) -> None:
-    signals = cleaning.filter_recording(Recording.load(recording), band)
+    signals = cleaning.filter_recording(Recording.load(recording), band, fir)
     if (high := usable_band(band, signals.sfreq)[1]) < band[1]:
         signals.notes.append(f"At {signals.sfreq:g} Hz, the pass band ends at {high:g} Hz.")
     if ica:

@@ -41,6 +41,8 @@ def _save_weights(path: Path, content: dict[str, Any]) -> None:
 
 def _fold(run: _Run, number: int, record: Path, best_epoch: bool) -> None:
     estimator, index, (_, test) = clone(run.samples.estimator), run.samples.index, run.folds[number]
+    if hasattr(estimator, "epochs"):  # or one lucky start would count in every fold
+        estimator.random_state += number
     parts = [(run.samples.x[part], index["label"][part]) for part in run.folds[number]]
     result = run_fold(estimator, parts[0], parts[1], run.protocol, best_epoch, **run.fit_params)
     rows = []

@@ -1,4 +1,4 @@
-"""Memory and time per job, for the scheduler. docs/performance.md has the measurements."""
+"""Memory, time and grouping per job, for the scheduler. docs/performance.md has the measurements."""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,7 +16,21 @@ _MEMORY = {
     "train": (1400, 28),
     "pool": (1400, 28),
 }
-_MINUTES = {"train": 240, "surrogates": 60, "download": 60, "pool": 30}
+_MINUTES = {"network": 240, "fit": 60, "surrogates": 60, "download": 60, "pool": 30}
+#: Short jobs that share a submission on a cluster. The profiles say how many.
+_GROUPS = {
+    "signals": ("read", "ica", "filter", "epoch", "reference", "features", "connectivity", "rest"),
+    "fits": ("fit",),
+    "networks": ("wpli", "threshold", "surrogates", "graphs"),
+    "scores": ("score",),
+    "outputs": ("table", "figure"),
+}
+
+
+def _kind(job: Job) -> str:
+    if job.stage != "train":
+        return job.stage
+    return "network" if "epochs" in job.runs[0].settings["params"] else "fit"
 
 
 def memory_mb(job: Job) -> int:
@@ -31,4 +45,10 @@ def memory(plan: Plan) -> Callable[[Any, int], int]:
 
 def minutes(plan: Plan) -> Callable[[Any, int], int]:
     """The rules' `runtime`, which grows in the same way."""
-    return lambda wildcards, attempt: attempt * _MINUTES.get(plan.job(wildcards).stage, 15)
+    return lambda wildcards, attempt: attempt * _MINUTES.get(_kind(plan.job(wildcards)), 15)
+
+
+def short_group(plan: Plan) -> Callable[[Any], str | None]:
+    """The rules' `group`, which a local run ignores."""
+    by_kind = {kind: name for name, kinds in _GROUPS.items() for kind in kinds}
+    return lambda wildcards: by_kind.get(_kind(plan.job(wildcards)))

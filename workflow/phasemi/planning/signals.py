@@ -72,7 +72,9 @@ def recording(cohort: Cohort, case: Case, rest: bool = False, first_session: boo
     return stage(cohort, *where, inputs, settings, uses=(request.reader,), size=size)
 
 
-def _filtered(cohort: Cohort, case: Case, raw: Job, band: Sequence[float], artifacts: str) -> Job:
+def _filtered(
+    cohort: Cohort, case: Case, raw: Job, band: Sequence[float], artifacts: str, fir: bool
+) -> Job:
     inputs: dict[str, Any] = {"recording": raw.file("_raw.fif")}
     if artifacts == "ica" and raw.size.channels < FEWEST_FOR_ICA:
         cohort.leave_out(f"ICA of subject {case.subject}", f"it needs {FEWEST_FOR_ICA} channels")
@@ -85,6 +87,7 @@ def _filtered(cohort: Cohort, case: Case, raw: Job, band: Sequence[float], artif
         cohort.leave_out(f"EOG regression of subject {case.subject}", "it has no EOG channel")
     low, high = map(float, band)
     settings = {"band": [low, high], "regress": artifacts == "regression" and bool(case.facts.eog)}
+    settings |= {"fir": True} if fir else {}
     where = ("filter", case.subject, f"{low:g}-{high:g}Hz", "jobs.clean:band_pass")
     return stage(cohort, *where, inputs, settings, size=raw.size)
 
@@ -99,10 +102,11 @@ def epochs(
     reject: float | None = None,
     rest_segments: int = 0,
     first_session: bool = False,
+    fir: bool = False,
 ) -> Job:
     """Read, clean, filter and cut the case's trials."""
     raw = recording(cohort, case, rest_segments > 0, first_session)
-    inputs = {"recording": _filtered(cohort, case, raw, band, artifacts).file("_raw.fif")}
+    inputs = {"recording": _filtered(cohort, case, raw, band, artifacts, fir).file("_raw.fif")}
     start, stop = map(float, window)
     settings = {
         "window": [start, stop],

@@ -9,16 +9,26 @@ import numpy as np
 
 from phasemi import montage
 from phasemi.datasets.recording import Recording
-from phasemi.preprocessing.filtering import Band, bandpass
+from phasemi.preprocessing.filtering import Band, bandpass, usable_band
 
 MOST_REMOVED = 3
 
 
-def filter_recording(recording: Recording, band: Band) -> Recording:
-    """Band-pass each segment on its own, so that nothing rings across a join."""
-    data = np.empty_like(recording.data)
+def filter_recording(recording: Recording, band: Band, fir: bool = False) -> Recording:
+    """Band-pass each segment on its own, so that nothing rings across a join.
+
+    The filter is a zero-phase Butterworth of order 4, or with `fir` MNE's default FIR.
+    """
+    data, sfreq = np.empty_like(recording.data), recording.sfreq
     for span, _ in recording.spans():
-        data[:, span] = bandpass(recording.data[:, span], recording.sfreq, band)
+        x = recording.data[:, span]
+        if fir:
+            low, high = usable_band(band, sfreq)
+            data[:, span] = mne.filter.filter_data(
+                x.astype(float), sfreq, low, high, verbose="error"
+            )
+        else:
+            data[:, span] = bandpass(x, sfreq, band)
     return replace(recording, data=data)
 
 

@@ -10,31 +10,7 @@ rerun-incomplete: true
 cores: 2
 resources:
   mem_mb: 8000
-groups:
-  read: signals
-  ica: signals
-  filter: signals
-  epoch: signals
-  reference: signals
-  features: signals
-  connectivity: signals
-  rest_predictor: signals
-  fit: fits
-  wpli: networks
-  threshold: networks
-  surrogates: networks
-  graphs: networks
-  score: scores
-  phase_table: outputs
-  phase_figure: outputs
-  tfpf_table: outputs
-  tfpf_figure: outputs
-  psnet_table: outputs
-  psnet_figure: outputs
-  wpli_table: outputs
-  wpli_figure: outputs
-  benchmark_table: outputs
-  benchmark_figure: outputs
+# How many pieces of short work share a job; a piece is, for example, one subject's signals.
 group-components:
   signals: 2
   fits: 8

@@ -122,7 +122,9 @@ def load(entry: Entry, options: Mapping[str, Any]) -> Loaded:
             sources = event_codes.from_table(Path(entry.events), sfreq, data.shape[-1])
         else:
             sources = (
-                event_codes.from_epochs(signals, classes) if epoched else event_codes.from_raw(signals, stim)
+                event_codes.from_epochs(signals, classes)
+                if epoched
+                else event_codes.from_raw(signals, stim)
             )
     rest = entry.kind == "rest"
     labels: dict[int, str] = {}

@@ -46,7 +46,7 @@ def fig6(synchrony: str) -> Drawing:
     for pair, ax in enumerate(figure.subplots(2, 4, sharex=True, sharey=True).flat):
         for index, own in enumerate(stored["classes"]):
             ax.plot(centres, plv[label == own, pair].mean(axis=0), color=colour(CLASSES, index))
-        untrained = np.abs(stored["untrained"][test, pair]).mean(axis=0)
+        untrained = np.abs(stored["untrained"][0, test, pair]).mean(axis=0)
         ax.plot(centres, untrained, color=GREY, ls="--", lw=1)
         ax.set(title=_pair(pair), ylim=(0, 1), xlabel="band centre (Hz)", ylabel="PLV")
         ax.label_outer()
@@ -89,12 +89,10 @@ def fig7(synchrony: str) -> Drawing:
 
     names = ("training,\nchosen class", "held out,\nchosen class", "held out,\nother classes")
     groups: dict[str, list[float]] = {n: [] for n in (*names, "untrained,\nchosen class")}
-    for values, unseen, (index, p, b) in zip(
-        stored["values"], held_out, stored["chosen"], strict=True
-    ):
-        own, plv = label == classes[index], np.abs(values[:, p, b])
-        before = np.abs(stored["untrained"][unseen & own, p, b])
-        parts = (plv[~unseen & own], plv[unseen & own], plv[unseen & ~own], before)
+    for fold, (index, p, b) in enumerate(stored["chosen"]):
+        own, unseen = label == classes[index], held_out[fold]
+        plv, before = (np.abs(stored[name][fold, :, p, b]) for name in ("values", "untrained"))
+        parts = (plv[~unseen & own], plv[unseen & own], plv[unseen & ~own], before[unseen & own])
         for group, part in zip(groups.values(), parts, strict=True):
             group.extend(part)
     labelled = {f"{name}\nmean {np.mean(group):.2f}": group for name, group in groups.items()}

@@ -45,7 +45,9 @@ def recipe(cohort: Cohort) -> None:
         return
     params = s.model_dump(include={"lr", "batch_size", "weight_decay"})
     for case in cohort.cases:
-        trials = signals.epochs(cohort, case, s.band, window, margin=0, first_session=True)
+        trials = signals.epochs(
+            cohort, case, s.band, window, margin=0, first_session=True, fir=s.fir
+        )
         for model in cohort.models:
             for control in cohort.controls(case, model):
                 decoding.train(cohort, case, trials, model, control, params=params, best_epoch=True)

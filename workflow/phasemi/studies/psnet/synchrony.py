@@ -41,9 +41,10 @@ def synchrony(
     """Every choice of a pair is made on a fold's training trials."""
     samples = load_samples(epochs, labels, estimator, params | {"device": "cpu"}, seed=seed)
     x, label, decoder = samples.x, samples.index["label"], samples.estimator
-    untrained = locking(decoder.set_params(epochs=0).fit(x, label), x)  # the weights at the start
     folds = torch.load(weights, weights_only=True)["folds"]
     trained = np.stack([locking(decoder.restore(fold), x) for fold in folds])
+    starts = (decoder.set_params(epochs=0, random_state=seed + n) for n in range(len(folds)))
+    untrained = np.stack([locking(start.fit(x, label), x) for start in starts])
     held_out = np.array([np.isin(samples.index["trial"], fold["test_trials"]) for fold in folds])
 
     choices = np.array(
