@@ -41,6 +41,11 @@ def test_command_line_text_is_typed():
     assert (config.studies, config.phase.mu, config.phase.reject) == (["phase"], (8, 12), None)
 
 
+def test_an_emptied_section_is_unset():
+    config = load_config({"tfpf": None, "recordings": {"a": {"sheet": "x", "events": None}}})
+    assert (config.tfpf.step, config.recordings["a"].events) == (0.25, {})
+
+
 def test_every_option_is_documented_and_used():
     assert reference() in (ROOT / "config" / "README.md").read_text(), "run `make docs`"
     files = (file for file in PACKAGE.rglob("*.py") if file.parent.name != "config")

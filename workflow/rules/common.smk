@@ -1,6 +1,9 @@
 # The package plans the jobs. A rule has one wildcard, `job`, by which it looks up its inputs and
 # its own settings. docs/architecture.md explains why.
 
+import gc
+import os
+
 from snakemake.logging import logger
 
 # In a checkout, run the package that lies beside the rules, whatever else is installed.
@@ -14,11 +17,13 @@ from phasemi.planning.build import build_plan
 from phasemi.planning.resources import memory, minutes, short_group
 
 # A job runs under this very Python, and imports this very package.
-RUNNER = ["env", f"PYTHONPATH={PACKAGE.parent}", sys.executable, "-P", "-m", "phasemi.jobs"]
+SEARCH = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]))
+RUNNER = ["env", f"PYTHONPATH={SEARCH}", sys.executable, "-P", "-m", "phasemi.jobs"]
 
 
 def checked_plan(config):
     """Every job of the run, or one message that says what is wrong with the config."""
+    gc.set_threshold(100_000)  # thousands of jobs are about to be made, and none is garbage
     try:
         plan = build_plan(config, workflow.configfiles)
     except PhasemiError as error:
@@ -28,6 +33,12 @@ def checked_plan(config):
         for warning in plan.warnings:
             logger.warning(f"phasemi: {warning}")
     return plan
+
+
+def cluster_group(wildcards):
+    """Only where a profile sizes the groups; a plain dry run would spend seconds forming them."""
+    if workflow.group_settings.group_components or workflow.remote_exec:
+        return short_group(plan.job(wildcards))
 
 
 def stage(name, *suffixes):

@@ -9,7 +9,7 @@ rule read:
     benchmark:
         f"{plan.results}/benchmarks/{{job}}.tsv"
     group:
-        short_group(plan)
+        cluster_group
     threads: 1
     resources:
         mem_mb=memory(plan),

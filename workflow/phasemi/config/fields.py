@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from phasemi.datasets.tasks import TASKS
 from phasemi.errors import unknown
@@ -17,6 +17,20 @@ class Section(BaseModel):
         use_attribute_docstrings=True,
         allow_inf_nan=False,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_is_unset(cls, given: Any) -> Any:
+        """YAML reads a list or a mapping whose lines are all commented out as null."""
+        if not isinstance(given, dict):
+            return given
+        fields = cls.model_fields.items()
+        nested = {
+            name for name, field in fields if isinstance(field.default, dict | list | Section)
+        }
+        return {
+            key: value for key, value in given.items() if value is not None or key not in nested
+        }
 
 
 def one_of(what: str, valid: Any) -> AfterValidator:

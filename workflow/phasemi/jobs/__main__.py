@@ -29,8 +29,8 @@ def run(spec: dict[str, Any]) -> None:
     except OSError as error:
         for file in work.glob(f"{stem.name}*"):
             file.unlink()
-        if isinstance(error, FileNotFoundError):
-            raise
+        if error.filename and not str(error.filename).startswith(str(work)):
+            raise  # about an input, which it names
         raise PhasemiError(
             f"Could not write {stem}*: {error.strerror or error}. If the disk or your quota is "
             "full, free some space or set `results_dir` elsewhere; finished files are kept."

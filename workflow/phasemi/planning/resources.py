@@ -48,7 +48,5 @@ def minutes(plan: Plan) -> Callable[[Any, int], int]:
     return lambda wildcards, attempt: attempt * _MINUTES.get(_kind(plan.job(wildcards)), 15)
 
 
-def short_group(plan: Plan) -> Callable[[Any], str | None]:
-    """The rules' `group`, which a local run ignores."""
-    by_kind = {kind: name for name, kinds in _GROUPS.items() for kind in kinds}
-    return lambda wildcards: by_kind.get(_kind(plan.job(wildcards)))
+def short_group(job: Job) -> str | None:
+    return next((name for name, kinds in _GROUPS.items() if _kind(job) in kinds), None)

@@ -41,6 +41,8 @@ def _cache(cohort: Cohort) -> Path:
 
 def _download(cohort: Cohort, remote: Remote) -> Job:
     name = f"download/{slug(cohort.dataset)}/{remote.name or Path(remote.path).stem}"
+    if name in cohort.plan.jobs:
+        return cohort.plan.add(cohort.plan.jobs[name], cohort.study.name)
     settings = {
         "dataset": cohort.dataset,
         "path": str(_cache(cohort) / remote.path),

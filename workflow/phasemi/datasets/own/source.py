@@ -25,6 +25,10 @@ class OwnSource(Source):
         self.root = Path(settings.sheet or settings.bids or "")
         is_bids = settings.bids or self.root.is_dir()
         entries = read_bids(self.root, settings.kinds) if is_bids else read_sheet(self.root)
+        if all(entry.kind == "rest" for entry in entries):
+            raise PhasemiError(
+                f"{self.root} holds rest only, and so no trials to decode. Add recordings of a task."
+            )
         self.entries: dict[str, list[Entry]] = {}
         first_listed: dict[Path, Entry] = {}
         for entry in entries:
@@ -71,10 +75,6 @@ class OwnSource(Source):
 
         files = [self._inspect(entry) for subject in subjects for entry in self.entries[subject]]
         codes = sum((Counter(facts["codes"]) for facts in files), Counter())
-        if not any(facts["counts"] for facts in files):
-            raise PhasemiError(
-                f"{self.root} holds rest only, and so no trials to decode. Add some."
-            )
         if len(subjects) < len(self.subjects):
             return  # the other subjects' files may have them
         events = self.settings.events
