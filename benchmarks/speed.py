@@ -85,15 +85,24 @@ def main() -> None:
         3,
     )
 
+    for name, measure in (
+        ("Morlet PLV", partial(connectivity.morlet_plv, sfreq=SFREQ, freqs=FREQS)),
+        ("wPLI", partial(connectivity.wpli, sfreq=SFREQ, freqs=FREQS)),
+        (
+            "surrogates",
+            partial(connectivity.surrogate_test, measures=[connectivity.plv], n_surrogates=4),
+        ),
+    ):
+        few, many = (partial(measure, np.tile(x[:24], (n, 1, 1))) for n in (1, 10))
+        compare(f"{name}: 24 trials, against our own 240", few, many, None, 1)
+
     torch.manual_seed(0)
     y = torch.arange(len(x)) % 2
     planes = window_planes(x, SFREQ, ["pcc", "coherence", "plv"], (8, 30), 2, 1)[:, 0]
-    cnn, windows = TFPFNetwork(planes.shape[1:], 2), torch.from_numpy(planes)
+    cnn, windows = TFPFNetwork(planes.shape[1:], 2), torch.from_numpy(planes - planes.mean(axis=0))
     literal = training(LiteralCNN(cnn).trainer(1e-4, 0, fused=False), windows, y)
     fast = training(cnn.trainer(1e-4, 0), windows, y)
-    compare("3D-CNN step, 16 windows, at the start", fast, literal, 4, 4)
-    seconds(fast, 200)
-    compare("the same, after 200 steps", fast, literal, 4, 4)
+    compare("3D-CNN step, 16 windows", fast, literal, 4, 6)
 
     decoders = {
         "PSNet": models.PSNetClassifier(SFREQ),

@@ -7,8 +7,8 @@ models:
   psnet: [psnet, phaser_psnet]
 tfpf:
   subjects: {physionet: [1, 2, 3, 4]}
-  folds: 4
-  steps: [0.5, 0.25]
+  folds: 3
+  epochs: 5
 psnet:
   subjects: {physionet: [1, 2, 3, 4]}
   tasks: [four_class]

@@ -9,9 +9,8 @@ from torch.testing import assert_close
 
 from literal import LiteralCNN
 from phasemi import models
-from phasemi.models import tfpf_step
 from phasemi.models.layers import TemporalSpatial
-from phasemi.models.tfpf import TFPFNetwork
+from phasemi.models.tfpf import PlanesClassifier, TFPFNetwork
 from phasemi.models.transcoder import GUARD
 from phasemi.models.transcoder_step import FusedPasses
 
@@ -75,6 +74,7 @@ def test_fused_steps_follow_torch_adam(name):
 def test_fast_cnn_equals_conv3d_in_outputs_and_gradients(shape):
     torch.manual_seed(0)
     fast = TFPFNetwork(shape, 3)
+    jittered(fast.first)
     literal = LiteralCNN(fast)
     x, y = torch.randn(7, *shape), torch.arange(7) % 3
     close(fast(x).detach(), literal(x).detach(), 1e-5)
@@ -87,19 +87,24 @@ def test_fast_cnn_equals_conv3d_in_outputs_and_gradients(shape):
         close((gradients | {"second.weight": grad.T @ maps})[key], weight.grad, 1e-4)
 
 
-def test_fast_cnn_follows_default_adam_while_units_sleep_and_wake():
+def test_fast_cnn_follows_default_adam():
     torch.manual_seed(0)
-    fast = TFPFNetwork((3, 6, 6), 2)
+    fast = TFPFNetwork((3, 13, 13), 2)
     literal = LiteralCNN(fast)
-    steps = fast.trainer(1e-5, 0), literal.trainer(1e-5, 0, fused=False)
-    usual, y = torch.rand(8, 3, 6, 6), torch.arange(8) % 2
-    for x in [-usual] * 3 + [usual] * (tfpf_step.IDLE + 30):
-        steps[0](x, y), steps[1](x, y)
-    asleep = steps[0].idle > tfpf_step.IDLE
-    for _ in range(3):
-        steps[0](-usual, y), steps[1](-usual, y)
-    assert np.any(asleep & (steps[0].idle == 0))
-    close(fast.second.weight.detach(), literal.second.weight.detach(), 2e-3)
+    steps = fast.trainer(1e-4, 0), literal.trainer(1e-4, 0, fused=False)
+    for batch in (9, 16, 3, 16, 16):
+        x, y = torch.randn(batch, 3, 13, 13), torch.arange(batch) % 2
+        assert steps[0](x, y) == pytest.approx(steps[1](x, y).item(), rel=1e-4)
+    close(fast.second.weight.detach(), literal.second.weight.detach())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_cnn_survives_planes_that_are_large_and_alike(seed):
+    """As volume conduction makes them. Uncentred, the wide layer's units fall silent."""
+    rng, y = np.random.default_rng(seed), np.arange(48) % 2
+    planes = 0.8 + 0.1 * rng.normal(size=(48, 1, 3, 40, 40))
+    planes[y == 1, ..., :8, :8] += 0.1
+    assert PlanesClassifier(5, seed).fit(planes, y).score(planes, y) > 0.95
 
 
 @pytest.mark.parametrize("training", [True, False])

@@ -47,7 +47,7 @@ def test_a_split_by_window_scores_shuffled_labels_and_a_split_by_trial_does_not(
         controls="shuffled",
         simulation={"trials": 15},
         tfpf={
-            "epochs": 40,
+            "epochs": 10,
             "steps": [],
             "artifacts": "none",
             "graph_measures": ["pli"],

@@ -8,7 +8,6 @@ from collections import defaultdict
 from threadpoolctl import threadpool_limits
 
 from phasemi.commands import rates
-from phasemi.models.tfpf_step import IDLE
 from phasemi.planning.plan import Job, Plan, Run
 from phasemi.planning.resources import memory_mb
 
@@ -59,11 +58,11 @@ def _network(run: Run, folds: int, best_epoch: bool) -> float:
         shape = (len(source.settings["measures"]), size.channels, size.channels)
     elif run.settings["model"] == "tfpf":
         shape = (3, size.channels, size.channels)
-    early, late = rates.step(run.settings["estimator"], json.dumps(params), size.sfreq, shape)
+    step = rates.step(run.settings["estimator"], json.dumps(params), size.sfreq, shape)
     steps = epochs * math.ceil(samples * (folds - 1) / folds / 16)
     # Predicting the test fold after each epoch costs about half a step for each 16 trials.
-    watching = best_epoch * epochs * samples / 32 * late
-    return watching + folds * (steps * late + min(steps, IDLE) * (early - late))
+    watching = best_epoch * epochs * samples / 32
+    return step * (watching + folds * steps)
 
 
 def _training(job: Job, run: Run) -> float:

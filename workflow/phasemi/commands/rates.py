@@ -90,21 +90,14 @@ def decoder(
 
 
 @cache
-def step(estimator: str, params: str, sfreq: float, shape: tuple[int, ...]) -> tuple[float, float]:
-    """Per batch of 16: early in the training, and later, when the 3D-CNN's silent units rest."""
+def step(estimator: str, params: str, sfreq: float, shape: tuple[int, ...]) -> float:
+    """Per batch of 16."""
     import torch
 
     model = build_estimator(estimator, json.loads(params), sfreq=sfreq)
     model = model.head() if hasattr(model, "head") else model
     device = "cuda" if torch.cuda.is_available() and model.device != "cpu" else "cpu"
     update = model.build(shape, 2).to(device).trainer(model.lr, model.weight_decay)
-    x, y = torch.rand(16, *shape, device=device), torch.arange(16, device=device) % 2
+    x, y = 0.1 * torch.randn(16, *shape, device=device), torch.arange(16, device=device) % 2
 
-    def timed() -> float:
-        return _seconds(lambda: [float(update(x, y)) for _ in range(3)]) / 3
-
-    early = timed()
-    if not hasattr(update, "idle"):
-        return early, early
-    update.idle[:] = 10**6
-    return early, timed()
+    return _seconds(lambda: [float(update(x, y)) for _ in range(4)]) / 4

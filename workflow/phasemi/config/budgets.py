@@ -4,25 +4,25 @@
 BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
     "quick": {
         "phase": {"folds": 5, "repeats": 1},
-        "tfpf": {"folds": 3, "repeats": 1, "epochs": 5, "surrogates": 40},
+        "tfpf": {"folds": 3, "repeats": 1, "epochs": 4, "surrogates": 40},
         "psnet": {
             "folds": 3,
             "repeats": 1,
             "epochs": 30,
         },
         "wpli": {"folds": 5, "repeats": 1, "surrogates": 40},
-        "benchmark": {"folds": 5, "repeats": 1, "epochs": 10},
+        "benchmark": {"folds": 5, "repeats": 1, "epochs": 30, "tfpf_epochs": 4},
     },
     "standard": {
         "phase": {"folds": 10, "repeats": 1},
-        "tfpf": {"folds": 5, "repeats": 1, "epochs": 30, "surrogates": 200},
+        "tfpf": {"folds": 5, "repeats": 1, "epochs": 10, "surrogates": 200},
         "psnet": {
             "folds": {"bci2a": 4, "": 7},
             "repeats": 1,
             "epochs": 200,
         },
         "wpli": {"folds": 10, "repeats": 1, "surrogates": 200},
-        "benchmark": {"folds": 5, "repeats": 3, "epochs": 30},
+        "benchmark": {"folds": 5, "repeats": 3, "epochs": 100, "tfpf_epochs": 10},
     },
     "paper": {
         "phase": {"folds": 10, "repeats": 1},
@@ -33,7 +33,7 @@ BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
             "epochs": 800,
         },
         "wpli": {"folds": 10, "repeats": 1, "surrogates": 200},
-        "benchmark": {"folds": 5, "repeats": 5, "epochs": 200},
+        "benchmark": {"folds": 5, "repeats": 5, "epochs": 800, "tfpf_epochs": 100},
     },
 }
 

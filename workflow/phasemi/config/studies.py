@@ -82,6 +82,8 @@ class TfpfSettings(StudySettings):
     """Adam's learning rate."""
     batch_size: Count = 16
     """Windows in a batch."""
+    centre: bool = True
+    """Subtract the training windows' mean from the planes; without it, training often fails."""
     graph_measures: Measures = ["pcc", "coherence", "plv"]
     """Measures for the graphs, from the same list as `measures`."""
     surrogates: Count | None = None
@@ -150,7 +152,9 @@ class BenchmarkSettings(StudySettings):
     window: Window = (0.5, 2.5)
     """Seconds after the cue."""
     epochs: Count | None = None
-    """Training epochs of the networks; unset takes the budget's."""
+    """Training epochs of the networks on signals; unset takes the budget's."""
+    tfpf_epochs: Count | None = None
+    """Training epochs of the 3D-CNN on connectivity; unset takes the budget's."""
     donors: Count = 30
     """Most other subjects that `ensemble` borrows from."""
     cross_run: bool = True

@@ -29,6 +29,7 @@ class TFPFNetwork(Network):
         self.kernel = tuple(min(3, size) for size in shape)
         self.positions = tuple(n - k + 1 for n, k in zip(shape, self.kernel, strict=True))
         self.first = nn.Linear(int(np.prod(self.kernel)), MAPS)
+        nn.init.zeros_(self.first.bias)  # see `PlanesClassifier`
         self.second = nn.Linear(int(np.prod(self.positions)) * MAPS, HIDDEN)
         self.classifier = nn.Linear(HIDDEN, classes)
 
@@ -53,13 +54,29 @@ class PlanesClassifier(NeuralDecoder):
     """The 3D-CNN on (trials, windows, planes, channels, channels).
 
     Every window is a training sample, and a trial's windows vote.
+
+    `centre` subtracts the training windows' mean. Without that, and with biases that do not start
+    at 0, all windows give nearly the same positive maps. Adam's first steps then move the wide
+    layer's 190,000 inputs to a unit in unison, and often silence every unit for good.
     """
+
+    def __init__(
+        self,
+        epochs: int = 100,
+        random_state: int | None = 0,
+        lr: float = 1e-4,
+        batch_size: int = 16,
+        device: str = "auto",
+        centre: bool = True,
+    ) -> None:
+        super().__init__(0, epochs, random_state, lr, batch_size, 0.0, device)
+        self.centre = centre
 
     def build(self, shape: tuple[int, ...], classes: int) -> TFPFNetwork:
         return TFPFNetwork(shape[-3:], classes)
 
     def prepare(self, x: np.ndarray) -> Tensor:
-        return torch.from_numpy(np.ascontiguousarray(x, np.float32))
+        return torch.from_numpy(np.ascontiguousarray(x - self.mean_, np.float32))
 
     def _signals(self, X: Any, fitting: bool = False) -> np.ndarray:
         return super()._signals(np.reshape(X, (-1, *np.shape(X)[-3:])), fitting)
@@ -67,6 +84,7 @@ class PlanesClassifier(NeuralDecoder):
     def fit(
         self, X: ArrayLike, y: ArrayLike, after_epoch: Callable[[int], None] | None = None
     ) -> Self:
+        self.mean_ = np.mean(X, axis=(0, 1)) * self.centre  # type: ignore[arg-type]
         return super().fit(X, np.repeat(y, np.shape(X)[1]), after_epoch)
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
@@ -93,6 +111,7 @@ class TFPFClassifier(FeatureDecoder):
         lr: float = 1e-4,
         batch_size: int = 16,
         device: str = "auto",
+        centre: bool = True,
     ) -> None:
         self.sfreq = sfreq
         self.epochs = epochs
@@ -105,6 +124,7 @@ class TFPFClassifier(FeatureDecoder):
         self.lr = lr
         self.batch_size = batch_size
         self.device = device
+        self.centre = centre
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         x = crop(bandpass(x, self.sfreq, self.band), self.sfreq, self.margin)
@@ -112,5 +132,5 @@ class TFPFClassifier(FeatureDecoder):
 
     def head(self) -> PlanesClassifier:
         return PlanesClassifier(
-            self.sfreq, self.epochs, self.random_state, self.lr, self.batch_size, 0.0, self.device
+            self.epochs, self.random_state, self.lr, self.batch_size, self.device, self.centre
         )

@@ -40,14 +40,28 @@ def product(x: ndarray, weight: ndarray) -> ndarray:
 
 
 @kernel
-def _combine(out: ndarray, factors: ndarray, rows: ndarray, tile: slice) -> None:
-    """out = Σ factors[n] rows[n, tile], passing over the factors that are 0."""
+def _sparse(matrix: ndarray) -> tuple:
+    """Per row: where its non-zero entries are, their values, and their count. Zeros pad both."""
+    shape = (len(matrix), matrix.shape[1] + 3)
+    where, values, counts = np.zeros(shape, np.intp), np.zeros(shape, float32), []
+    for row in range(len(matrix)):
+        found = np.flatnonzero(matrix[row])
+        where[row, : len(found)], values[row, : len(found)] = found, matrix[row][found]
+        counts.append(len(found))
+    return where, values, np.array(counts)
+
+
+@kernel
+def _combine(out: ndarray, sparse: tuple, which: int, rows: ndarray, tile: slice) -> None:
+    """out = matrix[which] @ rows[:, tile], four rows to a pass. ReLUs leave many factors at 0."""
+    at, factors = sparse[0][which], sparse[1][which]
     out[:] = 0
-    for n in range(len(factors)):
-        factor, row = factors[n], rows[n, tile]
-        if factor != 0:
-            for i in range(len(row)):
-                out[i] += factor * row[i]
+    for n in range(0, sparse[2][which], 4):
+        a, b, c, d = factors[n], factors[n + 1], factors[n + 2], factors[n + 3]
+        p, q = rows[at[n], tile], rows[at[n + 1], tile]
+        r, s = rows[at[n + 2], tile], rows[at[n + 3], tile]
+        for i in range(len(p)):
+            out[i] += a * p[i] + b * q[i] + c * r[i] + d * s[i]
 
 
 @kernel
@@ -61,35 +75,29 @@ def first_layer(kernels: ndarray, patches: ndarray, maps: ndarray) -> None:
 
 
 @kernel
-def first_layer_gradient(
-    grad: ndarray, weight: ndarray, maps: ndarray, patches: ndarray
-) -> ndarray:
-    """The gradient of `first_layer`'s kernels, from `grad` of the wide layer's outputs."""
-    back = np.empty(maps.shape[1], float32)
-    by_map = back.reshape(-1, patches.shape[2])
-    total = np.zeros((len(by_map), patches.shape[1]), float32)
-    for b in range(len(grad)):
-        for start in range(0, len(back), _TILE):
-            tile = slice(start, start + _TILE)
-            target, active = back[tile], maps[b, tile]
-            _combine(target, grad[b], weight, tile)
+def maps_gradient(grad: ndarray, weight: ndarray, maps: ndarray, out: ndarray) -> None:
+    """`grad` of the wide layer's outputs, taken back through it and through the first ReLU."""
+    sparse = _sparse(grad)
+    for start in range(0, maps.shape[1], _TILE):
+        tile = slice(start, start + _TILE)
+        for b in range(len(grad)):
+            target, active = out[b, tile], maps[b, tile]
+            _combine(target, sparse, b, weight, tile)
             for i in range(len(target)):
                 target[i] = target[i] if active[i] > 0 else float32(0)
-        total += by_map @ patches[b].T
-    return total
 
 
 @kernel
-def adam(state: tuple, x: ndarray, grad: ndarray, rows: ndarray, steps: int, lr: float) -> None:
-    """Update `rows` of the weight and of its two moments, which make up `state`."""
+def adam(state: tuple, x: ndarray, grad: ndarray, steps: int, lr: float) -> None:
+    """Update the weight and its two moments, which make up `state`, by the gradient gradᵀ x."""
     rate, root = float32(lr / (1 - BETA1**steps)), float32((1 - BETA2**steps) ** -0.5)
     pace1, pace2, eps = float32(1 - BETA1), float32(1 - BETA2), float32(EPS)
-    g = np.empty(4 * _TILE, float32)
+    sparse, g = _sparse(grad.T.copy()), np.empty(4 * _TILE, float32)
     for start in range(0, x.shape[1], len(g)):
         tile = slice(start, start + len(g))
-        for row in rows:
+        for row in range(grad.shape[1]):
             w, m, v = state[0][row, tile], state[1][row, tile], state[2][row, tile]
-            _combine(g, grad[:, row], x, tile)
+            _combine(g, sparse, row, x, tile)
             for i in range(len(w)):
                 first, second = m[i] + pace1 * (g[i] - m[i]), v[i] + pace2 * (g[i] * g[i] - v[i])
                 m[i], v[i] = first, second

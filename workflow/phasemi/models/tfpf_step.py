@@ -1,8 +1,7 @@
 """A training step of the 3D-CNN on the CPU, which never stores the wide layer's gradient.
 
 That gradient is the product of two thin matrices, the layer's inputs and its outputs' gradients.
-A kernel forms it a tile at a time in the CPU's cache and applies Adam at once. Most of the ReLU
-units behind the layer fall silent within an epoch, and their rows then need no update.
+A kernel forms it a tile at a time in the CPU's cache and applies Adam at once.
 """
 
 from typing import Any
@@ -12,10 +11,8 @@ import torch
 from torch import Tensor
 
 from phasemi.models import tfpf_kernels as kernels
-from phasemi.models.manual import BETA1, BETA2, SmallAdam, cross_entropy
+from phasemi.models.manual import SmallAdam, cross_entropy
 
-#: Steps without a gradient after which a row's momentum, down to 0.9¹²⁸ ≈ 1e-6, is left to rest.
-IDLE = 128
 _SMALL = ("first.weight", "first.bias", "second.bias", "classifier.weight", "classifier.bias")
 
 
@@ -26,8 +23,7 @@ class TFPFStep:
         self.small = [state[name] for name in _SMALL]
         self.adam = SmallAdam(self.small, lr)
         self.moments = [np.zeros(self.wide.shape, np.float32) for _ in range(2)]
-        self.idle = np.full(len(self.wide), IDLE)
-        self.patches = self.maps = torch.empty(0)
+        self.patches = self.maps = self.d_maps = torch.empty(0)
 
     def gradients(self, x: Tensor, y: Tensor) -> tuple[float, dict[str, np.ndarray], tuple]:
         """The loss, the small weights' gradients, and the two factors of the wide layer's."""
@@ -35,25 +31,20 @@ class TFPFStep:
         view = self.network.patches(x)
         if len(x) > len(self.maps):  # a last row of ones carries the first layer's bias
             self.patches = torch.ones(len(x), weight.shape[1] + 1, view[0, 0, 0, 0].numel())
-            self.maps = torch.empty(len(x), self.wide.shape[1])
+            self.maps, self.d_maps = torch.empty(2, len(x), self.wide.shape[1])
         self.patches[: len(x), :-1].view_as(view).copy_(view)
         patches, maps = self.patches[: len(x)].numpy(), self.maps[: len(x)].numpy()
         kernels.first_layer(np.column_stack([weight, bias]), patches, maps)
         hidden = np.maximum(kernels.product(maps, self.wide) + wide_bias, 0)
         loss, d_logits = cross_entropy(classifier @ hidden.T + classifier_bias[:, None], y.numpy())
         grad = (d_logits.T @ classifier) * (hidden > 0)
-        first = kernels.first_layer_gradient(grad, self.wide, maps, patches)
+        kernels.maps_gradient(grad, self.wide, maps, d_maps := self.d_maps[: len(x)].numpy())
+        first = (d_maps.reshape(len(x), len(bias), -1) @ patches.swapaxes(1, 2)).sum(axis=0)
         small = (first[:, :-1], first[:, -1], grad.sum(0), d_logits @ hidden, d_logits.sum(1))
         return loss, dict(zip(_SMALL, small, strict=True)), (maps, grad)
 
     def __call__(self, x: Tensor, y: Tensor) -> float:
         loss, small, (maps, grad) = self.gradients(x, y)
         self.adam.step(list(small.values()))
-        active = grad.any(axis=0)
-        for row in np.flatnonzero(active & (self.idle > IDLE)):  # make up the decay it missed
-            for moment, beta in zip(self.moments, (BETA1, BETA2), strict=True):
-                moment[row] *= np.float32(beta ** (self.idle[row] - IDLE))
-        self.idle = np.where(active, 0, self.idle + 1)
-        rows = np.flatnonzero(self.idle <= IDLE)
-        kernels.adam((self.wide, *self.moments), maps, grad, rows, self.adam.steps, self.lr)
+        kernels.adam((self.wide, *self.moments), maps, grad, self.adam.steps, self.lr)
         return loss

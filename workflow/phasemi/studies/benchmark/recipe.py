@@ -17,7 +17,9 @@ CHEAP = ("csp_lda", "tangent_lr", "phase_svm", "phase_lda", "power_svm", "power_
 _BORROWING = ("ensemble", "ensemble_no_phase")
 
 
-def _params(model: str, control: str = "none") -> dict[str, Any]:
+def _params(cohort: Cohort, model: str, control: str = "none") -> dict[str, Any]:
+    if model == "tfpf":
+        return {"epochs": cohort.settings.tfpf_epochs}
     if model.startswith(("phase_", "power_")):
         return {"average_reference": True}
     return {"motor_only": False} if model.startswith("ensemble") and control == "frontal" else {}
@@ -41,7 +43,7 @@ def _pool(
         {"data": {case.subject: trials[case.subject].file("-epo.fif") for case in cases}},
         {
             "labels": cases[0].labels,
-            "params": MODELS[model].params | _params(model, control),
+            "params": MODELS[model].params | _params(cohort, model, control),
             "channels": which,
             "donors": cohort.settings.donors + 1,
         },
@@ -84,13 +86,13 @@ def recipe(cohort: Cohort) -> None:
                 for control, split in runs:
                     if (key := (model, channel_set(control))) not in pools:
                         pools[key] = _pool(cohort, task, trials, model, control)
-                    params, data = _params(model, control), trials[case.subject]
+                    params, data = _params(cohort, model, control), trials[case.subject]
                     decoding.train(
                         cohort, case, data, model, control, split, params, pool=pools[key]
                     )
         for model in cohort.models:
             if s.cross_subject and model in CHEAP:
-                decoding.across_subjects(cohort, task, trials, model, _params(model))
+                decoding.across_subjects(cohort, task, trials, model, _params(cohort, model))
     if not cohort.record.batches:
         return
 

@@ -33,7 +33,10 @@ def _train(cohort: Cohort, case: Case, step: float, control: str = "none") -> st
     """Both protocols. Returns the model's name in the scores."""
     s = cohort.settings
     name = "tfpf" if step == s.step else f"tfpf_step{step:g}"
-    planes, params = _planes(cohort, case, step, control), {"lr": s.lr, "batch_size": s.batch_size}
+    planes, params = (
+        _planes(cohort, case, step, control),
+        s.model_dump(include={"lr", "batch_size", "centre"}),
+    )
     for split in ("trial", "window"):
         decoding.train(cohort, case, planes, "tfpf", control, split, params, name)
     return name
