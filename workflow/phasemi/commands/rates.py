@@ -14,6 +14,7 @@ import numpy as np
 from phasemi.connectivity.band_wpli import BandWpli
 from phasemi.connectivity.measures import per_trial
 from phasemi.connectivity.surrogates import surrogate_test
+from phasemi.datasets.physionet import CHANNELS
 from phasemi.datasets.recording import Recording
 from phasemi.datasets.simulated import simulate
 from phasemi.jobs.samples import build_estimator
@@ -82,7 +83,8 @@ def decoder(
     estimator: str, params: str, channels: int, sfreq: float, seconds: float
 ) -> tuple[float, float]:
     """Per trial: its features, and its share of a fit."""
-    model = build_estimator(estimator, json.loads(params), sfreq=sfreq)
+    names = [*CHANNELS.split(), *map(str, range(channels))][:channels]
+    model = build_estimator(estimator, json.loads(params), sfreq=sfreq, ch_names=names)
     x, y = _noise(32, channels, sfreq * seconds), np.arange(32) % 2
     features = model.extract(x)
     extract = _seconds(lambda: model.extract(x), warm=False)

@@ -26,7 +26,7 @@ class _SoftmaxSVC(SVC):
 
 
 class _SiteClassifier(FeatureDecoder):
-    """`ch_names` picks C3, C4 and Cz; without names, up to six leading channels are the sites.
+    """`ch_names` picks C3, C4 and Cz; without it, every channel is a site.
 
     `margin` seconds at both ends of a trial serve the filter and the Hilbert transform only.
     `classifier` is `svm` (RBF), `lda` (shrinkage) or `rf` (random forest).
@@ -61,7 +61,7 @@ class _SiteClassifier(FeatureDecoder):
         names = [str(n) for n in (range(x.shape[1]) if self.ch_names is None else self.ch_names)]
         if len(names) != x.shape[1]:
             raise PhasemiError(f"`ch_names` has {len(names)} names for {x.shape[1]} channels.")
-        sites = phase_sites(names)
+        sites = names if self.ch_names is None else phase_sites(names)
         signals = x[:, [names.index(site) for site in sites]].astype(float)
         if self.average_reference and len(names) > 2:
             signals -= x.mean(axis=1, keepdims=True)

@@ -1,4 +1,4 @@
-"""Memory, time and grouping per job, for the scheduler. docs/performance.md has the measurements."""
+"""Memory, time and grouping per job. docs/performance.md has the measurements."""
 
 from collections.abc import Callable
 from typing import Any

@@ -27,7 +27,7 @@ class OwnSource(Source):
         entries = read_bids(self.root, settings.kinds) if is_bids else read_sheet(self.root)
         if all(entry.kind == "rest" for entry in entries):
             raise PhasemiError(
-                f"{self.root} holds rest only, and so no trials to decode. Add recordings of a task."
+                f"{self.root} holds rest only, and so no trials to decode. Add task recordings."
             )
         self.entries: dict[str, list[Entry]] = {}
         first_listed: dict[Path, Entry] = {}

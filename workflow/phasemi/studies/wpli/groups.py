@@ -19,7 +19,7 @@ BASELINE = "accuracy + rest predictor"
 
 def _channel_sets(stored: Sequence[dict[str, np.ndarray]]) -> dict[str, list[str]]:
     shared = [str(n) for n in stored[0]["channel"] if all(n in own["channel"] for own in stored)]
-    sets = {"C3-C4": [name for name in ("C3", "C4") if name in shared]}
+    sets: dict[str, list[str]] = {"C3-C4": [name for name in ("C3", "C4") if name in shared]}
     sets |= {"SMR": channels.select("motor", shared), "all": shared}
     return {name: names for name, names in sets.items() if len(names) >= 2}
 

@@ -52,6 +52,8 @@ def recipe(cohort: Cohort) -> None:
     s = cohort.settings
     if not cohort.require_window(s.window):
         return
+    if cohort.dataset == "cho2017" and set(cohort.facts) == set(WPLI.subjects["cho2017"]):
+        cohort.leave_out("subjects 29 and 34", "the dataset's authors reject them")
     whole = s.window[1] - s.window[0]
     lengths = {f"{MODEL}_{length:g}s": length for length in sorted(s.lengths) if length < whole}
     for case in cohort.cases:
