@@ -8,11 +8,11 @@ from phasemi.planning.plan import Job, Plan
 #: By stage: MB for the interpreter and its libraries, and bytes for each sample of signal.
 _MEMORY = {
     "download": (1500, 0),
-    "read": (500, 32),
-    "ica": (600, 24),
-    "filter": (500, 48),
-    "epoch": (500, 28),
-    "reference": (500, 36),
+    "read": (500, 24),
+    "ica": (600, 16),
+    "filter": (500, 40),
+    "epoch": (500, 16),
+    "reference": (500, 24),
     "train": (1400, 28),
     "pool": (1400, 28),
 }
