@@ -12,6 +12,15 @@ from phasemi.storage import read_csv, write_csv
 ORIGIN = {"title": "T", "dataset": "a&b", "budget": "quick", "simulated": True}
 
 
+def first_claim(folder, config, accuracies):
+    job = build_plan(config).jobs["claims"]
+    row = {"task": "left_right", "model": "phase_svm", "protocol": "strict", "control": "none"}
+    frame = pd.DataFrame(row | {"subject": ["1", "2"], "accuracy": accuracies, "chance": 0.5})
+    write_csv(folder / "s.csv", frame)
+    claims(folder / "claims", **job.inputs | {"scores": [folder / "s.csv"]}, **job.settings)
+    return read_csv(folder / "claims.csv").iloc[0]
+
+
 @pytest.mark.parametrize(
     ("ours", "verdict"),
     [
@@ -43,14 +52,15 @@ def test_the_verdict_rule(ours, verdict):
     ],
 )
 def test_a_verdict_needs_the_papers_experiment(tmp_path, config, verdict):
-    job = build_plan({"studies": "phase", "datasets": "bci2a"} | config).jobs["claims"]
-    row = {"task": "left_right", "model": "phase_svm", "protocol": "strict", "control": "none"}
-    frame = pd.DataFrame(row | {"subject": ["1", "2"], "accuracy": [0.55, 0.56], "chance": 0.5})
-    write_csv(tmp_path / "s.csv", frame)
-    claims(tmp_path / "claims", **job.inputs | {"scores": [tmp_path / "s.csv"]}, **job.settings)
-    first = read_csv(tmp_path / "claims.csv").iloc[0]
+    first = first_claim(tmp_path, {"studies": "phase", "datasets": "bci2a"} | config, [0.55, 0.56])
     assert (first["verdict"], first["strict"]) == (verdict, 55.5)
     assert (first.get("paper") == 82.5) == ("datasets" not in config)
+
+
+def test_a_wide_interval_on_a_few_subjects_is_inconclusive(tmp_path):
+    config = {"studies": "phase", "datasets": "bci2a", "subjects": {"bci2a": [1, 2]}}
+    first = first_claim(tmp_path, config, [0.45, 0.65])
+    assert (first["strict high"], first["in this run"]) == (100, "inconclusive")
 
 
 def test_printed_subjects_average_to_the_printed_means():

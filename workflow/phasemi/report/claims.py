@@ -15,7 +15,8 @@ RULE = (
     "interval. It holds only under the published protocol if just that protocol's interval "
     "reaches it. Otherwise it is not reproduced. Where we have no interval, our value itself must "
     "reach it, and a count must be equal. A run whose data, subjects, budget or settings differ "
-    "from the paper's is not comparable; 'in this run' then shows what the rule would say. "
+    "from the paper's is not comparable; 'in this run' then shows what the rule would say, or "
+    "'inconclusive' if that rests on the interval alone. "
     "Simulated data gets no verdict."
 )
 
@@ -56,6 +57,9 @@ def _row(claim: Mapping[str, Any], run: Mapping[str, Any] | None, measured: dict
         verdict, said = "not comparable: not measured", None
     elif run["differences"]:
         verdict = f"not comparable: {', '.join(run['differences'])}"
+        values = {name: measured.get(name, np.nan) for name in ("strict", "published")}
+        if said != judge(claim["value"], values, claim["quantity"] == "groups"):
+            said = "inconclusive"  # on a few subjects, an interval reaches almost anything
     else:
         verdict, said = said, None
     return row | measured | {"verdict": verdict, "in this run": said, "source": claim["source"]}
