@@ -18,7 +18,7 @@ demo: $(READY)
 	$(BIN)/phasemi demo --cores $(CORES) --quiet rules
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: $(READY)
 	$(BIN)/ruff check .
