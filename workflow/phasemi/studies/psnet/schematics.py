@@ -65,7 +65,7 @@ def fig2() -> Drawing:
         ax.plot(times, first, color=BLUE, lw=1, label="first component")
         ax.plot(times, second, color=GREY, lw=1, label="second component")
         ax.plot(times, transcode(first, second, maps), color=RED, lw=2, label="transcoder output")
-        ax.set(title=title, xlabel="time (s)")
+        ax.set(title=f"{title} (simulated sinusoids)", xlabel="time (s)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return Drawing(
         figure,
