@@ -11,7 +11,6 @@ from phasemi.commands import rates
 from phasemi.planning.plan import Job, Plan, Run
 from phasemi.planning.resources import memory_mb
 
-_SIGNALS = ("read", "ica", "filter", "epoch", "reference", "rest")
 _MNE = "mne.epochs, mne.io.fiff, mne.annotations"
 _TRAINING = f"phasemi.jobs.train, {_MNE}"
 #: Estimators that import pyRiemann, and with it torch.
@@ -28,7 +27,7 @@ def _start(job: Job) -> float:
         return 3 * rates.start("pandas, matplotlib.figure")  # drawing takes twice as long again
     if job.stage == "pool" or any(name in use for use in job.uses for name in _RIEMANNIAN):
         return rates.start(f"{_TRAINING}, pyriemann")
-    if any("epochs" in run.settings["params"] for run in job.runs):
+    if any(run.neural for run in job.runs):
         return rates.start(f"{_TRAINING}, phasemi.models.psnet, numba.np.linalg")
     if job.stage in ("train", "features", "groups", "ica"):
         return rates.start(f"{_TRAINING}, phasemi.models.phase_features")
@@ -71,7 +70,7 @@ def _training(job: Job, run: Run) -> float:
     folds = job.settings["folds"] if folded else subjects if subjects > 1 else 3
     signals = run.data.stage in ("epoch", "reference")
     loading = signals * subjects * rates.signal_stage() * run.data.size.samples / 3
-    if "epochs" in run.settings["params"]:
+    if run.neural:
         return loading + _network(run, folds, job.settings["best_epoch"])
     return loading + _fit(run, folds, subjects)
 

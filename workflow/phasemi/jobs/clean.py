@@ -22,7 +22,7 @@ def band_pass(
     recording: str,
     band: Sequence[float],
     regress: bool,
-    fir: bool = False,
+    fir: bool,
     ica: Sequence[str] = (),
 ) -> None:
     signals = cleaning.filter_recording(Recording.load(recording), band, fir)

@@ -57,6 +57,10 @@ class Run:
     data: Job  # that makes what it learns from
     size: Size  # of one subject's trials
 
+    @property
+    def neural(self) -> bool:
+        return "epochs" in self.settings["params"]
+
 
 def paths_in(inputs: Any) -> Iterator[str]:
     if isinstance(inputs, str):

@@ -30,7 +30,7 @@ _GROUPS = {
 def _kind(job: Job) -> str:
     if job.stage != "train":
         return job.stage
-    return "network" if "epochs" in job.runs[0].settings["params"] else "fit"
+    return "network" if job.runs[0].neural else "fit"
 
 
 def memory_mb(job: Job) -> int:

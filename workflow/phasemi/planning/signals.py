@@ -64,10 +64,8 @@ def recording(cohort: Cohort, case: Case, rest: bool = False, first_session: boo
         "files": request.files,
     }
     cache = {"cache": str(_cache(cohort))} if request.needs_cache else {}
-    facts, settings = (
-        case.facts,
-        {"reader": request.reader, "settings": {**request.settings, **cache}},
-    )
+    facts = case.facts
+    settings = {"reader": request.reader, "settings": {**request.settings, **cache}}
     channels = channel_count(facts, "all") + len(facts.eog)
     size = Size(channels, facts.sfreq, facts.seconds * request.share)
     where = ("read", case.subject, "recording", "jobs.read:read")
@@ -88,8 +86,8 @@ def _filtered(
     elif artifacts == "regression" and not case.facts.eog:
         cohort.leave_out(f"EOG regression of subject {case.subject}", "it has no EOG channel")
     low, high = map(float, band)
-    settings = {"band": [low, high], "regress": artifacts == "regression" and bool(case.facts.eog)}
-    settings |= {"fir": True} if fir else {}
+    regress = artifacts == "regression" and bool(case.facts.eog)
+    settings = {"band": [low, high], "regress": regress, "fir": fir}
     where = ("filter", case.subject, f"{low:g}-{high:g}Hz", "jobs.clean:band_pass")
     return stage(cohort, *where, inputs, settings, size=raw.size)
 
