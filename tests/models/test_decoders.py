@@ -15,10 +15,10 @@ from phasemi import models
 from phasemi.errors import PhasemiError
 from phasemi.models import ensemble
 from phasemi.models.cnn3d import grid_cells
-from phasemi.models.covariances import shrunk_covariance
 from phasemi.models.fbcsp import BankCSP
+from phasemi.models.layers.covariances import shrunk_covariance
+from phasemi.models.layers.transcoder import transcode
 from phasemi.models.registry import MODELS
-from phasemi.models.transcoder import transcode
 
 SFREQ, NAMES = 100, ["C3", "C4", "Cz", "CPz"]
 

@@ -9,10 +9,10 @@ from torch.testing import assert_close
 
 from literal import LiteralCNN
 from phasemi import models
-from phasemi.models.layers import TemporalSpatial
+from phasemi.models.kernels.transcoder_step import FusedPasses
+from phasemi.models.layers.blocks import TemporalSpatial
+from phasemi.models.layers.transcoder import GUARD
 from phasemi.models.tfpf import PlanesClassifier, TFPFNetwork
-from phasemi.models.transcoder import GUARD
-from phasemi.models.transcoder_step import FusedPasses
 
 TRANSCODERS = {
     "psnet": models.PSNetClassifier(128),

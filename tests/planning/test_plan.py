@@ -57,7 +57,7 @@ def test_studies_with_equal_settings_share_stages(default):
 
 def test_dependencies_follow_the_imports():
     psnet = dependencies("phasemi.jobs.train", "phasemi.models.psnet")
-    assert {"phasemi.models.transcoder_kernels", "phasemi.evaluation.folds"} <= psnet
+    assert {"phasemi.models.kernels.transcoder", "phasemi.evaluation.folds"} <= psnet
     assert not {"phasemi.models.eegnet", "phasemi.report.style", "phasemi.config.schema"} & psnet
     assert "phasemi.connectivity.phase_lag" in dependencies("phasemi.connectivity.measures")
 

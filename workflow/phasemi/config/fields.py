@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from phasemi.datasets.tasks import TASKS
 from phasemi.errors import unknown
+from phasemi.tasks import TASKS
 
 
 class Section(BaseModel):

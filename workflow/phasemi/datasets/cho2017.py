@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from phasemi.datasets.download import ensure, through_moabb
-from phasemi.datasets.source import Description, Remote, Request, Source, executed, numbered
+from phasemi.datasets.source import Description, Remote, Request, Source, numbered
+from phasemi.tasks import executed
 
 if TYPE_CHECKING:
     from phasemi.datasets.recording import Recording

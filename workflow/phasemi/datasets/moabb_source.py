@@ -9,9 +9,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from phasemi.datasets.memo import remembered
 from phasemi.datasets.source import Description, Remote, Request, Source
 from phasemi.errors import PhasemiError, unknown
+from phasemi.memo import remembered
 
 if TYPE_CHECKING:
     from phasemi.datasets.recording import Recording

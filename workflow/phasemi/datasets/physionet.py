@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasemi.datasets.download import ensure, sha256
-from phasemi.datasets.source import Description, Remote, Request, Source, executed, numbered
+from phasemi.datasets.source import Description, Remote, Request, Source, numbered
+from phasemi.tasks import executed
 
 if TYPE_CHECKING:
     from phasemi.datasets.recording import Recording

@@ -19,7 +19,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasemi.datasets.source import Description, Request, Source, executed, numbered
+from phasemi.datasets.source import Description, Request, Source, numbered
+from phasemi.tasks import executed
 
 if TYPE_CHECKING:
     from phasemi.datasets.recording import Recording

@@ -6,11 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 
-def executed(label: str) -> str:
-    """The label of a class's executed trials; imagined ones carry the bare name."""
-    return f"{label}_real"
-
-
 @dataclass(frozen=True)
 class Description:
     """One subject. For a dataset that has yet to be downloaded, its nominal layout."""

@@ -2,7 +2,7 @@
 
 from torch import Tensor, nn
 
-from phasemi.models.layers import at_rate, features_of
+from phasemi.models.layers.blocks import at_rate, features_of
 from phasemi.models.shallownet import shallow_front
 from phasemi.models.training import Network, NeuralDecoder
 

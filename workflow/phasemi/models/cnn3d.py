@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from phasemi.errors import PhasemiError
-from phasemi.models.layers import features_of
+from phasemi.models.layers.blocks import features_of
 from phasemi.models.training import Network, NeuralDecoder
 
 _ROWS = [("Fp",), ("AF",), ("F",), ("FC", "FT"), ("C", "T"), ("CP", "TP"), ("P",), ("PO",), ("O",)]

@@ -6,7 +6,7 @@ from pyriemann.spatialfilters import CSP
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
-from phasemi.models.riemann import CovarianceDecoder
+from phasemi.models.layers.covariances import CovarianceDecoder
 
 
 class CSPLDAClassifier(CovarianceDecoder):

@@ -1,8 +1,8 @@
 """DoNet, the double-point observation network (Niu et al.), rebuilt from an outline."""
 
-from phasemi.models.filter_bank import even_bands, fir_bank
+from phasemi.models.layers.filter_bank import even_bands, fir_bank
+from phasemi.models.layers.transcoder import TranscoderNetwork
 from phasemi.models.training import NeuralDecoder
-from phasemi.models.transcoder import TranscoderNetwork
 
 
 class DoNetClassifier(NeuralDecoder):

@@ -3,7 +3,7 @@
 from torch import Tensor, nn
 from torch.nn import functional
 
-from phasemi.models.layers import MeanPool, TemporalBank, features_of, max_norm
+from phasemi.models.layers.blocks import MeanPool, TemporalBank, features_of, max_norm
 from phasemi.models.training import Network, NeuralDecoder
 
 

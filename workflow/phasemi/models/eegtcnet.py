@@ -4,7 +4,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from phasemi.models.eegnet import EEGNetFront
-from phasemi.models.layers import at_rate, max_norm
+from phasemi.models.layers.blocks import at_rate, max_norm
 from phasemi.models.training import Network, NeuralDecoder
 
 FILTERS, KERNEL = 12, 4

@@ -14,7 +14,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from phasemi.channels import mirrored, sensorimotor
 from phasemi.errors import PhasemiError
 from phasemi.models.base import FeatureDecoder
-from phasemi.models.covariances import shrunk_covariance
+from phasemi.models.layers.covariances import shrunk_covariance
 from phasemi.preprocessing.filtering import analytic
 
 PENALTY = 4.0  # of the ridge; about that of a logistic regression with C = 1

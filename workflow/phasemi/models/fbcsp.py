@@ -12,7 +12,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
 from phasemi.models.base import FeatureDecoder
-from phasemi.models.covariances import band_covariance
+from phasemi.models.layers.covariances import band_covariance
 
 
 class BankCSP(TransformerMixin, BaseEstimator):

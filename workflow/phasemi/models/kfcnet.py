@@ -3,9 +3,9 @@
 from torch import Tensor, nn
 from torch.nn import functional
 
-from phasemi.models.filter_bank import even_bands, fir_bank
+from phasemi.models.layers.filter_bank import even_bands, fir_bank
+from phasemi.models.layers.transcoder import COMPONENTS
 from phasemi.models.training import Network, NeuralDecoder
-from phasemi.models.transcoder import COMPONENTS
 
 
 class KFCNet(Network):

@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from phasemi.models.layers import LogPower, TemporalBank, at_rate, features_of
+from phasemi.models.layers.blocks import LogPower, TemporalBank, at_rate, features_of
 from phasemi.models.training import Network, NeuralDecoder
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import torch
 from numpy.typing import ArrayLike
 
-from phasemi.models.filter_bank import even_bands, fir_bank
+from phasemi.models.layers.filter_bank import even_bands, fir_bank
+from phasemi.models.layers.transcoder import TranscoderNetwork
 from phasemi.models.training import NeuralDecoder
-from phasemi.models.transcoder import TranscoderNetwork
 
 
 class PSNetClassifier(NeuralDecoder):

@@ -2,7 +2,7 @@
 
 from torch import Tensor, nn
 
-from phasemi.models.layers import LogPower, TemporalSpatial, at_rate, features_of
+from phasemi.models.layers.blocks import LogPower, TemporalSpatial, at_rate, features_of
 from phasemi.models.training import Network, NeuralDecoder
 
 

@@ -6,7 +6,7 @@ from pyriemann.tangentspace import TangentSpace
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
-from phasemi.models.riemann import CovarianceDecoder
+from phasemi.models.layers.covariances import CovarianceDecoder
 
 
 class TangentLRClassifier(CovarianceDecoder):

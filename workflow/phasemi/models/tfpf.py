@@ -10,7 +10,7 @@ from torch import Tensor, nn
 
 from phasemi.connectivity.planes import window_planes
 from phasemi.models.base import FeatureDecoder
-from phasemi.models.tfpf_step import TFPFStep
+from phasemi.models.kernels.tfpf_step import TFPFStep
 from phasemi.models.training import Network, NeuralDecoder, Step, vote
 from phasemi.preprocessing.filtering import bandpass, crop
 

@@ -8,10 +8,10 @@ from phasemi import channels
 from phasemi.config.budgets import budget_settings
 from phasemi.datasets.catalog import Catalog
 from phasemi.datasets.source import Description
-from phasemi.datasets.tasks import labels_of
 from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.paths import slug
 from phasemi.planning.plan import Job, LeftOut, Plan, Run
+from phasemi.tasks import labels_of
 
 
 @dataclass(frozen=True)

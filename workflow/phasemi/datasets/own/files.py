@@ -14,8 +14,8 @@ from phasemi.datasets.assembly import Piece, assemble, scalp_channels
 from phasemi.datasets.own import events as event_codes
 from phasemi.datasets.own.listing import Entry
 from phasemi.datasets.recording import Cue, Recording, Segment, require_finite
-from phasemi.datasets.source import executed
 from phasemi.errors import PhasemiError, unknown
+from phasemi.tasks import executed
 
 MOST_SAMPLES = 2_000_000_000  # channels × samples; 128 channels at 1 kHz for over four hours
 MOST_FILE_BYTES = 16_000_000_000

@@ -10,10 +10,10 @@ import numpy as np
 
 from phasemi import __version__
 from phasemi.config.schema import RecordingsSettings
-from phasemi.datasets.memo import remembered
 from phasemi.datasets.own.listing import Entry, read_bids, read_sheet
 from phasemi.datasets.source import Description, Request, Source
 from phasemi.errors import PhasemiError, listing, unknown
+from phasemi.memo import remembered
 
 _OPTIONS = {"events", "rename", "bad_channels", "montage", "unit", "stim_channel"}
 

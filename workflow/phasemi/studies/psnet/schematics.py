@@ -6,8 +6,8 @@ import numpy as np
 import torch
 from matplotlib.figure import Figure
 
+from phasemi.models.layers.transcoder import transcode
 from phasemi.models.psnet import PSNetClassifier
-from phasemi.models.transcoder import transcode
 from phasemi.report.diagrams import flow, shape_text
 from phasemi.report.style import BLUE, GREY, RED, Drawing, figure_job
 

@@ -10,7 +10,7 @@ from scipy.signal import hilbert
 
 from phasemi.evaluation.statistics import mean_interval
 from phasemi.jobs.samples import load_samples
-from phasemi.models.filter_bank import even_bands
+from phasemi.models.layers.filter_bank import even_bands
 from phasemi.preprocessing.trials import Trials
 from phasemi.storage import write_arrays, write_json
 

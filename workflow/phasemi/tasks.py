@@ -2,7 +2,11 @@
 
 from collections.abc import Collection
 
-from phasemi.datasets.source import executed
+
+def executed(label: str) -> str:
+    """The label of a class's executed trials; imagined ones carry the bare name."""
+    return f"{label}_real"
+
 
 _L, _R = "left_hand", "right_hand"
 #: A task takes the first of its label sets that a dataset has.

@@ -6,8 +6,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from phasemi.models import transcoder_kernels as kernels
-from phasemi.models.manual import SmallAdam, cross_entropy
+from phasemi.models.kernels import transcoder as kernels
+from phasemi.models.kernels.manual import SmallAdam, cross_entropy
 
 
 class FusedPasses:

@@ -10,8 +10,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from phasemi.models import tfpf_kernels as kernels
-from phasemi.models.manual import SmallAdam, cross_entropy
+from phasemi.models.kernels import tfpf as kernels
+from phasemi.models.kernels.manual import SmallAdam, cross_entropy
 
 _SMALL = ("first.weight", "first.bias", "second.bias", "classifier.weight", "classifier.bias")
 

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 from numpy import float32, ndarray
 
-from phasemi.models.manual import BETA1, BETA2, EPS
+from phasemi.models.kernels.manual import BETA1, BETA2, EPS
 
 _TILE = 1024
 

@@ -1,9 +1,10 @@
-"""Per-trial covariance matrices."""
+"""Per-trial covariance matrices, and the base of the decoders that learn from them."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from phasemi.models.base import FeatureDecoder
 from phasemi.preprocessing.filtering import bandpass, crop
 
 
@@ -30,3 +31,17 @@ def band_covariance(
     parts = np.array_split(x, max(1, len(x) // 32))
     filtered = (crop(bandpass(part, sfreq, band), sfreq, margin) * 1e6 for part in parts)
     return np.concatenate([shrunk_covariance(part) for part in filtered])
+
+
+class CovarianceDecoder(FeatureDecoder):
+    """Decodes covariances in `band` (Hz). `margin` seconds at both ends serve the filter only."""
+
+    def __init__(
+        self, sfreq: float = 160.0, band: Sequence[float] = (8, 30), margin: float = 0.0
+    ) -> None:
+        self.sfreq = sfreq
+        self.band = band
+        self.margin = margin
+
+    def extract(self, x: np.ndarray) -> np.ndarray:
+        return band_covariance(x, self.sfreq, self.band, self.margin)

@@ -4,8 +4,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from phasemi.models.kernels.transcoder_step import FusedPasses, FusedStep
 from phasemi.models.training import Network, Step
-from phasemi.models.transcoder_step import FusedPasses, FusedStep
 
 COMPONENTS = 16
 #: Under the root, so that the gradient is finite where the amplitude is 0.
