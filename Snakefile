@@ -1,27 +1,22 @@
-# `snakemake --cores 8` makes every table and figure. config/README.md has the settings.
-
-import sys
-from pathlib import Path
+# `snakemake --cores 8` makes every table and figure. config/README.md has the settings, and
+# `snakemake --list-rules` says what each rule does.
 
 from snakemake.utils import min_version
 
 min_version("9.0")
 
 
-configfile: Path(workflow.basedir) / "config" / "config.yaml"
+configfile: str(workflow.current_basedir.join("config/config.yaml"))
 
 
 include: "workflow/rules/common.smk"
 
 
-plan = checked_plan(config)
-
-
 rule all:
+    """Make every table and figure, the scores and the report."""
     default_target: True
     input:
-        plan.targets,
-        plan.receipts,
+        results=RUN.declared(RUN.plan.targets()),
 
 
 include: "workflow/rules/data.smk"

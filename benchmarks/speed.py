@@ -30,7 +30,7 @@ Work = Callable[[], object]
 
 
 def trials() -> tuple[np.ndarray, str]:
-    request = physionet.PhysioNet().request("1", ["left_hand"], False, False)
+    request = physionet.PhysioNet().request("1", ["left_hand"], rest=False, first_session=False)
     files = [str(default_data_dir() / remote.path) for remote in request.remotes]
     if not all(Path(file).exists() for file in files):
         return np.random.default_rng(0).normal(0, 1e-5, (45, 64, 320)), "simulated noise"

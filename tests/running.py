@@ -1,18 +1,18 @@
 """Two ways to run the workflow in a test."""
 
-import json
-import os
 import re
 import subprocess
 import sys
-from types import SimpleNamespace
 
 import pandas as pd
 import yaml
 
-from phasemi.jobs.__main__ import run
+from phasemi.config.loading import load_config
 from phasemi.paths import ROOT
 from phasemi.planning.build import build_plan
+from phasemi.stages import plan_file
+from phasemi.stages.runner import run
+from phasemi.studies.registry import STUDIES
 
 #: The least that still passes through every kind of stage.
 TINY = {
@@ -27,14 +27,18 @@ TINY = {
 }
 
 
+def planned(config):
+    return build_plan(load_config(config), STUDIES)
+
+
 def run_in_process(folder, skip=(), **config):
     """Run a plan's jobs in this interpreter, which saves each job's imports."""
     defaults = {"budget": "quick", "offline": True, "results_dir": str(folder / "results")}
-    plan = build_plan(defaults | config)
-    os.environ["PHASEMI_SITE"] = plan.site
-    for name, job in plan.jobs.items():
-        if job.stage not in skip:
-            run(json.loads(plan.spec(SimpleNamespace(job=name))))
+    plan = planned(defaults | config)
+    text = plan_file.dump(plan.stages.values())
+    for name, stage in plan.stages.items():
+        if stage.folder not in skip:
+            run(plan_file.load(text, name))
     return plan
 
 
@@ -72,4 +76,4 @@ def snakemake(folder, config, *arguments, root=ROOT, succeeds=True, **options):
 
 def jobs_in(output):
     """The jobs that a run, or a dry run, lists."""
-    return set(re.findall(r"wildcards: job=(\S+)", output))
+    return set(re.findall(r"^ +log: .*?logs/(\S+)\.log$", output, re.MULTILINE))

@@ -7,7 +7,7 @@ from phasemi.config.reference import reference
 from phasemi.config.schema import Config
 from phasemi.errors import PhasemiError
 from phasemi.paths import PACKAGE, ROOT
-from phasemi.planning.build import build_plan
+from running import planned
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ from phasemi.planning.build import build_plan
 )
 def test_one_message_with_the_nearest_valid_value(config, message):
     with pytest.raises(PhasemiError, match=message) as caught:
-        build_plan(config)
+        planned(config)
     assert "\n" not in str(caught.value)
 
 

@@ -10,8 +10,8 @@ from phasemi.config.schema import RecordingsSettings
 from phasemi.datasets.own import files
 from phasemi.datasets.own.source import OwnSource
 from phasemi.errors import PhasemiError
-from phasemi.planning.build import build_plan
 from phasemi.preprocessing.epoching import cut_trials
+from running import planned
 
 SITES = ["C3", "Cz", "C4"]
 
@@ -24,7 +24,7 @@ def raw():
 def trials_of(folder, settings):
     source = OwnSource("lab", RecordingsSettings(**settings), folder / "memo")
     request = source.request(source.subjects[0], [], False, False)
-    trials = cut_trials(files.read([], **request.settings), (0, 2))
+    trials = cut_trials(request.reader.read([]), (0, 2))
     trials.data -= trials.data.mean(axis=-1, keepdims=True)
     return trials
 
@@ -103,7 +103,7 @@ def test_files_may_differ_in_channel_order_and_rate(tmp_path, raw):
 def refusal(folder, *rows, **options):
     config = {"studies": "phase", "datasets": "lab", "budget": "quick", "results_dir": str(folder)}
     with pytest.raises(PhasemiError) as caught:
-        build_plan(config | {"recordings": {"lab": write_sheet(folder, *rows, **options)}})
+        planned(config | {"recordings": {"lab": write_sheet(folder, *rows, **options)}})
     return str(caught.value)
 
 

@@ -102,7 +102,7 @@ def test_physionet_labels_depend_on_the_run_and_odd_runs_are_said(tmp_path):
 )
 def test_only_the_runs_of_a_task_are_requested(labels, rest, runs):
     request = physionet.PhysioNet().request("7", labels, rest, False)
-    assert [remote.settings["run"] for remote in request.remotes] == runs
+    assert [remote.run for remote in request.remotes] == runs
 
 
 def test_urls_are_those_of_mne_and_moabb():

@@ -1,5 +1,5 @@
+from dataclasses import fields
 from inspect import signature
-from pkgutil import resolve_name
 
 import numpy as np
 import pytest
@@ -34,9 +34,7 @@ def planted(trials, power=0.0, seed=0):
 
 
 def build(name, **facts):
-    cls = resolve_name(MODELS[name].entry)
-    taken = {key: value for key, value in facts.items() if key in signature(cls).parameters}
-    return cls(**taken, **MODELS[name].params)
+    return MODELS[name].build(**facts)
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -51,7 +49,7 @@ def test_every_decoder_learns_a_planted_task_in_a_pipeline(name):
     np.testing.assert_allclose(pipeline.predict_proba(unseen[:1]), probabilities[:1], atol=1e-3)
 
 
-@pytest.mark.parametrize("name", [name for name, model in MODELS.items() if model.neural])
+@pytest.mark.parametrize("name", [name for name, model in MODELS.items() if model.needs_epochs])
 @pytest.mark.parametrize(
     ("sfreq", "channels", "seconds"), [(512, 3, 1), (64, 22, 2), (250, 2, 0.6)]
 )
@@ -67,6 +65,15 @@ def test_networks_fit_any_ordinary_shape_and_repeat_by_seed(name, sfreq, channel
     assert first.shape == (17, 3) and np.isfinite(first).all()
     np.testing.assert_array_equal(first, second)
     assert torch.equal(before, torch.get_rng_state())
+
+
+@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+def test_what_a_model_declares_is_true_of_its_estimator(model):
+    estimator = model.build()
+    settings = {part.name for part in fields(model) if part.compare} - {"name", "estimator"}
+    assert settings <= set(estimator.get_params())
+    assert model.needs_epochs == ("epochs" in estimator.get_params())
+    assert not model.borrows or "cohort" in signature(estimator.head().fit).parameters
 
 
 def test_phase_decoders_succeed_where_band_power_fails():

@@ -1,15 +1,19 @@
+import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 import yaml
 
 from phasemi.commands.cost import estimate
 from phasemi.paths import ROOT
-from phasemi.planning.build import build_plan
-from phasemi.planning.code import dependencies
-from phasemi.planning.resources import memory_mb
-from running import TINY
+from phasemi.planning.code import dependencies, entry_modules
+from phasemi.stages import plan_file
+from phasemi.stages.base import ancestry
+from phasemi.stages.filter import Filter
+from phasemi.stages.train import WithinSubject
+from running import TINY, planned
 
 #: Every table and figure of the four papers, by the dataset that it shows.
 PAPERS = {
@@ -25,7 +29,7 @@ PAPERS = {
 
 @pytest.fixture(scope="module")
 def default():
-    return build_plan(yaml.safe_load((ROOT / "config" / "config.yaml").read_text()))
+    return planned(yaml.safe_load((ROOT / "config" / "config.yaml").read_text()))
 
 
 def test_rule_all_holds_every_table_and_figure_of_the_papers(default):
@@ -33,39 +37,91 @@ def test_rule_all_holds_every_table_and_figure_of_the_papers(default):
     for folder, (tables, figures) in PAPERS.items():
         expected |= {f"results/{folder}/table{n}.{s}" for n in tables for s in ("csv", "md", "tex")}
         expected |= {f"results/{folder}/fig{n}.{s}" for n in figures for s in ("png", "pdf")}
-    assert expected <= set(default.targets)
-    assert len(default.subjects["cho2017"]) == 50
+    assert expected <= set(default.targets())
+    assert [len(c.facts) for c in default.cohorts if c.study.name == "wpli"] == [50]
 
 
 def test_eight_jobs_fit_in_32_gb(default):
-    assert max(map(memory_mb, default.jobs.values())) <= 4000
+    assert max(stage.memory_mb for stage in default.stages.values()) <= 4000
 
 
 def test_more_repeats_or_subjects_keep_the_finished_jobs():
     def training(subjects, repeats):
         config = {"studies": "psnet", "datasets": "physionet", "psnet": {"repeats": repeats}}
-        plan = build_plan(config | {"subjects": {"physionet": subjects}})
-        return {name: job.settings for name, job in plan.jobs.items() if job.stage == "train"}
+        plan = planned(config | {"subjects": {"physionet": subjects}})
+        return {stage.name: stage.settings for stage in plan.of_type(WithinSubject)}
 
     assert training([2], 1).items() < training([1, 2], 3).items()
 
 
 def test_studies_with_equal_settings_share_stages(default):
-    filters = [job for job in default.jobs.values() if job.stage == "filter"]
-    assert any(job.studies == {"phase", "benchmark"} for job in filters)
+    def filters(study):
+        exhibits = [o for o in default.outputs if o.name.startswith(f"{study}/physionet")]
+        return {name for name, stage in ancestry(exhibits).items() if isinstance(stage, Filter)}
+
+    assert filters("benchmark") < filters("phase")
 
 
-def test_dependencies_follow_the_imports():
-    psnet = dependencies("phasemi.jobs.train", "phasemi.models.psnet")
-    assert {"phasemi.models.kernels.transcoder", "phasemi.evaluation.folds"} <= psnet
-    assert not {"phasemi.models.eegnet", "phasemi.report.style", "phasemi.config.schema"} & psnet
+def test_a_key_follows_the_settings_and_nothing_else(default):
+    stage = default.of_type(Filter)[0]
+    assert replace(stage, band=(8, 30)).name == replace(stage, band=(8.0, 30.0)).name
+    assert len({stage.key, replace(stage, band=(1, 48.5)).key, replace(stage, fir=True).key}) == 3
+    moved = planned({"data_dir": "elsewhere", "results_dir": "other", "offline": True})
+    assert {name: stage.settings for name, stage in moved.stages.items() if name != "report"} == {
+        name: stage.settings for name, stage in default.stages.items() if name != "report"
+    }
+
+
+def test_a_job_gets_the_stage_that_was_planned(default):
+    report = plan_file.load(plan_file.dump(default.stages.values()), "report")
+    loaded = ancestry([report])
+    assert loaded.keys() == default.stages.keys()
+    assert all(loaded[name].settings == stage.settings for name, stage in default.stages.items())
+    assert all(loaded[name].files == stage.files for name, stage in default.stages.items())
+
+
+def test_dependencies_follow_the_imports(default):
+    stage = next(s for s in default.of_type(WithinSubject) if s.decodings[0].model.name == "psnet")
+    used = {name.removeprefix("phasemi.") for name in dependencies(*entry_modules(stage))}
+    assert {"models.kernels.transcoder", "evaluation.folds", "stages.samples"} <= used
+    assert not used & {"models.eegnet", "models.registry", "report.style", "config.schema"}
+    assert not used & {"stages.filter", "stages.pool", "preprocessing.referencing"}
     assert "phasemi.connectivity.phase_lag" in dependencies("phasemi.connectivity.measures")
 
 
 def test_planning_imports_nothing_slow():
     slow = {"torch", "moabb", "seaborn", "sklearn", "pandas", "mne", "matplotlib", "numba"}
-    code = "import sys; from phasemi.planning.build import *; build_plan({}); print(*sys.modules)"
+    slow |= {"networkx", "scipy.signal", "scipy.stats"}
+    code = """
+import sys
+from phasemi.config.schema import Config
+from phasemi.planning import build, jobs
+from phasemi.studies.registry import STUDIES
+build.build_plan(Config(), STUDIES)
+print(*sys.modules)
+"""
     assert not slow & set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+
+
+def test_a_misspelt_setting_or_a_wrong_input_is_a_type_error(tmp_path):
+    (tmp_path / "recipe.py").write_text("""\
+from dataclasses import replace
+from phasemi.models.registry import TFPF
+from phasemi.stages.epoch import Epoch
+from phasemi.stages.filter import Filter
+from phasemi.stages.read import Read
+from phasemi.stages.reference import Reference
+def recipe(read: Read) -> None:
+    filtered = Filter(recording=read, band=(8, 30))
+    trials = Epoch(recording=filtered, window=(0.5, 2.5))
+    Filter(recording=read, band=(8, 30), fri=True)
+    Epoch(recording=read, window=(0.5, 2.5))
+    Reference(trials=trials, reference="avrage")
+    replace(TFPF, epoch=3)
+""")
+    command = [sys.executable, "-m", "mypy", tmp_path / "recipe.py"]
+    printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    assert re.findall(r"py:(\d+): error", printed) == ["10", "11", "12", "13"]
 
 
 def test_the_estimate_grows_with_the_budget(monkeypatch):
@@ -73,9 +129,9 @@ def test_the_estimate_grows_with_the_budget(monkeypatch):
 
     def total(budget):
         config = TINY | {"studies": ["phase", "psnet"], "models": {"psnet": ["psnet"]}}
-        plan = build_plan(config | {"datasets": ["bci2a"], "subjects": {}, "budget": budget})
+        plan = planned(config | {"datasets": ["bci2a"], "subjects": {}, "budget": budget})
         line = next(line for line in estimate(plan, 8).splitlines() if line.startswith("total"))
-        assert int(line.split()[3]) == len(plan.jobs)
+        assert int(line.split()[3]) == len(plan.stages)
         return [float(word) for word in line.split()[1:]]
 
     standard, paper = total("standard"), total("paper")

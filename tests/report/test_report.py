@@ -1,23 +1,35 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from phasemi.planning.build import build_plan
-from phasemi.planning.outputs import published
-from phasemi.report.claims import claims, judge
-from phasemi.report.scores import Printed
+from phasemi.report.claims import Claims, judge
+from phasemi.report.exhibit import Heading
+from phasemi.report.scores import Printed, printed_file
 from phasemi.report.tables import Table, write_table
+from phasemi.stages.base import Place
 from phasemi.storage import read_csv, write_csv
+from running import planned
 
-ORIGIN = {"title": "T", "dataset": "a&b", "budget": "quick", "simulated": True}
+HEADING = Heading(
+    place=Place(results="", dataset="a&b"),
+    study="",
+    name="t",
+    title="T",
+    budget="quick",
+    simulated=True,
+)
 
 
 def first_claim(folder, config, accuracies):
-    job = build_plan(config).jobs["claims"]
+    (claims,) = planned(config | {"results_dir": str(folder)}).of_type(Claims)
     row = {"task": "left_right", "model": "phase_svm", "protocol": "strict", "control": "none"}
     frame = pd.DataFrame(row | {"subject": ["1", "2"], "accuracy": accuracies, "chance": 0.5})
-    write_csv(folder / "s.csv", frame)
-    claims(folder / "claims", **job.inputs | {"scores": [folder / "s.csv"]}, **job.settings)
+    scores = Path(claims.experiments[0].scores.file(".csv"))
+    scores.parent.mkdir(parents=True)
+    write_csv(scores, frame)
+    claims.run(folder / "claims")
     return read_csv(folder / "claims.csv").iloc[0]
 
 
@@ -64,7 +76,7 @@ def test_a_wide_interval_on_a_few_subjects_is_inconclusive(tmp_path):
 
 
 def test_printed_subjects_average_to_the_printed_means():
-    rows = pd.DataFrame(Printed(published("psnet")).rows).query("quantity == 'accuracy'")
+    rows = pd.DataFrame(Printed(printed_file("psnet")).rows).query("quantity == 'accuracy'")
     assert rows["source"].str.len().all()
     for _, table in rows.groupby(["dataset", "model"]):
         assert table["value"].iloc[:-1].mean() == pytest.approx(table["value"].iloc[-1], abs=0.011)
@@ -73,7 +85,7 @@ def test_printed_subjects_average_to_the_printed_means():
 def test_names_stay_text(tmp_path):
     names = ["=1+1", "@x", "-a", "'=b", "<b>|_a_ 50%", "01", "NA"]
     rows = [{"subject": name, "score": -1.0, "score sd": 2.0} for name in names]
-    write_table(tmp_path / "t", Table(rows, "c"), ORIGIN)
+    write_table(tmp_path / "t", Table(rows, "c"), HEADING)
     csv, md, tex = ((tmp_path / f"t.{suffix}").read_text() for suffix in ("csv", "md", "tex"))
     assert csv.splitlines()[1] == "'=1+1,-1,2,quick,simulated"
     assert read_csv(tmp_path / "t.csv")["subject"].tolist() == names

@@ -16,7 +16,7 @@ NO_FIGURES = ("figure", "report")
 
 
 def stage_files(plan, stage, suffix):
-    return [job.file(suffix) for job in plan.jobs.values() if job.stage == stage]
+    return [job.file(suffix) for job in plan.stages.values() if job.folder == stage]
 
 
 def test_nothing_planted_nothing_found(tmp_path):

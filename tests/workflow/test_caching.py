@@ -1,6 +1,9 @@
 """What reruns, through Snakemake itself, on a copy of the checkout."""
 
+import os
+import re
 import shutil
+from importlib.metadata import version
 
 import pytest
 
@@ -60,6 +63,34 @@ def test_a_changed_numerical_module_reruns_its_users(folder):
     rerun = stages(after_editing(folder, "preprocessing/referencing.py"))
     assert rerun == {"reference", "features", "train"} | SUMMARIES
     assert not after_editing(folder, "models/eegnet.py")
+
+
+def test_a_folder_without_snakemakes_records_still_follows_the_config(folder, tmp_path):
+    shutil.copytree(folder / "results", tmp_path / "results")
+    assert not jobs_in(snakemake(tmp_path, TINY, "--dry-run", root=folder))
+    jobs = jobs_in(snakemake(tmp_path, TINY | {"phase": {"order": 3}}, "--dry-run", root=folder))
+    assert stages(jobs) == {"features", "train"} | SUMMARIES
+
+
+def test_the_report_tells_of_an_upgraded_library(folder, tmp_path):
+    for name in ("results", ".snakemake"):
+        shutil.copytree(folder / name, tmp_path / name)
+    before = version("scikit-learn")
+    assert "Libraries have changed" not in (tmp_path / "results/report.html").read_text()
+    upgrade = tmp_path / "site" / "scikit_learn-99.0.dist-info"
+    upgrade.mkdir(parents=True)
+    (upgrade / "METADATA").write_text("Name: scikit-learn\nVersion: 99.0\n")
+    upgraded = os.environ | {"PYTHONPATH": str(upgrade.parent)}
+
+    assert jobs_in(snakemake(tmp_path, TINY, root=folder, env=upgraded)) == {"report"}
+    assert f"scikit-learn {before} (now 99.0)" in (tmp_path / "results/report.html").read_text()
+
+    snakemake(tmp_path, TINY, "--forcerun", "fit", root=folder, env=upgraded)
+    page = (tmp_path / "results/report.html").read_text()
+    made_with = dict(re.findall(r"File: (\w+)\.<br><small>(.*?)</small>", page))
+    assert f"scikit-learn {before} and 99.0" in made_with["table1"]  # features, and the fit
+    assert f"scikit-learn {before}," in made_with["fig1"]
+    assert "scikit-learn" not in made_with["quality"] and "mne" in made_with["quality"]
 
 
 def test_every_job_leaves_a_log_and_a_benchmark(folder):

@@ -9,8 +9,7 @@ from pathlib import Path
 import pytest
 
 from layouts import write_bci2a
-from phasemi.planning.build import build_plan
-from running import TINY, command, jobs_in, run_in_process, scores, snakemake
+from running import TINY, command, jobs_in, scores, snakemake
 
 TRAINING = TINY | {
     "studies": ["psnet"],
@@ -92,14 +91,3 @@ def test_two_runs_share_one_cache(tmp_path, cached):
     assert [run.wait() for run in runs] == [0, 0]
     assert (tmp_path / "a/scores.csv").read_text() == (tmp_path / "b/scores.csv").read_text()
     assert before == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.mat")}
-
-
-def test_a_replaced_cache_file_is_noticed(tmp_path, cached):
-    config = cached[0] | {"subjects": {"bci2a": [1]}, "results_dir": str(tmp_path / "results")}
-    later = {job.stage for job in build_plan(config).jobs.values()} - {"download"}
-    plan = run_in_process(tmp_path, later, **config)
-    plan.drop_stale_receipts()
-    assert all(Path(receipt).exists() for receipt in plan.receipts)
-    write_bci2a(tmp_path, 1, runs=2)
-    plan.drop_stale_receipts()
-    assert not any(Path(receipt).exists() for receipt in plan.receipts)

@@ -89,9 +89,13 @@ def _plan(configfiles: Sequence[str], overrides: Sequence[str]) -> "Plan":
     from snakemake.common.configfile import load_configfile
     from snakemake.utils import update_config
 
+    from phasemi.config.loading import load_config
     from phasemi.planning.build import build_plan
+    from phasemi.studies.registry import STUDIES
 
-    files = [*configfiles] or [str(LOCAL_CONFIG)] * LOCAL_CONFIG.exists()
+    files = list(configfiles)
+    if not files and LOCAL_CONFIG.exists():
+        files = [str(LOCAL_CONFIG)]
     config: dict = {}
     for file in (ROOT / "config" / "config.yaml", *files):
         try:
@@ -102,7 +106,7 @@ def _plan(configfiles: Sequence[str], overrides: Sequence[str]) -> "Plan":
         update_config(config, parse_config(overrides))
     except ValueError as error:
         raise PhasemiError(str(error)) from None
-    return build_plan(config, files)
+    return build_plan(load_config(config, files), STUDIES)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,12 +1,22 @@
 """Classification tasks: which labels each one tells apart."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    labels: tuple[str, ...]  # that it tells apart in one dataset
 
 
 def executed(label: str) -> str:
     """The label of a class's executed trials; imagined ones carry the bare name."""
     return f"{label}_real"
 
+
+#: The label of resting segments. Users may have a class that is called "rest".
+REST = "(rest)"
 
 _L, _R = "left_hand", "right_hand"
 #: A task takes the first of its label sets that a dataset has.

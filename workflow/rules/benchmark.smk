@@ -1,13 +1,66 @@
-use rule read as pool with:
+from phasemi.report.quality import QualityTable
+from phasemi.report.summary import SummaryTable
+from phasemi.studies.benchmark.figures import AccuracyFigure
+from phasemi.studies.benchmark.tables import PairedTable, RankingTable
+
+benchmark_table_jobs = ExhibitJobs(
+    RUN,
+    RankingTable,
+    PairedTable,
+    SummaryTable,
+    QualityTable,
+    pattern="benchmark/{dataset}/{table}",
+)
+
+
+rule benchmark_table:
+    """Write the ranking, the paired tests, the summary or the data quality."""
+    input:
+        scores=benchmark_table_jobs.input("scores"),
+        trials=benchmark_table_jobs.input("trials"),
     output:
-        stage("pool", ".npz"),
+        csv=reported(
+            RESULTS + "/benchmark/{dataset}/{table}.csv", benchmark_table_jobs, "benchmark"
+        ),
+        markdown=RESULTS + "/benchmark/{dataset}/{table}.md",
+        latex=RESULTS + "/benchmark/{dataset}/{table}.tex",
+        caption=RESULTS + "/benchmark/{dataset}/{table}.json",
+    log:
+        benchmark_table_jobs.log,
+    benchmark:
+        benchmark_table_jobs.benchmark
+    group:
+        benchmark_table_jobs.group
+    resources:
+        **benchmark_table_jobs.resources,
+    params:
+        **benchmark_table_jobs.params,
+    shell:
+        RUN_STAGE
 
 
-use rule read as benchmark_table with:
+benchmark_figure_jobs = ExhibitJobs(RUN, AccuracyFigure, pattern="benchmark/{dataset}/{figure}")
+
+
+rule benchmark_figure:
+    """Draw each method's accuracy by subject."""
+    input:
+        scores=benchmark_figure_jobs.input("scores"),
     output:
-        table("benchmark"),
-
-
-use rule read as benchmark_figure with:
-    output:
-        figure("benchmark"),
+        png=reported(
+            RESULTS + "/benchmark/{dataset}/{figure}.png", benchmark_figure_jobs, "benchmark"
+        ),
+        pdf=RESULTS + "/benchmark/{dataset}/{figure}.pdf",
+        caption=RESULTS + "/benchmark/{dataset}/{figure}.json",
+    log:
+        benchmark_figure_jobs.log,
+    benchmark:
+        benchmark_figure_jobs.benchmark
+    group:
+        benchmark_figure_jobs.group
+    resources:
+        **benchmark_figure_jobs.resources,
+    params:
+        **benchmark_figure_jobs.params,
+    shell:
+        RUN_STAGE

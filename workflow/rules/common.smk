@@ -1,67 +1,60 @@
-# The package plans the jobs. A rule has one wildcard, `job`, by which it looks up its inputs and
-# its own settings. docs/architecture.md explains why.
+# The studies' recipes plan the stages. A rule names the classes that it runs in a `Jobs`, which
+# finds each job's stage by its wildcards. docs/architecture.md has the details.
 
 import gc
-import os
+import sys
+from pathlib import Path
 
 from snakemake.logging import logger
 
 # In a checkout, run the package that lies beside the rules, whatever else is installed.
-SOURCE = Path(workflow.basedir) / "workflow"
+SOURCE = Path(str(workflow.current_basedir)).parent
 if (SOURCE / "phasemi").is_dir():
     sys.path.insert(0, str(SOURCE))
 
+from phasemi.config.loading import load_config
 from phasemi.errors import PhasemiError
-from phasemi.paths import PACKAGE
-from phasemi.planning.build import build_plan
-from phasemi.planning.resources import memory, minutes, short_group
-
-# A job runs under this very Python, and imports this very package.
-SEARCH = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]))
-RUNNER = ["env", f"PYTHONPATH={SEARCH}", sys.executable, "-P", "-m", "phasemi.jobs"]
+from phasemi.planning.build import build_plan, results_folder
+from phasemi.planning.content import settle_receipts
+from phasemi.planning.jobs import ExhibitJobs, Jobs, Run
+from phasemi.stages.read import Read
+from phasemi.studies.registry import STUDIES
 
 
-def checked_plan(config):
+def planned_run():
     """Every job of the run, or one message that says what is wrong with the config."""
     gc.set_threshold(100_000)  # thousands of jobs are about to be made, and none is garbage
     try:
-        plan = build_plan(config, workflow.configfiles)
+        settings = load_config(config, workflow.configfiles)
+        folder = results_folder(settings)
+        prefix = workflow.modifier.modify_path(folder).removesuffix(folder)  # that of a module
+        plan = build_plan(settings, STUDIES, prefix=prefix)
     except PhasemiError as error:
         sys.exit(f"phasemi: {error}")
     if workflow.is_main_process:
-        plan.drop_stale_receipts()
+        settle_receipts(plan.of_type(Read))
         for warning in plan.warnings:
             logger.warning(f"phasemi: {warning}")
-    return plan
+    return Run(plan, workflow, prefix=prefix)
 
 
-def cluster_group(wildcards):
-    """Only where a profile sizes the groups; a plain dry run would spend seconds forming them."""
-    if workflow.group_settings.group_components or workflow.remote_exec:
-        return short_group(plan.job(wildcards))
+RUN = planned_run()
+RESULTS = RUN.results
+STAGES = RESULTS + "/stages"
+RUN_STAGE = "{params.command:q} {log:q}"
 
 
-def stage(name, *suffixes):
-    """The files of a stage: results/stages/<name>/<dataset>/<subject>/<label>-<key><suffix>."""
-    return [f"{plan.results}/stages/{{job,{name}[/_].+}}{suffix}" for suffix in suffixes]
+wildcard_constraints:
+    dataset="[^/]+",
+    subject="[^/]+",
+    file="[^/]+",
+    variant="[^/]+-[0-9a-f]{8}",  # a label for people, and the key of the stage's settings
+    table="(?!fig)[^/.]+",
+    figure="fig[^/.]*",
 
 
-def published(pattern, category, shown, *others):
-    """A table's or a figure's files. The first also appears in `snakemake --report`."""
-    first, *rest = (f"{plan.results}/{{job,{pattern}}}{suffix}" for suffix in (shown, *others))
-    described = report(
-        first,
-        caption="caption.rst",
-        category=category,
-        subcategory=plan.dataset,
-        labels=lambda wildcards: {"output": plan.title(wildcards)},
+def reported(file, jobs, category):
+    """The file of a table or a figure that also appears in `snakemake --report`."""
+    return report(
+        file, caption="caption.rst", category=category, subcategory=jobs.dataset, labels=jobs.labels
     )
-    return [described, *rest]
-
-
-def table(study):
-    return published(f"{study}/[^/]+/(?!fig)[^/.]+", study, ".csv", ".md", ".tex", ".json")
-
-
-def figure(study):
-    return published(f"{study}/[^/]+/fig[^/.]+", study, ".png", ".pdf", ".json")

@@ -1,41 +1,62 @@
-# Every other rule inherits its inputs, params, log, benchmark, resources and command from `read`.
-rule read:
-    input:
-        plan.inputs,
+from phasemi.stages.fetch import Fetch
+from phasemi.stages.read import Read
+
+fetch_jobs = Jobs(RUN, Fetch)
+
+
+rule fetch:
+    """Download a file unless it is in the cache, verify it, and write its receipt."""
     output:
-        stage("read", "_raw.fif", ".json"),
+        receipt=STAGES + "/download/{dataset}/{file}.json",
     log:
-        f"{plan.results}/logs/{{job}}.log",
+        fetch_jobs.log,
     benchmark:
-        f"{plan.results}/benchmarks/{{job}}.tsv"
-    group:
-        cluster_group
-    threads: 1
-    resources:
-        mem_mb=memory(plan),
-        runtime=minutes(plan),
-    params:
-        job=plan.spec,
-        code=plan.code,
-        caption=plan.caption,
-    shell:
-        "printf %s {params.job:q} | {RUNNER:q} {params.code} {log:q} {plan.site:q}"
-
-
-# The output is a receipt. Snakemake deletes a failed job's outputs, so no cached file may be one.
-use rule read as fetch with:
-    output:
-        stage("download", ".json"),
+        fetch_jobs.benchmark
     priority: 50
+    localrule: True  # compute nodes often have no internet
+    resources:
+        **fetch_jobs.resources,
+    params:
+        **fetch_jobs.params,
+    shell:
+        RUN_STAGE
 
 
 rule download:
     """Fetch and verify every file that the config needs."""
     input:
-        plan.receipts,
+        receipts=RUN.declared(fetch.file(".json") for fetch in RUN.plan.of_type(Fetch)),
+    localrule: True
 
 
-# Compute nodes often have no internet.
-localrules:
-    fetch,
-    download,
+read_jobs = Jobs(RUN, Read)
+
+
+def receipts(wildcards):
+    """As `ancient`, so that fetching the same bytes again reruns nothing."""
+    files = []
+    for fetch in read_jobs.stage(wildcards).receipts:
+        (file,) = RUN.declared(fetch.files)
+        files.append(file if fetch.may_still_arrive() else ancient(file))
+    return files
+
+
+rule read:
+    """Make one recording of a subject's files, which are known by their checksums."""
+    input:
+        receipts=receipts,
+    output:
+        recording=STAGES + "/read/{dataset}/sub-{subject}/{variant}_raw.fif",
+        checksums=STAGES + "/read/{dataset}/sub-{subject}/{variant}.json",
+    log:
+        read_jobs.log,
+    benchmark:
+        read_jobs.benchmark
+    group:
+        read_jobs.group
+    resources:
+        **read_jobs.resources,
+    params:
+        **read_jobs.params,
+    shell:
+        RUN_STAGE

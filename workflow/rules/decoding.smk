@@ -1,24 +1,189 @@
-# Three rules, so that a cluster profile can group the short jobs and give networks a GPU.
-use rule read as fit with:
+from phasemi.stages.across_subjects import FitAcrossSubjects
+from phasemi.stages.pool import Pool
+from phasemi.stages.score import CohortScores, Score, ScoreAcrossSubjects
+from phasemi.stages.train import Fit, Train, TrainAndSave
+
+pool_jobs = Jobs(RUN, Pool)
+
+
+rule pool:
+    """Gather the trials that subjects lend to a model that borrows."""
+    input:
+        trials=pool_jobs.input("trials"),
     output:
-        stage("train/.+/fit", ".csv", ".json"),
+        pool=STAGES + "/pool/{dataset}/cohort/{variant}.npz",
+    log:
+        pool_jobs.log,
+    benchmark:
+        pool_jobs.benchmark
+    resources:
+        **pool_jobs.resources,
+    params:
+        **pool_jobs.params,
+    shell:
+        RUN_STAGE
 
 
-use rule read as train with:
+fit_jobs = Jobs(RUN, Fit)
+
+
+rule fit:
+    """Cross-validate a subject's quick decoders."""
+    input:
+        data=fit_jobs.input("data"),
+        pool=fit_jobs.input("pool"),
     output:
-        stage("train/.+/network", ".csv", ".json"),
+        predictions=STAGES + "/train/{dataset}/sub-{subject}/fit_{variant}.csv",
+        costs=STAGES + "/train/{dataset}/sub-{subject}/fit_{variant}.json",
+    log:
+        fit_jobs.log,
+    benchmark:
+        fit_jobs.benchmark
+    group:
+        fit_jobs.group
+    resources:
+        **fit_jobs.resources,
+    params:
+        **fit_jobs.params,
+    shell:
+        RUN_STAGE
 
 
-use rule read as train_and_save with:
+fit_across_subjects_jobs = Jobs(RUN, FitAcrossSubjects)
+
+
+rule fit_across_subjects:
+    """Cross-validate quick decoders by leaving one subject out."""
+    input:
+        data=fit_across_subjects_jobs.input("data"),
     output:
-        stage("train/.+/saved", ".csv", ".json", ".pt"),
+        predictions=STAGES + "/train/{dataset}/cohort/fit_{variant}.csv",
+        costs=STAGES + "/train/{dataset}/cohort/fit_{variant}.json",
+    log:
+        fit_across_subjects_jobs.log,
+    benchmark:
+        fit_across_subjects_jobs.benchmark
+    group:
+        fit_across_subjects_jobs.group
+    resources:
+        **fit_across_subjects_jobs.resources,
+    params:
+        **fit_across_subjects_jobs.params,
+    shell:
+        RUN_STAGE
 
 
-use rule read as score with:
+train_jobs = Jobs(RUN, Train)
+
+
+rule train:
+    """Cross-validate one network on one subject."""
+    input:
+        data=train_jobs.input("data"),
+        pool=train_jobs.input("pool"),
     output:
-        stage("score", ".csv"),
+        predictions=STAGES + "/train/{dataset}/sub-{subject}/network_{variant}.csv",
+        costs=STAGES + "/train/{dataset}/sub-{subject}/network_{variant}.json",
+    log:
+        train_jobs.log,
+    benchmark:
+        train_jobs.benchmark
+    resources:
+        **train_jobs.resources,
+    params:
+        **train_jobs.params,
+    shell:
+        RUN_STAGE
 
 
-use rule read as collect with:
+train_and_save_jobs = Jobs(RUN, TrainAndSave)
+
+
+rule train_and_save:
+    """Cross-validate one network, also at its best epoch, and save its weights."""
+    input:
+        data=train_and_save_jobs.input("data"),
+        pool=train_and_save_jobs.input("pool"),
     output:
-        f"{plan.results}/{{job,scores|transfer|costs}}.csv",
+        predictions=STAGES + "/train/{dataset}/sub-{subject}/saved_{variant}.csv",
+        costs=STAGES + "/train/{dataset}/sub-{subject}/saved_{variant}.json",
+        weights=STAGES + "/train/{dataset}/sub-{subject}/saved_{variant}.pt",
+    log:
+        train_and_save_jobs.log,
+    benchmark:
+        train_and_save_jobs.benchmark
+    resources:
+        **train_and_save_jobs.resources,
+    params:
+        **train_and_save_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+score_jobs = Jobs(RUN, Score)
+
+
+rule score:
+    """Turn a subject's predictions into accuracies and intervals."""
+    input:
+        predictions=score_jobs.input("predictions"),
+    output:
+        scores=STAGES + "/score/{dataset}/sub-{subject}/{variant}.csv",
+    log:
+        score_jobs.log,
+    benchmark:
+        score_jobs.benchmark
+    group:
+        score_jobs.group
+    resources:
+        **score_jobs.resources,
+    params:
+        **score_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+score_across_subjects_jobs = Jobs(RUN, ScoreAcrossSubjects)
+
+
+rule score_across_subjects:
+    """Score the predictions for subjects who were left out."""
+    input:
+        predictions=score_across_subjects_jobs.input("predictions"),
+    output:
+        scores=STAGES + "/score/{dataset}/cohort/across_{variant}.csv",
+    log:
+        score_across_subjects_jobs.log,
+    benchmark:
+        score_across_subjects_jobs.benchmark
+    group:
+        score_across_subjects_jobs.group
+    resources:
+        **score_across_subjects_jobs.resources,
+    params:
+        **score_across_subjects_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+gather_scores_jobs = Jobs(RUN, CohortScores)
+
+
+rule gather_scores:
+    """Join a study's scores on one dataset."""
+    input:
+        scores=gather_scores_jobs.input("scores"),
+    output:
+        scores=STAGES + "/score/{dataset}/cohort/all_{variant}.csv",
+    log:
+        gather_scores_jobs.log,
+    benchmark:
+        gather_scores_jobs.benchmark
+    group:
+        gather_scores_jobs.group
+    resources:
+        **gather_scores_jobs.resources,
+    params:
+        **gather_scores_jobs.params,
+    shell:
+        RUN_STAGE

@@ -1,18 +1,99 @@
-use rule read as ica with:
+from phasemi.stages.epoch import Epoch
+from phasemi.stages.filter import Filter
+from phasemi.stages.ica import Ica
+from phasemi.stages.reference import Reference
+
+ica_jobs = Jobs(RUN, Ica)
+
+
+rule ica:
+    """Fit ICA to a broadband copy, and mark the eye components."""
+    input:
+        recording=ica_jobs.input("recording"),
     output:
-        stage("ica", "-ica.fif", ".json"),
+        ica=STAGES + "/ica/{dataset}/sub-{subject}/{variant}-ica.fif",
+        removed=STAGES + "/ica/{dataset}/sub-{subject}/{variant}.json",
+    log:
+        ica_jobs.log,
+    benchmark:
+        ica_jobs.benchmark
+    group:
+        ica_jobs.group
+    resources:
+        **ica_jobs.resources,
+    params:
+        **ica_jobs.params,
+    shell:
+        RUN_STAGE
 
 
-use rule read as filter with:
+filter_jobs = Jobs(RUN, Filter)
+
+
+rule filter:
+    """Band-pass each run, and remove the eye artefacts."""
+    input:
+        recording=filter_jobs.input("recording"),
+        ica=filter_jobs.input("ica"),
     output:
-        stage("filter", "_raw.fif"),
+        recording=STAGES + "/filter/{dataset}/sub-{subject}/{variant}_raw.fif",
+    log:
+        filter_jobs.log,
+    benchmark:
+        filter_jobs.benchmark
+    group:
+        filter_jobs.group
+    resources:
+        **filter_jobs.resources,
+    params:
+        **filter_jobs.params,
+    shell:
+        RUN_STAGE
 
 
-use rule read as epoch with:
+epoch_jobs = Jobs(RUN, Epoch)
+
+
+rule epoch:
+    """Cut trials and resting segments, and reject bad ones."""
+    input:
+        recording=epoch_jobs.input("recording"),
     output:
-        stage("epoch", "-epo.fif", ".json"),
+        trials=STAGES + "/epoch/{dataset}/sub-{subject}/{variant}-epo.fif",
+        quality=STAGES + "/epoch/{dataset}/sub-{subject}/{variant}.json",
+    log:
+        epoch_jobs.log,
+    benchmark:
+        epoch_jobs.benchmark
+    group:
+        epoch_jobs.group
+    resources:
+        **epoch_jobs.resources,
+    params:
+        **epoch_jobs.params,
+    shell:
+        RUN_STAGE
 
 
-use rule read as reference with:
+reference_jobs = Jobs(RUN, Reference)
+
+
+rule reference:
+    """Pick a set of channels, and re-reference it."""
+    input:
+        trials=reference_jobs.input("trials"),
     output:
-        stage("reference", "-epo.fif", ".json"),
+        trials=STAGES + "/reference/{dataset}/sub-{subject}/{variant}-epo.fif",
+        quality=STAGES + "/reference/{dataset}/sub-{subject}/{variant}.json",
+    log:
+        reference_jobs.log,
+    benchmark:
+        reference_jobs.benchmark
+    group:
+        reference_jobs.group
+    resources:
+        **reference_jobs.resources,
+    params:
+        **reference_jobs.params,
+    shell:
+        RUN_STAGE

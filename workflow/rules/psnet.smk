@@ -1,13 +1,98 @@
-use rule read as synchrony with:
+from phasemi.report.quality import QualityTable
+from phasemi.report.summary import SummaryTable
+from phasemi.studies.psnet.figures import FiltersFigure, LockingFigure, SpecificPairFigure
+from phasemi.studies.psnet.schematics import (
+    NetworkFigure,
+    ShifterFigure,
+    TranscoderFigure,
+    TranscoderLayersFigure,
+)
+from phasemi.studies.psnet.synchrony import Synchrony
+from phasemi.studies.psnet.tables import ComparisonTable
+
+synchrony_jobs = Jobs(RUN, Synchrony)
+
+
+rule synchrony:
+    """Measure the phase locking of a trained PSNet's pairs."""
+    input:
+        trials=synchrony_jobs.input("trials"),
+        weights=synchrony_jobs.input("weights"),
     output:
-        stage("synchrony", ".npz", ".json"),
+        locking=STAGES + "/synchrony/{dataset}/sub-{subject}/{variant}.npz",
+        findings=STAGES + "/synchrony/{dataset}/sub-{subject}/{variant}.json",
+    log:
+        synchrony_jobs.log,
+    benchmark:
+        synchrony_jobs.benchmark
+    resources:
+        **synchrony_jobs.resources,
+    params:
+        **synchrony_jobs.params,
+    shell:
+        RUN_STAGE
 
 
-use rule read as psnet_table with:
+psnet_table_jobs = ExhibitJobs(
+    RUN, ComparisonTable, SummaryTable, QualityTable, pattern="psnet/{dataset}/{table}"
+)
+
+
+rule psnet_table:
+    """Write Niu et al.'s Table 1 or 2, the summary or the data quality."""
+    input:
+        scores=psnet_table_jobs.input("scores"),
+        printed=psnet_table_jobs.input("printed"),
+        trials=psnet_table_jobs.input("trials"),
     output:
-        table("psnet"),
+        csv=reported(RESULTS + "/psnet/{dataset}/{table}.csv", psnet_table_jobs, "psnet"),
+        markdown=RESULTS + "/psnet/{dataset}/{table}.md",
+        latex=RESULTS + "/psnet/{dataset}/{table}.tex",
+        caption=RESULTS + "/psnet/{dataset}/{table}.json",
+    log:
+        psnet_table_jobs.log,
+    benchmark:
+        psnet_table_jobs.benchmark
+    group:
+        psnet_table_jobs.group
+    resources:
+        **psnet_table_jobs.resources,
+    params:
+        **psnet_table_jobs.params,
+    shell:
+        RUN_STAGE
 
 
-use rule read as psnet_figure with:
+psnet_figure_jobs = ExhibitJobs(
+    RUN,
+    NetworkFigure,
+    TranscoderFigure,
+    TranscoderLayersFigure,
+    ShifterFigure,
+    FiltersFigure,
+    LockingFigure,
+    SpecificPairFigure,
+    pattern="psnet/{dataset}/{figure}",
+)
+
+
+rule psnet_figure:
+    """Draw one of Niu et al.'s Figs 1 to 7."""
+    input:
+        synchrony=psnet_figure_jobs.input("synchrony"),
     output:
-        figure("psnet"),
+        png=reported(RESULTS + "/psnet/{dataset}/{figure}.png", psnet_figure_jobs, "psnet"),
+        pdf=RESULTS + "/psnet/{dataset}/{figure}.pdf",
+        caption=RESULTS + "/psnet/{dataset}/{figure}.json",
+    log:
+        psnet_figure_jobs.log,
+    benchmark:
+        psnet_figure_jobs.benchmark
+    group:
+        psnet_figure_jobs.group
+    resources:
+        **psnet_figure_jobs.resources,
+    params:
+        **psnet_figure_jobs.params,
+    shell:
+        RUN_STAGE

@@ -7,10 +7,10 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from phasemi.config.schema import RecordingsSettings
 from phasemi.datasets.own.events import SELF_NAMED
 from phasemi.datasets.own.files import load
 from phasemi.datasets.own.listing import FORMATS, Entry, read_bids
+from phasemi.datasets.own.reader import Options
 from phasemi.errors import PhasemiError, listing
 
 SHEET = Path("recordings.tsv")
@@ -55,7 +55,7 @@ def _guess(path: Path, folder: Path) -> Entry:
 
 def _events(entries: list[Entry]) -> tuple[str, list[str]]:
     """The lines under `events`, and what could not be read."""
-    options = RecordingsSettings(sheet="", unit="V").model_dump()
+    options = Options(unit="V")
     codes: Counter[str] = Counter()
     problems = []
     for entry in entries:
@@ -76,7 +76,7 @@ def init(folder: Path, config: Path) -> str:
     if not folder.is_dir():
         raise PhasemiError(f"{folder} is not a folder. Name the one that holds the recordings.")
     is_bids = (folder / "dataset_description.json").exists()
-    for path in (config, *([] if is_bids else [SHEET])):
+    for path in [config] if is_bids else [config, SHEET]:
         if path.exists():
             raise PhasemiError(f"{path} exists already. Move it away, or run in another folder.")
     if is_bids:

@@ -1,6 +1,5 @@
 """Seconds per unit of work, measured on this machine with the real code on a little noise."""
 
-import json
 import subprocess
 import sys
 import tempfile
@@ -17,7 +16,7 @@ from phasemi.connectivity.surrogates import surrogate_test
 from phasemi.datasets.physionet import CHANNELS
 from phasemi.datasets.recording import Recording
 from phasemi.datasets.simulated import simulate
-from phasemi.jobs.samples import build_estimator
+from phasemi.models.kinds import Model
 from phasemi.preprocessing.cleaning import filter_recording, fit_ica
 
 
@@ -79,12 +78,10 @@ def wpli(channels: int) -> float:
 
 
 @cache
-def decoder(
-    estimator: str, params: str, channels: int, sfreq: float, seconds: float
-) -> tuple[float, float]:
+def decoder(kind: Model, channels: int, sfreq: float, seconds: float) -> tuple[float, float]:
     """Per trial: its features, and its share of a fit."""
     names = [*CHANNELS.split(), *map(str, range(channels))][:channels]
-    model = build_estimator(estimator, json.loads(params), sfreq=sfreq, ch_names=names)
+    model = kind.build(sfreq=sfreq, ch_names=names)
     x, y = _noise(32, channels, sfreq * seconds), np.arange(32) % 2
     features = model.extract(x)
     extract = _seconds(lambda: model.extract(x), warm=False)
@@ -92,11 +89,11 @@ def decoder(
 
 
 @cache
-def step(estimator: str, params: str, sfreq: float, shape: tuple[int, ...]) -> float:
+def step(kind: Model, sfreq: float, shape: tuple[int, ...]) -> float:
     """Per batch of 16."""
     import torch
 
-    model = build_estimator(estimator, json.loads(params), sfreq=sfreq)
+    model = kind.build(sfreq=sfreq)
     model = model.head() if hasattr(model, "head") else model
     device = "cuda" if torch.cuda.is_available() and model.device != "cpu" else "cpu"
     update = model.build(shape, 2).to(device).trainer(model.lr, model.weight_decay)

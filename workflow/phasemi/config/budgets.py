@@ -1,5 +1,19 @@
 """How much computation each study gets."""
 
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    """One study's, on one dataset. What the study does not use is 0."""
+
+    folds: int
+    repeats: int
+    epochs: int = 0
+    tfpf_epochs: int = 0
+    surrogates: int = 0
+
+
 #: Settings by budget and study. A mapping gives a value per dataset, with "" for the others.
 BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
     "quick": {

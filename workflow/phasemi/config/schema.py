@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
 
+from phasemi.choices import Control
 from phasemi.config.fields import Count, Items, Names, Positive, Section, Some, Tasks, Unique
 from phasemi.config.studies import (
     BenchmarkSettings,
@@ -14,7 +15,6 @@ from phasemi.config.studies import (
 )
 
 Study = Literal["phase", "tfpf", "psnet", "wpli", "benchmark"]
-Control = Literal["shuffled", "frontal", "motor"]
 Kind = Literal["imagery", "movement", "rest"]
 
 

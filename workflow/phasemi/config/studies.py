@@ -1,9 +1,10 @@
 """Each study's own settings. Those left at None come from the budget."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import NonNegativeFloat
 
+from phasemi.choices import Artifacts, Cut, Measure, ReferenceName
 from phasemi.config.fields import (
     Band,
     Count,
@@ -19,10 +20,7 @@ from phasemi.config.fields import (
     Window,
 )
 
-Measure = Literal["pcc", "coherence", "plv", "morlet_plv", "pli", "wpli", "imaginary_coherence"]
 Measures = Annotated[list[Measure], Items, Some, Unique]
-Reference = Literal["none", "average", "bipolar", "laplacian"]
-Artifacts = Literal["none", "ica", "regression"]
 
 
 class StudySettings(Section):
@@ -51,7 +49,7 @@ class PhaseSettings(StudySettings):
     """Seconds after the cue."""
     subwindow: Positive = 0.5
     """Length of the short windows for the mean phase, in seconds."""
-    reference: Reference = "average"
+    reference: ReferenceName = "average"
     """`average`, `bipolar`, `laplacian` or `none`."""
     artifacts: Artifacts = "none"
     """Remove eye artefacts by `ica`, by `regression` on EOG channels, or `none`."""
@@ -122,7 +120,7 @@ class WpliSettings(StudySettings):
     """The beta band, in Hz."""
     window: Window = (0.5, 2.5)
     """Seconds after the cue. Resting segments have the same length."""
-    reference: Reference = "laplacian"
+    reference: ReferenceName = "laplacian"
     """As in `phase`."""
     rest_segments: Folds = 30
     """Most resting segments to use."""
@@ -136,7 +134,7 @@ class WpliSettings(StudySettings):
     """An edge passes at p below this."""
     q: Share = 0.7
     """The second threshold on edges."""
-    cut: Literal["quantile", "absolute"] = "quantile"
+    cut: Cut = "quantile"
     """Whether `q` is a `quantile` of a matrix's edges or an `absolute` wPLI."""
     lengths: Annotated[list[Positive], Unique] = [0.5, 1.0, 1.5]
     """Shorter windows, in seconds, at which accuracy is also measured."""

@@ -37,7 +37,8 @@ def scalp_channels(
         if kind != "other" and not {name, standard_name(stored)} & dropped:
             rows.append(row)
             names.append(name)
-            eog += [name] * (kind == "eog")
+            if kind == "eog":
+                eog.append(name)
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         stored = listing(info.ch_names[r] for r, n in zip(rows, names, strict=True) if n in twice)
         raise PhasemiError(

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from phasemi.datasets.download import ensure, through_moabb
-from phasemi.datasets.source import Description, Remote, Request, Source, numbered
+from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
 
 if TYPE_CHECKING:
     from phasemi.datasets.recording import Recording
@@ -32,9 +33,24 @@ class Bci2a(Source):
     def request(
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool
     ) -> Request:
-        names = [f"A{int(subject):02d}{session}.mat" for session in "TE"[: 2 - first_session]]
-        remotes = tuple(Remote(f"{FOLDER}/{name}", f"{__name__}:fetch", {}, 43) for name in names)
-        return Request(f"{__name__}:read", remotes=remotes, share=len(names) / 2)
+        sessions = ["T"] if first_session else ["T", "E"]
+        remotes = tuple(
+            Bci2aFile(path=f"{FOLDER}/A{int(subject):02d}{session}.mat", megabytes=43)
+            for session in sessions
+        )
+        return Request(reader=Bci2aReader(), remotes=remotes, share=len(sessions) / 2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bci2aFile(Remote):
+    def fetch(self, site: Site) -> list[Path]:
+        return fetch(Path(site.cache, self.path), mirror=site.mirror, offline=site.offline)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bci2aReader(Reader):
+    def read(self, files: Sequence[str]) -> Recording:
+        return read(files)
 
 
 def _runs(path: str | Path) -> list[Any]:

@@ -10,8 +10,9 @@ from phasemi.datasets.moabb_source import PREFIX, MoabbSource
 from phasemi.datasets.own.source import OwnSource
 from phasemi.datasets.physionet import PhysioNet
 from phasemi.datasets.simulated import Simulated
-from phasemi.datasets.source import Source
+from phasemi.datasets.source import Site, Source
 from phasemi.errors import PhasemiError, listing, unknown
+from phasemi.paths import default_data_dir
 
 BUILT_IN: dict[str, Callable[[Config], Source]] = {
     "physionet": lambda config: PhysioNet(),
@@ -22,10 +23,11 @@ BUILT_IN: dict[str, Callable[[Config], Source]] = {
 
 
 class Catalog:
-    """`cache` is a folder for what had to be read from files or from MOABB to describe them."""
+    """`memo` is a folder for what had to be read from files or from MOABB to describe them."""
 
-    def __init__(self, config: Config, cache: Path) -> None:
-        self.config, self.cache = config, cache
+    def __init__(self, config: Config, memo: Path) -> None:
+        self.config, self.memo = config, memo
+        self.cache = str(Path(config.data_dir or default_data_dir()).expanduser().absolute())
         self.sources: dict[str, Source] = {}
         for name in config.recordings:
             if name in BUILT_IN or name.startswith(PREFIX):
@@ -41,10 +43,16 @@ class Catalog:
             if name in BUILT_IN:
                 self.sources[name] = BUILT_IN[name](self.config)
             elif name.startswith(PREFIX):
-                self.sources[name] = MoabbSource(name.removeprefix(PREFIX), self.cache)
+                self.sources[name] = MoabbSource(name.removeprefix(PREFIX), self.cache, self.memo)
             else:
-                self.sources[name] = OwnSource(name, self.config.recordings[name], self.cache)
+                self.sources[name] = OwnSource(name, self.config.recordings[name], self.memo)
         return self.sources[name]
+
+    def site(self, dataset: str) -> Site:
+        mirrors = {
+            str(name): f"{url.rstrip('/')}/" for name, url in self.config.mirrors.items() if url
+        }
+        return Site(cache=self.cache, mirror=mirrors.get(dataset), offline=self.config.offline)
 
     def subjects(self, dataset: str, asked: Sequence[str]) -> list[str]:
         """The ids that `asked` names, in the dataset's order. YAML reads 01 as 1, so 1 finds it."""

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from phasemi.datasets.download import ensure, through_moabb
-from phasemi.datasets.source import Description, Remote, Request, Source, numbered
+from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
 from phasemi.tasks import executed
 
 if TYPE_CHECKING:
@@ -40,8 +41,20 @@ class Cho2017(Source):
     def request(
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool
     ) -> Request:
-        remote = Remote(f"{FOLDER}/s{int(subject):02d}.mat", f"{__name__}:fetch", {}, 200)
-        return Request(f"{__name__}:read", remotes=(remote,))
+        remote = Cho2017File(path=f"{FOLDER}/s{int(subject):02d}.mat", megabytes=200)
+        return Request(reader=Cho2017Reader(), remotes=(remote,))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cho2017File(Remote):
+    def fetch(self, site: Site) -> list[Path]:
+        return fetch(Path(site.cache, self.path), mirror=site.mirror, offline=site.offline)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cho2017Reader(Reader):
+    def read(self, files: Sequence[str]) -> Recording:
+        return read(files)
 
 
 def _struct(path: str | Path) -> Any:

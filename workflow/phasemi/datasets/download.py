@@ -1,6 +1,5 @@
 """Put a verified file into the download cache, without ever harming what is there."""
 
-import hashlib
 import os
 import tempfile
 import time
@@ -12,11 +11,6 @@ from phasemi.errors import PhasemiError
 
 class UnavailableError(PhasemiError):
     """The file is not in the cache, and its source cannot be reached."""
-
-
-def sha256(path: str | Path) -> str:
-    with Path(path).open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def ensure(

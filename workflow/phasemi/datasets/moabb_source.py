@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from phasemi.datasets.source import Description, Remote, Request, Source
+from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source
 from phasemi.errors import PhasemiError, unknown
 from phasemi.memo import remembered
 
@@ -59,27 +60,60 @@ def _inspect(name: str) -> dict[str, Any]:
 
 
 class MoabbSource(Source):
-    def __init__(self, name: str, cache: Path) -> None:
-        self.name, self.simulated = name, name == FAKE
-        self.known = remembered(cache, [name, version("moabb")], lambda: _inspect(name))
+    def __init__(self, name: str, cache: str, memo: Path) -> None:
+        self.name, self.cache, self.simulated = name, cache, name == FAKE
+        self.known = remembered(memo, [name, version("moabb")], lambda: _inspect(name))
         self.subjects = tuple(self.known["subjects"])
 
     def describe(self, subject: str) -> Description:
         known = self.known
         counts = dict.fromkeys(known["labels"], 60 * known["sessions"])  # a guess, for the cost
-        seconds, task = 8 * sum(counts.values()), known["task_seconds"]
-        layout = (tuple(known["eeg"]), known["sfreq"], counts, task, seconds)
-        return Description(*layout, span=(-2, task), sessions=known["sessions"], runs=2)
+        return Description(
+            eeg=tuple(known["eeg"]),
+            sfreq=known["sfreq"],
+            counts=counts,
+            task_seconds=known["task_seconds"],
+            seconds=8 * sum(counts.values()),
+            span=(-2, known["task_seconds"]),
+            sessions=known["sessions"],
+            runs=2,
+        )
 
     def request(
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool
     ) -> Request:
-        settings = {"name": self.name, "subject": int(subject)}
-        remote = Remote(".", f"{__name__}:fetch", settings, 0, name=f"sub-{subject}")
-        return Request(f"{__name__}:read", settings, (remote,), needs_cache=True)
+        return Request(
+            reader=MoabbReader(dataset=self.name, subject=int(subject), cache=self.cache),
+            remotes=(MoabbFiles(path=".", megabytes=0, dataset=self.name, subject=int(subject)),),
+        )
 
 
-def fetch(cache: Path, name: str, subject: int, mirror: str | None, offline: bool) -> list[Path]:
+@dataclass(frozen=True, kw_only=True)
+class MoabbFiles(Remote):
+    """All of a subject's files. Only MOABB knows where under the cache they lie."""
+
+    dataset: str
+    subject: int
+
+    @property
+    def name(self) -> str:
+        return f"sub-{self.subject}"
+
+    def fetch(self, site: Site) -> list[Path]:
+        return fetch(Path(site.cache), self.dataset, self.subject)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MoabbReader(Reader):
+    dataset: str
+    subject: int
+    cache: str = field(compare=False)
+
+    def read(self, files: Sequence[str]) -> Recording:
+        return read(self.cache, self.dataset, self.subject)
+
+
+def fetch(cache: Path, name: str, subject: int) -> list[Path]:
     """MOABB downloads what the cache lacks. Returns the subject's files."""
     cache.mkdir(parents=True, exist_ok=True)
     dataset = _dataset(name, cache)
@@ -95,7 +129,7 @@ def fetch(cache: Path, name: str, subject: int, mirror: str | None, offline: boo
     return [Path(path) for path in paths if isinstance(path, str | Path) and Path(path).is_file()]
 
 
-def read(files: Sequence[str], cache: str, name: str, subject: int) -> Recording:
+def read(cache: str, name: str, subject: int) -> Recording:
     import mne
 
     from phasemi.datasets.assembly import Piece, assemble, scalp_channels

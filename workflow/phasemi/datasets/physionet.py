@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phasemi.datasets.download import ensure, sha256
-from phasemi.datasets.source import Description, Remote, Request, Source, numbered
+from phasemi.checksums import sha256
+from phasemi.datasets.download import ensure
+from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
 from phasemi.tasks import executed
 
 if TYPE_CHECKING:
@@ -53,16 +55,32 @@ class PhysioNet(Source):
         runs = sorted(run for run, held in RUNS.items() if set(held) & set(labels))
         runs = [REST_RUN, *runs] if rest else runs
         remotes = tuple(
-            Remote(
-                f"{FOLDER}/{_name(int(subject), run)}",
-                f"{__name__}:fetch",
-                {"subject": int(subject), "run": run},
-                1.3 if run == REST_RUN else 2.6,
+            PhysioNetRun(
+                path=f"{FOLDER}/{_name(int(subject), run)}",
+                subject=int(subject),
+                run=run,
+                megabytes=1.3 if run == REST_RUN else 2.6,
                 optional=run == REST_RUN,
             )
             for run in runs
         )
-        return Request(f"{__name__}:read", remotes=remotes, share=len(runs) / 13)
+        return Request(reader=PhysioNetReader(), remotes=remotes, share=len(runs) / 13)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhysioNetRun(Remote):
+    subject: int
+    run: int
+
+    def fetch(self, site: Site) -> list[Path]:
+        target = Path(site.cache, self.path)
+        return fetch(target, self.subject, self.run, mirror=site.mirror, offline=site.offline)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhysioNetReader(Reader):
+    def read(self, files: Sequence[str]) -> Recording:
+        return read(files)
 
 
 def checksum(name: str) -> str:

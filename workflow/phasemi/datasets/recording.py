@@ -72,6 +72,8 @@ class Recording:
                 f"{listing(dropped) or 'none'}). Replace the file, or list the subject under "
                 "`exclude`."
             )
+        if dropped:
+            notes = [*notes, f"Flat channels dropped: {listing(dropped)}."]
         # Removing each segment's offset first keeps single precision exact enough.
         data = np.concatenate(
             [(d[~flat] - d[~flat].mean(1, keepdims=True)).astype(np.float32) for d, _ in pieces], 1
@@ -84,7 +86,7 @@ class Recording:
             (montage.lookup(names) if positions is None else positions)[~flat],
             [segment for _, segment in pieces],
             task_seconds,
-            [*notes, *([f"Flat channels dropped: {listing(dropped)}."] if dropped else [])],
+            list(notes),
         )
 
     def spans(self) -> list[tuple[slice, Segment]]:

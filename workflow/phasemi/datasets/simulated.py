@@ -15,11 +15,12 @@ and the resting rhythm. `effect=0` plants nothing: neither classes nor groups di
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasemi.datasets.source import Description, Request, Source, numbered
+from phasemi.datasets.source import Description, Reader, Request, Source, numbered
 from phasemi.tasks import executed
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ class Simulated(Source):
     def __init__(self, subjects: int, trials: int, effect: float, seed: int) -> None:
         self.subjects = numbered(subjects)
         self.per_run = -(-trials // IMAGERY_RUNS)
-        self.settings = {"per_run": self.per_run, "effect": effect, "seed": seed}
+        self.effect, self.seed = effect, seed
 
     def describe(self, subject: str) -> Description:
         counts = dict.fromkeys(LAGS, self.per_run * IMAGERY_RUNS)
@@ -70,7 +71,23 @@ class Simulated(Source):
     def request(
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool
     ) -> Request:
-        return Request(f"{__name__}:simulate", {"subject": int(subject), **self.settings})
+        simulation = Simulation(
+            subject=int(subject), per_run=self.per_run, effect=self.effect, seed=self.seed
+        )
+        return Request(reader=simulation)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation(Reader):
+    subject: int
+    per_run: int
+    effect: float
+    seed: int
+
+    def read(self, files: Sequence[str]) -> Recording:
+        return simulate(
+            subject=self.subject, per_run=self.per_run, effect=self.effect, seed=self.seed
+        )
 
 
 def _noise(rng: np.random.Generator, rows: int, gain: np.ndarray) -> np.ndarray:

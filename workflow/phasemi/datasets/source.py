@@ -1,9 +1,21 @@
 """What the planner knows of a dataset before any signal is read."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phasemi import channels
+
+if TYPE_CHECKING:
+    from phasemi.choices import ChannelSet
+    from phasemi.datasets.recording import Recording
+
+#: Assumed where a dataset's channels are unknown before its download.
+USUAL_CHANNELS = 64
 
 
 @dataclass(frozen=True)
@@ -23,29 +35,56 @@ class Description:
     notes: tuple[str, ...] = ()
     origin: str = ""  # where the subject is listed, for messages; empty if the counts are nominal
 
+    def channel_count(self, which: ChannelSet) -> int:
+        if which == "all" and not self.eeg:
+            return USUAL_CHANNELS
+        return len(channels.select(which, self.eeg, self.eog))
 
-@dataclass(frozen=True)
-class Remote:
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """How a dataset's files are reached. None of it shapes a result."""
+
+    cache: str
+    mirror: str | None = None  # a base URL that ends in "/"
+    offline: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Remote(ABC):
     """A file of a public dataset."""
 
     path: str  # under the download cache
-    fetcher: str  # "module:function" that verifies it, downloading it first if need be
-    settings: Mapping[str, Any]
-    megabytes: float
+    megabytes: float = field(compare=False)
     optional: bool = False  # the analysis has a stated substitute for it
-    name: str = ""  # of its receipt, where `path` is only a folder
+
+    @property
+    def name(self) -> str:
+        """Of its receipt."""
+        return Path(self.path).stem
+
+    @abstractmethod
+    def fetch(self, site: Site) -> list[Path]:
+        """Verify it, downloading it first if need be. Returns the files in the cache."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
+class Reader(ABC):
+    """Its fields are the settings that shape the recording."""
+
+    @abstractmethod
+    def read(self, files: Sequence[str]) -> Recording:
+        """`files` are those that the request's remotes put into the cache."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Request:
     """How to read the part of a subject's data that a task needs."""
 
-    reader: str  # "module:function", called with the remotes' paths and `settings`
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    reader: Reader
     remotes: tuple[Remote, ...] = ()
-    files: tuple[str, ...] = ()  # local files whose change must rerun the reader
+    own_files: tuple[str, ...] = ()  # the user's files that the reader opens
     share: float = 1.0  # of the subject's signal
-    needs_cache: bool = False  # the reader also takes the download folder, as `cache`
 
 
 class Source(ABC):

@@ -48,8 +48,10 @@ def run_fold(
         if accuracy > best["accuracy"]:
             best.update(accuracy=accuracy, probabilities=probabilities, epoch=epoch)
 
+    if best_epoch:
+        fit_params["after_epoch"] = watch
     start = perf_counter()
-    estimator.fit(*train, **fit_params, **({"after_epoch": watch} if best_epoch else {}))
+    estimator.fit(*train, **fit_params)
     fitted = perf_counter()
     probabilities = {protocol: estimator.predict_proba(test[0])}
     classes = estimator.classes_.tolist()

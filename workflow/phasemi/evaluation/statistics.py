@@ -45,7 +45,9 @@ def correlation(x: np.ndarray, y: np.ndarray) -> dict[str, float]:
 
 def leave_one_out(predictor: np.ndarray | None, target: np.ndarray) -> np.ndarray:
     """Each target as predicted from the others: by a straight line, or by their mean for None."""
-    columns = [np.ones(len(target)), *([] if predictor is None else [predictor])]
+    columns = [np.ones(len(target))]
+    if predictor is not None:
+        columns.append(predictor)
     design, others = np.column_stack(columns), ~np.eye(len(target), dtype=bool)
     fits = [np.linalg.lstsq(design[rest], target[rest], rcond=None)[0] for rest in others]
     return (design * fits).sum(axis=1)

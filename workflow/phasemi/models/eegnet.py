@@ -15,11 +15,17 @@ class EEGNetFront(nn.Module):
         self.temporal = TemporalBank([taps], 8)
         self.spatial = nn.Conv2d(8, 16, (channels, 1), groups=8, bias=False)
         self.rest = nn.Sequential(
-            *(nn.BatchNorm1d(16), nn.ELU(), MeanPool(pool), nn.Dropout(dropout)),
+            nn.BatchNorm1d(16),
+            nn.ELU(),
+            MeanPool(pool),
+            nn.Dropout(dropout),
             nn.ConstantPad1d((7, 8), 0),
             nn.Conv1d(16, 16, 16, groups=16, bias=False),
             nn.Conv1d(16, 16, 1, bias=False),
-            *(nn.BatchNorm1d(16), nn.ELU(), MeanPool(8), nn.Dropout(dropout)),
+            nn.BatchNorm1d(16),
+            nn.ELU(),
+            MeanPool(8),
+            nn.Dropout(dropout),
         )
 
     def filters(self, x: Tensor) -> Tensor:

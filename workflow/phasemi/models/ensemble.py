@@ -65,6 +65,10 @@ class RecentredStack(ClassifierMixin, BaseEstimator):
         flipped = views[..., position[np.ix_(self.mirror, self.mirror)][upper]]
         return np.concatenate([views - flipped, views + flipped]) / 2
 
+    def lend(self, X: np.ndarray) -> np.ndarray:
+        """One subject's matrices, re-centred on their own mean, for other subjects to borrow."""
+        return recentred(X)
+
     def fit(
         self, X: np.ndarray, y: np.ndarray, cohort: tuple[np.ndarray, ...] | None = None
     ) -> Self:
@@ -140,7 +144,7 @@ class EnsembleClassifier(FeatureDecoder):
 
     def lend(self, X: ArrayLike) -> np.ndarray:
         """One subject's trials, in the form in which other subjects borrow them."""
-        return recentred(self.extract(np.asarray(X)))
+        return self.head().lend(self.extract(np.asarray(X)))
 
     def fit(
         self,

@@ -1,55 +1,67 @@
 """The decoders by their names in the config. It imports none of them."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from phasemi.models.kinds import (
+    ConnectivityNetwork,
+    EnsembleModel,
+    FilterBankModel,
+    Model,
+    PairNetwork,
+    SignalNetwork,
+    SiteModel,
+)
 
-
-@dataclass(frozen=True)
-class Model:
-    title: str
-    estimator: str  # "module:Class" under phasemi.models
-    params: dict[str, Any] = field(default_factory=dict)
-    neural: bool = False
-
-    @property
-    def entry(self) -> str:
-        return f"phasemi.models.{self.estimator}"
-
-
-def _network(title: str, estimator: str, **params: Any) -> Model:
-    return Model(title, estimator, params, neural=True)
-
-
-_CLASSIFIERS = {"svm": "RBF SVM", "lda": "LDA", "rf": "random forest"}
+_PHASE = "phase_features:PhaseFeatureClassifier"
+_POWER = "phase_features:BandPowerClassifier"
+_PSNET = "psnet:PSNetClassifier"
 _ENSEMBLE = "ensemble:EnsembleClassifier"
 
-MODELS: dict[str, Model] = {
-    **{
-        f"{kind}_{name}": Model(f"{label}, {title}", f"phase_features:{cls}", {"classifier": name})
-        for kind, label, cls in (
-            ("phase", "Phase", "PhaseFeatureClassifier"),
-            ("power", "Band power", "BandPowerClassifier"),
-        )
-        for name, title in _CLASSIFIERS.items()
-    },
-    "tfpf": _network("TFPF 3D-CNN", "tfpf:TFPFClassifier"),
-    "psnet": _network("PSNet", "psnet:PSNetClassifier"),
-    "phaser_psnet": _network("Phaser-PSNet", "psnet:PSNetClassifier", phase_shifter=True),
-    "donet": _network("DoNet", "donet:DoNetClassifier"),
-    "kfcnet": _network("KFCNet", "kfcnet:KFCNetClassifier"),
-    "eegnet": _network("EEGNet", "eegnet:EEGNetClassifier"),
-    "eegtcnet": _network("EEG-TCNet", "eegtcnet:EEGTCNetClassifier"),
-    "shallownet": _network("ShallowNet", "shallownet:ShallowNetClassifier"),
-    "shallownet_cropped": _network(
-        "ShallowNet (cropped)", "shallownet_cropped:CroppedShallowNetClassifier"
-    ),
-    "clstm": _network("C-LSTM", "clstm:CLSTMClassifier"),
-    "msfbcnn": _network("MSFBCNN", "msfbcnn:MSFBCNNClassifier"),
-    "cnn3d": _network("3-D CNN", "cnn3d:MultiBranch3DClassifier"),
-    "fbcsp_lda": Model("Filter-bank CSP + LDA", "fbcsp:FilterBankCSPClassifier"),
-    "csp_lda": Model("CSP + LDA", "csp_lda:CSPLDAClassifier"),
-    "tangent_lr": Model("Tangent space + LR", "tangent_lr:TangentLRClassifier"),
-    "ensemble": Model("Ensemble", _ENSEMBLE),
-    "ensemble_no_phase": Model("Ensemble without phase", _ENSEMBLE, {"phase": False}),
-    "ensemble_no_cohort": Model("Ensemble without other subjects", _ENSEMBLE, {"cohort_weight": 0}),
-}
+# fmt: off
+SITE_MODELS = (
+    SiteModel("phase_svm", "Phase, RBF SVM", _PHASE,
+              features="phase", classifier="svm", crosses_subjects=True),
+    SiteModel("phase_lda", "Phase, LDA", _PHASE,
+              features="phase", classifier="lda", crosses_subjects=True),
+    SiteModel("phase_rf", "Phase, random forest", _PHASE,
+              features="phase", classifier="rf"),
+    SiteModel("power_svm", "Band power, RBF SVM", _POWER,
+              features="power", classifier="svm", crosses_subjects=True),
+    SiteModel("power_lda", "Band power, LDA", _POWER,
+              features="power", classifier="lda", crosses_subjects=True),
+    SiteModel("power_rf", "Band power, random forest", _POWER,
+              features="power", classifier="rf"),
+)
+
+SIGNAL_NETWORKS = (
+    PairNetwork("psnet", "PSNet", _PSNET),
+    PairNetwork("phaser_psnet", "Phaser-PSNet", _PSNET, phase_shifter=True),
+    SignalNetwork("donet", "DoNet", "donet:DoNetClassifier"),
+    SignalNetwork("kfcnet", "KFCNet", "kfcnet:KFCNetClassifier"),
+    SignalNetwork("eegnet", "EEGNet", "eegnet:EEGNetClassifier"),
+    SignalNetwork("eegtcnet", "EEG-TCNet", "eegtcnet:EEGTCNetClassifier"),
+    SignalNetwork("shallownet", "ShallowNet", "shallownet:ShallowNetClassifier"),
+    SignalNetwork("shallownet_cropped", "ShallowNet (cropped)",
+                  "shallownet_cropped:CroppedShallowNetClassifier"),
+    SignalNetwork("clstm", "C-LSTM", "clstm:CLSTMClassifier"),
+    SignalNetwork("msfbcnn", "MSFBCNN", "msfbcnn:MSFBCNNClassifier"),
+    SignalNetwork("cnn3d", "3-D CNN", "cnn3d:MultiBranch3DClassifier"),
+)
+
+TFPF = ConnectivityNetwork("tfpf", "TFPF 3D-CNN", "tfpf:TFPFClassifier")
+FBCSP = FilterBankModel("fbcsp_lda", "Filter-bank CSP + LDA", "fbcsp:FilterBankCSPClassifier")
+
+#: `benchmark` runs any of these. Add your own decoder here.
+MODELS: dict[str, Model] = {model.name: model for model in (
+    *SITE_MODELS,
+    TFPF,
+    *SIGNAL_NETWORKS,
+    FBCSP,
+    Model("csp_lda", "CSP + LDA", "csp_lda:CSPLDAClassifier", crosses_subjects=True),
+    Model("tangent_lr", "Tangent space + LR", "tangent_lr:TangentLRClassifier",
+          crosses_subjects=True),
+    EnsembleModel("ensemble", "Ensemble", _ENSEMBLE, borrows=True),
+    EnsembleModel("ensemble_no_phase", "Ensemble without phase", _ENSEMBLE,
+                  phase=False, borrows=True),
+    EnsembleModel("ensemble_no_cohort", "Ensemble without other subjects", _ENSEMBLE,
+                  cohort_weight=0),
+)}
+# fmt: on

@@ -84,7 +84,7 @@ class PlanesClassifier(NeuralDecoder):
     def fit(
         self, X: ArrayLike, y: ArrayLike, after_epoch: Callable[[int], None] | None = None
     ) -> Self:
-        self.mean_ = np.mean(X, axis=(0, 1)) * self.centre  # type: ignore[arg-type]
+        self.mean_ = np.asarray(X).mean(axis=(0, 1)) if self.centre else 0.0
         return super().fit(X, np.repeat(y, np.shape(X)[1]), after_epoch)
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:

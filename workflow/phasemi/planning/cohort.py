@@ -1,31 +1,22 @@
 """One study on one dataset: which subjects, tasks, models and controls it covers."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Generic
 
-from phasemi import channels
-from phasemi.config.budgets import budget_settings
+from phasemi.choices import Condition, Window
+from phasemi.config.budgets import Budget, budget_settings
+from phasemi.config.schema import Config
+from phasemi.config.studies import StudySettings
 from phasemi.datasets.catalog import Catalog
 from phasemi.datasets.source import Description
-from phasemi.errors import PhasemiError, listing, unknown
-from phasemi.paths import slug
-from phasemi.planning.plan import Job, LeftOut, Plan, Run
-from phasemi.tasks import labels_of
-
-
-@dataclass(frozen=True)
-class Study:
-    """A recipe, and its paper's own choices."""
-
-    name: str
-    title: str
-    paper: str
-    subjects: Mapping[str, Sequence[str]]  # by dataset
-    tasks: Sequence[str]
-    models: Sequence[str]  # the first is the main one
-    recipe: Callable[["Cohort"], None]
-    other_models: Sequence[str] = ()  # also accepted
+from phasemi.errors import PhasemiError, listing
+from phasemi.models.kinds import Model
+from phasemi.planning.study import ModelT, SettingsT, Study
+from phasemi.report.exhibit import Heading
+from phasemi.seeds import derive_seed, subject_identity
+from phasemi.stages.base import Place
+from phasemi.tasks import Task, labels_of
 
 
 @dataclass(frozen=True)
@@ -33,72 +24,120 @@ class Case:
     """One subject's part in one task."""
 
     subject: str
-    task: str
-    labels: tuple[str, ...]
-    facts: Description
-
-    @property
-    def trials(self) -> int:
-        return sum(self.facts.counts[label] for label in self.labels)
+    task: Task
+    facts: Description = field(compare=False)
 
 
-@dataclass
-class Batch:
-    """Cross-validations that will share a job."""
+class Cohort(Generic[SettingsT, ModelT]):
+    def __init__(
+        self,
+        study: Study[SettingsT, ModelT],
+        dataset: str,
+        config: Config,
+        catalog: Catalog,
+        results: str,
+    ) -> None:
+        self.study, self.dataset, self.config = study, dataset, config
+        self.place = Place(results=results, dataset=dataset)
+        self.source, self.site = catalog.open(dataset), catalog.site(dataset)
+        self.settings: SettingsT = study.settings(config)
+        #: What the report names as left out, by the reason.
+        self.left_out: dict[str, list[str]] = {}
 
-    settings: dict[str, Any]
-    runs: list[Run] = field(default_factory=list)
+        preset = budget_settings(config.budget, study.name, dataset)
+        given = {name: getattr(self.settings, name) for name in preset}
+        self._overrides = {name: value for name, value in given.items() if value is not None}
+        self.budget = Budget(**(preset | self._overrides))
 
-
-@dataclass
-class Record:
-    """What a cohort's jobs leave for the scores and for the report."""
-
-    # These two are by subject, with None for the whole cohort.
-    batches: dict[tuple[str | None, str], Batch] = field(default_factory=dict)
-    training: dict[str | None, list[Job]] = field(default_factory=dict)
-    quality: dict[str, dict[str, str]] = field(default_factory=dict)  # by subject, then task
-    outputs: list[Job] = field(default_factory=list)
-    scores: str | None = None
-    findings: list[str] = field(default_factory=list)
-
-
-class Cohort:
-    def __init__(self, plan: Plan, catalog: Catalog, study: Study, dataset: str) -> None:
-        self.plan, self.config, self.study, self.dataset = plan, plan.config, study, dataset
-        self.source, self.record = catalog.open(dataset), Record()
-        own = getattr(self.config, study.name)
-        budget = budget_settings(self.config.budget, study.name, dataset)
-        self.overrides = {k: getattr(own, k) for k in budget if getattr(own, k) is not None}
-        self.settings = own.model_copy(update=budget | self.overrides)
-
-        asked = own.subjects.get(dataset) or self.config.subjects.get(dataset)
+        asked = self.settings.subjects.get(dataset) or config.subjects.get(dataset)
         chosen = catalog.subjects(dataset, asked or study.subjects.get(dataset, ["all"]))
-        excluded = catalog.subjects(dataset, self.config.exclude.get(dataset, []))
+        excluded = catalog.subjects(dataset, config.exclude.get(dataset, []))
         self.excluded = [subject for subject in chosen if subject in excluded]
         self.facts = {s: self.source.describe(s) for s in chosen if s not in excluded}
         if not self.facts:
             raise PhasemiError(f"`exclude` leaves no subject of {dataset}. Shorten that list.")
         self.source.check(self.facts)
-        plan.subjects.setdefault(dataset, {}).update(self.facts)
-        self.models = self.config.models.get(study.name) or list(study.models)  # type: ignore[call-overload]
-        self.main = study.models[0] if study.models[0] in self.models else self.models[0]
-        self.cases = self._cases(own.tasks or self.config.tasks)
+
+        self.models: list[ModelT] = study.chosen_models(config)
+        self.main: ModelT = study.models[0] if study.models[0] in self.models else self.models[0]
+        self.cases = self._cases(self.settings.tasks or config.tasks)
 
     @property
-    def tasks(self) -> list[str]:
+    def tasks(self) -> list[Task]:
         return list(dict.fromkeys(case.task for case in self.cases))
 
-    def of(self, task: str) -> list[Case]:
+    def of(self, task: Task) -> list[Case]:
         return [case for case in self.cases if case.task == task]
 
-    def folder(self, subject: str | None = None) -> str:
-        return f"{slug(self.dataset)}/{'cohort' if subject is None else f'sub-{slug(subject)}'}"
+    def seed(self, case: Case, *identity: object) -> int:
+        """From the config's `seed`, the subject, and whatever else tells the job apart."""
+        return derive_seed(self.config.seed, subject_identity(case.subject), *identity)
+
+    @property
+    def budget_label(self) -> str:
+        changed = ", ".join(f"{name} {value}" for name, value in self._overrides.items())
+        return f"{self.config.budget} with {changed}" if changed else self.config.budget
+
+    def heading(self, name: str, title: str) -> Heading:
+        """Of a table or a figure. A figure's `name` starts with "fig"."""
+        return Heading(
+            place=self.place,
+            study=self.study.name,
+            name=name,
+            title=title,
+            budget=self.budget_label,
+            simulated=self.source.simulated,
+        )
 
     def leave_out(self, what: str, why: str) -> None:
-        entry = LeftOut(self.study.name, self.dataset, what, why)
-        if entry not in self.plan.left_out:
-            self.plan.left_out.append(entry)
+        if what not in self.left_out.setdefault(why, []):
+            self.left_out[why].append(what)
+
+    def require_window(self, window: Window) -> bool:
+        """Drop the subjects whose trials do not hold `window`; False if that leaves none."""
+        kept = []
+        for case in self.cases:
+            first, last = case.facts.span
+            if first <= window[0] + 1e-6 and window[1] <= last + 1e-6:
+                kept.append(case)
+            else:
+                self.leave_out(
+                    f"subject {case.subject}",
+                    f"its trials hold {first:.3g} to {last:.3g} s around the cue, and the study "
+                    f"needs {window[0]:g} to {window[1]:g} s",
+                )
+        self.cases = kept
+        return bool(kept)
+
+    def controls(self, case: Case, model: Model) -> list[Condition]:
+        """`none`, and the controls that this model gets and this subject's channels allow."""
+        chosen: list[Condition] = ["none"]
+        if model.name != self.main.name and self.config.control_models == "main":
+            return chosen
+        if self.settings.control_tasks and case.task.name not in self.settings.control_tasks:
+            return chosen
+        for control in self.config.controls:
+            if control == "shuffled" or case.facts.channel_count(control) >= 2:
+                chosen.append(control)
+            else:
+                why = f"fewer than two channels are known to be {control}"
+                self.leave_out(f"the {control} control of subject {case.subject}", why)
+        return chosen
+
+    def differences(self) -> list[str]:
+        """Why this run is not the paper's own experiment, as far as the paper defines it."""
+        study, reasons = self.study, []
+        if self.dataset not in study.subjects:
+            return ["other data"]
+        if set(self.facts) != set(study.subjects[self.dataset]):
+            reasons.append("other subjects")
+        paper = budget_settings("paper", study.name, self.dataset)
+        if self.budget != Budget(**paper):
+            reasons.append("another budget")
+        free = {*paper, *StudySettings.model_fields, *study.free_settings}
+        if self.settings.model_dump(exclude=free, exclude_defaults=True):
+            reasons.append("other settings")
+        return reasons
 
     def _cases(self, asked: Sequence[str] | None) -> list[Case]:
         available = {label for facts in self.facts.values() for label in facts.counts}
@@ -122,61 +161,16 @@ class Cohort:
                     why = f"it has no trial of {listing(missing)}"
                     self.leave_out(f"subject {subject} in task {task}", why)
                 else:
-                    cases.append(self._checked(Case(subject, task, labels, facts)))
+                    cases.append(self._checked(Case(subject, Task(task, labels), facts)))
         return cases
 
     def _checked(self, case: Case) -> Case:
-        fewest, label = min((case.facts.counts[label], label) for label in case.labels)
-        if case.facts.origin and fewest < self.settings.folds:
+        fewest, label = min((case.facts.counts[label], label) for label in case.task.labels)
+        if case.facts.origin and fewest < self.budget.folds:
             lower = f"set `{self.study.name}: {{folds: {fewest}}}`, " if fewest > 1 else ""
             raise PhasemiError(
-                f"{case.facts.origin}: too few trials for the {self.settings.folds} folds of "
+                f"{case.facts.origin}: too few trials for the {self.budget.folds} folds of "
                 f"`{self.study.name}`: subject {case.subject} has {fewest} of {label}. Add "
                 f"recordings, {lower}or list the subject under `exclude`."
             )
         return case
-
-    def require_window(self, window: Sequence[float]) -> bool:
-        """Drop the subjects whose trials do not hold `window`; False if that leaves none."""
-        kept = []
-        for case in self.cases:
-            first, last = case.facts.span
-            if first <= window[0] + 1e-6 and window[1] <= last + 1e-6:
-                kept.append(case)
-            else:
-                self.leave_out(
-                    f"subject {case.subject}",
-                    f"its trials hold {first:.3g} to {last:.3g} s around the cue, and the study "
-                    f"needs {window[0]:g} to {window[1]:g} s",
-                )
-        self.cases = kept
-        return bool(kept)
-
-    def controls(self, case: Case, model: str) -> list[str]:
-        """`none`, and the controls that this model gets and this subject's channels allow."""
-        tasks, chosen = self.settings.control_tasks, ["none"]
-        if model != self.main and self.config.control_models == "main":
-            return chosen
-        for control in self.config.controls if not tasks or case.task in tasks else []:
-            if control == "shuffled" or channel_count(case.facts, control) >= 2:
-                chosen.append(control)
-            else:
-                why = f"fewer than two channels are known to be {control}"
-                self.leave_out(f"the {control} control of subject {case.subject}", why)
-        return chosen
-
-
-def channel_set(control: str) -> str:
-    return control if control in ("frontal", "motor") else "all"
-
-
-def channel_count(facts: Description, which: str) -> int:
-    """Where a dataset's channels are unknown before its download, `all` is taken to be 64."""
-    return len(channels.select(which, facts.eeg, facts.eog)) or 64 * (which == "all")
-
-
-def check_models(study: Study, names: Sequence[str]) -> None:
-    valid = list(dict.fromkeys([*study.models, *study.other_models]))
-    for name in names:
-        if name not in valid:
-            raise PhasemiError(f"Config `models.{study.name}`: {unknown('model', name, valid)}")

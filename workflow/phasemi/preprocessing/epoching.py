@@ -8,7 +8,8 @@ import numpy as np
 
 from phasemi.datasets.recording import Recording, Segment
 from phasemi.errors import PhasemiError
-from phasemi.preprocessing.trials import REST, Trials
+from phasemi.preprocessing.trials import Trials
+from phasemi.tasks import REST
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,6 @@ import numpy as np
 from phasemi import channels, montage
 from phasemi.errors import PhasemiError
 
-#: The label of resting segments. Users may have a class that is called "rest".
-REST = "(rest)"
-
 
 @dataclass
 class Trials:

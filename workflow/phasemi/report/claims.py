@@ -1,14 +1,21 @@
 """Each paper's claims beside our results, with a verdict by a fixed rule."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from phasemi.report.labels import DIFFERENT_RUNS, task_title
 from phasemi.report.scores import INTERVAL, Printed, Scores
-from phasemi.report.tables import Table, table_job
-from phasemi.storage import read_json
+from phasemi.report.tables import Table, TableStage
+
+if TYPE_CHECKING:
+    from phasemi.stages.data import FindingStage
+    from phasemi.stages.score import CohortScores
 
 RULE = (
     "A claim is reproduced if the printed value is no higher than the upper end of our strict "
@@ -19,6 +26,26 @@ RULE = (
     "'inconclusive' if that rests on the interval alone. "
     "Simulated data gets no verdict."
 )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paper:
+    study: str
+    printed: Path
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    """Our run of one study on one dataset."""
+
+    study: str
+    dataset: str
+    model: str  # the main one
+    budget: str
+    simulated: bool
+    differences: tuple[str, ...]  # from the paper's experiment
+    scores: CohortScores
+    findings: tuple[FindingStage, ...]
 
 
 def judge(printed: float, ours: Mapping[str, float], exact: bool = False) -> str | None:
@@ -50,13 +77,13 @@ def _measured(ours: Scores, task: str, model: str) -> dict[str, Any]:
     )
 
 
-def _row(claim: Mapping[str, Any], run: Mapping[str, Any] | None, measured: dict) -> dict[str, Any]:
+def _row(claim: Mapping[str, Any], run: Experiment | None, measured: dict) -> dict[str, Any]:
     said = judge(claim["value"], measured, claim["quantity"] == "groups")
     row = {"claim": claim["claim"], "dataset": claim["dataset"], "paper": claim["value"]}
     if run is None or said is None:
         verdict, said = "not comparable: not measured", None
-    elif run["differences"]:
-        verdict = f"not comparable: {', '.join(run['differences'])}"
+    elif run.differences:
+        verdict = f"not comparable: {', '.join(run.differences)}"
         values = {name: measured.get(name, np.nan) for name in ("strict", "published")}
         if said != judge(claim["value"], values, claim["quantity"] == "groups"):
             said = "inconclusive"  # on a few subjects, an interval reaches almost anything
@@ -66,18 +93,18 @@ def _row(claim: Mapping[str, Any], run: Mapping[str, Any] | None, measured: dict
 
 
 _COLUMNS = (
-    *("study", "claim", "dataset", "paper"),
-    *(protocol + part for protocol in ("published", "strict") for part in ("", " low", " high")),
-    *("verdict", "in this run", "shuffled", "shuffled, published", "frontal", "motor", "chance"),
-    *("subjects", "budget", "data", "source"),
-)
+    "study", "claim", "dataset", "paper",
+    "published", "published low", "published high", "strict", "strict low", "strict high",
+    "verdict", "in this run", "shuffled", "shuffled, published", "frontal", "motor", "chance",
+    "subjects", "budget", "data", "source",
+)  # fmt: skip
 
 
-def _run_rows(
-    run: Mapping[str, Any], ours: Scores, found: Mapping[str, dict], stated: Sequence[dict]
-) -> Iterator[dict[str, Any]]:
+def _run_rows(run: Experiment, stated: Sequence[dict]) -> Iterator[dict[str, Any]]:
     """The claims about this run's dataset, then its main model's tasks that have no claim."""
-    own = [claim for claim in stated if claim["dataset"] == run["dataset"]]
+    ours = Scores(run.scores)
+    found = {name: value for stage in run.findings for name, value in stage.findings().items()}
+    own = [claim for claim in stated if claim["dataset"] == run.dataset]
     for claim in own:
         if claim["quantity"] == "accuracy":
             yield _row(claim, run, _measured(ours, claim["task"], claim["model"]))
@@ -85,44 +112,52 @@ def _run_rows(
             yield _row(claim, run, found.get(f"{claim['quantity']} {claim['subject']}".strip(), {}))
     verdict = "not comparable: other data" if stated and not own else "no claim"
     for task in ours.values("task"):
-        if (task, run["model"]) not in {(claim["task"], claim["model"]) for claim in own}:
-            yield _measured(ours, task, run["model"]) | {
-                "claim": f"{task_title(task)}, {run['model']}",
-                "dataset": run["dataset"],
-                "verdict": "none: SIMULATED data" if run["simulated"] else verdict,
+        if (task, run.model) not in {(claim["task"], claim["model"]) for claim in own}:
+            yield _measured(ours, task, run.model) | {
+                "claim": f"{task_title(task)}, {run.model}",
+                "dataset": run.dataset,
+                "verdict": "none: SIMULATED data" if run.simulated else verdict,
             }
 
 
-@table_job
-def claims(
-    scores: Sequence[str],
-    findings: Sequence[Sequence[str]],
-    published: Mapping[str, str],
-    runs: Sequence[Mapping[str, Any]],
-) -> Table:
-    rows = []
-    for study in dict.fromkeys([*published, *(run["study"] for run in runs)]):
-        stated = Printed(published[study]).rows if study in published else []
-        stated = [claim for claim in stated if claim["claim"]]
-        real = set()
-        for run, path, files in zip(runs, scores, findings, strict=True):
-            if run["study"] == study:
-                found = {name: value for file in files for name, value in read_json(file).items()}
-                data = "simulated" if run["simulated"] else "real"
-                shared = {"study": study, "budget": run["budget"], "data": data}
-                rows += [shared | row for row in _run_rows(run, Scores(path), found, stated)]
-                real |= set() if run["simulated"] else {run["dataset"]}
+@dataclass(frozen=True, kw_only=True)
+class Claims(TableStage):
+    papers: tuple[Paper, ...]
+    experiments: tuple[Experiment, ...]
+
+    @classmethod
+    def pattern(cls) -> str:
+        return "claims"
+
+    def table(self) -> Table:
+        stated = {
+            paper.study: [row for row in Printed(paper.printed).rows if row["claim"]]
+            for paper in self.papers
+        }
+        rows = []
+        for study in dict.fromkeys([*stated, *(run.study for run in self.experiments)]):
+            rows += self._study_rows(study, stated.get(study, []))
+        rows.sort(key=lambda row: row["verdict"].endswith("not measured"))
+        caption = (
+            "Accuracies are in percent. 'paper' is the printed value. 'published' is ours under "
+            "the paper's protocol, where that differs from 'strict'. The controls are strict "
+            f"unless marked. {INTERVAL} {RULE}"
+        )
+        if any("executed" in row["claim"] for row in rows):
+            caption += f" {DIFFERENT_RUNS}"
+        return Table(
+            [{column: row.get(column) for column in _COLUMNS} for row in rows],
+            caption,
+            formats={"published": ".3g", "strict": ".3g", "paper": "g"},
+        )
+
+    def _study_rows(self, study: str, stated: Sequence[dict]) -> list[dict[str, Any]]:
+        runs = [run for run in self.experiments if run.study == study]
+        rows = []
+        for run in runs:
+            data = "simulated" if run.simulated else "real"
+            shared = {"study": study, "budget": run.budget, "data": data}
+            rows += [shared | row for row in _run_rows(run, stated)]
+        real = {run.dataset for run in runs if not run.simulated}
         unmeasured = [claim for claim in stated if real and claim["dataset"] not in real]
-        rows += [{"study": study} | _row(claim, None, {}) for claim in unmeasured]
-    rows.sort(key=lambda row: row["verdict"].endswith("not measured"))
-    caption = (
-        "Accuracies are in percent. 'paper' is the printed value. 'published' is ours under the "
-        "paper's protocol, where that differs from 'strict'. The controls are strict unless "
-        f"marked. {INTERVAL} {RULE}"
-    )
-    if any("executed" in row["claim"] for row in rows):
-        caption += f" {DIFFERENT_RUNS}"
-    formats = dict.fromkeys(("published", "strict"), ".3g") | {"paper": "g"}
-    return Table(
-        [{column: row.get(column) for column in _COLUMNS} for row in rows], caption, 1, formats
-    )
+        return rows + [{"study": study} | _row(claim, None, {}) for claim in unmeasured]

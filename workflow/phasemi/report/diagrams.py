@@ -1,11 +1,15 @@
 """Boxes and arrows, for the schematic figures."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from itertools import pairwise
-
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING
 
 from phasemi.report.style import GREY
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def shape_text(shape: Sequence[int]) -> str:

@@ -1,7 +1,4 @@
-"""Words for names, and the line that says where an output comes from."""
-
-from collections.abc import Mapping
-from typing import Any
+"""Words for names."""
 
 _TASKS = {
     "left_right": "Left vs right",
@@ -26,8 +23,3 @@ def task_title(task: str) -> str:
 
 def class_title(label: str) -> str:
     return label.strip("()").replace("_", " ")
-
-
-def origin_line(origin: Mapping[str, Any]) -> str:
-    simulated = "SIMULATED DATA. " * origin["simulated"]
-    return f"{simulated}Dataset: {origin['dataset']}. Budget: {origin['budget']}."

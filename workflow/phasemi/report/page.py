@@ -1,88 +1,117 @@
 """report.html: one page that holds everything, with no link to anything outside it."""
 
+from __future__ import annotations
+
 import base64
 import csv
-import platform
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import jinja2
-import yaml
+from phasemi.paths import PACKAGE
+from phasemi.report.libraries import Libraries
+from phasemi.stages.base import Output, Place, Stage, ancestry
 
-from phasemi.storage import read_json
-
-_PACKAGES = "phasemi snakemake mne moabb numpy scipy pandas scikit-learn pyriemann torch numba"
-
-
-def _output(record: str, file: str) -> dict[str, Any]:
-    image = base64.b64encode(Path(file).read_bytes()).decode() if file.endswith(".png") else None
-    return read_json(record) | {"name": Path(file).stem, "image": image}
+if TYPE_CHECKING:
+    from phasemi.report.claims import Claims
+    from phasemi.report.exhibit import Exhibit
+    from phasemi.stages.read import Read
+    from phasemi.stages.score import Collect
 
 
-def read_benchmark(results: str, job: str) -> dict[str, float] | None:
+@dataclass(frozen=True, kw_only=True)
+class Section:
+    """One study on one dataset."""
+
+    study: str
+    title: str
+    paper: str
+    dataset: str
+    simulated: bool
+    exhibits: tuple[Exhibit, ...]
+    left_out: tuple[tuple[str, tuple[str, ...]], ...]  # each reason, with what it rules out
+
+
+@dataclass(frozen=True, kw_only=True)
+class HtmlReport(Output):
+    folder = "report"
+    suffixes = (".html",)
+
+    owner: Place
+    template: Path = PACKAGE / "report" / "page.html.j2"
+    claims: Claims
+    sections: tuple[Section, ...]
+    scores: tuple[Collect, ...]
+    recordings: tuple[Read, ...]
+    seed: int
+    config: str  # as YAML
+    #: A setting, so that an upgrade makes the page again, which then tells of it.
+    installed: dict[str, str] = field(hash=False)
+
+    @classmethod
+    def pattern(cls) -> str:
+        return "report"
+
+    @property
+    def wildcards(self) -> dict[str, str]:
+        return {}
+
+    @property
+    def place(self) -> Place:
+        return self.owner
+
+    def run(self, out: Path) -> None:
+        import jinja2
+
+        libraries = Libraries(self.upstream, self.installed)
+
+        def shown(exhibit: Exhibit) -> dict[str, Any]:
+            image = None
+            if ".png" in exhibit.suffixes:
+                image = base64.b64encode(Path(exhibit.file(".png")).read_bytes()).decode()
+            name, made_with = exhibit.heading.name, libraries.behind(exhibit)
+            return exhibit.described() | {"name": name, "image": image, "made_with": made_with}
+
+        checksums = {item for read in self.recordings for item in (read.checksums() or {}).items()}
+        environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+        html = environment.from_string(self.template.read_text(encoding="utf-8")).render(
+            claims=self.claims,
+            sections=self.sections,
+            shown=shown,
+            score_files=[Path(part.file(".csv")).name for part in self.scores],
+            seed=self.seed,
+            config=self.config,
+            libraries=libraries,
+            snakemake=version("snakemake"),
+            checksums=sorted(checksums),
+            times=self._stage_times(),
+        )
+        Path(f"{out}.html").write_text(html, encoding="utf-8")
+
+    def _stage_times(self) -> list[list[str]]:
+        by_kind = defaultdict(list)
+        for stage in ancestry(self.upstream).values():
+            if measured := read_benchmark(stage):
+                by_kind[stage.folder].append(measured)
+        return [
+            [
+                kind,
+                str(len(runs)),
+                f"{sum(run['seconds'] for run in runs):.0f}",
+                f"{max(run['mb'] for run in runs):.0f}",
+            ]
+            for kind, runs in by_kind.items()
+        ]
+
+
+def read_benchmark(stage: Stage) -> dict[str, float] | None:
     """A finished job's seconds and peak MB, from the file that Snakemake wrote."""
-    path = Path(results, "benchmarks", f"{job}.tsv")
-    rows = (
-        list(csv.DictReader(path.read_text().splitlines(), delimiter="\t")) if path.exists() else []
-    )
+    path = Path(stage.place.results, "benchmarks", f"{stage.name}.tsv")
+    if not path.exists():
+        return None
+    rows = list(csv.DictReader(path.read_text().splitlines(), delimiter="\t"))
     if not rows:
         return None
     return {"seconds": float(rows[0]["s"]), "mb": float(rows[0]["max_rss"].replace("NA", "0"))}
-
-
-def _stage_times(results: str, jobs: Sequence[Sequence[str]]) -> list[list[str]]:
-    stages = defaultdict(list)
-    for name, stage in jobs:
-        if measured := read_benchmark(results, name):
-            stages[stage].append(measured)
-    return [
-        [
-            stage,
-            str(len(runs)),
-            f"{sum(run['seconds'] for run in runs):.0f}",
-            f"{max(run['mb'] for run in runs):.0f}",
-        ]
-        for stage, runs in stages.items()
-    ]
-
-
-def page(
-    out: Path,
-    template: str,
-    claims: str,
-    outputs: Sequence[Sequence[Sequence[str]]],
-    checksums: Sequence[str],
-    scores: Sequence[str],
-    sections: Sequence[Mapping[str, Any]],
-    left_out: Sequence[Mapping[str, str]],
-    config: Mapping[str, Any],
-    results: str,
-    jobs: Sequence[Sequence[str]],
-) -> None:
-    parts = []
-    for section, files in zip(sections, outputs, strict=True):
-        reasons = defaultdict(list)
-        for entry in left_out:
-            if (entry["study"], entry["dataset"]) == (section["study"], section["dataset"]):
-                reasons[entry["why"]].append(entry["what"])
-        parts.append({**section, "outputs": [_output(*f) for f in files], "left_out": reasons})
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    html = environment.from_string(Path(template).read_text(encoding="utf-8")).render(
-        claims=read_json(claims),
-        sections=parts,
-        score_files=[Path(file).name for file in scores],
-        seed=config["seed"],
-        config=yaml.safe_dump(
-            dict(config), sort_keys=False, allow_unicode=True, default_flow_style=None
-        ),
-        versions=[
-            ["Python", platform.python_version()],
-            *([p, version(p)] for p in _PACKAGES.split()),
-        ],
-        checksums=sorted({item for file in checksums for item in read_json(file).items()}),
-        times=_stage_times(results, jobs),
-    )
-    Path(f"{out}.html").write_text(html, encoding="utf-8")

@@ -1,26 +1,47 @@
 """The table of what happened to each subject's data."""
 
-from collections.abc import Mapping, Sequence
+from __future__ import annotations
 
-from phasemi.report.tables import Table, table_job
-from phasemi.storage import read_json
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from phasemi.report.tables import Table, TableStage
+
+if TYPE_CHECKING:
+    from phasemi.stages.data import TrialStage
 
 
-@table_job
-def quality(records: Mapping[str, Mapping[str, str]], excluded: Sequence[str]) -> Table:
-    rows: list[dict[str, object]] = []
-    for subject, by_task in records.items():
-        for path in dict.fromkeys(by_task.values()):  # tasks that read the same runs share a row
-            record = read_json(path)
+@dataclass(frozen=True, kw_only=True)
+class TaskTrials:
+    task: str
+    trials: TrialStage
+
+
+@dataclass(frozen=True, kw_only=True)
+class QualityTable(TableStage):
+    by_task: tuple[TaskTrials, ...]  # one for each subject and task
+    excluded: tuple[str, ...]
+
+    def table(self) -> Table:
+        alike = defaultdict(list)  # tasks that read the same runs share a row
+        for entry in self.by_task:
+            alike[entry.trials.name].append(entry)
+        subjects = [entry.trials.subject for entry in self.by_task]
+        rows: list[dict[str, object]] = []
+        for entries in alike.values():
+            trials = entries[0].trials
+            record = trials.quality()
             rows.append(
                 {
-                    "subject": subject,
-                    "tasks": ", ".join(task for task in by_task if by_task[task] == path),
+                    "subject": trials.subject,
+                    "tasks": ", ".join(entry.task for entry in entries),
                     "trials": record["trials"],
                     "kept": record["kept"],
                     "dropped": "; ".join(f"{n} {why}" for why, n in record["dropped"].items()),
                     "notes": " ".join(record["notes"]),
                 }
             )
-    rows += [{"subject": subject, "notes": "Listed under `exclude`."} for subject in excluded]
-    return Table(rows, "Trials of every class in the runs that each task reads.")
+        rows.sort(key=lambda row: subjects.index(str(row["subject"])))
+        rows += [{"subject": name, "notes": "Listed under `exclude`."} for name in self.excluded]
+        return Table(rows, "Trials of every class in the runs that each task reads.")

@@ -1,15 +1,16 @@
 """Networks and topographies on a head seen from above, nose up."""
 
-from typing import Any
+from __future__ import annotations
 
-import mne
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
-from matplotlib.patches import Circle
 
 from phasemi.report.style import GREY
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
 
 _HEAD_CENTRE = np.array([0.0, 0.015, 0.035])  # metres, in MNE's head frame
 _RIM = np.radians(108)  # from the vertex; just below the lowest 10-10 row
@@ -55,6 +56,8 @@ def network(
     scale: ScalarMappable,
 ) -> None:
     """Draw the non-zero edges of a symmetric matrix, the strongest on top."""
+    from matplotlib.collections import LineCollection
+
     points = _head(ax, positions, names)
     pairs = np.argwhere(np.triu(weights, 1))
     values = weights[pairs[:, 0], pairs[:, 1]]
@@ -71,6 +74,9 @@ def topography(
     ax: Axes, values: np.ndarray, positions: np.ndarray, names: np.ndarray, scale: ScalarMappable
 ) -> None:
     """An interpolated map; coloured discs where there are too few electrodes for one."""
+    import mne
+    from matplotlib.patches import Circle
+
     points = flatten(positions)
     placed = np.isfinite(points).all(axis=1)
     if on_scalp(positions) and placed.sum() >= 10:

@@ -1,12 +1,20 @@
 """Look-ups in our scores and in the papers' printed numbers. All results are in percent."""
 
-from typing import Any
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from phasemi.evaluation.statistics import mean_interval
+from phasemi.paths import ROOT
 from phasemi.storage import read_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from phasemi.stages.score import CohortScores
 
 CONTROLS = ("shuffled", "frontal", "motor")
 INTERVAL = (
@@ -15,8 +23,8 @@ INTERVAL = (
 
 
 class Scores:
-    def __init__(self, path: str) -> None:
-        self.frame = read_csv(path)
+    def __init__(self, stage: CohortScores) -> None:
+        self.frame = read_csv(stage.file(".csv"))
 
     def values(self, column: str) -> list[str]:
         return list(dict.fromkeys(self.frame[column]))
@@ -47,10 +55,17 @@ class Scores:
         return {control: self.mean(task, model, protocol, control) for control in CONTROLS}
 
 
+def printed_file(study: str) -> Path:
+    """The file of a paper's printed numbers."""
+    return ROOT / "config" / "published" / f"{study}.tsv"
+
+
 class Printed:
     """A paper's numbers for one dataset; there are none for a dataset that it did not use."""
 
-    def __init__(self, path: str, dataset: str | None = None) -> None:
+    def __init__(self, path: Path, dataset: str | None = None) -> None:
+        import pandas as pd
+
         frame = pd.read_csv(path, sep="\t", dtype=str, keep_default_na=False, comment="#")
         rows = [row for row in frame.to_dict("records") if dataset in (None, row["dataset"])]
         self.rows: list[dict[str, Any]] = [

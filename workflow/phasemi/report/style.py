@@ -1,16 +1,18 @@
-"""The look of every figure, and how one is saved."""
+"""The look of every figure, and how one is saved. Matplotlib is imported only to draw."""
 
-from collections.abc import Callable, Mapping
+from __future__ import annotations
+
+from abc import abstractmethod
 from dataclasses import dataclass
-from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
-from matplotlib.figure import Figure
-
-from phasemi.report.labels import origin_line
+from phasemi.report.exhibit import Exhibit
 from phasemi.storage import write_json
+
+if TYPE_CHECKING:
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.figure import Figure
 
 #: Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY = (
@@ -39,30 +41,49 @@ class Drawing:
     caption: str
 
 
+def new_figure(width: float, height: float) -> Figure:
+    """In inches."""
+    from matplotlib.figure import Figure
+
+    return Figure((width, height))
+
+
+def colour_scale(low: float, high: float, colours: str) -> ScalarMappable:
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
+
+    return ScalarMappable(Normalize(low, high), colours)
+
+
 def colour(palette: tuple[str, ...], index: int) -> str:
     return palette[index % len(palette)]
 
 
 def left_out(reason: str) -> Drawing:
     """In place of a figure that the data cannot support."""
-    figure = Figure((7, 1.2))
+    figure = new_figure(7, 1.2)
     figure.text(0.5, 0.45, f"Left out: {reason}", ha="center", va="center", wrap=True)
     return Drawing(figure, f"Left out: {reason}")
 
 
-def figure_job(draw: Callable[..., Drawing]) -> Callable[..., None]:
-    """Turn a function that returns a `Drawing` into a job's entry point."""
+@dataclass(frozen=True, kw_only=True)
+class FigureStage(Exhibit):
+    folder = "figure"
+    suffixes = (".png", ".pdf", ".json")
 
-    @wraps(draw)
-    def entry(out: Path, origin: Mapping[str, Any], **arguments: Any) -> None:
+    @abstractmethod
+    def draw(self) -> Drawing: ...
+
+    def run(self, out: Path) -> None:
+        import matplotlib as mpl
+
+        heading = self.heading
         with mpl.rc_context(STYLE):
-            drawing, simulated = draw(**arguments), origin["simulated"]
-            title = f"{origin['title']}\n{origin_line(origin)}"
-            drawing.figure.suptitle(title, fontsize=10, color=RED if simulated else "black")
+            drawing = self.draw()
+            ink = RED if heading.simulated else "black"
+            drawing.figure.suptitle(f"{heading.title}\n{heading.origin}", fontsize=10, color=ink)
             drawing.figure.savefig(f"{out}.png")
             drawing.figure.set_layout_engine("none")  # the layout is done, and is slow
             drawing.figure.savefig(f"{out}.pdf", metadata={"CreationDate": None})
-        caption = f"{origin_line(origin)} {drawing.caption}"
-        write_json(f"{out}.json", {"title": origin["title"], "caption": caption})
-
-    return entry
+        caption = f"{heading.origin} {drawing.caption}"
+        write_json(f"{out}.json", {"title": heading.title, "caption": caption})

@@ -1,15 +1,15 @@
 """Write a table as CSV, Markdown and LaTeX, and as JSON for the report."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import wraps
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
-from phasemi.report.labels import origin_line
+from phasemi.report.exhibit import Exhibit, Heading
 from phasemi.storage import write_csv, write_json
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
@@ -46,7 +46,7 @@ class Table:
 def _cell(row: Mapping[str, Any], column: str, form: str) -> str:
     def number(suffix: str = "") -> str:
         value = row.get(column + suffix)
-        if value is None or pd.isna(value):
+        if value is None or (isinstance(value, float | np.floating) and np.isnan(value)):
             return ""
         return format(value, form) if isinstance(value, float) else " ".join(str(value).split())
 
@@ -64,18 +64,20 @@ def markdown(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def write_table(out: Path, table: Table, origin: Mapping[str, Any]) -> None:
+def write_table(out: Path, table: Table, heading: Heading) -> None:
+    import pandas as pd
+
     rows = table.rows or [{"note": "Nothing to show."}]
     frame = pd.DataFrame(list(rows))
     frame = frame.dropna(axis="columns", how="all")
-    stated = {"budget": origin["budget"], "data": "simulated" if origin["simulated"] else "real"}
+    stated = {"budget": heading.budget, "data": "simulated" if heading.simulated else "real"}
     write_csv(f"{out}.csv", frame.assign(**{k: v for k, v in stated.items() if k not in frame}))
 
     names = [str(name) for name in frame]
     header = [n for n in names if not (n.endswith(_PARTS) and n.rpartition(" ")[0] in names)]
     forms = {name: (table.formats or {}).get(name, f".{table.digits}f") for name in header}
     cells = [[_cell(row, name, forms[name]) for name in header] for row in rows]
-    title, caption = origin["title"], f"{origin_line(origin)} {table.caption}"
+    title, caption = heading.title, f"{heading.origin} {table.caption}"
     write_json(f"{out}.json", {"title": title, "caption": caption, "header": header, "rows": cells})
 
     lines = ["| " + " | ".join(map(markdown, row)) + " |" for row in (header, *cells)]
@@ -89,17 +91,23 @@ def write_table(out: Path, table: Table, origin: Mapping[str, Any]) -> None:
         r"\begin{table}\centering",
         rf"\caption{{{latex(f'{title}. {caption}')}}}",
         rf"\begin{{adjustbox}}{{max width=\linewidth}}\begin{{tabular}}{{{'l' * len(header)}}}",
-        *(r"\toprule", lines[0], r"\midrule", *lines[1:], r"\bottomrule"),
+        r"\toprule",
+        lines[0],
+        r"\midrule",
+        *lines[1:],
+        r"\bottomrule",
         r"\end{tabular}\end{adjustbox}\end{table}",
     ]
     Path(f"{out}.tex").write_text("\n".join([*lines, ""]), encoding="utf-8")
 
 
-def table_job(make: Callable[..., Table]) -> Callable[..., None]:
-    """Turn a function that returns a `Table` into a job's entry point."""
+@dataclass(frozen=True, kw_only=True)
+class TableStage(Exhibit):
+    folder = "table"
+    suffixes = (".csv", ".md", ".tex", ".json")
 
-    @wraps(make)
-    def entry(out: Path, origin: Mapping[str, Any], **arguments: Any) -> None:
-        write_table(out, make(**arguments), origin)
+    @abstractmethod
+    def table(self) -> Table: ...
 
-    return entry
+    def run(self, out: Path) -> None:
+        write_table(out, self.table(), self.heading)

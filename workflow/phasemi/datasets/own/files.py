@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 from phasemi.datasets.assembly import Piece, assemble, scalp_channels
 from phasemi.datasets.own import events as event_codes
 from phasemi.datasets.own.listing import Entry
+from phasemi.datasets.own.reader import Options
 from phasemi.datasets.recording import Cue, Recording, Segment, require_finite
 from phasemi.errors import PhasemiError, unknown
 from phasemi.tasks import executed
@@ -96,27 +97,27 @@ def _scale(data: np.ndarray, unit: str, origin: str) -> float:
     )
 
 
-def load(entry: Entry, options: Mapping[str, Any]) -> Loaded:
-    """`options` is the dataset's section under `recordings`."""
+def load(entry: Entry, options: Options) -> Loaded:
     origin = f"{entry.where}: {entry.path}"
     signals = _read(entry, origin)
     sfreq, epoched = float(signals.info["sfreq"]), isinstance(signals, mne.BaseEpochs)
-    stim = options["stim_channel"]
+    stim = options.stim_channel
     if stim and stim not in signals.ch_names and not epoched:
         raise PhasemiError(f"{origin}: {unknown('stim_channel', stim, signals.ch_names)}")
-    dropped = [*options["bad_channels"], *([stim] if stim else [])]
-    rows, names, eog = scalp_channels(signals.info, origin, options["rename"], dropped)
+    dropped = [*options.bad_channels, stim] if stim else options.bad_channels
+    rows, names, eog = scalp_channels(signals.info, origin, options.rename, dropped)
     data = signals.get_data(rows)
     require_finite(np.moveaxis(data, -2, 0), names, origin)
     eeg = [row for row, name in enumerate(names) if name not in eog]
-    scale = _scale(data[..., eeg, :200_000], options["unit"], origin)
+    scale = _scale(data[..., eeg, :200_000], options.unit, origin)
     data *= scale
-    noticed = scale != 1 and options["unit"] == "auto"
-    notes = [f"{Path(entry.path).name} holds µV stored as V, and is rescaled."] * noticed
+    notes = []
+    if scale != 1 and options.unit == "auto":
+        notes.append(f"{Path(entry.path).name} holds µV stored as V, and is rescaled.")
 
     if epoched and entry.events:
         raise PhasemiError(f"{origin}: an epoched file has its own events. Clear the events cell.")
-    classes = options["events"] or {name: name for name in event_codes.SELF_NAMED}
+    classes = options.events or {name: name for name in event_codes.SELF_NAMED}
     with mne.use_log_level("error"):
         if entry.events:
             sources = event_codes.from_table(Path(entry.events), sfreq, data.shape[-1])
@@ -163,7 +164,7 @@ def load(entry: Entry, options: Mapping[str, Any]) -> Loaded:
     )
 
 
-def inspect(entry: Entry, options: Mapping[str, Any]) -> dict[str, Any]:
+def inspect(entry: Entry, options: Options) -> dict[str, Any]:
     """What planning needs to know of a file, as JSON."""
     loaded = load(entry, options)
     facts = {name: value for name, value in vars(loaded).items() if name != "pieces"}
@@ -195,13 +196,8 @@ def _sketch(piece: Piece, names: Sequence[str]) -> list[float]:
     return (steps / (np.linalg.norm(steps) or 1)).round(4).tolist()
 
 
-def read(
-    files: Sequence[str],
-    entries: Sequence[dict[str, Any]],
-    options: Mapping[str, Any],
-    task_seconds: float,
-) -> Recording:
-    loaded = [load(Entry(**entry), options) for entry in entries]
+def read(entries: Sequence[Entry], options: Options, task_seconds: float) -> Recording:
+    loaded = [load(entry, options) for entry in entries]
     pieces = [piece for file in loaded for piece in file.pieces]
     notes = [note for file in loaded for note in file.notes]
-    return assemble(pieces, task_seconds, notes, options["montage"])
+    return assemble(pieces, task_seconds, notes, options.montage)

@@ -34,10 +34,22 @@ class Entry:
             header = path.read_text(encoding="utf-8", errors="replace")
             names = re.findall(r"^(?:Data|Marker)File=(.*?)\s*$", header, re.MULTILINE)
             beside = [path.parent / name for name in names]
+        if path.suffix == ".fif":
+            beside = _fif_parts(path)
         if self.bids:
             stem = path.name.rpartition("_")[0]
             beside += [path.with_name(f"{stem}_{part}.tsv") for part in ("events", "channels")]
-        return [path, *filter(Path.is_file, beside), *([Path(self.events)] if self.events else [])]
+        if self.events:
+            beside.append(Path(self.events))
+        return [path] + [file for file in beside if file.is_file()]
+
+
+def _fif_parts(first: Path) -> list[Path]:
+    """MNE continues a large `x_raw.fif` in `x_raw-1.fif`, `x_raw-2.fif` and so on."""
+    parts: list[Path] = []
+    while (part := first.with_name(f"{first.stem}-{len(parts) + 1}.fif")).is_file():
+        parts.append(part)
+    return parts
 
 
 def _locate(text: str, folder: Path, where: str) -> str:

@@ -2,26 +2,33 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from phasemi import __version__
+from phasemi.checksums import checksum
 from phasemi.config.schema import RecordingsSettings
 from phasemi.datasets.own.listing import Entry, read_bids, read_sheet
+from phasemi.datasets.own.reader import Options, OwnReader
 from phasemi.datasets.source import Description, Request, Source
 from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.memo import remembered
 
-_OPTIONS = {"events", "rename", "bad_channels", "montage", "unit", "stim_channel"}
-
 
 class OwnSource(Source):
-    def __init__(self, name: str, settings: RecordingsSettings, cache: Path) -> None:
-        self.name, self.settings, self.cache = name, settings, cache
-        self.options = settings.model_dump(include=_OPTIONS)
+    def __init__(self, name: str, settings: RecordingsSettings, memo: Path) -> None:
+        self.name, self.settings, self.memo = name, settings, memo
+        self.options = Options(
+            events=settings.events,
+            rename=settings.rename,
+            bad_channels=tuple(settings.bad_channels),
+            montage=settings.montage,
+            unit=settings.unit,
+            stim_channel=settings.stim_channel,
+        )
         self.root = Path(settings.sheet or settings.bids or "")
         is_bids = settings.bids or self.root.is_dir()
         entries = read_bids(self.root, settings.kinds) if is_bids else read_sheet(self.root)
@@ -50,10 +57,9 @@ class OwnSource(Source):
             return inspect(entry, self.options)
 
         if entry not in self.facts:
-            state = [
-                (str(f.resolve()), f.stat().st_size, f.stat().st_mtime_ns) for f in entry.files()
-            ]
-            facts = remembered(self.cache, [__version__, state, entry.kind, self.options], compute)
+            files = [(file.name, checksum(file, self.memo)) for file in entry.files()]
+            key = [__version__, files, entry.kind, asdict(self.options)]
+            facts = remembered(self.memo, key, compute)
             if entry.kind != "rest" and not facts["counts"]:
                 raise PhasemiError(
                     f"{entry.where}: {entry.path} holds none of the codes under "
@@ -131,14 +137,15 @@ class OwnSource(Source):
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool
     ) -> Request:
         entries = self.entries[subject]
-        settings = {
-            # Row numbers stay out, or a row added above would rerun every subject below it.
-            "entries": [asdict(entry) | {"where": str(self.root)} for entry in entries],
-            "options": self.options,
-            "task_seconds": self.describe(subject).task_seconds,
-        }
+        reader = OwnReader(
+            # A stored recording outlives the sheet's row numbers, so its messages name none.
+            entries=tuple(replace(entry, where=str(self.root)) for entry in entries),
+            roles=tuple((entry.session, entry.run, entry.kind) for entry in entries),
+            options=self.options,
+            task_seconds=self.describe(subject).task_seconds,
+        )
         files = tuple(str(file) for entry in entries for file in entry.files())
-        return Request("phasemi.datasets.own.files:read", settings, files=files)
+        return Request(reader=reader, own_files=files)
 
 
 def _found(codes: dict[str, int]) -> str:

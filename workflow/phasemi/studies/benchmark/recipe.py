@@ -2,107 +2,147 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from phasemi import channels
+from phasemi.choices import Condition, Split
+from phasemi.config.studies import BenchmarkSettings
 from phasemi.datasets.source import numbered
+from phasemi.models.kinds import ConnectivityNetwork, Model, NetworkModel, SiteModel
 from phasemi.models.registry import MODELS
-from phasemi.planning import decoding, outputs, signals
-from phasemi.planning.cohort import Case, Cohort, Study, channel_set
-from phasemi.planning.plan import Job
+from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.decoding import scored
+from phasemi.planning.signals import read
+from phasemi.planning.study import Results, Study
+from phasemi.stages.across_subjects import Transfer
+from phasemi.stages.epoch import Epoch
+from phasemi.stages.filter import Filter
+from phasemi.stages.pool import Pool
+from phasemi.stages.train import Decoding, channels_for
+from phasemi.studies.benchmark.figures import AccuracyFigure
+from phasemi.studies.benchmark.tables import PairedTable, RankingTable
 
-HERE = "studies.benchmark"
-#: Models for leave-one-subject-out. The ensemble needs some of a subject's trials to re-centre.
-CHEAP = ("csp_lda", "tangent_lr", "phase_svm", "phase_lda", "power_svm", "power_lda")
-_BORROWING = ("ensemble", "ensemble_no_phase")
+BenchmarkCohort = Cohort[BenchmarkSettings, Model]
+DEFAULT_MODELS = (
+    "ensemble", "ensemble_no_phase", "ensemble_no_cohort", "csp_lda", "tangent_lr",
+    "phase_svm", "fbcsp_lda", "tfpf", "psnet",
+)  # fmt: skip
 
 
-def _params(cohort: Cohort, model: str, control: str = "none") -> dict[str, Any]:
-    if model == "tfpf":
-        return {"epochs": cohort.settings.tfpf_epochs}
-    if model.startswith(("phase_", "power_")):
-        return {"average_reference": True}
-    return {"motor_only": False} if model.startswith("ensemble") and control == "frontal" else {}
-
-
-def _pool(
-    cohort: Cohort, task: str, trials: Mapping[str, Job], model: str, control: str
-) -> Job | None:
-    """What subjects lend each other. Only `donors` + 1 lend, so the cost grows in proportion."""
-    if model not in _BORROWING:
+def recipe(cohort: BenchmarkCohort) -> Results | None:
+    settings = cohort.settings
+    if not cohort.require_window(settings.window):
         return None
-    if len(trials) < 2:
-        cohort.leave_out("the ensemble's borrowing", "the cohort has no other subject")
+
+    # One broad band and one window for all; each model brings its own filters.
+    trials = {}
+    for case in cohort.cases:
+        filtered = Filter(recording=read(cohort, case), band=settings.band)
+        trials[case] = Epoch(recording=filtered, window=settings.window)
+
+    # Score each model within subject, across runs or sessions, and across subjects.
+    models = [_configured(cohort, model) for model in cohort.models]
+    decodings = []
+    for case in cohort.cases:
+        for model in models:
+            if _usable(cohort, case, model):
+                decodings += _decodings(cohort, case, model, trials)
+    if not decodings:
         return None
-    which = "frontal" if control == "frontal" else "all"
-    cases = [case for case in cohort.of(task) if control in cohort.controls(case, model)]
-    size = trials[cases[0].subject].size
-    return signals.stage(
-        cohort,
-        *("pool", None, f"{task}_{model}_{which}", f"{HERE}.pool:pool"),
-        {"data": {case.subject: trials[case.subject].file("-epo.fif") for case in cases}},
-        {
-            "labels": cases[0].labels,
-            "params": MODELS[model].params | _params(cohort, model, control),
-            "channels": which,
-            "donors": cohort.settings.donors + 1,
-        },
-        size=replace(size, trials=cases[0].trials),
-        source=size,
-    )
+    transfers = [
+        Transfer(data=tuple(trials[case] for case in cohort.of(task)), task=task, model=model)
+        for task in cohort.tasks
+        for model in models
+        if settings.cross_subject and model.crosses_subjects
+    ]
+    scores = scored(cohort, decodings, transfers)
+
+    titles = {model.name: model.title for model in models}
+    exhibits = [
+        RankingTable(
+            heading=cohort.heading("table1", "Table 1. All methods on the same trials and folds"),
+            scores=scores,
+            titles=titles,
+        ),
+        PairedTable(heading=cohort.heading("table2", "Table 2. Paired tests"), scores=scores),
+        AccuracyFigure(
+            heading=cohort.heading("fig1", "Fig. 1. Accuracy by method"),
+            scores=scores,
+            titles=titles,
+        ),
+    ]
+    return Results(scores=scores, exhibits=exhibits, trials=trials)
 
 
-def _transfer_split(cohort: Cohort, case: Case) -> str | None:
-    if not cohort.settings.cross_run:
-        return None
-    if case.facts.sessions > 1 or case.facts.runs > 1:
-        return "session" if case.facts.sessions > 1 else "run"
-    cohort.leave_out(f"scores across runs of subject {case.subject}", "there is one run only")
-    return None
+def _configured(cohort: BenchmarkCohort, model: Model) -> Model:
+    if isinstance(model, ConnectivityNetwork):
+        return replace(model, epochs=cohort.budget.tfpf_epochs, device=cohort.config.device)
+    if isinstance(model, NetworkModel):
+        return replace(model, epochs=cohort.budget.epochs, device=cohort.config.device)
+    if isinstance(model, SiteModel):  # in `phase`, the reference stage does this
+        return replace(model, average_reference=True)
+    return model
 
 
-def _usable(cohort: Cohort, case: Case, model: str) -> bool:
-    if model.startswith("ensemble") and case.facts.eeg:
+def _usable(cohort: BenchmarkCohort, case: Case, model: Model) -> bool:
+    if model.picks_motor_rows and case.facts.eeg:
         if len(channels.sensorimotor(case.facts.eeg)) < 2:
-            cohort.leave_out(f"{model} of subject {case.subject}", "it uses no frontal channel")
+            what = f"{model.name} of subject {case.subject}"
+            cohort.leave_out(what, "it uses no frontal channel")
             return False
-        if len(channels.select("motor", case.facts.eeg)) < 2:
+        if case.facts.channel_count("motor") < 2:
             why = "no two channels are named so; it uses all that are not named as frontal"
             cohort.leave_out(f"the ensemble's motor rows for subject {case.subject}", why)
     return True
 
 
-def recipe(cohort: Cohort) -> None:
-    s = cohort.settings
-    if not cohort.require_window(s.window):
-        return
-    for task in cohort.tasks:
-        trials = {c.subject: signals.epochs(cohort, c, s.band, s.window) for c in cohort.of(task)}
-        pools: dict[tuple[str, str], Job | None] = {}
-        for case in cohort.of(task):
-            for model in (model for model in cohort.models if _usable(cohort, case, model)):
-                runs = [(control, "trial") for control in cohort.controls(case, model)]
-                runs += [("none", split)] if (split := _transfer_split(cohort, case)) else []
-                for control, split in runs:
-                    if (key := (model, channel_set(control))) not in pools:
-                        pools[key] = _pool(cohort, task, trials, model, control)
-                    params, data = _params(cohort, model, control), trials[case.subject]
-                    decoding.train(
-                        cohort, case, data, model, control, split, params, pool=pools[key]
-                    )
-        for model in cohort.models:
-            if s.cross_subject and model in CHEAP:
-                decoding.across_subjects(cohort, task, trials, model, _params(cohort, model))
-    if not cohort.record.batches:
-        return
+def _decodings(
+    cohort: BenchmarkCohort, case: Case, model: Model, trials: Mapping[Case, Epoch]
+) -> list[Decoding]:
+    """The plain run, its controls, and the run that holds out whole runs or sessions."""
+    decodings = []
+    for control in cohort.controls(case, model):
+        adapted = model.for_frontal_control() if control == "frontal" else model
+        pool = _pool(cohort, case, adapted, control, trials) if model.borrows else None
+        decodings.append(
+            Decoding(data=trials[case], task=case.task, model=adapted, control=control, pool=pool)
+        )
+    if split := _transfer_split(cohort, case):
+        decodings.append(replace(decodings[0], split=split))
+    return decodings
 
-    inputs = {"scores": decoding.scores(cohort)}
-    titles = {model: MODELS[model].title for model in cohort.models}
-    title = "Table 1. All methods on the same trials and folds"
-    outputs.table(cohort, "table1", title, f"{HERE}.tables:ranking", inputs, titles=titles)
-    outputs.table(cohort, "table2", "Table 2. Paired tests", f"{HERE}.tables:paired", inputs)
-    title = "Fig. 1. Accuracy by method"
-    outputs.figure(cohort, "fig1", title, f"{HERE}.figures:fig1", inputs, titles=titles)
+
+def _pool(
+    cohort: BenchmarkCohort,
+    case: Case,
+    model: Model,
+    control: Condition,
+    trials: Mapping[Case, Epoch],
+) -> Pool | None:
+    """What the subjects who have the control's channels lend each other."""
+    if len(cohort.of(case.task)) < 2:
+        cohort.leave_out("the ensemble's borrowing", "the cohort has no other subject")
+        return None
+    members = cohort.of(case.task)
+    if (channel_set := channels_for(control)) != "all":
+        members = [other for other in members if other.facts.channel_count(channel_set) >= 2]
+    return Pool(
+        trials=tuple(trials[member] for member in members),
+        task=case.task,
+        model=model,
+        channels="frontal" if control == "frontal" else "all",
+        lenders=cohort.settings.donors + 1,  # a lender's own trials do not count for them
+    )
+
+
+def _transfer_split(cohort: BenchmarkCohort, case: Case) -> Split | None:
+    if not cohort.settings.cross_run:
+        return None
+    if case.facts.sessions > 1:
+        return "session"
+    if case.facts.runs > 1:
+        return "run"
+    cohort.leave_out(f"scores across runs of subject {case.subject}", "there is one run only")
+    return None
 
 
 BENCHMARK = Study(
@@ -111,10 +151,8 @@ BENCHMARK = Study(
     paper="",
     subjects={"physionet": numbered(20), "bci2a": numbered(9), "cho2017": numbered(20)},
     tasks=("left_right",),
-    models=(
-        *("ensemble", "ensemble_no_phase", "ensemble_no_cohort", "csp_lda", "tangent_lr"),
-        *("phase_svm", "fbcsp_lda", "tfpf", "psnet"),
-    ),
-    other_models=tuple(MODELS),
+    models=[MODELS[name] for name in DEFAULT_MODELS],
+    other_models=list(MODELS.values()),
+    settings=lambda config: config.benchmark,
     recipe=recipe,
 )

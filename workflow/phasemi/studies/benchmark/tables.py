@@ -1,89 +1,105 @@
 """The ranking, and the paired tests."""
 
-from collections.abc import Mapping
-from typing import Any
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from phasemi.evaluation.statistics import holm, mean_interval, paired_p
 from phasemi.report.labels import task_title
 from phasemi.report.scores import INTERVAL, Scores
-from phasemi.report.tables import Table, table_job
+from phasemi.report.tables import Table, TableStage
+
+if TYPE_CHECKING:
+    from phasemi.stages.score import CohortScores
 
 REFERENCE = "csp_lda"
 TRANSFERS = {"cross_run": "new run", "cross_session": "new session", "cross_subject": "new subject"}
 _ABLATIONS = ("ensemble_no_phase", "ensemble_no_cohort")
 
 
-@table_job
-def ranking(scores: str, titles: Mapping[str, str]) -> Table:
-    ours, rows = Scores(scores), []
-    for task in ours.values("task"):
-        ran = [model for model in titles if len(ours.rows(task, model))]
-        for model in sorted(ran, key=lambda model: -ours.mean(task, model)):
-            own = ours.rows(task, model)
-            rows.append(
-                {
-                    "task": task_title(task),
-                    "model": model,
-                    "method": titles[model],
-                    "subjects": len(own),
-                }
-                | ours.cell("strict", task, model)
-                | {"chance": ours.mean(task, model, metric="chance")}
-                | {name: ours.mean(task, model, protocol) for protocol, name in TRANSFERS.items()}
-                | ours.controls(task, model)
-                | {
-                    "fit, s": own["fit_seconds"].median(),
-                    "ms per trial": own["ms_per_trial"].median(),
-                }
-            )
-    return Table(
-        rows,
-        f"Accuracy in percent. {INTERVAL} 'strict' is within subject; the 'new' columns hold out "
-        "one run, session or subject at a time. Costs are medians on one thread: fitting one fold, "
-        "and the features and prediction of one trial.",
-        formats={"fit, s": ".2f", "ms per trial": ".2f"},
-    )
+@dataclass(frozen=True, kw_only=True)
+class RankingTable(TableStage):
+    scores: CohortScores
+    titles: dict[str, str] = field(hash=False)  # by model
 
-
-@table_job
-def paired(scores: str) -> Table:
-    ours = Scores(scores)
-    models = ours.values("model")
-    reference = REFERENCE if REFERENCE in models else next(iter(models), "")
-    pairs = [(model, reference) for model in models if model != reference]
-    pairs += [("ensemble", ablated) for ablated in _ABLATIONS if ablated != reference]
-    rows: list[dict[str, Any]] = []
-    for task in ours.values("task"):
-        for protocol in ("strict", *TRANSFERS):
-            family = []
-            for model, other in pairs:
-                first, second = (
-                    ours.rows(task, name, protocol)["accuracy"] for name in (model, other)
+    def table(self) -> Table:
+        ours, titles = Scores(self.scores), self.titles
+        rows = []
+        for task in ours.values("task"):
+            ran = [model for model in titles if len(ours.rows(task, model))]
+            for model in sorted(ran, key=lambda model: -ours.mean(task, model)):
+                own = ours.rows(task, model)
+                rows.append(
+                    {
+                        "task": task_title(task),
+                        "model": model,
+                        "method": titles[model],
+                        "subjects": len(own),
+                    }
+                    | ours.cell("strict", task, model)
+                    | {"chance": ours.mean(task, model, metric="chance")}
+                    | {
+                        name: ours.mean(task, model, protocol)
+                        for protocol, name in TRANSFERS.items()
+                    }
+                    | ours.controls(task, model)
+                    | {
+                        "fit, s": own["fit_seconds"].median(),
+                        "ms per trial": own["ms_per_trial"].median(),
+                    }
                 )
-                if len(gain := 100 * (first - second).dropna()):
-                    low, high = mean_interval(gain)
-                    family.append(
-                        {
-                            "task": task_title(task),
-                            "protocol": protocol,
-                            "model": model,
-                            "against": other,
-                        }
-                        | {"subjects": len(gain), "wins": int((gain > 1e-9).sum())}
-                        | {
-                            "gain": gain.mean(),
-                            "gain low": low,
-                            "gain high": high,
-                            "p": paired_p(gain),
-                        }
+        return Table(
+            rows,
+            f"Accuracy in percent. {INTERVAL} 'strict' is within subject; the 'new' columns hold "
+            "out one run, session or subject at a time. Costs are medians on one thread: fitting "
+            "one fold, and the features and prediction of one trial.",
+            formats={"fit, s": ".2f", "ms per trial": ".2f"},
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairedTable(TableStage):
+    scores: CohortScores
+
+    def table(self) -> Table:
+        ours = Scores(self.scores)
+        models = ours.values("model")
+        reference = REFERENCE if REFERENCE in models else next(iter(models), "")
+        pairs = [(model, reference) for model in models if model != reference]
+        pairs += [("ensemble", ablated) for ablated in _ABLATIONS if ablated != reference]
+        rows: list[dict[str, Any]] = []
+        for task in ours.values("task"):
+            for protocol in ("strict", *TRANSFERS):
+                family = []
+                for model, other in pairs:
+                    first, second = (
+                        ours.rows(task, name, protocol)["accuracy"] for name in (model, other)
                     )
-            corrected = holm([row["p"] for row in family])
-            rows += [row | {"p (Holm)": p} for row, p in zip(family, corrected, strict=True)]
-    return Table(
-        rows,
-        "Mean gain in percentage points with its 95% interval, and Wilcoxon's test over "
-        "subjects, corrected within each task and protocol; both need two subjects. The ensemble "
-        "against ensemble_no_phase shows what the phase matrices add, and against "
-        "ensemble_no_cohort what other subjects add.",
-        formats={"p": ".3f", "p (Holm)": ".3f"},
-    )
+                    if len(gain := 100 * (first - second).dropna()):
+                        low, high = mean_interval(gain)
+                        family.append(
+                            {
+                                "task": task_title(task),
+                                "protocol": protocol,
+                                "model": model,
+                                "against": other,
+                            }
+                            | {"subjects": len(gain), "wins": int((gain > 1e-9).sum())}
+                            | {
+                                "gain": gain.mean(),
+                                "gain low": low,
+                                "gain high": high,
+                                "p": paired_p(gain),
+                            }
+                        )
+                corrected = holm([row["p"] for row in family])
+                rows += [row | {"p (Holm)": p} for row, p in zip(family, corrected, strict=True)]
+        return Table(
+            rows,
+            "Mean gain in percentage points with its 95% interval, and Wilcoxon's test over "
+            "subjects, corrected within each task and protocol; both need two subjects. The "
+            "ensemble against ensemble_no_phase shows what the phase matrices add, and against "
+            "ensemble_no_cohort what other subjects add.",
+            formats={"p": ".3f", "p (Holm)": ".3f"},
+        )

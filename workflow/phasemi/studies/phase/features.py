@@ -1,23 +1,64 @@
 """The features stage."""
 
+from __future__ import annotations
+
+from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phasemi.jobs.samples import build_estimator
-from phasemi.preprocessing.trials import Trials
+from phasemi.stages.base import Needs, Size
+from phasemi.stages.data import FeatureStage
 from phasemi.storage import write_arrays
 
+if TYPE_CHECKING:
+    from phasemi.choices import Band, FeatureKind
+    from phasemi.stages.reference import Reference
 
-def features(out: Path, epochs: str, estimator: str, params: dict[str, Any]) -> None:
-    trials = Trials.load(epochs)
-    facts = {"sfreq": trials.sfreq, "ch_names": trials.names, "margin": trials.margin}
-    decoder, start = build_estimator(estimator, params, **facts), perf_counter()
-    arrays = {"values": decoder.extract(trials.data), "dims": ["trial", "feature"]}
-    arrays["seconds_per_trial"] = (perf_counter() - start) / len(trials.data)
-    if hasattr(decoder, "angles"):
-        angles = decoder.angles(trials.data)
-        arrays |= {"angle": list(angles), "angles": np.column_stack(list(angles.values()))}
-    write_arrays(f"{out}.npz", **arrays, **trials.index)
+
+@dataclass(frozen=True, kw_only=True)
+class Features(FeatureStage):
+    """Phase or band power at C3, C4 and Cz. The classifiers share them."""
+
+    folder = "features"
+    needs = Needs(group="signals")
+
+    trials: Reference
+    kind: FeatureKind
+    mu: Band
+    beta: Band
+    order: int  # of the Butterworth filter
+    subwindow: float  # seconds
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind}_{self.trials.channels}"
+
+    @property
+    def size(self) -> Size:
+        return self.trials.size
+
+    def run(self, out: Path) -> None:
+        from phasemi.models.phase_features import BandPowerClassifier, PhaseFeatureClassifier
+
+        trials = self.trials.load()
+        estimator = PhaseFeatureClassifier if self.kind == "phase" else BandPowerClassifier
+        decoder = estimator(
+            sfreq=trials.sfreq,
+            ch_names=trials.names,
+            margin=trials.margin,
+            mu=self.mu,
+            beta=self.beta,
+            order=self.order,
+            subwindow=self.subwindow,
+        )
+        start = perf_counter()
+        arrays: dict[str, Any] = {"values": decoder.extract(trials.data)}
+        arrays["dims"] = ["trial", "feature"]
+        arrays["seconds_per_trial"] = (perf_counter() - start) / len(trials.data)
+        if isinstance(decoder, PhaseFeatureClassifier):
+            angles = decoder.angles(trials.data)
+            arrays |= {"angle": list(angles), "angles": np.column_stack(list(angles.values()))}
+        write_arrays(f"{out}.npz", **arrays, **trials.index)

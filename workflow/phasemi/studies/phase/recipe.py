@@ -1,65 +1,93 @@
 """Simple phase features against band power."""
 
 from phasemi import channels
+from phasemi.choices import ChannelSet, FeatureKind
+from phasemi.config.studies import PhaseSettings
 from phasemi.datasets.source import numbered
-from phasemi.models.registry import MODELS
-from phasemi.planning import decoding, outputs, signals
-from phasemi.planning.cohort import Case, Cohort, Study, channel_set
-from phasemi.planning.plan import Job
+from phasemi.models.kinds import SiteModel
+from phasemi.models.registry import SITE_MODELS
+from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.decoding import scored
+from phasemi.planning.signals import cleaned
+from phasemi.planning.study import Results, Study
+from phasemi.report.scores import printed_file
+from phasemi.stages.across_subjects import Transfer
+from phasemi.stages.epoch import Epoch
+from phasemi.stages.reference import Reference
+from phasemi.stages.train import Decoding, channels_for
+from phasemi.studies.phase.features import Features
+from phasemi.studies.phase.figures import AnglesFigure
+from phasemi.studies.phase.tables import PhaseTable
 
-HERE = "studies.phase"
+PhaseCohort = Cohort[PhaseSettings, SiteModel]
 #: Cleaning and rejection see this band; mu and beta are filtered from it in the features stage.
 BROADBAND = (1.0, 48.0)
 
 
-def _features(cohort: Cohort, case: Case, model: str, control: str = "none") -> Job:
-    s = cohort.settings
-    band = (min(BROADBAND[0], s.mu[0] / 2), max(BROADBAND[1], s.beta[1] + 10))
-    trials = signals.epochs(cohort, case, band, s.window, artifacts=s.artifacts, reject=s.reject)
-    trials = signals.referenced(cohort, case, trials, channel_set(control), s.reference)
-    params = s.model_dump(include={"mu", "beta", "order", "subwindow"}, mode="json")
-    estimator = MODELS[model].entry
-    return signals.stage(
-        cohort,
-        *("features", case.subject, f"{model.partition('_')[0]}_{channel_set(control)}"),
-        f"{HERE}.features:features",
-        {"epochs": trials.file("-epo.fif")},
-        {"estimator": estimator, "params": params},
-        uses=(estimator,),
-        size=trials.size,
-    )
+def recipe(cohort: PhaseCohort) -> Results | None:
+    settings = cohort.settings
+    if not cohort.require_window(settings.window):
+        return None
 
-
-def recipe(cohort: Cohort) -> None:
-    if not cohort.require_window(cohort.settings.window):
-        return
+    # Clean each recording, and cut its trials.
+    band = (min(BROADBAND[0], settings.mu[0] / 2), max(BROADBAND[1], settings.beta[1] + 10))
+    epochs = {}
     for case in cohort.cases:
-        sites = channels.phase_sites(case.facts.eeg)
-        if sites and sites != list(channels.MOTOR_SITES):
-            why = f"C3, C4 and Cz are not all there, so the sites are {', '.join(sites)}"
-            cohort.leave_out(f"the paper's sites for subject {case.subject}", why)
+        _note_sites(cohort, case)
+        recording = cleaned(cohort, case, band=band, artifacts=settings.artifacts)
+        epochs[case] = Epoch(recording=recording, window=settings.window, reject=settings.reject)
+
+    def trials(case: Case, channel_set: ChannelSet = "all") -> Reference:
+        return Reference(trials=epochs[case], reference=settings.reference, channels=channel_set)
+
+    def features(case: Case, kind: FeatureKind, channel_set: ChannelSet = "all") -> Features:
+        return Features(
+            trials=trials(case, channel_set),
+            kind=kind,
+            mu=settings.mu,
+            beta=settings.beta,
+            order=settings.order,
+            subwindow=settings.subwindow,
+        )
+
+    # Classify the features within each subject, and across subjects.
+    decodings = []
+    for case in cohort.cases:
         for model in cohort.models:
             for control in cohort.controls(case, model):
-                decoding.train(
-                    cohort, case, _features(cohort, case, model, control), model, control
-                )
-    for task in cohort.tasks if cohort.settings.cross_subject else []:
-        for model in cohort.models:
-            data = {case.subject: _features(cohort, case, model) for case in cohort.of(task)}
-            decoding.across_subjects(cohort, task, data, model)
+                data = features(case, model.features, channels_for(control))
+                decodings.append(Decoding(data=data, task=case.task, model=model, control=control))
+    transfers = []
+    if settings.cross_subject:
+        for task in cohort.tasks:
+            for model in cohort.models:
+                everyone = tuple(features(case, model.features) for case in cohort.of(task))
+                transfers.append(Transfer(data=everyone, task=task, model=model))
+    scores = scored(cohort, decodings, transfers)
 
-    inputs = {"scores": decoding.scores(cohort), "published": outputs.published("phase")}
-    classifier = cohort.main.partition("_")[2]
-    title, entry = "Table 1. Phase features against band power", f"{HERE}.tables:table1"
-    outputs.table(
-        cohort, "table1", title, entry, inputs, dataset=cohort.dataset, classifier=classifier
-    )
-    cases = cohort.of(cohort.tasks[0])
-    features = {"features": [_features(cohort, case, "phase_svm").file(".npz") for case in cases]}
-    title, entry = "Fig. 1. Phase and phase difference by class", f"{HERE}.figures:fig1"
-    outputs.figure(
-        cohort, "fig1", title, entry, features, labels=cases[0].labels, seed=cohort.config.seed
-    )
+    first_task = cohort.tasks[0]
+    exhibits = [
+        PhaseTable(
+            heading=cohort.heading("table1", "Table 1. Phase features against band power"),
+            scores=scores,
+            printed=printed_file("phase"),
+            classifier=cohort.main.classifier,
+        ),
+        AnglesFigure(
+            heading=cohort.heading("fig1", "Fig. 1. Phase and phase difference by class"),
+            features=tuple(features(case, "phase") for case in cohort.of(first_task)),
+            labels=first_task.labels,
+            seed=cohort.config.seed,
+        ),
+    ]
+    return Results(scores=scores, exhibits=exhibits, trials={case: trials(case) for case in epochs})
+
+
+def _note_sites(cohort: PhaseCohort, case: Case) -> None:
+    sites = channels.phase_sites(case.facts.eeg)
+    if sites and sites != list(channels.MOTOR_SITES):
+        why = f"C3, C4 and Cz are not all there, so the sites are {', '.join(sites)}"
+        cohort.leave_out(f"the paper's sites for subject {case.subject}", why)
 
 
 PHASE = Study(
@@ -69,6 +97,8 @@ PHASE = Study(
     "imagery tasks.",
     subjects={"physionet": numbered(20), "bci2a": numbered(9)},
     tasks=("left_right", "hands_feet", "four_class"),
-    models=("phase_svm", "phase_lda", "phase_rf", "power_svm", "power_lda", "power_rf"),
+    models=SITE_MODELS,
+    settings=lambda config: config.phase,
+    free_settings=("cross_subject",),
     recipe=recipe,
 )

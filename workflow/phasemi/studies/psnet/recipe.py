@@ -1,87 +1,146 @@
 """PSNet, Phaser-PSNet and their baselines."""
 
+from dataclasses import replace
+
+from phasemi.choices import Window
+from phasemi.config.studies import PsnetSettings
 from phasemi.datasets.source import numbered
-from phasemi.models.registry import MODELS
-from phasemi.planning import decoding, outputs, signals
-from phasemi.planning.cohort import Cohort, Study
-from phasemi.planning.plan import Job
+from phasemi.models.kinds import PairNetwork, SignalNetwork
+from phasemi.models.registry import SIGNAL_NETWORKS
+from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.decoding import scored
+from phasemi.planning.signals import read
+from phasemi.planning.study import Results, Study
+from phasemi.report.exhibit import Exhibit
+from phasemi.report.scores import printed_file
+from phasemi.stages.epoch import Epoch
+from phasemi.stages.filter import Filter
+from phasemi.stages.score import CohortScores
+from phasemi.stages.train import Decoding, TrainAndSave
+from phasemi.studies.psnet.figures import FiltersFigure, LockingFigure, SpecificPairFigure
+from phasemi.studies.psnet.schematics import (
+    NetworkFigure,
+    ShifterFigure,
+    TranscoderFigure,
+    TranscoderLayersFigure,
+)
+from phasemi.studies.psnet.synchrony import Synchrony
+from phasemi.studies.psnet.tables import ComparisonTable
 
-HERE = "studies.psnet"
-
-
-def _window(cohort: Cohort) -> tuple[float, float]:
-    """The paper's for its datasets. Other data gets 2a's, or PhysioNet's if trials are short."""
-    short = all(case.facts.span[1] < 1.5 for case in cohort.cases)
-    return cohort.settings.window or (
-        (0, 1) if cohort.dataset == "physionet" or short else (0.5, 1.5)
-    )
-
-
-def _synchrony(cohort: Cohort, training: Job) -> None:
-    """Figs 5 to 7, from saved weights."""
-    (run,) = training.runs
-    settings = {name: training.settings[name] for name in ("subject", "labels", "seed")}
-    job = signals.stage(
-        cohort,
-        *("synchrony", settings["subject"], "pairs", f"{HERE}.synchrony:synchrony"),
-        {"epochs": run.files["data"], "weights": training.file(".pt")},
-        settings | {name: run.settings[name] for name in ("estimator", "params")},
-        uses=training.uses,
-        size=run.data.size,
-    )
-    cohort.record.findings.append(job.file(".json"))
-    for number, title in (
-        (5, "The learned spatial filters"),
-        (6, "Mean PLV by pair, band and class"),
-        (7, "The most class-specific pair"),
-    ):
-        name, inputs = f"fig{number}", {"synchrony": job.file(".npz")}
-        outputs.figure(cohort, name, f"Fig. {number}. {title}", f"{HERE}.figures:{name}", inputs)
+PsnetCohort = Cohort[PsnetSettings, SignalNetwork]
 
 
-def recipe(cohort: Cohort) -> None:
-    s, window = cohort.settings, _window(cohort)
+def recipe(cohort: PsnetCohort) -> Results | None:
+    settings, window = cohort.settings, _window(cohort)
     if not cohort.require_window(window):
-        return
-    params = s.model_dump(include={"lr", "batch_size", "weight_decay"})
+        return None
+
+    # Band-pass the first session, and cut one second of each trial.
+    trials = {}
     for case in cohort.cases:
-        trials = signals.epochs(
-            cohort, case, s.band, window, margin=0, first_session=True, fir=s.fir
+        recording = read(cohort, case, first_session=True)
+        filtered = Filter(recording=recording, band=settings.band, fir=settings.fir)
+        trials[case] = Epoch(recording=filtered, window=window, margin=0)
+
+    # Train every network in the same way. One training gives both protocols.
+    networks = [
+        replace(
+            model,
+            epochs=cohort.budget.epochs,
+            device=cohort.config.device,
+            lr=settings.lr,
+            batch_size=settings.batch_size,
+            weight_decay=settings.weight_decay,
         )
-        for model in cohort.models:
-            for control in cohort.controls(case, model):
-                decoding.train(cohort, case, trials, model, control, params=params, best_epoch=True)
+        for model in cohort.models
+    ]
+    decodings = [
+        Decoding(data=trials[case], task=case.task, model=network, control=control)
+        for case in cohort.cases
+        for network in networks
+        for control in cohort.controls(case, network)
+    ]
+    scores = scored(cohort, decodings, best_of=True)
 
     number = 2 if cohort.dataset == "physionet" else 1
-    outputs.table(
-        cohort,
-        *(
-            f"table{number}",
-            f"Table {number}. PSNet and its baselines",
-            f"{HERE}.tables:comparison",
-        ),
-        {"scores": decoding.scores(cohort), "published": outputs.published("psnet")},
-        dataset=cohort.dataset,
-        titles={model: MODELS[model].title for model in cohort.models},
-    )
     first = cohort.cases[0]
-    # Reversed, so that each model's first job wins: the first task and repeat, with no control.
-    trained = {j.runs[0].settings["model"]: j for j in cohort.record.training[first.subject][::-1]}
-    size = trained[cohort.main].runs[0].size
-    shape = {"channels": size.channels, "sfreq": size.sfreq}
-    shape |= {"seconds": size.seconds, "classes": len(first.labels)}
-    for number, title, settings in (
-        (1, "PSNet", shape),
-        (2, "How the transcoder turns phase locking into amplitude", {}),
-        (3, "The transcoder's layers", shape),
-        (4, "Phaser-PSNet's phase shifter", shape),
-    ):
-        name, entry = f"fig{number}", f"{HERE}.schematics:fig{number}"
-        outputs.figure(cohort, name, f"Fig. {number}. {title}", entry, {}, **settings)
-    if training := trained.get("psnet") or trained.get("phaser_psnet"):
-        _synchrony(cohort, training)
-    else:
+    exhibits = [
+        ComparisonTable(
+            heading=cohort.heading(f"table{number}", f"Table {number}. PSNet and its baselines"),
+            scores=scores,
+            printed=printed_file("psnet"),
+            titles={model.name: model.title for model in cohort.models},
+        ),
+        *_schematics(cohort, first, trials[first]),
+    ]
+
+    # Look into the first subject's trained pairs.
+    synchrony = _synchrony(scores, trials[first])
+    if synchrony is None:
         cohort.leave_out("Figs 5 to 7", "they need psnet or phaser_psnet among the models")
+        return Results(scores=scores, exhibits=exhibits, trials=trials)
+    exhibits += [
+        FiltersFigure(
+            heading=cohort.heading("fig5", "Fig. 5. The learned spatial filters"),
+            synchrony=synchrony,
+        ),
+        LockingFigure(
+            heading=cohort.heading("fig6", "Fig. 6. Mean PLV by pair, band and class"),
+            synchrony=synchrony,
+        ),
+        SpecificPairFigure(
+            heading=cohort.heading("fig7", "Fig. 7. The most class-specific pair"),
+            synchrony=synchrony,
+        ),
+    ]
+    return Results(scores=scores, exhibits=exhibits, trials=trials, findings=[synchrony])
+
+
+def _window(cohort: PsnetCohort) -> Window:
+    """The paper's for its datasets. Other data gets 2a's, or PhysioNet's if trials are short."""
+    if cohort.settings.window:
+        return cohort.settings.window
+    short = all(case.facts.span[1] < 1.5 for case in cohort.cases)
+    return (0, 1) if cohort.dataset == "physionet" or short else (0.5, 1.5)
+
+
+def _schematics(cohort: PsnetCohort, case: Case, trials: Epoch) -> list[Exhibit]:
+    trial = replace(trials.size, channels=case.facts.channel_count("all"), trials=1)
+    classes = len(case.task.labels)
+    return [
+        NetworkFigure(
+            heading=cohort.heading("fig1", "Fig. 1. PSNet"), trial=trial, classes=classes
+        ),
+        TranscoderFigure(
+            heading=cohort.heading(
+                "fig2", "Fig. 2. How the transcoder turns phase locking into amplitude"
+            )
+        ),
+        TranscoderLayersFigure(
+            heading=cohort.heading("fig3", "Fig. 3. The transcoder's layers"),
+            trial=trial,
+            classes=classes,
+        ),
+        ShifterFigure(
+            heading=cohort.heading("fig4", "Fig. 4. Phaser-PSNet's phase shifter"),
+            trial=trial,
+            classes=classes,
+        ),
+    ]
+
+
+def _synchrony(scores: CohortScores, trials: Epoch) -> Synchrony | None:
+    """From the first training of a network with pairs on `trials`, if possible one with no shifter.
+
+    That training is the first task's and the first repeat's, with no control.
+    """
+    candidates = []
+    for training in scores.predictions:
+        decoding = training.decodings[0]
+        if decoding.data.name == trials.name and isinstance(decoding.model, PairNetwork):
+            assert isinstance(training, TrainAndSave)
+            candidates.append(Synchrony(trials=trials, weights=training, model=decoding.model))
+    return min(candidates, key=lambda stage: stage.model.phase_shifter, default=None)
 
 
 PSNET = Study(
@@ -91,9 +150,7 @@ PSNET = Study(
     "interface.",
     subjects={"bci2a": numbered(9), "physionet": numbered(10)},
     tasks=("four_class",),
-    models=(
-        *("psnet", "phaser_psnet", "donet", "kfcnet", "eegnet", "eegtcnet", "shallownet"),
-        *("shallownet_cropped", "clstm", "msfbcnn", "cnn3d"),
-    ),
+    models=SIGNAL_NETWORKS,
+    settings=lambda config: config.psnet,
     recipe=recipe,
 )

@@ -1,22 +1,28 @@
 """The PLV of a trained PSNet's pairs, from its saved weights."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import torch
-from scipy.signal import hilbert
 
 from phasemi.evaluation.statistics import mean_interval
-from phasemi.jobs.samples import load_samples
-from phasemi.models.layers.filter_bank import even_bands
-from phasemi.preprocessing.trials import Trials
-from phasemi.storage import write_arrays, write_json
+from phasemi.stages.base import SubjectStage
+from phasemi.stages.data import ArrayStage, FindingStage
+from phasemi.storage import read_json, write_arrays, write_json
+
+if TYPE_CHECKING:
+    from phasemi.models.kinds import PairNetwork
+    from phasemi.stages.epoch import Epoch
+    from phasemi.stages.train import TrainAndSave
 
 
 def locking(decoder: Any, x: np.ndarray) -> np.ndarray:
     """(trials, pairs, bands): the mean of exp(iΔφ). Its size is the PLV and its angle the lag."""
+    from scipy.signal import hilbert
+
     phases = np.angle(hilbert(decoder.components(x)))
     return np.exp(1j * (phases[:, :, 0::2] - phases[:, :, 1::2])).mean(axis=-1).swapaxes(1, 2)
 
@@ -28,56 +34,73 @@ def most_specific(plv: np.ndarray, own: np.ndarray) -> tuple[float, int, int]:
     return float(margins.max()), int(pair), int(band)
 
 
-def synchrony(
-    out: Path,
-    epochs: str,
-    weights: str,
-    subject: str,
-    labels: Sequence[str],
-    estimator: str,
-    params: dict[str, Any],
-    seed: int,
-) -> None:
+@dataclass(frozen=True, kw_only=True)
+class Synchrony(ArrayStage, FindingStage, SubjectStage):
     """Every choice of a pair is made on a fold's training trials."""
-    samples = load_samples(epochs, labels, estimator, params | {"device": "cpu"}, seed=seed)
-    x, label, decoder = samples.x, samples.index["label"], samples.estimator
-    folds = torch.load(weights, weights_only=True)["folds"]
-    trained = np.stack([locking(decoder.restore(fold), x) for fold in folds])
-    starts = (decoder.set_params(epochs=0, random_state=seed + n) for n in range(len(folds)))
-    untrained = np.stack([locking(start.fit(x, label), x) for start in starts])
-    held_out = np.array([np.isin(samples.index["trial"], fold["test_trials"]) for fold in folds])
 
-    choices = np.array(
-        [
-            [most_specific(np.abs(z[~test]), label[~test] == own) for own in labels]
-            for z, test in zip(trained, held_out, strict=True)
-        ]
-    )  # (folds, classes, 3)
-    findings = {}
-    for index, own in enumerate(labels):
-        _, pairs, bands = choices[:, index].astype(int).T
-        plv = np.abs(trained[range(len(folds)), :, pairs, bands])[:, label == own]
-        unseen = plv[held_out[:, label == own]]
-        low, high = mean_interval(unseen)
-        strict = {"strict": unseen.mean(), "strict low": low, "strict high": high}
-        findings[f"plv_{own} {subject}"] = strict | {"published": plv.mean(axis=1).max()}
-    write_json(f"{out}.json", findings)
+    folder = "synchrony"
+    suffixes = (".npz", ".json")
 
-    trials = Trials.load(epochs)
-    trials = trials.pick(trials.channel_set("all"))
-    best = choices[..., 0].argmax(axis=1)
-    write_arrays(
-        f"{out}.npz",
-        values=trained,
-        dims=["fold", "trial", "pair", "band"],
-        untrained=untrained,
-        held_out=held_out,
-        chosen=np.column_stack([best, choices[range(len(folds)), best, 1:]]).astype(int),
-        filters=decoder.restore(folds[0]).spatial_filters(),
-        band=even_bands(trials.sfreq),
-        label=label,
-        classes=labels,
-        subject=subject,
-        channel=trials.names,
-        positions=trials.positions,
-    )
+    trials: Epoch
+    weights: TrainAndSave
+    model: PairNetwork
+
+    @property
+    def label(self) -> str:
+        return "pairs"
+
+    def findings(self) -> dict[str, dict[str, float]]:
+        return read_json(self.file(".json"))
+
+    def run(self, out: Path) -> None:
+        import torch
+
+        from phasemi.models.layers.filter_bank import even_bands
+        from phasemi.stages.samples import load_samples
+
+        labels, seed = self.weights.decodings[0].task.labels, self.weights.seed
+        on_cpu = replace(self.model, device="cpu")
+        samples = load_samples(self.trials, labels=labels, model=on_cpu, seed=seed)
+        x, label, decoder = samples.x, samples.index["label"], samples.estimator
+        folds = torch.load(self.weights.file(".pt"), weights_only=True)["folds"]
+        trained = np.stack([locking(decoder.restore(fold), x) for fold in folds])
+        starts = (decoder.set_params(epochs=0, random_state=seed + n) for n in range(len(folds)))
+        untrained = np.stack([locking(start.fit(x, label), x) for start in starts])
+        held_out = np.array(
+            [np.isin(samples.index["trial"], fold["test_trials"]) for fold in folds]
+        )
+
+        choices = np.array(
+            [
+                [most_specific(np.abs(z[~test]), label[~test] == own) for own in labels]
+                for z, test in zip(trained, held_out, strict=True)
+            ]
+        )  # (folds, classes, 3)
+        findings = {}
+        for index, own in enumerate(labels):
+            _, pairs, bands = choices[:, index].astype(int).T
+            plv = np.abs(trained[range(len(folds)), :, pairs, bands])[:, label == own]
+            unseen = plv[held_out[:, label == own]]
+            low, high = mean_interval(unseen)
+            strict = {"strict": unseen.mean(), "strict low": low, "strict high": high}
+            findings[f"plv_{own} {self.subject}"] = strict | {"published": plv.mean(axis=1).max()}
+        write_json(f"{out}.json", findings)
+
+        trials = self.trials.load()
+        trials = trials.pick(trials.channel_set("all"))
+        best = choices[..., 0].argmax(axis=1)
+        write_arrays(
+            f"{out}.npz",
+            values=trained,
+            dims=["fold", "trial", "pair", "band"],
+            untrained=untrained,
+            held_out=held_out,
+            chosen=np.column_stack([best, choices[range(len(folds)), best, 1:]]).astype(int),
+            filters=decoder.restore(folds[0]).spatial_filters(),
+            band=even_bands(trials.sfreq),
+            label=label,
+            classes=labels,
+            subject=self.subject,
+            channel=trials.names,
+            positions=trials.positions,
+        )

@@ -1,46 +1,58 @@
 """Tables 1 and 2 of Niu et al."""
 
-from collections.abc import Mapping
-from typing import Any
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from phasemi.report.labels import task_title
 from phasemi.report.scores import CONTROLS, INTERVAL, Printed, Scores
-from phasemi.report.tables import Table, table_job
+from phasemi.report.tables import Table, TableStage
+
+if TYPE_CHECKING:
+    from phasemi.stages.score import CohortScores
 
 
-@table_job
-def comparison(scores: str, published: str, dataset: str, titles: Mapping[str, str]) -> Table:
-    ours, paper, rows = Scores(scores), Printed(published, dataset), []
-    subjects = ours.values("subject")
-    column = {subject: f"S{subject}" for subject in subjects}
-    keys = [
-        (protocol, control)
-        for control in ("none", *CONTROLS)
-        for protocol in ("strict", "published")
-    ]
-    for task in ours.values("task"):
-        for model, title in titles.items():
-            head: dict[str, Any] = {"task": task_title(task), "method": title}
-            printed = {column[s]: paper.find(task, model, s)["value"] for s in subjects}
-            if np.isfinite(values := list(printed.values())).any():
-                mean = {"mean": float(np.nanmean(values))}
-                rows.append(head | {"score": "paper"} | mean | printed)
-            for protocol, control in keys:
-                accuracy = 100 * ours.rows(task, model, protocol, control)["accuracy"]
-                if len(accuracy):
-                    rows.append(
-                        head
-                        | {"score": protocol if control == "none" else f"{protocol}, {control}"}
-                        | ours.cell("mean", task, model, protocol, control)
-                        | {column[subject]: value for subject, value in accuracy.items()}
-                        | {"chance": ours.mean(task, model, metric="chance")}
-                    )
-    return Table(
-        rows,
-        "Accuracy in percent. 'paper' rows are printed values, and their mean is over the subjects "
-        "shown. 'published' takes each fold's best test epoch and then the best repeat; 'strict' "
-        f"takes the last epoch and averages the repeats. {INTERVAL} C-LSTM, MSFBCNN, the 3-D CNN, "
-        "KFCNet and DoNet are reconstructions.",
-    )
+@dataclass(frozen=True, kw_only=True)
+class ComparisonTable(TableStage):
+    scores: CohortScores
+    printed: Path
+    titles: dict[str, str] = field(hash=False)  # by model
+
+    def table(self) -> Table:
+        ours, paper = Scores(self.scores), Printed(self.printed, self.place.dataset)
+        rows = []
+        subjects = ours.values("subject")
+        column = {subject: f"S{subject}" for subject in subjects}
+        keys = [
+            (protocol, control)
+            for control in ("none", *CONTROLS)
+            for protocol in ("strict", "published")
+        ]
+        for task in ours.values("task"):
+            for model, title in self.titles.items():
+                head: dict[str, Any] = {"task": task_title(task), "method": title}
+                printed = {column[s]: paper.find(task, model, s)["value"] for s in subjects}
+                if np.isfinite(values := list(printed.values())).any():
+                    mean = {"mean": float(np.nanmean(values))}
+                    rows.append(head | {"score": "paper"} | mean | printed)
+                for protocol, control in keys:
+                    accuracy = 100 * ours.rows(task, model, protocol, control)["accuracy"]
+                    if len(accuracy):
+                        rows.append(
+                            head
+                            | {"score": protocol if control == "none" else f"{protocol}, {control}"}
+                            | ours.cell("mean", task, model, protocol, control)
+                            | {column[subject]: value for subject, value in accuracy.items()}
+                            | {"chance": ours.mean(task, model, metric="chance")}
+                        )
+        return Table(
+            rows,
+            "Accuracy in percent. 'paper' rows are printed values, and their mean is over the "
+            "subjects shown. 'published' takes each fold's best test epoch and then the best "
+            f"repeat; 'strict' takes the last epoch and averages the repeats. {INTERVAL} C-LSTM, "
+            "MSFBCNN, the 3-D CNN, KFCNet and DoNet are reconstructions.",
+        )

@@ -1,54 +1,82 @@
 """The wPLI stage: each condition against its surrogates, and the classes against each other."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasemi.connectivity.band_wpli import BandWpli
-from phasemi.connectivity.signals import checked
 from phasemi.errors import PhasemiError
 from phasemi.graphs.thresholds import edges
-from phasemi.preprocessing.trials import REST, Trials
+from phasemi.stages.base import Needs, SubjectStage
+from phasemi.stages.data import ArrayStage
 from phasemi.storage import write_arrays
+from phasemi.tasks import REST
+
+if TYPE_CHECKING:
+    from phasemi.choices import Band
+    from phasemi.stages.reference import Reference
+    from phasemi.tasks import Task
 
 #: Fewer resting segments than this would drag every condition down to their number.
 FEWEST_AT_REST = 8
 
 
-def wpli(
-    out: Path,
-    epochs: str,
-    labels: Sequence[str],
-    mu: Sequence[float],
-    beta: Sequence[float],
-    n_cycles: float,
-    debiased: bool,
-    surrogates: int,
-    seed: int,
-) -> None:
-    trials = Trials.load(epochs).of([*labels, REST])
-    members = {name: np.flatnonzero(trials.index["label"] == name) for name in (*labels, REST)}
-    size = min(len(members[label]) for label in labels)
-    if size < 2:
-        raise PhasemiError("wPLI needs two trials of each class. List the subject under `exclude`.")
-    if len(members[REST]) < min(FEWEST_AT_REST, size):
-        del members[REST]
-    size = min(map(len, members.values()))
-    x, rng = checked(trials.data, trials.names), np.random.default_rng(seed)
-    measure = BandWpli(x, trials.sfreq, (mu, beta), n_cycles, trials.margin, debiased)
-    values, p = zip(
-        *(measure.test(own, size, surrogates, rng) for own in members.values()), strict=True
-    )
-    write_arrays(
-        f"{out}.npz",
-        values=values,
-        p=p,
-        dims=["condition", "band", "channel", "channel"],
-        condition=list(members),
-        band=["mu", "beta"],
-        channel=trials.names,
-        positions=trials.positions,
-        trials_per_estimate=size,
-        contrast=edges(measure.contrast(members[labels[0]], members[labels[1]], surrogates, rng)),
-    )
+@dataclass(frozen=True, kw_only=True)
+class Wpli(ArrayStage, SubjectStage):
+    folder = "wpli"
+    needs = Needs(group="networks")
+
+    trials: Reference
+    task: Task
+    mu: Band
+    beta: Band
+    n_cycles: float
+    debiased: bool
+    surrogates: int  # and as many permutations of the labels
+    seed: int
+
+    @property
+    def label(self) -> str:
+        return self.task.name
+
+    def run(self, out: Path) -> None:
+        from phasemi.connectivity.band_wpli import BandWpli
+        from phasemi.connectivity.signals import checked
+
+        labels = self.task.labels
+        trials = self.trials.load().of([*labels, REST])
+        members = {name: np.flatnonzero(trials.index["label"] == name) for name in (*labels, REST)}
+        size = min(len(members[label]) for label in labels)
+        if size < 2:
+            raise PhasemiError(
+                "wPLI needs two trials of each class. List the subject under `exclude`."
+            )
+        if len(members[REST]) < min(FEWEST_AT_REST, size):
+            del members[REST]
+        size = min(map(len, members.values()))
+        x, rng = checked(trials.data, trials.names), np.random.default_rng(self.seed)
+        measure = BandWpli(
+            x,
+            trials.sfreq,
+            bands=(self.mu, self.beta),
+            n_cycles=self.n_cycles,
+            margin=trials.margin,
+            debiased=self.debiased,
+        )
+        tests = [measure.test(own, size, self.surrogates, rng) for own in members.values()]
+        contrast = measure.contrast(members[labels[0]], members[labels[1]], self.surrogates, rng)
+        write_arrays(
+            f"{out}.npz",
+            values=[values for values, _ in tests],
+            p=[p for _, p in tests],
+            dims=["condition", "band", "channel", "channel"],
+            condition=list(members),
+            band=["mu", "beta"],
+            channel=trials.names,
+            positions=trials.positions,
+            trials_per_estimate=size,
+            contrast=edges(contrast),
+        )

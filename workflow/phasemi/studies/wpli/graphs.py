@@ -1,26 +1,59 @@
 """The threshold stage: kept edges, node strength and GraphML."""
 
-from pathlib import Path
+from __future__ import annotations
 
-import networkx as nx
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from phasemi.graphs.measures import to_graph
 from phasemi.graphs.thresholds import above_quantile, significant, strength
-from phasemi.storage import read_arrays, write_arrays
+from phasemi.stages.base import Needs, SubjectStage
+from phasemi.stages.data import ArrayStage
+from phasemi.storage import write_arrays
+
+if TYPE_CHECKING:
+    from phasemi.choices import Cut
+    from phasemi.studies.wpli.connectivity import Wpli
 
 
-def threshold(out: Path, tested: str, alpha: float, q: float, cut: str) -> None:
-    coordinates = read_arrays(tested, "dims", "condition", "band", "channel", "positions")
-    values, p = read_arrays(tested, "values", "p").values()
-    kept = significant(p, alpha) & (above_quantile(values, q) if cut == "quantile" else values > q)
-    write_arrays(
-        f"{out}.npz", values=values * kept, strength=strength(values * kept), **coordinates
-    )
-    names, everything = coordinates["channel"].tolist(), nx.MultiGraph()
-    everything.add_nodes_from(names)
-    for i, j in np.ndindex(values.shape[:2]):
-        graph = to_graph(kept[i, j], names, weight=values[i, j], p=p[i, j])
-        key = {"condition": str(coordinates["condition"][i]), "band": str(coordinates["band"][j])}
-        everything.add_edges_from(graph.edges(data=True), **key)
-    nx.write_graphml(everything, f"{out}.graphml")
+@dataclass(frozen=True, kw_only=True)
+class Threshold(ArrayStage, SubjectStage):
+    """Keeps the edges with p below `alpha` and a wPLI above `q`."""
+
+    folder = "threshold"
+    suffixes = (".graphml", ".npz")
+    needs = Needs(group="networks")
+
+    tested: Wpli
+    alpha: float
+    q: float
+    cut: Cut
+
+    @property
+    def label(self) -> str:
+        return self.tested.task.name
+
+    def run(self, out: Path) -> None:
+        import networkx as nx
+
+        from phasemi.graphs.measures import to_graph
+
+        coordinates = self.tested.load("dims", "condition", "band", "channel", "positions")
+        values, p = self.tested.load("values", "p").values()
+        strong = above_quantile(values, self.q) if self.cut == "quantile" else values > self.q
+        kept = significant(p, self.alpha) & strong
+        write_arrays(
+            f"{out}.npz", values=values * kept, strength=strength(values * kept), **coordinates
+        )
+        names, everything = coordinates["channel"].tolist(), nx.MultiGraph()
+        everything.add_nodes_from(names)
+        for i, j in np.ndindex(values.shape[:2]):
+            graph = to_graph(kept[i, j], names, weight=values[i, j], p=p[i, j])
+            key = {
+                "condition": str(coordinates["condition"][i]),
+                "band": str(coordinates["band"][j]),
+            }
+            everything.add_edges_from(graph.edges(data=True), **key)
+        nx.write_graphml(everything, f"{out}.graphml")

@@ -1,18 +1,26 @@
 """The cohort stage: features per subject, k-means groupings, and correlations."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from phasemi import channels
 from phasemi.evaluation.statistics import correlation, holm
-from phasemi.graphs.clustering import agreement, group_subjects
 from phasemi.graphs.thresholds import edges
-from phasemi.preprocessing.trials import REST
-from phasemi.storage import read_arrays, read_csv, read_json, write_json
+from phasemi.stages.base import CohortStage
+from phasemi.stages.data import FindingStage
+from phasemi.storage import read_csv, read_json, write_json
+from phasemi.tasks import REST
+
+if TYPE_CHECKING:
+    from phasemi.stages.score import CohortScores
+    from phasemi.studies.wpli.graphs import Threshold
+    from phasemi.studies.wpli.rest import RestPredictor
 
 BASELINE = "accuracy + rest predictor"
 
@@ -34,18 +42,6 @@ def _features(own: dict[str, np.ndarray], names: Sequence[str]) -> dict[str, Any
         "imagery": strength[~rest].mean(),
         "rest": strength[rest].mean() if rest.any() else np.nan,
     }
-
-
-def _grouping(features: np.ndarray, accuracy: np.ndarray, **options: Any) -> dict[str, Any] | None:
-    """Subjects with a missing feature get the group -1."""
-    known = np.flatnonzero(np.isfinite(features).all(axis=1))
-    grouping = group_subjects(features[known], accuracy[known], **options)
-    if grouping is None:
-        return None
-    members = np.full(len(features), -1)
-    members[known] = grouping.groups
-    typical = known[grouping.typical]
-    return asdict(grouping) | {"groups": members, "typical": typical, "best_k": grouping.best_k}
 
 
 def _correlations(
@@ -83,63 +79,101 @@ def _findings(groupings: Mapping[str, Any], correlations: Sequence[dict]) -> dic
     return found
 
 
-def groups(
-    out: Path,
-    graphs: Mapping[str, str],
-    rest: Mapping[str, str],
-    scores: str,
-    task: str,
-    lengths: Mapping[str, float],
-    k: int,
-    resamples: int,
-    seed: int,
-) -> None:
-    """`lengths` is the window length by model; the last is the whole window."""
-    subjects, table = list(graphs), read_csv(scores)
-    table = table[(table["task"] == task) & (table["control"] == "none")]
-    accuracies = table.pivot(index="subject", columns="model", values="accuracy")
-    accuracies = 100 * accuracies.loc[subjects, list(lengths)].to_numpy()
-    accuracy = accuracies[:, -1]
-    resting = [read_json(rest[subject]) for subject in subjects]
-    predictor = np.array([record["predictor"] for record in resting], float)
-    stored = [read_arrays(graphs[subject]) for subject in subjects]
-
+def _feature_sets(
+    graphs: Sequence[dict[str, np.ndarray]], accuracies: np.ndarray, predictor: np.ndarray
+) -> tuple[dict[str, np.ndarray], dict[str, dict[str, np.ndarray]]]:
+    """(subjects, features) by the set's name, and the mean strengths by channel set."""
     # Where no subject has any rest, the baseline falls back on the accuracies alone.
-    sets = {
-        BASELINE: np.column_stack([accuracies, *([predictor] * int(np.isfinite(predictor).any()))])
-    }
+    has_rest = np.isfinite(predictor).any()
+    sets = {BASELINE: np.column_stack([accuracies, predictor]) if has_rest else accuracies}
     strengths = {}
-    for name, names in _channel_sets(stored).items():
-        each = [_features(own, names) for own in stored]
+    for name, names in _channel_sets(graphs).items():
+        each = [_features(own, names) for own in graphs]
         features = {key: np.array([own[key] for own in each], float) for key in each[0]}
         strengths[name] = {key: features[key] for key in ("rest", "imagery")}
-        for kind in ("wPLI", "strength") if name != "C3-C4" else ():
-            sets[f"{kind}, {name}"] = features[kind]
-            sets[f"{kind} + accuracy, {name}"] = np.column_stack([features[kind], accuracies])
-    options = {"k": k, "resamples": resamples, "seed": seed}
-    groupings = {name: _grouping(x, accuracy, **options) for name, x in sets.items()}
-    for name, grouping in groupings.items():
-        without = groupings.get(name.replace(" + accuracy", ""))
-        if grouping and without and without is not grouping:
-            grouping["agreement"] = agreement(without["groups"], grouping["groups"])
+        if name != "C3-C4":
+            for kind in ("wPLI", "strength"):
+                sets[f"{kind}, {name}"] = features[kind]
+                sets[f"{kind} + accuracy, {name}"] = np.column_stack([features[kind], accuracies])
+    return sets, strengths
 
-    baseline = groupings[BASELINE]
-    members = baseline["groups"] if baseline else np.full(len(subjects), -1)
-    correlations = _correlations(strengths, accuracy, members)
-    write_json(f"{out}.findings.json", _findings(groupings, correlations))
-    write_json(
-        f"{out}.json",
-        {
-            "subjects": subjects,
-            "k": k,
-            "lengths": list(lengths.values()),
-            "accuracies": accuracies,
-            "chance": 100 * table["chance"].mean(),
-            "predictor": predictor,
-            "rest_source": [record["source"] for record in resting],
-            "strengths": strengths,
-            "baseline": BASELINE,
-            "groupings": groupings,
-            "correlations": correlations,
-        },
-    )
+
+@dataclass(frozen=True, kw_only=True)
+class Groups(FindingStage, CohortStage):
+    folder = "groups"
+    suffixes = (".json", ".findings.json")
+
+    graphs: tuple[Threshold, ...]  # one for each subject
+    rest: tuple[RestPredictor, ...]  # the same
+    scores: CohortScores
+    task: str
+    #: The window's length by model. The last is the whole window.
+    lengths: dict[str, float] = field(hash=False)
+    k: int
+    resamples: int
+    seed: int
+
+    @property
+    def label(self) -> str:
+        return self.task
+
+    def load(self) -> dict[str, Any]:
+        return read_json(self.file(".json"))
+
+    def findings(self) -> dict[str, dict[str, float]]:
+        return read_json(self.file(".findings.json"))
+
+    def run(self, out: Path) -> None:
+        from phasemi.graphs.clustering import agreement
+
+        subjects = [own.subject for own in self.graphs]
+        table = read_csv(self.scores.file(".csv"))
+        table = table[(table["task"] == self.task) & (table["control"] == "none")]
+        accuracies = table.pivot(index="subject", columns="model", values="accuracy")
+        accuracies = 100 * accuracies.loc[subjects, list(self.lengths)].to_numpy()
+        accuracy = accuracies[:, -1]
+        resting = [own.load() for own in self.rest]
+        predictor = np.array([record["predictor"] for record in resting], float)
+
+        sets, strengths = _feature_sets([own.load() for own in self.graphs], accuracies, predictor)
+        groupings = {name: self._grouping(features, accuracy) for name, features in sets.items()}
+        for name, grouping in groupings.items():
+            without = groupings.get(name.replace(" + accuracy", ""))
+            if grouping and without and without is not grouping:
+                grouping["agreement"] = agreement(without["groups"], grouping["groups"])
+
+        baseline = groupings[BASELINE]
+        members = baseline["groups"] if baseline else np.full(len(subjects), -1)
+        correlations = _correlations(strengths, accuracy, members)
+        write_json(f"{out}.findings.json", _findings(groupings, correlations))
+        write_json(
+            f"{out}.json",
+            {
+                "subjects": subjects,
+                "k": self.k,
+                "lengths": list(self.lengths.values()),
+                "accuracies": accuracies,
+                "chance": 100 * table["chance"].mean(),
+                "predictor": predictor,
+                "rest_source": [record["source"] for record in resting],
+                "strengths": strengths,
+                "baseline": BASELINE,
+                "groupings": groupings,
+                "correlations": correlations,
+            },
+        )
+
+    def _grouping(self, features: np.ndarray, accuracy: np.ndarray) -> dict[str, Any] | None:
+        """Subjects with a missing feature get the group -1."""
+        from phasemi.graphs.clustering import group_subjects
+
+        known = np.flatnonzero(np.isfinite(features).all(axis=1))
+        grouping = group_subjects(
+            features[known], accuracy[known], k=self.k, resamples=self.resamples, seed=self.seed
+        )
+        if grouping is None:
+            return None
+        members = np.full(len(features), -1)
+        members[known] = grouping.groups
+        typical = known[grouping.typical]
+        return asdict(grouping) | {"groups": members, "typical": typical, "best_k": grouping.best_k}

@@ -1,21 +1,34 @@
 """Figs 3 and 4 of Zapata et al."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
-from matplotlib.figure import Figure
 
 from phasemi.evaluation.statistics import max_statistic_p
 from phasemi.graphs.thresholds import above_quantile, edges, matrices
-from phasemi.preprocessing.trials import REST
 from phasemi.report import scalp
 from phasemi.report.labels import class_title
-from phasemi.report.style import GROUPS, Drawing, colour, figure_job, left_out
-from phasemi.storage import read_arrays, read_json
+from phasemi.report.style import (
+    GROUPS,
+    Drawing,
+    FigureStage,
+    colour,
+    colour_scale,
+    left_out,
+    new_figure,
+)
 from phasemi.studies.wpli.notes import rest_notes, too_few
+from phasemi.tasks import REST
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from phasemi.studies.wpli.connectivity import Wpli
+    from phasemi.studies.wpli.graphs import Threshold
+    from phasemi.studies.wpli.groups import Groups
 
 MOST_EDGES = 60
 
@@ -24,77 +37,87 @@ def _name_group(ax: Axes, group: int, detail: str) -> None:
     ax.set_ylabel(f"G{group + 1}\n{detail}", color=colour(GROUPS, group), weight="bold")
 
 
-@figure_job
-def fig3(groups: str, graphs: Mapping[str, str]) -> Drawing:
-    result = read_json(groups)
-    if not (grouping := result["groupings"][result["baseline"]]):
-        return left_out(too_few(result))
-    subjects = [result["subjects"][index] for index in grouping["typical"]]
-    stored = [read_arrays(graphs[subject]) for subject in subjects]
-    columns = [(band, name) for band in (0, 1) for name in (REST, *stored[0]["condition"][:2])]
-    figure = Figure((10.5, 1 + 3.3 * len(subjects)))
-    panels = figure.subfigures(2, squeeze=False)[:, 0]
-    for panel, key, label in zip(panels, ("values", "strength"), ("wPLI", "strength"), strict=True):
-        axes = panel.subplots(len(subjects), len(columns), squeeze=False)
-        scale = ScalarMappable(
-            Normalize(0, max(own[key].max() for own in stored) or 1), "viridis_r"
+@dataclass(frozen=True, kw_only=True)
+class TypicalFigure(FigureStage):
+    groups: Groups
+    graphs: tuple[Threshold, ...]  # in the order of the groups' subjects
+
+    def draw(self) -> Drawing:
+        result = self.groups.load()
+        if not (grouping := result["groupings"][result["baseline"]]):
+            return left_out(too_few(result))
+        subjects = [result["subjects"][index] for index in grouping["typical"]]
+        stored = [self.graphs[index].load() for index in grouping["typical"]]
+        columns = [(band, name) for band in (0, 1) for name in (REST, *stored[0]["condition"][:2])]
+        figure = new_figure(10.5, 1 + 3.3 * len(subjects))
+        panels = figure.subfigures(2, squeeze=False)[:, 0]
+        for panel, key, label in zip(
+            panels, ("values", "strength"), ("wPLI", "strength"), strict=True
+        ):
+            axes = panel.subplots(len(subjects), len(columns), squeeze=False)
+            scale = colour_scale(0, max(own[key].max() for own in stored) or 1, "viridis_r")
+            for (group, column), ax in np.ndenumerate(axes):
+                own, (band, condition) = stored[group], columns[column]
+                axes[0, column].set_title(f"{own['band'][band]}, {class_title(condition)}")
+                if condition not in own["condition"]:
+                    ax.set(xticks=[], yticks=[], frame_on=False)
+                    ax.text(0.5, 0.5, "no rest", ha="center")
+                    continue
+                values = own[key][list(own["condition"]).index(condition), band]
+                if key == "strength":
+                    scalp.topography(ax, values, own["positions"], own["channel"], scale)
+                else:
+                    top = above_quantile(values, max(0, 1 - MOST_EDGES / edges(values).size))
+                    scalp.network(ax, values * top, own["positions"], own["channel"], scale)
+            for group, subject in enumerate(subjects):
+                _name_group(axes[group, 0], group, f"subject {subject}")
+            panel.colorbar(scale, ax=axes, shrink=0.6, label=label)
+        return Drawing(
+            figure,
+            f"The subject nearest the centre of each group of Fig. 1. Above, the {MOST_EDGES} "
+            "strongest edges that pass both thresholds; below, node strength over all that pass."
+            + rest_notes(result),
         )
-        for (group, column), ax in np.ndenumerate(axes):
-            own, (band, condition) = stored[group], columns[column]
-            axes[0, column].set_title(f"{own['band'][band]}, {class_title(condition)}")
-            if condition not in own["condition"]:
-                ax.set(xticks=[], yticks=[], frame_on=False)
-                ax.text(0.5, 0.5, "no rest", ha="center")
-                continue
-            values = own[key][list(own["condition"]).index(condition), band]
-            if key == "strength":
-                scalp.topography(ax, values, own["positions"], own["channel"], scale)
-            else:
-                top = above_quantile(values, max(0, 1 - MOST_EDGES / edges(values).size))
-                scalp.network(ax, values * top, own["positions"], own["channel"], scale)
-        for group, subject in enumerate(subjects):
-            _name_group(axes[group, 0], group, f"subject {subject}")
-        panel.colorbar(scale, ax=axes, shrink=0.6, label=label)
-    return Drawing(
-        figure,
-        f"The subject nearest the centre of each group of Fig. 1. Above, the {MOST_EDGES} "
-        "strongest edges that pass both thresholds; below, node strength over all that pass."
-        + rest_notes(result),
-    )
 
 
-@figure_job
-def fig4(groups: str, tested: Mapping[str, str], alpha: float) -> Drawing:
-    result = read_json(groups)
-    if not (grouping := result["groupings"].get("strength, all")):
-        return left_out(too_few(result))
-    layouts = [
-        read_arrays(path, "channel", "positions", "condition", "band") for path in tested.values()
-    ]
-    first = layouts[0]
-    shared = [all(name in own["channel"] for own in layouts) for name in first["channel"]]
-    names, sizes = first["channel"][shared], np.bincount(grouping["groups"])
-    means: list = [0] * result["k"]  # per group: (1 + permutations, bands, edges)
-    for path, own, group in zip(tested.values(), layouts, grouping["groups"], strict=True):
-        rows, count = [list(own["channel"]).index(name) for name in names], len(own["channel"])
-        wanted = edges(matrices(np.arange(count * (count - 1) // 2), count)[np.ix_(rows, rows)])
-        means[group] += read_arrays(path, "contrast")["contrast"][..., wanted] / sizes[group]
+@dataclass(frozen=True, kw_only=True)
+class ContrastFigure(FigureStage):
+    groups: Groups
+    tested: tuple[Wpli, ...]  # in the order of the groups' subjects
+    alpha: float
 
-    figure = Figure((max(6.5, 2.7 * result["k"] + 1), 6.4))
-    axes = figure.subplots(2, result["k"], squeeze=False)
-    limit = max(np.abs(mean[0]).max() for mean in means) or 1
-    scale = ScalarMappable(Normalize(-limit, limit), "RdBu_r")
-    for (band, group), ax in np.ndenumerate(axes):
-        differs = max_statistic_p(means[group][:, band]) < alpha
-        weights = matrices(means[group][0, band] * differs, len(names))
-        scalp.network(ax, weights, first["positions"][shared], names, scale)
-        title = f"G{group + 1} (n = {sizes[group]}), {first['band'][band]}\n{differs.sum()} edges"
-        ax.set_title(title, color=colour(GROUPS, group), weight="bold")
-    difference = " minus ".join(map(class_title, first["condition"][:2]))
-    figure.colorbar(scale, ax=axes, shrink=0.6, label=f"wPLI, {difference}")
-    return Drawing(
-        figure,
-        f"Groups by strength on all channels. Edges with p < {alpha:g} over {len(means[0]) - 1} "
-        "permutations of the trial labels within each subject, corrected within a panel by the "
-        "maximum statistic. The test speaks of these subjects, not of a population.",
-    )
+    def draw(self) -> Drawing:
+        result = self.groups.load()
+        if not (grouping := result["groupings"].get("strength, all")):
+            return left_out(too_few(result))
+        layouts = [stage.load("channel", "positions", "condition", "band") for stage in self.tested]
+        first = layouts[0]
+        shared = [all(name in own["channel"] for own in layouts) for name in first["channel"]]
+        names, sizes = first["channel"][shared], np.bincount(grouping["groups"])
+        means: list = [0] * result["k"]  # per group: (1 + permutations, bands, edges)
+        for stage, own, group in zip(self.tested, layouts, grouping["groups"], strict=True):
+            rows, count = [list(own["channel"]).index(name) for name in names], len(own["channel"])
+            wanted = edges(matrices(np.arange(count * (count - 1) // 2), count)[np.ix_(rows, rows)])
+            means[group] += stage.load("contrast")["contrast"][..., wanted] / sizes[group]
+
+        figure = new_figure(max(6.5, 2.7 * result["k"] + 1), 6.4)
+        axes = figure.subplots(2, result["k"], squeeze=False)
+        limit = max(np.abs(mean[0]).max() for mean in means) or 1
+        scale = colour_scale(-limit, limit, "RdBu_r")
+        for (band, group), ax in np.ndenumerate(axes):
+            differs = max_statistic_p(means[group][:, band]) < self.alpha
+            weights = matrices(means[group][0, band] * differs, len(names))
+            scalp.network(ax, weights, first["positions"][shared], names, scale)
+            title = (
+                f"G{group + 1} (n = {sizes[group]}), {first['band'][band]}\n{differs.sum()} edges"
+            )
+            ax.set_title(title, color=colour(GROUPS, group), weight="bold")
+        difference = " minus ".join(map(class_title, first["condition"][:2]))
+        figure.colorbar(scale, ax=axes, shrink=0.6, label=f"wPLI, {difference}")
+        return Drawing(
+            figure,
+            f"Groups by strength on all channels. Edges with p < {self.alpha:g} over "
+            f"{len(means[0]) - 1} permutations of the trial labels within each subject, corrected "
+            "within a panel by the maximum statistic. The test speaks of these subjects, not of a "
+            "population.",
+        )

@@ -1,115 +1,151 @@
 """wPLI graphs, the rest predictor, and groups of subjects."""
 
+from dataclasses import replace
+
+from phasemi.config.studies import WpliSettings
 from phasemi.datasets.source import numbered
-from phasemi.planning import decoding, outputs, signals
-from phasemi.planning.cohort import Case, Cohort, Study
-from phasemi.planning.plan import Job
+from phasemi.models.kinds import FilterBankModel
+from phasemi.models.registry import FBCSP
+from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.decoding import scored
+from phasemi.planning.signals import read
+from phasemi.planning.study import Results, Study
+from phasemi.report.exhibit import Exhibit
+from phasemi.report.scores import printed_file
+from phasemi.stages.epoch import Epoch
+from phasemi.stages.filter import Filter
+from phasemi.stages.reference import Reference
+from phasemi.stages.train import Decoding, channels_for
+from phasemi.studies.wpli.connectivity import Wpli
+from phasemi.studies.wpli.figures import BaselineFigure, GroupingsFigure, RestFigure
+from phasemi.studies.wpli.graphs import Threshold
+from phasemi.studies.wpli.groups import Groups
+from phasemi.studies.wpli.networks import ContrastFigure, TypicalFigure
+from phasemi.studies.wpli.rest import RestPredictor
+from phasemi.studies.wpli.tables import (
+    CorrelationTable,
+    GroupingTable,
+    MembersTable,
+    PredictionTable,
+)
 
-HERE = "studies.wpli"
-MODEL = "fbcsp_lda"
-
-
-def _trials(cohort: Cohort, case: Case, channels: str = "all") -> Job:
-    s = cohort.settings
-    trials = signals.epochs(cohort, case, s.band, s.window, rest_segments=s.rest_segments)
-    # A spline Laplacian needs the whole head, so a control keeps the recorded reference.
-    return (
-        signals.referenced(cohort, case, trials, "all", s.reference)
-        if channels == "all"
-        else trials
-    )
-
-
-def _graphs(cohort: Cohort, case: Case) -> dict[str, str]:
-    """One subject's files for the cohort's analyses."""
-    s, trials = cohort.settings, _trials(cohort, case)
-    settings = s.model_dump(
-        include={"mu", "beta", "n_cycles", "debiased", "surrogates"}, mode="json"
-    )
-    wpli = signals.stage(
-        cohort,
-        *("wpli", case.subject, case.task, f"{HERE}.connectivity:wpli"),
-        {"epochs": trials.file("-epo.fif")},
-        settings
-        | {"labels": case.labels, "seed": signals.subject_seed(cohort, case.subject, "wpli")},
-        size=trials.size,
-    )
-    where = ("threshold", case.subject, case.task, f"{HERE}.graphs:threshold")
-    cuts = s.model_dump(include={"alpha", "q", "cut"})
-    graphs = signals.stage(cohort, *where, {"tested": wpli.file(".npz")}, cuts)
-    raw = signals.recording(cohort, case, rest=True)
-    rest = signals.stage(
-        cohort,
-        *("rest", case.subject, "predictor", f"{HERE}.rest:rest_predictor"),
-        {"recording": raw.file("_raw.fif")},
-        {"window": s.window, "segments": s.rest_segments, "reference": s.reference},
-        size=raw.size,
-    )
-    return {"wpli": wpli.file(".npz"), "graphs": graphs.file(".npz"), "rest": rest.file(".json")}
+WpliCohort = Cohort[WpliSettings, FilterBankModel]
+SUBJECTS = [subject for subject in numbered(52) if subject not in ("29", "34")]
 
 
-def recipe(cohort: Cohort) -> None:
-    s = cohort.settings
-    if not cohort.require_window(s.window):
-        return
-    if cohort.dataset == "cho2017" and set(cohort.facts) == set(WPLI.subjects["cho2017"]):
+def recipe(cohort: WpliCohort) -> Results | None:
+    settings = cohort.settings
+    if not cohort.require_window(settings.window):
+        return None
+    if cohort.dataset == "cho2017" and set(cohort.facts) == set(SUBJECTS):
         cohort.leave_out("subjects 29 and 34", "the dataset's authors reject them")
-    whole = s.window[1] - s.window[0]
-    lengths = {f"{MODEL}_{length:g}s": length for length in sorted(s.lengths) if length < whole}
-    for case in cohort.cases:
-        for control in cohort.controls(case, MODEL):
-            channels = "all" if control in ("none", "shuffled") else control
-            decoding.train(cohort, case, _trials(cohort, case, channels), MODEL, control)
-        for name, length in lengths.items():
-            decoding.train(
-                cohort, case, _trials(cohort, case), MODEL, params={"seconds": length}, name=name
-            )
+    trials = {case: _trials(cohort, case) for case in cohort.cases}
 
+    # Measure each subject's accuracy, on the whole window and on shorter ones.
+    model, whole = cohort.main, settings.window[1] - settings.window[0]
+    shorter = {f"{model.name}_{length:g}s": length for length in sorted(settings.lengths)}
+    shorter = {name: length for name, length in shorter.items() if length < whole}
+    decodings = []
+    for case, referenced in trials.items():
+        for control in cohort.controls(case, model):
+            # A spline Laplacian needs the whole head, so a few channels go without it.
+            data = referenced if channels_for(control) == "all" else referenced.trials
+            decodings.append(Decoding(data=data, task=case.task, model=model, control=control))
+        for name, length in shorter.items():
+            variant = replace(model, name=name, seconds=length)
+            decodings.append(Decoding(data=referenced, task=case.task, model=variant))
+    scores = scored(cohort, decodings)
+
+    # Group the subjects by their graphs, their resting rhythm and their accuracy.
     task = cohort.tasks[0]
-    files = {case.subject: _graphs(cohort, case) for case in cohort.of(task)}
-    per_subject = {
-        part: {name: own[part] for name, own in files.items()} for part in ("graphs", "rest")
-    }
-    groups = signals.stage(
-        cohort,
-        *("groups", None, task, f"{HERE}.groups:groups"),
-        per_subject | {"scores": decoding.scores(cohort)},
-        {
-            "task": task,
-            "lengths": lengths | {MODEL: whole},
-            "k": s.groups,
-            "resamples": s.resamples,
-            "seed": cohort.config.seed,
-        },
+    groups = Groups(
+        graphs=tuple(_graphs(cohort, case, trials[case]) for case in cohort.of(task)),
+        rest=tuple(_rest_predictor(cohort, case) for case in cohort.of(task)),
+        scores=scores,
+        task=task.name,
+        lengths=shorter | {model.name: whole},
+        k=settings.groups,
+        resamples=settings.resamples,
+        seed=cohort.config.seed,
     )
-    cohort.record.findings.append(groups.file(".findings.json"))
-    result = {"groups": groups.file(".json")}
-    printed = result | {"published": outputs.published("wpli")}
-    for name, title in (
-        ("table1", "Table 1. Correlations of strength"),
-        ("table2", "Table 2. Groupings, with and without accuracy"),
-    ):
-        outputs.table(cohort, name, title, f"{HERE}.tables:{name}", printed, dataset=cohort.dataset)
-    for name, title in (
-        ("prediction", "Does rest predict a new person's accuracy?"),
-        ("members", "Each subject's accuracy, rest predictor and groups"),
-    ):
-        outputs.table(cohort, name, title, f"{HERE}.tables:{name}", result)
-    tested = {"tested": {name: own["wpli"] for name, own in files.items()}}
-    for name, title, module, inputs in (
-        ("fig1", "Fig. 1. Groups by accuracy and rest predictor", "figures", result),
-        ("fig2", "Fig. 2. Groups by wPLI and by strength", "figures", result),
-        (
-            "fig3",
-            "Fig. 3. A typical subject of each group",
-            "networks",
-            result | {"graphs": per_subject["graphs"]},
+    return Results(
+        scores=scores, exhibits=_exhibits(cohort, groups), trials=trials, findings=[groups]
+    )
+
+
+def _trials(cohort: WpliCohort, case: Case) -> Reference:
+    """Imagery trials and resting segments, band-passed, under the surface Laplacian."""
+    settings = cohort.settings
+    filtered = Filter(recording=read(cohort, case, rest=True), band=settings.band)
+    epochs = Epoch(recording=filtered, window=settings.window, rest_segments=settings.rest_segments)
+    return Reference(trials=epochs, reference=settings.reference)
+
+
+def _graphs(cohort: WpliCohort, case: Case, trials: Reference) -> Threshold:
+    settings = cohort.settings
+    tested = Wpli(
+        trials=trials,
+        task=case.task,
+        mu=settings.mu,
+        beta=settings.beta,
+        n_cycles=settings.n_cycles,
+        debiased=settings.debiased,
+        surrogates=cohort.budget.surrogates,
+        seed=cohort.seed(case, "wpli"),
+    )
+    return Threshold(tested=tested, alpha=settings.alpha, q=settings.q, cut=settings.cut)
+
+
+def _rest_predictor(cohort: WpliCohort, case: Case) -> RestPredictor:
+    settings = cohort.settings
+    return RestPredictor(
+        recording=read(cohort, case, rest=True),
+        window=settings.window,
+        segments=settings.rest_segments,
+        reference=settings.reference,
+    )
+
+
+def _exhibits(cohort: WpliCohort, groups: Groups) -> list[Exhibit]:
+    heading, printed = cohort.heading, printed_file("wpli")
+    return [
+        CorrelationTable(
+            heading=heading("table1", "Table 1. Correlations of strength"),
+            groups=groups,
+            printed=printed,
         ),
-        ("fig4", "Fig. 4. Edges that differ between the classes", "networks", result | tested),
-        ("fig_rest", "The rest predictor's fits", "figures", {"rest": per_subject["rest"]}),
-    ):
-        settings = {"alpha": s.alpha} if name == "fig4" else {}
-        outputs.figure(cohort, name, title, f"{HERE}.{module}:{name}", inputs, **settings)
+        GroupingTable(
+            heading=heading("table2", "Table 2. Groupings, with and without accuracy"),
+            groups=groups,
+            printed=printed,
+        ),
+        PredictionTable(
+            heading=heading("prediction", "Does rest predict a new person's accuracy?"),
+            groups=groups,
+        ),
+        MembersTable(
+            heading=heading("members", "Each subject's accuracy, rest predictor and groups"),
+            groups=groups,
+        ),
+        BaselineFigure(
+            heading=heading("fig1", "Fig. 1. Groups by accuracy and rest predictor"), groups=groups
+        ),
+        GroupingsFigure(
+            heading=heading("fig2", "Fig. 2. Groups by wPLI and by strength"), groups=groups
+        ),
+        TypicalFigure(
+            heading=heading("fig3", "Fig. 3. A typical subject of each group"),
+            groups=groups,
+            graphs=groups.graphs,
+        ),
+        ContrastFigure(
+            heading=heading("fig4", "Fig. 4. Edges that differ between the classes"),
+            groups=groups,
+            tested=tuple(graphs.tested for graphs in groups.graphs),
+            alpha=cohort.settings.alpha,
+        ),
+        RestFigure(heading=heading("fig_rest", "The rest predictor's fits"), rest=groups.rest),
+    ]
 
 
 WPLI = Study(
@@ -117,8 +153,9 @@ WPLI = Study(
     title="wPLI graphs and subject groups",
     paper="Zapata, Gómez, Alvarez and Castellanos, wPLI for pre-training desynchronization "
     "identification.",
-    subjects={"cho2017": [subject for subject in numbered(52) if subject not in ("29", "34")]},
+    subjects={"cho2017": SUBJECTS},
     tasks=("left_right",),
-    models=(MODEL,),
+    models=(FBCSP,),
+    settings=lambda config: config.wpli,
     recipe=recipe,
 )

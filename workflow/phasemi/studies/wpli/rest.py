@@ -1,18 +1,22 @@
 """The resting sensorimotor-rhythm predictor (Blankertz et al. 2010)."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import optimize, signal
+import scipy  # its submodules load on first use
 
 from phasemi.channels import phase_sites
-from phasemi.datasets.recording import Recording
-from phasemi.preprocessing.epoching import cut_trials
-from phasemi.preprocessing.referencing import rereference
-from phasemi.preprocessing.trials import REST
-from phasemi.storage import write_json
+from phasemi.stages.base import Needs, SubjectStage
+from phasemi.storage import read_json, write_json
+from phasemi.tasks import REST
+
+if TYPE_CHECKING:
+    from phasemi.choices import ReferenceName, Window
+    from phasemi.stages.read import Read
 
 
 def _floor(f: np.ndarray, k1: float, k2: float, power: float) -> np.ndarray:
@@ -36,7 +40,9 @@ def fit_spectrum(freqs: np.ndarray, decibels: np.ndarray) -> dict[str, Any] | No
     for mu in (9, 12):
         start = [decibels.min() - 5, 20, 0.5, 3, mu, 1.5, 2, 2 * mu, 3]
         try:
-            p = optimize.curve_fit(_model, freqs, decibels, start, bounds=bounds, max_nfev=2000)[0]
+            p = scipy.optimize.curve_fit(
+                _model, freqs, decibels, start, bounds=bounds, max_nfev=2000
+            )[0]
         except (RuntimeError, ValueError):
             continue
         fits.append((np.sum((_model(freqs, *p) - decibels) ** 2), p))
@@ -47,25 +53,46 @@ def fit_spectrum(freqs: np.ndarray, decibels: np.ndarray) -> dict[str, Any] | No
     return {"floor": floor, "fit": _model(freqs, *p), "height": (decibels - floor).max()}
 
 
-def rest_predictor(
-    out: Path, recording: str, window: Sequence[float], segments: int, reference: str
-) -> None:
+@dataclass(frozen=True, kw_only=True)
+class RestPredictor(SubjectStage):
     """From the unfiltered recording: the study's band-pass would bend the spectrum below 4 Hz."""
-    trials = cut_trials(Recording.load(recording), window, rest_segments=segments).of([REST])
-    record: dict[str, Any] = {"source": trials.quality["rest"], "sites": {}, "predictor": None}
-    if len(trials.data):
-        trials = rereference(trials.pick(trials.channel_set("all")), reference)
-        length = min(trials.data.shape[-1], round(trials.sfreq))
-        freqs, power = signal.welch(
-            trials.data * 1e6, trials.sfreq, nperseg=length, nfft=2 * length, detrend="linear"
-        )
-        used = (freqs >= 2) & (freqs <= 35)
-        for site in phase_sites(trials.names)[:2]:
-            decibels = 10 * np.log10(
-                power[:, trials.names.index(site)].mean(axis=0)[used], dtype=float
+
+    folder = "rest"
+    suffixes = (".json",)
+    needs = Needs(group="signals")
+
+    recording: Read
+    window: Window  # a segment is as long
+    segments: int
+    reference: ReferenceName
+
+    @property
+    def label(self) -> str:
+        return "predictor"
+
+    def load(self) -> dict[str, Any]:
+        return read_json(self.file(".json"))
+
+    def run(self, out: Path) -> None:
+        from phasemi.preprocessing.epoching import cut_trials
+        from phasemi.preprocessing.referencing import rereference
+
+        trials = cut_trials(self.recording.load(), self.window, rest_segments=self.segments)
+        trials = trials.of([REST])
+        record: dict[str, Any] = {"source": trials.quality["rest"], "sites": {}, "predictor": None}
+        if len(trials.data):
+            trials = rereference(trials.pick(trials.channel_set("all")), self.reference)
+            length = min(trials.data.shape[-1], round(trials.sfreq))
+            freqs, power = scipy.signal.welch(
+                trials.data * 1e6, trials.sfreq, nperseg=length, nfft=2 * length, detrend="linear"
             )
-            fit = fit_spectrum(freqs[used], decibels)
-            record["sites"][site] = {"freqs": freqs[used], "decibels": decibels} | (fit or {})
-        if all("height" in site for site in record["sites"].values()):
-            record["predictor"] = np.mean([site["height"] for site in record["sites"].values()])
-    write_json(f"{out}.json", record)
+            used = (freqs >= 2) & (freqs <= 35)
+            for site in phase_sites(trials.names)[:2]:
+                decibels = 10 * np.log10(
+                    power[:, trials.names.index(site)].mean(axis=0)[used], dtype=float
+                )
+                fit = fit_spectrum(freqs[used], decibels)
+                record["sites"][site] = {"freqs": freqs[used], "decibels": decibels} | (fit or {})
+            if all("height" in site for site in record["sites"].values()):
+                record["predictor"] = np.mean([site["height"] for site in record["sites"].values()])
+        write_json(f"{out}.json", record)

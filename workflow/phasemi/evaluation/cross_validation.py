@@ -1,0 +1,109 @@
+"""One decoder's cross-validation: its samples, its folds, and each fold's predictions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from phasemi.evaluation.folds import Fold, held_out_folds, shuffled, stratified_folds
+from phasemi.evaluation.protocols import FoldResult, run_fold
+
+
+@dataclass(frozen=True, kw_only=True)
+class Samples:
+    x: np.ndarray
+    index: dict[str, np.ndarray]  # per sample: trial, label, session, run
+    estimator: Any  # unfitted, and ready for `x`
+    feature_seconds: float  # per trial
+
+    def with_shuffled_labels(self, seed: int) -> Self:
+        return replace(self, index=self.index | {"label": shuffled(self.index["label"], seed)})
+
+    def by_window(self) -> Self:
+        """From (trials, windows, ...) to a sample for each window."""
+        trials, windows = self.x.shape[:2]
+        index = {name: np.repeat(column, windows) for name, column in self.index.items()}
+        index["window"] = np.tile(np.arange(windows), trials)
+        return replace(self, x=self.x.reshape(-1, 1, *self.x.shape[2:]), index=index)
+
+    def folds(self, split: str, count: int, seed: int) -> list[Fold]:
+        """`count` shuffled folds of the samples, or a fold for each `run` or `session`."""
+        labels = self.index["label"]
+        if split == "run":
+            return held_out_folds(self.index["session"] + self.index["run"], labels)
+        if split == "session":
+            return held_out_folds(self.index["session"], labels)
+        return stratified_folds(labels, count, seed)
+
+
+def pooled(by_subject: Mapping[str, Samples]) -> Samples:
+    """Several subjects' samples as one set, whose index also holds `subject`."""
+    each = list(by_subject.values())
+    index = {"subject": np.repeat(list(by_subject), [len(own.x) for own in each])}
+    for name in each[0].index:
+        index[name] = np.concatenate([own.index[name] for own in each])
+    return replace(each[0], x=np.concatenate([own.x for own in each]), index=index)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FoldRecord:
+    predictions: list[dict[str, Any]]  # a row for each protocol and tested sample
+    costs: list[dict[str, Any]]  # a row for each protocol
+    weights: dict[str, Any] | None  # with the trials that were held out from them
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrossValidation:
+    names: dict[str, Any]  # the columns that say which one it is
+    samples: Samples
+    folds: Sequence[Fold]
+    protocol: str
+    best_epoch: bool = False  # also score `published`, and keep the last epoch's weights
+    fit_params: dict[str, Any] = field(default_factory=dict)
+
+    def fold(self, number: int) -> FoldRecord:
+        """Fit a new estimator on one fold's training samples, and predict its test samples."""
+        train, test = self.folds[number]
+        x, labels = self.samples.x, self.samples.index["label"]
+        estimator = clone(self.samples.estimator)
+        if hasattr(estimator, "epochs"):  # or one lucky start would count in every fold
+            estimator.random_state += number
+        result = run_fold(
+            estimator,
+            train=(x[train], labels[train]),
+            test=(x[test], labels[test]),
+            protocol=self.protocol,
+            best_epoch=self.best_epoch,
+            **self.fit_params,
+        )
+        weights = None
+        if self.best_epoch:
+            held_out = self.samples.index["trial"][test].tolist()
+            weights = estimator.state() | {"test_trials": held_out}
+        return FoldRecord(
+            predictions=self._predictions(result, number, test),
+            costs=self._costs(result, tested=len(test)),
+            weights=weights,
+        )
+
+    def _predictions(self, result: FoldResult, fold: int, test: np.ndarray) -> list[dict[str, Any]]:
+        rows = []
+        for protocol, probabilities in result.probabilities.items():
+            columns = self.names | {"protocol": protocol, "fold": fold}
+            for name, column in self.samples.index.items():
+                columns[name] = column[test]
+            columns["predicted"] = np.array(result.classes)[probabilities.argmax(axis=1)]
+            if result.epochs:
+                columns["epoch"] = result.epochs[protocol]
+            for label, probability in zip(result.classes, probabilities.T, strict=True):
+                columns[f"p_{label}"] = probability
+            rows += pd.DataFrame(columns).to_dict("records")
+        return rows
+
+    def _costs(self, result: FoldResult, tested: int) -> list[dict[str, Any]]:
+        per_trial = self.samples.feature_seconds + result.predict_seconds / tested
+        cost = {"fit_seconds": result.fit_seconds, "ms_per_trial": 1e3 * per_trial}
+        return [self.names | cost | {"protocol": protocol} for protocol in result.probabilities]

@@ -1,0 +1,57 @@
+"""What a study is: a recipe, and its paper's own choices."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from phasemi.config.schema import Config
+from phasemi.config.studies import StudySettings
+from phasemi.errors import PhasemiError, unknown
+from phasemi.models.kinds import Model
+from phasemi.stages.data import FindingStage, TrialStage
+from phasemi.stages.score import CohortScores
+
+if TYPE_CHECKING:
+    from phasemi.planning.cohort import Case, Cohort
+    from phasemi.report.exhibit import Exhibit
+
+SettingsT = TypeVar("SettingsT", bound=StudySettings)
+ModelT = TypeVar("ModelT", bound=Model)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Results:
+    """What a recipe makes of one dataset. Whatever these stages rest on is run too."""
+
+    scores: CohortScores
+    exhibits: Sequence[Exhibit]  # the paper's tables and figures
+    trials: Mapping[Case, TrialStage]  # for the table of data quality
+    findings: Sequence[FindingStage] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study(Generic[SettingsT, ModelT]):
+    name: str
+    title: str
+    paper: str
+    subjects: Mapping[str, Sequence[str]]  # by dataset
+    tasks: Sequence[str]
+    models: Sequence[ModelT]  # the first is the main one
+    other_models: Sequence[ModelT] = ()  # also accepted
+    settings: Callable[[Config], SettingsT]
+    #: Settings that add outputs but change no claim's number.
+    free_settings: Collection[str] = ()
+    #: None if the data can do none of the study.
+    recipe: Callable[[Cohort[SettingsT, ModelT]], Results | None]
+
+    def chosen_models(self, config: Config) -> list[ModelT]:
+        asked = {str(study): names for study, names in config.models.items()}.get(self.name)
+        if asked is None:
+            return list(self.models)
+        valid = {model.name: model for model in [*self.models, *self.other_models]}
+        for name in asked:
+            if name not in valid:
+                raise PhasemiError(f"Config `models.{self.name}`: {unknown('model', name, valid)}")
+        return [valid[name] for name in asked]

@@ -1,0 +1,82 @@
+"""The kinds of data that pass between stages, and how a later stage opens each."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from phasemi.stages.base import Stage, SubjectStage
+from phasemi.storage import read_arrays, read_json, write_json
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from phasemi.datasets.recording import Recording
+    from phasemi.datasets.source import Description
+    from phasemi.preprocessing.trials import Trials
+
+
+@dataclass(frozen=True, kw_only=True)
+class SignalStage(SubjectStage):
+    @property
+    def facts(self) -> Description:
+        """What is known of the subject before any job has run."""
+        source = self.upstream[0]
+        assert isinstance(source, SignalStage)
+        return source.facts
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordingStage(SignalStage):
+    """Writes continuous signal."""
+
+    def load(self) -> Recording:
+        from phasemi.datasets.recording import Recording
+
+        return Recording.load(self.file("_raw.fif"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrialStage(SignalStage):
+    """Writes trials, and a record of those that were dropped."""
+
+    suffixes = ("-epo.fif", ".json")
+
+    def save(self, out: Path, trials: Trials) -> None:
+        trials.save(f"{out}-epo.fif")
+        write_json(f"{out}.json", trials.quality | {"notes": trials.notes})
+
+    def load(self) -> Trials:
+        from phasemi.preprocessing.trials import Trials
+
+        return Trials.load(self.file("-epo.fif"))
+
+    def quality(self) -> dict[str, Any]:
+        return read_json(self.file(".json"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArrayStage(Stage):
+    """Writes labelled arrays: `values`, with the names of its axes in `dims`."""
+
+    suffixes: ClassVar[tuple[str, ...]] = (".npz",)
+
+    def load(self, *names: str) -> dict[str, np.ndarray]:
+        """The named arrays, or all of them."""
+        return read_arrays(self.file(".npz"), *names)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FeatureStage(ArrayStage, SignalStage):
+    """Writes what a decoder's head learns from: `values` and the index, each with a row a trial."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FindingStage(Stage):
+    """Measures what a paper claims, other than an accuracy."""
+
+    @abstractmethod
+    def findings(self) -> dict[str, dict[str, float]]:
+        """By quantity: its value under `strict`, and maybe its interval and `published`."""

@@ -1,0 +1,94 @@
+"""Fetch or verify a file in the download cache."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phasemi.checksums import checksum
+from phasemi.datasets.download import UnavailableError
+from phasemi.paths import slug
+from phasemi.stages.base import Needs, Place, Stage
+from phasemi.storage import read_json, write_json
+
+if TYPE_CHECKING:
+    from phasemi.datasets.source import Remote, Site
+
+
+@dataclass(frozen=True)
+class Receipt:
+    checksums: dict[str, str]  # SHA-256 by path under the cache
+    missing: bool  # the file is optional, and could not be had
+    version: int  # of the format
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fetch(Stage):
+    """Its output is a receipt, never the cached file: Snakemake deletes a failed job's outputs."""
+
+    folder = "download"
+    suffixes = (".json",)
+    needs = Needs(megabytes=1500, minutes=60)
+
+    owner: Place
+    remote: Remote
+    site: Site = field(compare=False)
+
+    @classmethod
+    def pattern(cls) -> str:
+        return "download/{dataset}/{file}"
+
+    @property
+    def wildcards(self) -> dict[str, str]:
+        return {"dataset": slug(self.place.dataset), "file": self.remote.name}
+
+    @property
+    def place(self) -> Place:
+        return self.owner
+
+    @property
+    def target(self) -> Path:
+        return Path(self.site.cache, self.remote.path)
+
+    def run(self, out: Path) -> None:
+        try:
+            files = self.remote.fetch(self.site)
+        except UnavailableError:
+            if not self.remote.optional:
+                raise
+            files = []
+        self.write_receipt(Path(f"{out}.json"), files)
+
+    def write_receipt(self, path: Path, files: Sequence[Path]) -> None:
+        cache = Path(self.site.cache)
+        entries = [
+            {
+                "name": (
+                    file.relative_to(cache) if file.is_relative_to(cache) else file
+                ).as_posix(),
+                "path": str(file),
+                "bytes": file.stat().st_size,
+                "sha256": checksum(file, self.place.memo),
+            }
+            for file in files
+        ]
+        missing = str(self.target) if self.remote.optional and not files else None
+        write_json(path, {"version": 2, "files": entries, "missing": missing})
+
+    def receipt(self) -> Receipt | None:
+        """None if there is no whole one."""
+        try:
+            stored = read_json(self.file(".json"))
+        except (FileNotFoundError, ValueError):
+            return None
+        checksums = {entry.get("name", entry["path"]): entry["sha256"] for entry in stored["files"]}
+        return Receipt(
+            checksums, missing=stored["missing"] is not None, version=stored.get("version", 1)
+        )
+
+    def may_still_arrive(self) -> bool:
+        """Whether fetching again could bring a file that the last fetch went without."""
+        receipt = self.receipt()
+        return receipt is not None and receipt.missing and not self.site.offline

@@ -1,0 +1,58 @@
+"""Band-pass a recording, and remove its eye artefacts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phasemi.stages.base import Needs, Size
+from phasemi.stages.data import RecordingStage
+from phasemi.storage import read_json
+
+if TYPE_CHECKING:
+    from phasemi.choices import Band
+    from phasemi.stages.ica import Ica
+    from phasemi.stages.read import Read
+
+
+@dataclass(frozen=True, kw_only=True)
+class Filter(RecordingStage):
+    folder = "filter"
+    suffixes = ("_raw.fif",)
+    needs = Needs(megabytes=500, bytes_per_sample=40, group="signals")
+
+    recording: Read
+    band: Band
+    fir: bool = False  # MNE's default FIR, in place of the Butterworth
+    ica: Ica | None = None
+    regress_eog: bool = False
+
+    @property
+    def label(self) -> str:
+        return f"{self.band[0]:g}-{self.band[1]:g}Hz"
+
+    @property
+    def size(self) -> Size:
+        return self.recording.size
+
+    def run(self, out: Path) -> None:
+        import mne
+
+        from phasemi.preprocessing import cleaning
+        from phasemi.preprocessing.filtering import usable_band
+
+        signals = cleaning.filter_recording(self.recording.load(), self.band, fir=self.fir)
+        _, high = usable_band(self.band, signals.sfreq)
+        if high < self.band[1]:
+            signals.notes.append(f"At {signals.sfreq:g} Hz, the pass band ends at {high:g} Hz.")
+        if self.ica:
+            ica = mne.preprocessing.read_ica(self.ica.file("-ica.fif"), verbose="error")
+            signals = cleaning.apply_ica(signals, ica)
+            record = read_json(self.ica.file(".json"))
+            removed = "; ".join(record["removed"]) or "none"
+            signals.notes.append(f"Of {record['components']} ICA components, removed: {removed}.")
+        if self.regress_eog:
+            signals = cleaning.regress_eog(signals)
+            signals.notes.append("The EOG channels were regressed out.")
+        signals.save(f"{out}_raw.fif")

@@ -1,0 +1,41 @@
+"""Find the eye components."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phasemi.stages.base import Needs, SubjectStage
+from phasemi.storage import write_json
+
+if TYPE_CHECKING:
+    from phasemi.stages.read import Read
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ica(SubjectStage):
+    folder = "ica"
+    suffixes = ("-ica.fif", ".json")
+    needs = Needs(megabytes=600, bytes_per_sample=16, group="signals")
+
+    recording: Read
+    components: int
+    threshold: float
+    seed: int
+
+    @property
+    def label(self) -> str:
+        return "eyes"
+
+    def run(self, out: Path) -> None:
+        from phasemi.preprocessing.cleaning import fit_ica
+
+        ica, removed = fit_ica(
+            self.recording.load(),
+            components=self.components,
+            threshold=self.threshold,
+            seed=self.seed,
+        )
+        ica.save(f"{out}-ica.fif", overwrite=True, verbose="error")
+        write_json(f"{out}.json", {"components": int(ica.n_components_), "removed": removed})

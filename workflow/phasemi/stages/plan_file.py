@@ -1,0 +1,70 @@
+"""Hand the planned stages to the jobs, as JSON.
+
+A command line cannot hold them: Windows allows 8,191 characters.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import fields, is_dataclass
+from functools import cache
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+from phasemi.stages.base import Stage
+
+
+def dump(stages: Iterable[Stage]) -> str:
+    """`stages` must hold all that they rest on."""
+    return json.dumps({stage.name: _instance(stage) for stage in stages})
+
+
+def load(text: str, name: str) -> Stage:
+    """The stage of that name, equal to the one that was planned."""
+    stored = json.loads(text)
+
+    @cache
+    def stage(name: str) -> Stage:
+        return decode(stored[name])
+
+    def decode(value: Any) -> Any:
+        match value:
+            case list():
+                return tuple(decode(item) for item in value)
+            case {"stage": name}:
+                return stage(name)
+            case {"path": path}:
+                return Path(path)
+            case {"mapping": mapping}:
+                return {key: decode(item) for key, item in mapping.items()}
+            case {"class": cls, "fields": values}:
+                return resolve_name(cls)(**{key: decode(item) for key, item in values.items()})
+        return value
+
+    return stage(name)
+
+
+def _instance(value: Any) -> dict[str, Any]:
+    return {
+        "class": f"{type(value).__module__}:{type(value).__qualname__}",
+        "fields": {part.name: _encode(getattr(value, part.name)) for part in fields(value)},
+    }
+
+
+def _encode(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Stage):
+        return {"stage": value.name}
+    if isinstance(value, tuple):
+        return [_encode(item) for item in value]
+    if isinstance(value, Path):
+        return {"path": str(value)}
+    if isinstance(value, dict):
+        return {"mapping": {key: _encode(item) for key, item in value.items()}}
+    if is_dataclass(value):
+        return _instance(value)
+    raise TypeError(
+        f"A stage cannot hold the {type(value).__name__} {value!r}. Use numbers, text, tuples "
+        "and frozen dataclasses."
+    )

@@ -1,0 +1,32 @@
+"""A record of each finished job: its key, its code and the libraries that it ran under."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from phasemi.stages.base import Stage
+
+
+@dataclass(frozen=True)
+class Provenance:
+    key: str
+    code: str
+    versions: dict[str, str]
+
+
+def _path(stage: Stage) -> Path:
+    return Path(stage.place.results, "provenance", f"{stage.name}.json")
+
+
+def write_provenance(stage: Stage, record: Provenance) -> None:
+    path = _path(stage)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(asdict(record), indent=1), encoding="utf-8")
+
+
+def read_provenance(stage: Stage) -> Provenance | None:
+    """None if the job has left no whole record."""
+    try:
+        return Provenance(**json.loads(_path(stage).read_text(encoding="utf-8")))
+    except (OSError, ValueError):
+        return None

@@ -1,0 +1,84 @@
+"""Turn a subject's files into one recording."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phasemi.checksums import checksum, combined
+from phasemi.errors import PhasemiError
+from phasemi.stages.base import Needs, Place, Size
+from phasemi.stages.data import RecordingStage
+from phasemi.storage import read_json, write_json
+
+if TYPE_CHECKING:
+    from phasemi.datasets.source import Description, Reader
+    from phasemi.stages.fetch import Fetch
+
+
+@dataclass(frozen=True, kw_only=True)
+class Read(RecordingStage):
+    """Its key holds no path and no date. `planning/content.py` says how bytes come into it."""
+
+    folder = "read"
+    suffixes = ("_raw.fif", ".json")
+    needs = Needs(megabytes=500, bytes_per_sample=24, group="signals")
+
+    owner: Place
+    reader: Reader
+    receipts: tuple[Fetch, ...]
+    content: str = ""  # the files' combined checksum; empty for the bytes first downloaded
+    own_files: tuple[str, ...] = field(compare=False)
+    description: Description = field(compare=False)
+    share: float = field(compare=False)  # of the subject's signal
+
+    @property
+    def place(self) -> Place:
+        return self.owner
+
+    @property
+    def label(self) -> str:
+        return "recording"
+
+    @property
+    def facts(self) -> Description:
+        return self.description
+
+    @property
+    def size(self) -> Size:
+        facts = self.description
+        channels = facts.channel_count("all") + len(facts.eog)
+        return Size(channels=channels, sfreq=facts.sfreq, seconds=facts.seconds * self.share)
+
+    def run(self, out: Path) -> None:
+        cached: dict[str, Path] = {}
+        notes = []
+        for fetch in self.receipts:
+            receipt = fetch.receipt()
+            assert receipt is not None
+            cached |= {name: Path(fetch.site.cache, name) for name in receipt.checksums}
+            if receipt.missing:
+                notes.append(
+                    f"{fetch.target.name} is not in the cache and could not be downloaded."
+                )
+        for path in cached.values():
+            if not path.exists():
+                raise PhasemiError(f"{path} has left the cache. Run again with `--forcerun fetch`.")
+
+        names = [*sorted(cached), *self.own_files]
+        checksums = {name: checksum(cached.get(name, name), self.place.memo) for name in names}
+        if self.content and self.content != combined(checksums[name] for name in names):
+            raise PhasemiError("The subject's files have changed since the run began. Run again.")
+
+        recording = self.reader.read([str(path) for path in cached.values()])
+        recording.notes += notes
+        recording.save(f"{out}_raw.fif")
+        write_json(f"{out}.json", checksums)
+
+    def checksums(self) -> dict[str, str] | None:
+        """The SHA-256 of each file that it read, by name; None if it has not run."""
+        try:
+            return read_json(self.file(".json"))
+        except FileNotFoundError:
+            return None

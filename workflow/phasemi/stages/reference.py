@@ -1,0 +1,41 @@
+"""Re-reference a channel set."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phasemi.stages.base import Needs, Size
+from phasemi.stages.data import TrialStage
+
+if TYPE_CHECKING:
+    from phasemi.choices import ChannelSet, ReferenceName
+    from phasemi.stages.epoch import Epoch
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reference(TrialStage):
+    """The set is picked first, or an average would carry the other channels into a control."""
+
+    folder = "reference"
+    needs = Needs(megabytes=500, bytes_per_sample=24, group="signals")
+
+    trials: Epoch
+    reference: ReferenceName
+    channels: ChannelSet = "all"
+
+    @property
+    def label(self) -> str:
+        return f"{self.channels}_{self.reference}"
+
+    @property
+    def size(self) -> Size:
+        return replace(self.trials.size, channels=self.facts.channel_count(self.channels))
+
+    def run(self, out: Path) -> None:
+        from phasemi.preprocessing.referencing import rereference
+
+        trials = self.trials.load()
+        picked = trials.pick(trials.channel_set(self.channels))
+        self.save(out, rereference(picked, self.reference))

@@ -1,0 +1,82 @@
+"""What a decoder learns from: a stage's trials, or a stage's features."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from time import perf_counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from phasemi import channels as channel_sets
+from phasemi.errors import PhasemiError
+from phasemi.evaluation.cross_validation import Samples
+from phasemi.preprocessing.trials import read_header
+from phasemi.stages.data import FeatureStage, TrialStage
+
+if TYPE_CHECKING:
+    from phasemi.choices import ChannelSet
+    from phasemi.models.kinds import Model
+
+INDEX = ("trial", "label", "session", "run")
+
+
+def shared_channels(subjects: Sequence[TrialStage], which: ChannelSet) -> list[str]:
+    """The channels of a set that every subject has, in the first one's order."""
+    first, *others = [read_header(trials.file("-epo.fif")) for trials in subjects]
+    eeg = [name for name in first["eeg"] if all(name in other["eeg"] for other in others)]
+    eog = [name for name in first["eog"] if all(name in other["eog"] for other in others)]
+    return channel_sets.select(which, eeg, eog)
+
+
+def load_samples(
+    data: TrialStage | FeatureStage,
+    *,
+    labels: Sequence[str],
+    model: Model,
+    channels: ChannelSet | list[str] = "all",
+    seed: int = 0,
+) -> Samples:
+    """The trials of `labels`. `channels` picks among trials; features have had theirs picked."""
+    if isinstance(data, FeatureStage):
+        samples = _from_features(data, labels, model, seed)
+    else:
+        samples = _from_trials(data, labels, model, channels, seed)
+    if missing := sorted(set(labels) - set(samples.index["label"])):
+        raise PhasemiError(
+            f"{data.files[0]} holds no usable trial of {', '.join(missing)}. Choose another task, "
+            "or list the subject under `exclude`."
+        )
+    return samples
+
+
+def _from_features(data: FeatureStage, labels: Sequence[str], model: Model, seed: int) -> Samples:
+    stored = data.load()
+    keep = np.isin(stored["label"], labels)
+    return Samples(
+        x=stored["values"][keep],
+        index={name: stored[name][keep] for name in INDEX},
+        estimator=model.build(random_state=seed).head(),
+        feature_seconds=float(stored["seconds_per_trial"]),
+    )
+
+
+def _from_trials(
+    data: TrialStage,
+    labels: Sequence[str],
+    model: Model,
+    channels: ChannelSet | list[str],
+    seed: int,
+) -> Samples:
+    """Label-free features are extracted here, once for all folds."""
+    trials = data.load().of(labels)
+    trials = trials.pick(channels if isinstance(channels, list) else trials.channel_set(channels))
+    decoder = model.build(
+        sfreq=trials.sfreq, ch_names=trials.names, margin=trials.margin, random_state=seed
+    )
+    x = trials.data if hasattr(decoder, "margin") else trials.window()
+    start = perf_counter()
+    if hasattr(decoder, "extract") and len(x):
+        x, decoder = decoder.extract(x), decoder.head()
+    seconds = (perf_counter() - start) / max(len(x), 1)
+    return Samples(x=x, index=trials.index, estimator=decoder, feature_seconds=seconds)

@@ -1,0 +1,118 @@
+"""Cross-validate decoders within one subject."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+from phasemi.stages.base import Needs, SubjectStage
+
+if TYPE_CHECKING:
+    from phasemi.choices import ChannelSet, Condition, Split
+    from phasemi.evaluation.cross_validation import CrossValidation
+    from phasemi.models.kinds import Model
+    from phasemi.stages.data import FeatureStage, TrialStage
+    from phasemi.stages.pool import Pool
+    from phasemi.tasks import Task
+
+
+def channels_for(control: Condition) -> ChannelSet:
+    if control == "frontal" or control == "motor":
+        return control
+    return "all"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decoding:
+    """One decoder, scored on one subject's data in one way."""
+
+    data: TrialStage | FeatureStage
+    task: Task
+    model: Model
+    control: Condition = "none"
+    split: Split = "trial"
+    pool: Pool | None = None  # what other subjects lend, for a model that borrows
+
+
+@dataclass(frozen=True, kw_only=True)
+class WithinSubject(SubjectStage):
+    """One repeat of some decodings. It writes each tested trial's prediction, and the costs."""
+
+    folder = "train"
+    suffixes: ClassVar[tuple[str, ...]] = (".csv", ".json")
+    #: Also score the `published` protocol, at each fold's best test epoch.
+    best_epoch: ClassVar[bool] = False
+
+    decodings: tuple[Decoding, ...]
+    folds: int
+    repeat: int
+    seed: int  # knows the task and the repeat but not the model, so all models share their folds
+    batch: str  # names the decodings, for people
+
+    @property
+    def label(self) -> str:
+        return f"{self.batch}_r{self.repeat}"
+
+    def run(self, out: Path) -> None:
+        from phasemi.stages.progress import write_predictions
+
+        # A generator, so that one decoding's samples are in memory at a time.
+        write_predictions(out, (self._prepare(decoding) for decoding in self.decodings))
+
+    def _prepare(self, decoding: Decoding) -> CrossValidation:
+        from phasemi.evaluation.cross_validation import CrossValidation
+        from phasemi.evaluation.protocols import PROTOCOLS
+        from phasemi.stages.samples import load_samples
+
+        pool = decoding.pool
+        samples = load_samples(
+            decoding.data,
+            labels=decoding.task.labels,
+            model=decoding.model,
+            channels=pool.channel_names() if pool else channels_for(decoding.control),
+            seed=self.seed,
+        )
+        if decoding.control == "shuffled":
+            samples = samples.with_shuffled_labels(self.seed)
+        if decoding.split == "window":
+            samples = samples.by_window()
+        return CrossValidation(
+            names={
+                "subject": self.subject,
+                "task": decoding.task.name,
+                "model": decoding.model.name,
+                "control": decoding.control,
+                "repeat": self.repeat,
+            },
+            samples=samples,
+            folds=samples.folds(decoding.split, count=self.folds, seed=self.seed),
+            protocol=PROTOCOLS[decoding.split],
+            best_epoch=self.best_epoch,
+            fit_params={"cohort": pool.lent_to(self.subject)} if pool else {},
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit(WithinSubject):
+    """Decoders that fit in less time than Python takes to start, and so share a job."""
+
+    prefix = "fit_"
+    needs = Needs(megabytes=1400, minutes=60, group="fits")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Train(WithinSubject):
+    """One network."""
+
+    prefix = "network_"
+    needs = Needs(megabytes=1400, minutes=240)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainAndSave(Train):
+    """One network, scored at its last and at its best epoch. The last weights are saved."""
+
+    prefix = "saved_"
+    suffixes = (".csv", ".json", ".pt")
+    best_epoch = True

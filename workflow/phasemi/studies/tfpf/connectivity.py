@@ -1,0 +1,102 @@
+"""The connectivity and surrogate stages."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from time import perf_counter
+from typing import TYPE_CHECKING
+
+from phasemi.preprocessing.windows import window_starts
+from phasemi.stages.base import Needs, Size, SubjectStage
+from phasemi.stages.data import ArrayStage, FeatureStage
+from phasemi.storage import write_arrays
+
+if TYPE_CHECKING:
+    from phasemi.choices import Band, ChannelSet, Measure
+    from phasemi.stages.epoch import Epoch
+    from phasemi.tasks import Task
+
+
+@dataclass(frozen=True, kw_only=True)
+class Connectivity(FeatureStage):
+    """Each measure in each sliding window: the planes that the 3D-CNN learns from."""
+
+    folder = "connectivity"
+    needs = Needs(group="signals")
+
+    trials: Epoch
+    measures: tuple[Measure, ...]
+    band: Band
+    width: float  # seconds
+    step: float  # seconds
+    channels: ChannelSet = "all"
+
+    @property
+    def label(self) -> str:
+        return f"{self.channels}_step{self.step:g}"
+
+    @property
+    def size(self) -> Size:
+        return replace(self.trials.size, channels=self.facts.channel_count(self.channels))
+
+    def run(self, out: Path) -> None:
+        from phasemi.connectivity.planes import window_planes
+        from phasemi.connectivity.signals import checked
+
+        trials = self.trials.load()
+        trials = trials.pick(trials.channel_set(self.channels))
+        start = perf_counter()
+        x = checked(trials.data, trials.names)
+        planes = window_planes(x, trials.sfreq, self.measures, self.band, self.width, self.step)
+        starts, _ = window_starts(x.shape[-1], trials.sfreq, self.width, self.step)
+        write_arrays(
+            f"{out}.npz",
+            values=planes,
+            dims=["trial", "window", "measure", "channel", "channel"],
+            window=trials.start + starts / trials.sfreq,
+            measure=self.measures,
+            channel=trials.names,
+            seconds_per_trial=(perf_counter() - start) / len(x),
+            **trials.index,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Surrogates(ArrayStage, SubjectStage):
+    """Each trial's edges, tested against phase-randomised copies of it."""
+
+    folder = "surrogates"
+    needs = Needs(minutes=60, group="networks")
+
+    trials: Epoch
+    task: Task
+    measures: tuple[Measure, ...]
+    band: Band
+    count: int
+    seed: int
+
+    @property
+    def label(self) -> str:
+        return self.task.name
+
+    def run(self, out: Path) -> None:
+        from phasemi.connectivity.measures import per_trial
+        from phasemi.connectivity.signals import checked
+        from phasemi.connectivity.surrogates import surrogate_test
+
+        trials = self.trials.load().of(self.task.labels)
+        trials = trials.pick(trials.channel_set("all"))
+        functions = [per_trial(name, trials.sfreq, self.band) for name in self.measures]
+        x = checked(trials.data, trials.names)
+        values, p = surrogate_test(x, functions, n_surrogates=self.count, seed=self.seed)
+        write_arrays(
+            f"{out}.npz",
+            values=values,
+            p=p,
+            dims=["trial", "measure", "channel", "channel"],
+            measure=self.measures,
+            channel=trials.names,
+            positions=trials.positions,
+            **trials.index,
+        )
