@@ -4,11 +4,13 @@ subjects:
   physionet: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]
 tasks: [left_right]
 models:
-  psnet: [psnet, phaser_psnet]
+  psnet: [psnet, slow_lda, psnet_small_start, psnet_butterworth]
+  benchmark: [ensemble, ensemble_no_phase, ensemble_no_cohort, csp_lda, tangent_lr, phase_svm, fbcsp_lda]
 tfpf:
-  subjects: {physionet: [1, 2, 3, 4]}
+  subjects: {physionet: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]} # the fewest that give a verdict
   folds: 3
-  epochs: 5
+  epochs: 6
+  both_readings: false
 psnet:
   subjects: {physionet: [1, 2, 3, 4]}
   tasks: [four_class]

@@ -24,6 +24,7 @@ TINY = {
     "controls": [],
     "budget": "quick",
     "simulation": {"trials": 9},
+    "ica": {"components": 4},
 }
 
 

@@ -53,12 +53,17 @@ def test_it_can_be_run_on_and_loses_nothing(folder, with_records):
     before = scores(folder)
     stages = {file: file.read_bytes() for file in folder.glob("results/stages/*/*/*/*")}
     config = yaml.safe_load((folder / "config.yaml").read_text()) | {"controls": ["shuffled"]}
+    # With the defaults of that time, the scores are the same.
+    config["phase"] |= {"artifacts": "none", "select": None}
+    config["psnet"] |= {"crop_first": False, "weight_decay": 1e-4}
     if not with_records:  # once is enough for the network
         config["studies"], before = ["phase"], before.query("study == 'phase'")
     snakemake(folder, config)
     after = scores(folder)
     assert set(after["control"]) == {"none", "shuffled"}
     plain = after.query("control == 'none'").reset_index(drop=True)
-    pd.testing.assert_frame_equal(plain[before.columns], before)
+    assert list(after.columns[: len(before.columns)]) == list(before.columns)
+    same = before.columns.drop(["ci_low", "ci_high"])  # those intervals were too narrow
+    pd.testing.assert_frame_equal(plain[same], before[same])
     assert stages == {file: file.read_bytes() for file in stages}
     assert (folder / "results/report.html").exists()

@@ -70,7 +70,11 @@ def test_networks_fit_any_ordinary_shape_and_repeat_by_seed(name, sfreq, channel
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_what_a_model_declares_is_true_of_its_estimator(model):
     estimator = model.build()
-    settings = {part.name for part in fields(model) if part.compare} - {"name", "estimator"}
+    settings = {part.name for part in fields(model) if part.compare} - {
+        "name",
+        "estimator",
+        "permutes_up_to",
+    }
     assert settings <= set(estimator.get_params())
     assert model.needs_epochs == ("epochs" in estimator.get_params())
     assert not model.borrows or "cohort" in signature(estimator.head().fit).parameters
@@ -148,14 +152,14 @@ def test_own_linear_algebra_equals_the_libraries():
     x, y = planted(40, 1)
     covariances = shrunk_covariance(x * 1e6)
     np.testing.assert_allclose(covariances[0], oas(x[0].T * 1e6)[0])
-    ours = BankCSP().fit_transform(covariances[:, None], y)
+    ours = BankCSP(shrinkage=0).fit_transform(covariances[:, None], y)
     theirs = CSP(4).fit_transform(covariances, y)
     np.testing.assert_allclose(np.corrcoef(ours.T, theirs.T)[:4, 4:].max(axis=1), 1)
 
     features, targets = x[:, 0, :7] * 1e5, x[:, 1, :2] * 1e5
     ridge = Ridge(ensemble.PENALTY, fit_intercept=False)
     expected = cross_val_predict(ridge, features, targets, cv=LeaveOneOut())
-    np.testing.assert_allclose(ensemble.ridge(features, targets)[1], expected)
+    np.testing.assert_allclose(ensemble.ridge(features)(targets)[1], expected)
 
 
 def test_the_ensemble_borrows_across_gains_and_ignores_the_forehead():

@@ -1,7 +1,7 @@
 import re
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pytest
 import yaml
@@ -9,6 +9,7 @@ import yaml
 from phasemi.commands.cost import estimate
 from phasemi.paths import ROOT
 from phasemi.planning.code import dependencies, entry_modules
+from phasemi.planning.resources import memory_mb
 from phasemi.stages import plan_file
 from phasemi.stages.base import ancestry
 from phasemi.stages.filter import Filter
@@ -42,7 +43,7 @@ def test_rule_all_holds_every_table_and_figure_of_the_papers(default):
 
 
 def test_eight_jobs_fit_in_32_gb(default):
-    assert max(stage.memory_mb for stage in default.stages.values()) <= 4000
+    assert max(memory_mb(stage) for stage in default.stages.values()) <= 4000
 
 
 def test_more_repeats_or_subjects_keep_the_finished_jobs():
@@ -54,9 +55,11 @@ def test_more_repeats_or_subjects_keep_the_finished_jobs():
     assert training([2], 1).items() < training([1, 2], 3).items()
 
 
-def test_studies_with_equal_settings_share_stages(default):
+def test_studies_with_equal_settings_share_stages():
+    plan = planned({"studies": ["phase", "benchmark"], "phase": {"artifacts": "none"}})
+
     def filters(study):
-        exhibits = [o for o in default.outputs if o.name.startswith(f"{study}/physionet")]
+        exhibits = [o for o in plan.outputs if o.name.startswith(f"{study}/physionet")]
         return {name for name, stage in ancestry(exhibits).items() if isinstance(stage, Filter)}
 
     assert filters("benchmark") < filters("phase")
@@ -70,6 +73,18 @@ def test_a_key_follows_the_settings_and_nothing_else(default):
     assert {name: stage.settings for name, stage in moved.stages.items() if name != "report"} == {
         name: stage.settings for name, stage in default.stages.items() if name != "report"
     }
+
+
+def test_stages_in_a_dict_are_inputs_and_odd_values_are_refused(default):
+    @dataclass(frozen=True, kw_only=True)
+    class Mine(Filter):
+        others: dict
+
+    stage = default.of_type(Filter)[0]
+    mine = Mine(recording=stage.recording, band=stage.band, others={"a": stage})
+    assert mine.inputs["others"] == [stage] and stage.name in mine.settings
+    with pytest.raises(TypeError, match="cannot hold the list"):
+        _ = replace(mine, others={"a": [1]}).key
 
 
 def test_a_job_gets_the_stage_that_was_planned(default):
@@ -105,7 +120,7 @@ print(*sys.modules)
 
 def test_a_misspelt_setting_or_a_wrong_input_is_a_type_error(tmp_path):
     (tmp_path / "recipe.py").write_text("""\
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from phasemi.models.registry import TFPF
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter

@@ -10,8 +10,9 @@ from phasemi.preprocessing import cleaning
 from phasemi.preprocessing.epoching import cut_trials
 from phasemi.preprocessing.filtering import analytic, bandpass
 from phasemi.preprocessing.referencing import rereference
-from phasemi.preprocessing.trials import REST, Trials
+from phasemi.preprocessing.trials import Trials
 from phasemi.preprocessing.windows import window_starts
+from phasemi.tasks import REST
 
 
 @pytest.fixture(scope="module")

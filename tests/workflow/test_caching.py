@@ -1,5 +1,6 @@
 """What reruns, through Snakemake itself, on a copy of the checkout."""
 
+import json
 import os
 import re
 import shutil
@@ -31,14 +32,16 @@ def stages(jobs):
     return {job.split("/")[0] for job in jobs}
 
 
-def after_editing(folder, module):
-    file = folder / "workflow" / "phasemi" / module
-    source = file.read_text()
-    file.write_text(source + "EDITED = True\n")
+def after_editing(folder, *modules):
+    files = [folder / "workflow" / "phasemi" / module for module in modules]
+    sources = {file: file.read_text() for file in files}
+    for file, source in sources.items():
+        file.write_text(source + "EDITED = True\n")
     try:
         return would_run(folder)
     finally:
-        file.write_text(source)
+        for file, source in sources.items():
+            file.write_text(source)
 
 
 def test_a_second_run_does_nothing(folder):
@@ -52,7 +55,10 @@ def test_an_added_subject_runs_only_its_own_jobs_and_the_summaries(folder):
 
 
 def test_a_changed_band_reruns_its_dependants(folder):
-    assert stages(would_run(folder, phase={"mu": [7, 13]})) == {"features", "train"} | SUMMARIES
+    assert (
+        stages(would_run(folder, phase={"mu": [7, 13]}))
+        == {"features", "angles", "train"} | SUMMARIES
+    )
 
 
 def test_a_changed_plotting_module_retrains_nothing(folder):
@@ -61,15 +67,26 @@ def test_a_changed_plotting_module_retrains_nothing(folder):
 
 def test_a_changed_numerical_module_reruns_its_users(folder):
     rerun = stages(after_editing(folder, "preprocessing/referencing.py"))
-    assert rerun == {"reference", "features", "train"} | SUMMARIES
+    assert rerun == {"reference", "features", "angles", "train"} | SUMMARIES
     assert not after_editing(folder, "models/eegnet.py")
+
+
+def test_a_changed_limit_or_a_new_kind_of_model_reruns_nothing(folder):
+    assert not after_editing(folder, "planning/resources.py", "models/kinds.py")
 
 
 def test_a_folder_without_snakemakes_records_still_follows_the_config(folder, tmp_path):
     shutil.copytree(folder / "results", tmp_path / "results")
-    assert not jobs_in(snakemake(tmp_path, TINY, "--dry-run", root=folder))
-    jobs = jobs_in(snakemake(tmp_path, TINY | {"phase": {"order": 3}}, "--dry-run", root=folder))
-    assert stages(jobs) == {"features", "train"} | SUMMARIES
+
+    def would_run_here(*target, **changes):
+        return jobs_in(snakemake(tmp_path, TINY | changes, "--dry-run", *target, root=folder))
+
+    assert not would_run_here()
+    jobs = would_run_here("--", "results/scores.csv", phase={"order": 3})
+    assert stages(jobs) == {"features", "train", "score", "scores"}
+    record = tmp_path / "results/provenance/scores.json"  # as if another config had run since
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"key": "another"}))
+    assert would_run_here() == {"scores", "report"}
 
 
 def test_the_report_tells_of_an_upgraded_library(folder, tmp_path):

@@ -19,7 +19,7 @@ from running import TINY, jobs_in, planned, snakemake
 CONFIG = TINY | {
     "datasets": ["bci2a", "lab"],
     "subjects": {"bci2a": [1, 2]},
-    "phase": {"cross_subject": False},
+    "phase": {"cross_subject": False, "artifacts": "none"},
     "data_dir": "cache",
     "offline": True,
 }
@@ -95,7 +95,8 @@ def test_changed_bytes_rerun_just_their_subject(rerun, tmp_path):
     assert [old == new for old, new in zip(before, after, strict=True)] == [1, 1, 0, 1, 1]
     assert not rerun()
 
-    write_bci2a(tmp_path / "cache", 2, runs=1)  # MAT files hold the time of their writing
+    shutil.rmtree(tmp_path / "results/stages/read")  # as someone who frees space would
+    write_bci2a(tmp_path / "cache", 2, runs=3)
     assert subjects(rerun("--dry-run")) == {"bci2a/sub-2"}
 
 

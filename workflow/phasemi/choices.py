@@ -4,7 +4,7 @@ from typing import Literal
 
 Artifacts = Literal["none", "ica", "regression"]
 ChannelSet = Literal["all", "frontal", "motor"]
-Control = Literal["shuffled", "frontal", "motor"]
+Control = Literal["shuffled", "frontal", "motor", "precue"]
 #: A control, or `none` for the plain run.
 Condition = Literal["none"] | Control
 Cut = Literal["quantile", "absolute"]

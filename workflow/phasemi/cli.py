@@ -1,6 +1,7 @@
 """The `phasemi` command."""
 
 import argparse
+import csv
 import os
 import subprocess
 import sys
@@ -45,7 +46,10 @@ def _parser() -> argparse.ArgumentParser:
 
 def _holds_real_scores(folder: Path) -> bool:
     scores = folder / "scores.csv"
-    return scores.exists() and ",False\n" in scores.read_text(encoding="utf-8")
+    if not scores.exists():
+        return False
+    with scores.open(encoding="utf-8", newline="") as file:
+        return any(row.get("simulated") == "False" for row in csv.DictReader(file))
 
 
 def _with(arguments: list[str], option: str, first: str) -> list[str]:

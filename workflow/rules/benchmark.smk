@@ -1,3 +1,4 @@
+from phasemi.report.curves import CurvesFigure
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
 from phasemi.studies.benchmark.figures import AccuracyFigure
@@ -39,11 +40,13 @@ rule benchmark_table:
         RUN_STAGE
 
 
-benchmark_figure_jobs = ExhibitJobs(RUN, AccuracyFigure, pattern="benchmark/{dataset}/{figure}")
+benchmark_figure_jobs = ExhibitJobs(
+    RUN, AccuracyFigure, CurvesFigure, pattern="benchmark/{dataset}/{figure}"
+)
 
 
 rule benchmark_figure:
-    """Draw each method's accuracy by subject."""
+    """Draw each method's accuracy by subject, or the learning curves."""
     input:
         scores=benchmark_figure_jobs.input("scores"),
     output:

@@ -35,6 +35,7 @@ rule fit:
     output:
         predictions=STAGES + "/train/{dataset}/sub-{subject}/fit_{variant}.csv",
         costs=STAGES + "/train/{dataset}/sub-{subject}/fit_{variant}.json",
+        checks=STAGES + "/train/{dataset}/sub-{subject}/fit_{variant}.checks.json",
     log:
         fit_jobs.log,
     benchmark:
@@ -59,6 +60,7 @@ rule fit_across_subjects:
     output:
         predictions=STAGES + "/train/{dataset}/cohort/fit_{variant}.csv",
         costs=STAGES + "/train/{dataset}/cohort/fit_{variant}.json",
+        checks=STAGES + "/train/{dataset}/cohort/fit_{variant}.checks.json",
     log:
         fit_across_subjects_jobs.log,
     benchmark:
@@ -84,6 +86,7 @@ rule train:
     output:
         predictions=STAGES + "/train/{dataset}/sub-{subject}/network_{variant}.csv",
         costs=STAGES + "/train/{dataset}/sub-{subject}/network_{variant}.json",
+        checks=STAGES + "/train/{dataset}/sub-{subject}/network_{variant}.checks.json",
     log:
         train_jobs.log,
     benchmark:
@@ -107,6 +110,7 @@ rule train_and_save:
     output:
         predictions=STAGES + "/train/{dataset}/sub-{subject}/saved_{variant}.csv",
         costs=STAGES + "/train/{dataset}/sub-{subject}/saved_{variant}.json",
+        checks=STAGES + "/train/{dataset}/sub-{subject}/saved_{variant}.checks.json",
         weights=STAGES + "/train/{dataset}/sub-{subject}/saved_{variant}.pt",
     log:
         train_and_save_jobs.log,
@@ -129,6 +133,7 @@ rule score:
         predictions=score_jobs.input("predictions"),
     output:
         scores=STAGES + "/score/{dataset}/sub-{subject}/{variant}.csv",
+        curves=STAGES + "/score/{dataset}/sub-{subject}/{variant}.curves.csv",
     log:
         score_jobs.log,
     benchmark:
@@ -152,6 +157,7 @@ rule score_across_subjects:
         predictions=score_across_subjects_jobs.input("predictions"),
     output:
         scores=STAGES + "/score/{dataset}/cohort/across_{variant}.csv",
+        curves=STAGES + "/score/{dataset}/cohort/across_{variant}.curves.csv",
     log:
         score_across_subjects_jobs.log,
     benchmark:
@@ -175,6 +181,7 @@ rule gather_scores:
         scores=gather_scores_jobs.input("scores"),
     output:
         scores=STAGES + "/score/{dataset}/cohort/all_{variant}.csv",
+        curves=STAGES + "/score/{dataset}/cohort/all_{variant}.curves.csv",
     log:
         gather_scores_jobs.log,
     benchmark:

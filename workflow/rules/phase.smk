@@ -1,5 +1,6 @@
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
+from phasemi.studies.phase.angles import Angles
 from phasemi.studies.phase.features import Features
 from phasemi.studies.phase.figures import AnglesFigure
 from phasemi.studies.phase.tables import PhaseTable
@@ -23,6 +24,28 @@ rule features:
         **features_jobs.resources,
     params:
         **features_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+angles_jobs = Jobs(RUN, Angles)
+
+
+rule angles:
+    """Test whether the classes differ in their mean phases and phase differences."""
+    input:
+        features=angles_jobs.input("features"),
+    output:
+        angles=STAGES + "/angles/{dataset}/cohort/{variant}.npz",
+        findings=STAGES + "/angles/{dataset}/cohort/{variant}.findings.json",
+    log:
+        angles_jobs.log,
+    benchmark:
+        angles_jobs.benchmark
+    resources:
+        **angles_jobs.resources,
+    params:
+        **angles_jobs.params,
     shell:
         RUN_STAGE
 
@@ -63,7 +86,7 @@ phase_figure_jobs = ExhibitJobs(RUN, AnglesFigure, pattern="phase/{dataset}/{fig
 rule phase_figure:
     """Draw Chen and Thompson's Fig. 1."""
     input:
-        features=phase_figure_jobs.input("features"),
+        angles=phase_figure_jobs.input("angles"),
     output:
         png=reported(RESULTS + "/phase/{dataset}/{figure}.png", phase_figure_jobs, "phase"),
         pdf=RESULTS + "/phase/{dataset}/{figure}.pdf",

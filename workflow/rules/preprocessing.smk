@@ -1,5 +1,7 @@
+from phasemi.stages.before_cue import BeforeCue
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
+from phasemi.stages.filter_trials import FilterTrials
 from phasemi.stages.ica import Ica
 from phasemi.stages.reference import Reference
 
@@ -23,6 +25,29 @@ rule ica:
         **ica_jobs.resources,
     params:
         **ica_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+before_cue_jobs = Jobs(RUN, BeforeCue)
+
+
+rule before_cue:
+    """Keep only the signal before each cue, for the precue control."""
+    input:
+        recording=before_cue_jobs.input("recording"),
+    output:
+        recording=STAGES + "/before_cue/{dataset}/sub-{subject}/{variant}_raw.fif",
+    log:
+        before_cue_jobs.log,
+    benchmark:
+        before_cue_jobs.benchmark
+    group:
+        before_cue_jobs.group
+    resources:
+        **before_cue_jobs.resources,
+    params:
+        **before_cue_jobs.params,
     shell:
         RUN_STAGE
 
@@ -71,6 +96,30 @@ rule epoch:
         **epoch_jobs.resources,
     params:
         **epoch_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+filter_trials_jobs = Jobs(RUN, FilterTrials)
+
+
+rule filter_trials:
+    """Band-pass each trial on its own, where a paper crops first."""
+    input:
+        trials=filter_trials_jobs.input("trials"),
+    output:
+        trials=STAGES + "/filter_trials/{dataset}/sub-{subject}/{variant}-epo.fif",
+        quality=STAGES + "/filter_trials/{dataset}/sub-{subject}/{variant}.json",
+    log:
+        filter_trials_jobs.log,
+    benchmark:
+        filter_trials_jobs.benchmark
+    group:
+        filter_trials_jobs.group
+    resources:
+        **filter_trials_jobs.resources,
+    params:
+        **filter_trials_jobs.params,
     shell:
         RUN_STAGE
 

@@ -1,3 +1,4 @@
+from phasemi.report.curves import CurvesFigure
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
 from phasemi.studies.psnet.figures import FiltersFigure, LockingFigure, SpecificPairFigure
@@ -72,14 +73,16 @@ psnet_figure_jobs = ExhibitJobs(
     FiltersFigure,
     LockingFigure,
     SpecificPairFigure,
+    CurvesFigure,
     pattern="psnet/{dataset}/{figure}",
 )
 
 
 rule psnet_figure:
-    """Draw one of Niu et al.'s Figs 1 to 7."""
+    """Draw one of Niu et al.'s Figs 1 to 7, or the learning curves."""
     input:
         synchrony=psnet_figure_jobs.input("synchrony"),
+        scores=psnet_figure_jobs.input("scores"),
     output:
         png=reported(RESULTS + "/psnet/{dataset}/{figure}.png", psnet_figure_jobs, "psnet"),
         pdf=RESULTS + "/psnet/{dataset}/{figure}.pdf",

@@ -63,7 +63,6 @@ rule html_report:
         claims=html_report_jobs.input("claims"),
         exhibits=html_report_jobs.input("exhibits"),
         scores=html_report_jobs.input("scores"),
-        recordings=html_report_jobs.input("recordings"),
     output:
         page=RESULTS + "/report.html",
     log:

@@ -1,6 +1,8 @@
+from phasemi.report.curves import CurvesFigure
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
 from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
+from phasemi.studies.tfpf.density import Density
 from phasemi.studies.tfpf.figures import NetworksFigure, StepFigure, SubjectsFigure
 from phasemi.studies.tfpf.graphs import Graphs
 from phasemi.studies.tfpf.schematics import (
@@ -82,6 +84,28 @@ rule graphs:
         RUN_STAGE
 
 
+density_jobs = Jobs(RUN, Density)
+
+
+rule density:
+    """Set each subject's network density beside their accuracy."""
+    input:
+        graphs=density_jobs.input("graphs"),
+        scores=density_jobs.input("scores"),
+    output:
+        findings=STAGES + "/density/{dataset}/cohort/{variant}.findings.json",
+    log:
+        density_jobs.log,
+    benchmark:
+        density_jobs.benchmark
+    resources:
+        **density_jobs.resources,
+    params:
+        **density_jobs.params,
+    shell:
+        RUN_STAGE
+
+
 tfpf_table_jobs = ExhibitJobs(
     RUN, LiteratureTable, GraphTable, SummaryTable, QualityTable, pattern="tfpf/{dataset}/{table}"
 )
@@ -122,12 +146,13 @@ tfpf_figure_jobs = ExhibitJobs(
     StepFigure,
     SubjectsFigure,
     NetworksFigure,
+    CurvesFigure,
     pattern="tfpf/{dataset}/{figure}",
 )
 
 
 rule tfpf_figure:
-    """Draw one of Fan et al.'s Figs 1 to 10."""
+    """Draw one of Fan et al.'s Figs 1 to 10, or the learning curves."""
     input:
         trials=tfpf_figure_jobs.input("trials"),
         planes=tfpf_figure_jobs.input("planes"),

@@ -7,8 +7,10 @@ from dataclasses import replace
 from threadpoolctl import threadpool_limits
 
 from phasemi.commands import rates
-from phasemi.models.kinds import ConnectivityNetwork, Model, NetworkModel
+from phasemi.models.kinds import ConnectivityNetwork, NetworkModel
+from phasemi.models.model import Model
 from phasemi.planning.plan import Plan
+from phasemi.planning.resources import memory_mb
 from phasemi.report.exhibit import Exhibit
 from phasemi.report.style import FigureStage
 from phasemi.stages.across_subjects import FitAcrossSubjects
@@ -17,6 +19,7 @@ from phasemi.stages.data import FeatureStage, RecordingStage, TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.filter import Filter
+from phasemi.stages.filter_trials import FilterTrials
 from phasemi.stages.ica import Ica
 from phasemi.stages.pool import Pool
 from phasemi.stages.score import CohortScores, Score, ScoreAcrossSubjects
@@ -50,13 +53,9 @@ def _start(stage: Stage) -> float:
             return max(rates.start(f"{_TRAINING}, {model.module}") for model in models)
         case Features() | Groups() | Ica():
             return rates.start(f"{_TRAINING}, phasemi.models.phase_features")
-        case Filter() | RestPredictor():
+        case Filter() | FilterTrials() | RestPredictor():
             return rates.start(f"{_MNE}, scipy.signal")
     return rates.start(_MNE)
-
-
-def _windows(planes: Connectivity) -> int:
-    return max(0, int((planes.size.seconds - planes.width) / planes.step + 1e-6)) + 1
 
 
 def _task_size(data: TrialStage | FeatureStage, task: Task) -> Size:
@@ -80,7 +79,7 @@ def _network(model: NetworkModel, data: Stage, size: Size, folds: int, best_epoc
     epochs, samples = model.epochs or 0, size.trials
     shape: tuple[int, ...]
     if isinstance(data, Connectivity):
-        samples *= _windows(data)
+        samples *= data.windows
         shape = (len(data.measures), size.channels, size.channels)
     elif isinstance(model, ConnectivityNetwork):
         shape = (3, size.channels, size.channels)
@@ -102,7 +101,11 @@ def _decoding(stage: WithinSubject, decoding: Decoding) -> float:
     folds = stage.folds if decoding.split in ("trial", "window") else 3
     if isinstance(model, NetworkModel):
         return _loading(data) + _network(model, data, size, folds, stage.best_epoch)
-    return _loading(data) + _fit(model, data, size, folds)
+    seconds = _loading(data) + _fit(model, data, size, folds)
+    if decoding.gets_p_value:
+        # About half of the permutations run, and each fit reuses what needs no label.
+        seconds += stage.permutations / 2 * folds * rates.refit(model, size.channels, size.sfreq)
+    return seconds
 
 
 def _across_subjects(stage: FitAcrossSubjects) -> float:
@@ -133,7 +136,7 @@ def _work(stage: Stage) -> float:
             rate = rates.measures(
                 stage.measures, size.channels, size.sfreq, seconds, surrogate=False
             )
-            return signal + size.trials * _windows(stage) * rate
+            return signal + size.trials * stage.windows * rate
         case Surrogates():
             size = stage.trials.size
             rate = rates.measures(
@@ -155,7 +158,7 @@ def disk_mb(stage: Stage) -> float:
             values = stage.size.samples
         case Connectivity():
             size = stage.size
-            values = size.trials * _windows(stage) * len(stage.measures) * size.channels**2
+            values = size.trials * stage.windows * len(stage.measures) * size.channels**2
         case Surrogates():
             values = 6 * stage.trials.size.trials * stage.trials.size.channels**2
         case Wpli():
@@ -185,7 +188,7 @@ def estimate(plan: Plan, cores: int) -> str:
         lines.append(row(study, ancestry(own)))
     lines.append(row("total", plan.stages))
     hours = sum(seconds.values()) / 3600
-    largest = max(stage.memory_mb for stage in plan.stages.values())
+    largest = max(memory_mb(stage) for stage in plan.stages.values())
     lines += [
         "",
         f"Budget: {plan.config.budget}. About {hours / cores:.2f} hours on {cores} cores, "

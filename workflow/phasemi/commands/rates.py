@@ -16,7 +16,8 @@ from phasemi.connectivity.surrogates import surrogate_test
 from phasemi.datasets.physionet import CHANNELS
 from phasemi.datasets.recording import Recording
 from phasemi.datasets.simulated import simulate
-from phasemi.models.kinds import Model
+from phasemi.evaluation.permutation import refitter
+from phasemi.models.model import Model
 from phasemi.preprocessing.cleaning import filter_recording, fit_ica
 
 
@@ -30,6 +31,10 @@ def _seconds(work: Callable[[], object], warm: bool = True) -> float:
 
 def _noise(*shape: float) -> np.ndarray:
     return np.random.default_rng(0).normal(0, 1e-5, [round(n) for n in shape]).astype(np.float32)
+
+
+def _names(channels: int) -> list[str]:
+    return [*CHANNELS.split(), *map(str, range(channels))][:channels]
 
 
 @cache
@@ -80,12 +85,20 @@ def wpli(channels: int) -> float:
 @cache
 def decoder(kind: Model, channels: int, sfreq: float, seconds: float) -> tuple[float, float]:
     """Per trial: its features, and its share of a fit."""
-    names = [*CHANNELS.split(), *map(str, range(channels))][:channels]
-    model = kind.build(sfreq=sfreq, ch_names=names)
+    model = kind.build(sfreq=sfreq, ch_names=_names(channels))
     x, y = _noise(32, channels, sfreq * seconds), np.arange(32) % 2
     features = model.extract(x)
     extract = _seconds(lambda: model.extract(x), warm=False)
     return extract / len(x), _seconds(lambda: model.head().fit(features, y)) / len(x)
+
+
+@cache
+def refit(kind: Model, channels: int, sfreq: float) -> float:
+    """Per fold of one permutation."""
+    model = kind.build(sfreq=sfreq, ch_names=_names(channels))
+    features, y = model.extract(_noise(48, channels, sfreq)), np.arange(40) % 2
+    fit = refitter(model.head(), features[:40], features[40:], {})
+    return _seconds(lambda: fit(y))
 
 
 @cache

@@ -12,42 +12,58 @@ class Budget:
     epochs: int = 0
     tfpf_epochs: int = 0
     surrogates: int = 0
+    permutations: int = 0
 
 
 #: Settings by budget and study. A mapping gives a value per dataset, with "" for the others.
 BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
     "quick": {
-        "phase": {"folds": 5, "repeats": 1},
+        "phase": {"folds": 5, "repeats": 1, "permutations": 39},
         "tfpf": {"folds": 3, "repeats": 1, "epochs": 4, "surrogates": 40},
         "psnet": {
             "folds": 3,
             "repeats": 1,
             "epochs": 30,
+            "permutations": 39,
         },
-        "wpli": {"folds": 5, "repeats": 1, "surrogates": 40},
-        "benchmark": {"folds": 5, "repeats": 1, "epochs": 30, "tfpf_epochs": 4},
+        "wpli": {"folds": 5, "repeats": 1, "surrogates": 40, "permutations": 39},
+        "benchmark": {"folds": 5, "repeats": 1, "epochs": 30, "tfpf_epochs": 4, "permutations": 39},
     },
     "standard": {
-        "phase": {"folds": 10, "repeats": 1},
+        "phase": {"folds": 10, "repeats": 1, "permutations": 99},
         "tfpf": {"folds": 5, "repeats": 1, "epochs": 10, "surrogates": 200},
         "psnet": {
             "folds": {"bci2a": 4, "": 7},
             "repeats": 1,
             "epochs": 200,
+            "permutations": 99,
         },
-        "wpli": {"folds": 10, "repeats": 1, "surrogates": 200},
-        "benchmark": {"folds": 5, "repeats": 3, "epochs": 100, "tfpf_epochs": 10},
+        "wpli": {"folds": 10, "repeats": 1, "surrogates": 200, "permutations": 99},
+        "benchmark": {
+            "folds": 5,
+            "repeats": 3,
+            "epochs": 100,
+            "tfpf_epochs": 10,
+            "permutations": 99,
+        },
     },
     "paper": {
-        "phase": {"folds": 10, "repeats": 1},
+        "phase": {"folds": 10, "repeats": 1, "permutations": 999},
         "tfpf": {"folds": 10, "repeats": 10, "epochs": 100, "surrogates": 200},
         "psnet": {
             "folds": {"bci2a": 4, "": 7},
             "repeats": 10,
             "epochs": 800,
+            "permutations": 999,
         },
-        "wpli": {"folds": 10, "repeats": 1, "surrogates": 200},
-        "benchmark": {"folds": 5, "repeats": 5, "epochs": 800, "tfpf_epochs": 100},
+        "wpli": {"folds": 10, "repeats": 1, "surrogates": 200, "permutations": 999},
+        "benchmark": {
+            "folds": 5,
+            "repeats": 5,
+            "epochs": 800,
+            "tfpf_epochs": 100,
+            "permutations": 999,
+        },
     },
 }
 

@@ -81,7 +81,7 @@ class Config(Section):
     `hands_real`, `feet_real` and `all_classes`. Unset means each paper's own."""
     models: dict[Study, Names] = {}
     """Per study, a list: `{psnet: [psnet, eegnet]}`. Unset means each paper's own."""
-    controls: Annotated[list[Control], Items, Unique] = ["shuffled", "frontal", "motor"]
+    controls: Annotated[list[Control], Items, Unique] = ["shuffled", "frontal", "motor", "precue"]
     """Controls to run; may be empty."""
     control_models: Literal["main", "all"] = "main"
     """Whether the controls run on each study's `main` model or on `all` models."""

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import NonNegativeFloat
+from pydantic import NonNegativeFloat, NonNegativeInt
 
 from phasemi.choices import Artifacts, Cut, Measure, ReferenceName
 from phasemi.config.fields import (
@@ -36,6 +36,9 @@ class StudySettings(Section):
     """Cross-validation folds; unset takes the budget's."""
     repeats: Count | None = None
     """Repeats of the cross-validation, each a job of its own; unset takes the budget's."""
+    permutations: NonNegativeInt | None = None
+    """Most label permutations behind a cheap decoder's p value; 0 gives none, and unset takes the
+    budget's."""
 
 
 class PhaseSettings(StudySettings):
@@ -51,11 +54,13 @@ class PhaseSettings(StudySettings):
     """Length of the short windows for the mean phase, in seconds."""
     reference: ReferenceName = "average"
     """`average`, `bipolar`, `laplacian` or `none`."""
-    artifacts: Artifacts = "none"
+    artifacts: Artifacts = "ica"
     """Remove eye artefacts by `ica`, by `regression` on EOG channels, or `none`."""
     reject: Positive | None = 4
     """Drop flagged trials, and those whose swing lies this many robust deviations above the
     median; null keeps all."""
+    select: Count | None = 16
+    """Features to keep, by their F statistic on the training trials; null keeps all."""
     cross_subject: bool = True
     """Also score leave-one-subject-out."""
 
@@ -82,6 +87,8 @@ class TfpfSettings(StudySettings):
     """Windows in a batch."""
     centre: bool = True
     """Subtract the training windows' mean from the planes; without it, training often fails."""
+    both_readings: bool = True
+    """Also score the first task with `centre` the other way, since the paper does not say."""
     graph_measures: Measures = ["pcc", "coherence", "plv"]
     """Measures for the graphs, from the same list as `measures`."""
     surrogates: Count | None = None
@@ -99,6 +106,8 @@ class PsnetSettings(StudySettings):
     """Pass band, in Hz."""
     fir: bool = True
     """Filter with MNE's default FIR; false takes the Butterworth of the other studies."""
+    crop_first: bool = True
+    """Cut the trials and then filter each, as the paper does; false filters the whole recording."""
     window: Window | None = None
     """Seconds after the cue; unset means 0 to 1 on PhysioNet, and 0.5 to 1.5 elsewhere."""
     epochs: Count | None = None
@@ -107,7 +116,7 @@ class PsnetSettings(StudySettings):
     """Adam's learning rate."""
     batch_size: Folds = 16
     """Trials in a batch."""
-    weight_decay: NonNegativeFloat = 1e-4
+    weight_decay: NonNegativeFloat = 0
     """Adam's weight decay."""
 
 
@@ -129,7 +138,7 @@ class WpliSettings(StudySettings):
     debiased: bool = False
     """Use the debiased estimator of squared wPLI."""
     surrogates: Count | None = None
-    """Trial-shuffled surrogates, and label permutations; unset takes the budget's."""
+    """Sign-flipped surrogates, and label permutations; unset takes the budget's."""
     alpha: Share = 0.05
     """An edge passes at p below this."""
     q: Share = 0.7

@@ -34,29 +34,34 @@ class BandWpli:
         self.z = np.concatenate([z[..., times] for z in transforms], axis=-1)
         self.kind = DEBIASED if debiased else WPLI
 
-    def of(self, trials: np.ndarray, size: int) -> np.ndarray:
+    def of(self, trials: np.ndarray, size: int, signs: np.ndarray | None = None) -> np.ndarray:
         """The mean over disjoint sets of `size` trials, so that every condition has the same bias.
 
-        `trials` is a list of trial positions, or one such list per channel.
+        `trials` lists positions. `signs`, if given, is ±1 for each channel and each of these.
         """
-        channels = len(self.z)
-        rows, total = np.arange(channels)[:, None], 0.0
-        starts = range(0, trials.shape[-1] - size + 1, size)
+        channels, total = len(self.z), 0.0
+        starts = range(0, len(trials) - size + 1, size)
         for start in starts:
-            index = lag_index(self.z[rows, trials[..., start : start + size]], self.kind)
+            chosen = slice(start, start + size)
+            z = self.z[:, trials[chosen]]
+            index = lag_index(z if signs is None else z * signs[:, chosen, None], self.kind)
             total = total + index.reshape(channels, channels, -1, POINTS_PER_BAND).mean(axis=-1)
         return np.moveaxis(np.asarray(total) / len(starts), -1, 0)
 
     def test(
         self, trials: np.ndarray, size: int, n_surrogates: int, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
-        """wPLI, and p values against surrogates in which each channel's trials are shuffled."""
+        """wPLI, and p values against surrogates that flip each trial of each channel at random.
+
+        Shuffling each channel's trials would also break the loudness that channels share from
+        trial to trial. Loud trials raise wPLI's bias, so many null edges would then pass.
+        """
         trials = rng.permutation(trials)
         observed = self.of(trials, size)
         exceeded = np.ones_like(observed)
         for _ in range(n_surrogates):
-            shuffled = rng.permuted(np.tile(trials, (len(self.z), 1)), axis=1)
-            exceeded += self.of(shuffled, size) >= observed
+            signs = rng.choice(np.array([-1, 1], np.float32), (len(self.z), len(trials)))
+            exceeded += self.of(trials, size, signs) >= observed
         return observed, exceeded / (1 + n_surrogates)
 
     def contrast(

@@ -28,7 +28,17 @@ class Bci2a(Source):
     def describe(self, subject: str) -> Description:
         counts = dict.fromkeys(LABELS, 144)
         eeg = tuple(CHANNELS.split())
-        return Description(eeg, 250.0, counts, 4.0, 4650, EOG, sessions=2, runs=12)
+        return Description(
+            eeg=eeg,
+            sfreq=250.0,
+            counts=counts,
+            task_seconds=4.0,
+            seconds=4650,
+            eog=EOG,
+            pause=3.5,
+            sessions=2,
+            runs=12,
+        )
 
     def request(
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool

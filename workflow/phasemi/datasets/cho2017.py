@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from phasemi.datasets.download import ensure, through_moabb
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
-from phasemi.tasks import executed
+from phasemi.tasks import executed, is_executed
 
 if TYPE_CHECKING:
     from phasemi.datasets.recording import Recording
@@ -35,7 +35,17 @@ class Cho2017(Source):
         counts |= {executed(f"{side}_hand"): 20 for side in SIDES}
         seconds = 7 * sum(counts.values()) + 60
         return Description(
-            tuple(CHANNELS.split()), 512.0, counts, 3.0, seconds, span=(-2.0, 5.0), has_rest=True
+            eeg=tuple(CHANNELS.split()),
+            sfreq=512.0,
+            counts=counts,
+            task_seconds=3.0,
+            seconds=seconds,
+            span=(-2.0, 5.0),
+            pause=1023 / 512,
+            runs_of={
+                label: ("movement",) if is_executed(label) else ("imagery",) for label in counts
+            },
+            has_rest=True,
         )
 
     def request(

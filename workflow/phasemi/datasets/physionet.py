@@ -47,7 +47,19 @@ class PhysioNet(Source):
 
     def describe(self, subject: str) -> Description:
         counts = {label: 22 for labels in RUNS.values() for label in labels}
-        return Description(tuple(CHANNELS.split()), SFREQ, counts, 4.0, 1560, has_rest=True, runs=3)
+        return Description(
+            eeg=tuple(CHANNELS.split()),
+            sfreq=SFREQ,
+            counts=counts,
+            task_seconds=4.0,
+            seconds=1560,
+            pause=4.1,
+            runs_of={
+                label: tuple(str(run) for run in RUNS if label in RUNS[run]) for label in counts
+            },
+            has_rest=True,
+            runs=3,
+        )
 
     def request(
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool

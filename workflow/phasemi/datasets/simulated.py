@@ -65,8 +65,20 @@ class Simulated(Source):
         counts = dict.fromkeys(LAGS, self.per_run * IMAGERY_RUNS)
         counts |= {executed(label): self.per_run * MOVEMENT_RUNS for label in LAGS}
         seconds = sum(counts.values()) * (TASK_SECONDS + PAUSE_SECONDS) + REST_SECONDS
-        eeg = tuple(CHANNELS.split())
-        return Description(eeg, SFREQ, counts, TASK_SECONDS, seconds, has_rest=True, runs=3)
+        runs = numbered(IMAGERY_RUNS + MOVEMENT_RUNS)
+        runs_of = dict.fromkeys(LAGS, runs[:IMAGERY_RUNS])
+        runs_of |= {executed(label): runs[IMAGERY_RUNS:] for label in LAGS}
+        return Description(
+            eeg=tuple(CHANNELS.split()),
+            sfreq=SFREQ,
+            counts=counts,
+            task_seconds=TASK_SECONDS,
+            seconds=seconds,
+            pause=PAUSE_SECONDS,
+            runs_of=runs_of,
+            has_rest=True,
+            runs=IMAGERY_RUNS,
+        )
 
     def request(
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,11 +30,19 @@ class Description:
     seconds: float  # length of all the signal
     eog: tuple[str, ...] = ()
     span: tuple[float, float] = (-2.0, 4.0)  # seconds around the cue that the trials hold
+    pause: float = 2.0  # seconds before a cue that are recorded, and free of the previous task
+    #: The runs that hold each label; empty where every run holds all, or where that is unknown.
+    runs_of: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     has_rest: bool = False
     sessions: int = 1
     runs: int = 1
     notes: tuple[str, ...] = ()
     origin: str = ""  # where the subject is listed, for messages; empty if the counts are nominal
+
+    def in_different_runs(self, labels: Sequence[str]) -> bool:
+        """Whether two of these classes never share a run, so that the run gives the class away."""
+        runs = [set(self.runs_of[label]) for label in labels if label in self.runs_of]
+        return any(not first & second for first, second in combinations(runs, 2))
 
     def channel_count(self, which: ChannelSet) -> int:
         if which == "all" and not self.eeg:

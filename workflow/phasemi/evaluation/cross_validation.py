@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from phasemi.evaluation.folds import Fold, held_out_folds, shuffled, stratified_folds
+from phasemi.evaluation.folds import Fold, held_out_folds, run_groups, shuffled, stratified_folds
+from phasemi.evaluation.permutation import permutation_p
 from phasemi.evaluation.protocols import FoldResult, run_fold
 
 
@@ -33,7 +34,8 @@ class Samples:
         """`count` shuffled folds of the samples, or a fold for each `run` or `session`."""
         labels = self.index["label"]
         if split == "run":
-            return held_out_folds(self.index["session"] + self.index["run"], labels)
+            runs = self.index["session"] + "/" + self.index["run"]
+            return held_out_folds(run_groups(runs, labels), labels)
         if split == "session":
             return held_out_folds(self.index["session"], labels)
         return stratified_folds(labels, count, seed)
@@ -52,6 +54,7 @@ def pooled(by_subject: Mapping[str, Samples]) -> Samples:
 class FoldRecord:
     predictions: list[dict[str, Any]]  # a row for each protocol and tested sample
     costs: list[dict[str, Any]]  # a row for each protocol
+    curve: list[dict[str, Any]]  # a row for each watched epoch
     weights: dict[str, Any] | None  # with the trials that were held out from them
 
 
@@ -62,6 +65,9 @@ class CrossValidation:
     folds: Sequence[Fold]
     protocol: str
     best_epoch: bool = False  # also score `published`, and keep the last epoch's weights
+    curve: bool = False  # record a network's learning curve
+    permutations: int = 0  # for a p value
+    seed: int = 0  # of the permutations
     fit_params: dict[str, Any] = field(default_factory=dict)
 
     def fold(self, number: int) -> FoldRecord:
@@ -77,17 +83,33 @@ class CrossValidation:
             test=(x[test], labels[test]),
             protocol=self.protocol,
             best_epoch=self.best_epoch,
+            curve=self.curve,
             **self.fit_params,
         )
         weights = None
         if self.best_epoch:
             held_out = self.samples.index["trial"][test].tolist()
             weights = estimator.state() | {"test_trials": held_out}
+        tested = self.names | {"protocol": self.protocol, "fold": number, "tested": len(test)}
         return FoldRecord(
             predictions=self._predictions(result, number, test),
             costs=self._costs(result, tested=len(test)),
+            curve=[tested | point for point in result.curve],
             weights=weights,
         )
+
+    def test(self) -> dict[str, Any]:
+        """Its names, with the permutation p value of its accuracy."""
+        p = permutation_p(
+            self.samples.estimator,
+            self.samples.x,
+            self.samples.index["label"],
+            self.folds,
+            permutations=self.permutations,
+            seed=self.seed,
+            **self.fit_params,
+        )
+        return self.names | {"protocol": self.protocol, "p_value": p}
 
     def _predictions(self, result: FoldResult, fold: int, test: np.ndarray) -> list[dict[str, Any]]:
         rows = []

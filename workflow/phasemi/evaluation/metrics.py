@@ -4,13 +4,18 @@ They are computed from the confusion matrix here, since importing scikit-learn w
 a scoring job's time. The tests hold them equal to scikit-learn's.
 """
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 
 Z95 = 1.959963984540054
+#: In a cross-validation, each trial is tested by the others and helps to test them. That up to
+#: doubles the variance of the accuracy, so an interval counts each trial as half a one.
+DEPENDENCE = 2
 
 
-def wilson(accuracy: float, trials: int) -> tuple[float, float]:
+def wilson(accuracy: float, trials: float) -> tuple[float, float]:
     """Wilson's 95% interval for a proportion."""
     spread = Z95**2 / trials
     half = np.sqrt(spread * accuracy * (1 - accuracy) + spread**2 / 4)
@@ -37,6 +42,18 @@ def metrics(labels: np.ndarray, predicted: np.ndarray) -> dict[str, float]:
     }
 
 
+def caveat(predictions: pd.DataFrame) -> str:
+    """What a reader of these predictions' score must know."""
+    notes = []
+    runs = predictions["session"] + "/" + predictions["run"]
+    by_class = [set(own) for _, own in runs.groupby(predictions["label"].to_numpy())]
+    if any(not first & second for first, second in combinations(by_class, 2)):
+        notes.append("classes come from different runs")
+    if "window" in predictions and predictions["window"].notna().any():
+        notes.append("split by window, our guess at the paper's protocol")
+    return "; ".join(notes)
+
+
 def score(predictions: pd.DataFrame, best_repeat: bool = False) -> dict[str, float]:
     """Pool the folds of each repeat, then average the repeats, or take the best one.
 
@@ -48,7 +65,7 @@ def score(predictions: pd.DataFrame, best_repeat: bool = False) -> dict[str, flo
     )
     chosen = repeats.loc[repeats["accuracy"].idxmax()] if best_repeat else repeats.mean()
     trials = predictions["trial"].nunique()
-    low, high = wilson(chosen["accuracy"], trials)
+    low, high = wilson(chosen["accuracy"], trials / DEPENDENCE)
     first = {"accuracy": chosen["accuracy"], "n_trials": trials, "ci_low": low, "ci_high": high}
     counts = {"n_folds": predictions["fold"].nunique(), "n_repeats": len(repeats)}
     return first | chosen.to_dict() | counts

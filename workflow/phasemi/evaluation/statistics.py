@@ -4,11 +4,15 @@ import numpy as np
 import scipy  # its submodules load on first use
 from numpy.typing import ArrayLike
 
+#: On fewer values, an interval would span nearly all that is possible. Tables show the values.
+FEWEST_FOR_INTERVAL = 4
+FEWEST_FOR_CORRELATION_INTERVAL = 8
+
 
 def mean_interval(values: ArrayLike) -> tuple[float, float]:
-    """Student's 95% interval of the mean; NaN for a single value."""
+    """Student's 95% interval of the mean; NaN for too few values."""
     values = np.asarray(values, float)
-    if len(values) < 2:
+    if len(values) < FEWEST_FOR_INTERVAL:
         return np.nan, np.nan
     error = values.std(ddof=1) / np.sqrt(len(values))
     half = scipy.special.stdtrit(len(values) - 1, 0.975) * error
@@ -32,6 +36,32 @@ def paired_p(differences: ArrayLike) -> float:
     return float(scipy.stats.wilcoxon(differences).pvalue) if differences.any() else 1.0
 
 
+def friedman_p(table: np.ndarray) -> float:
+    """Do the columns of (subjects, conditions) differ? Friedman's test, or Wilcoxon's for two."""
+    subjects, conditions = table.shape
+    if subjects < 2 or conditions < 2:
+        return np.nan
+    if conditions == 2:
+        return paired_p(table[:, 0] - table[:, 1])
+    if not np.ptp(table, axis=1).any():
+        return 1.0
+    return float(scipy.stats.friedmanchisquare(*table.T).pvalue)
+
+
+def difference_interval(first: ArrayLike, second: ArrayLike) -> tuple[float, float]:
+    """Welch's 95% interval for the difference between two unpaired means."""
+    if min(np.size(first), np.size(second)) < FEWEST_FOR_INTERVAL:
+        return np.nan, np.nan
+    low, high = scipy.stats.ttest_ind(first, second, equal_var=False).confidence_interval()
+    return float(low), float(high)
+
+
+def quantile_interval(values: ArrayLike, q: float) -> tuple[float, float]:
+    """A 95% interval for a quantile, from the order statistics; NaN for too few values."""
+    low, high = scipy.stats.quantile_test(values, p=q).confidence_interval()
+    return (float(low), float(high)) if np.isfinite([low, high]).all() else (np.nan, np.nan)
+
+
 def correlation(x: np.ndarray, y: np.ndarray) -> dict[str, float]:
     """Pearson's r with p and a 95% interval; NaN with under four pairs or a constant side."""
     known = np.isfinite(x) & np.isfinite(y)
@@ -40,17 +70,35 @@ def correlation(x: np.ndarray, y: np.ndarray) -> dict[str, float]:
         return {"n": len(x)} | dict.fromkeys(("r", "r low", "r high", "p"), np.nan)
     result = scipy.stats.pearsonr(x, y)
     low, high = result.confidence_interval()
+    if len(x) < FEWEST_FOR_CORRELATION_INTERVAL:
+        low = high = np.nan
     return {"n": len(x), "r": result.statistic, "r low": low, "r high": high, "p": result.pvalue}
 
 
 def leave_one_out(predictor: np.ndarray | None, target: np.ndarray) -> np.ndarray:
-    """Each target as predicted from the others: by a straight line, or by their mean for None."""
-    columns = [np.ones(len(target))]
+    """Each target as predicted from the others: by a straight line, or by their mean for None.
+
+    `target` is (subjects,), or (sets, subjects) for several sets of targets at once.
+    """
+    columns = [np.ones(target.shape[-1])]
     if predictor is not None:
         columns.append(predictor)
-    design, others = np.column_stack(columns), ~np.eye(len(target), dtype=bool)
-    fits = [np.linalg.lstsq(design[rest], target[rest], rcond=None)[0] for rest in others]
-    return (design * fits).sum(axis=1)
+    design = np.column_stack(columns)
+    weights = np.zeros((len(design), len(design)))  # of the others' targets, in each prediction
+    for left_out, others in enumerate(~np.eye(len(design), dtype=bool)):
+        weights[left_out, others] = design[left_out] @ np.linalg.pinv(design[others])
+    return target @ weights.T
+
+
+def prediction_p(predictor: np.ndarray, target: np.ndarray, permutations: int = 1999) -> float:
+    """Does the line predict left-out targets better than it predicts permuted ones? One-sided.
+
+    A paired test of its errors against the mean's would not do: those errors share their data.
+    """
+    rng = np.random.default_rng(0)
+    targets = np.vstack([target, rng.permuted(np.tile(target, (permutations, 1)), axis=1)])
+    errors = np.sum((leave_one_out(predictor, targets) - targets) ** 2, axis=1)
+    return float(np.mean(errors <= errors[0] + 1e-9))
 
 
 def circular_test(

@@ -1,5 +1,6 @@
 """k-means groups of subjects."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,20 +41,45 @@ def stability(features: np.ndarray, groups: np.ndarray, resamples: int, seed: in
     return float(np.mean(scores)) if scores else np.nan
 
 
-def group_subjects(
-    features: np.ndarray, accuracy: np.ndarray, k: int | None, resamples: int = 50, seed: int = 0
-) -> Grouping | None:
-    """Group the rows of (subjects, features), standardised. `k=None` takes the best silhouette.
+def as_points(blocks: Sequence[np.ndarray]) -> np.ndarray:
+    """Blocks of (subjects, features) as a point for each subject, with all blocks weighing alike.
 
-    Returns None where there are no more distinct subjects than groups.
+    Columns are standardised. Unweighted, four accuracies would vanish among thousands of edges.
     """
-    distinct = len(np.unique(features, axis=0)) if features.size else 0
-    if distinct <= (k or 2):
-        return None
-    features = StandardScaler().fit_transform(features)
+    standardised = [StandardScaler().fit_transform(block) for block in blocks]
+    features = np.hstack(
+        [block / (np.sqrt(block.var(axis=0).sum()) or 1) for block in standardised]
+    )
     # Rotating into the subjects' span keeps all distances, and makes thousands of edges cheap.
     left, sizes, _ = np.linalg.svd(features, full_matrices=False)
-    features = left * sizes
+    return left * sizes
+
+
+def partition(points: np.ndarray, k: int, seed: int, starts: int = 20) -> tuple[np.ndarray, float]:
+    """k-means groups and their silhouette; NaN if there are no more distinct points than groups."""
+    if len(np.unique(points.round(9), axis=0)) <= k:
+        return np.zeros(len(points), int), np.nan
+    groups = _kmeans(points, k, seed, starts)
+    return groups, float(metrics.silhouette_score(points, groups))
+
+
+def group_subjects(
+    features: np.ndarray | Sequence[np.ndarray],
+    accuracy: np.ndarray,
+    k: int | None,
+    resamples: int = 50,
+    seed: int = 0,
+) -> Grouping | None:
+    """Group the rows of (subjects, features), or of several such blocks.
+
+    `k=None` takes the best silhouette. Returns None where there are no more distinct subjects
+    than groups.
+    """
+    blocks = [features] if isinstance(features, np.ndarray) else features
+    distinct = len(np.unique(np.hstack(blocks), axis=0)) if blocks[0].size else 0
+    if distinct <= (k or 2):
+        return None
+    features = as_points(blocks)
     candidates = range(2, min(max(LARGEST_K, k or 0), distinct - 1) + 1)
     fits = {n: _kmeans(features, n, seed, 20) for n in candidates}
     silhouettes = {n: float(metrics.silhouette_score(features, fit)) for n, fit in fits.items()}

@@ -13,5 +13,6 @@ from .phase_features import PhaseFeatureClassifier as PhaseFeatureClassifier
 from .psnet import PSNetClassifier as PSNetClassifier
 from .shallownet import ShallowNetClassifier as ShallowNetClassifier
 from .shallownet_cropped import CroppedShallowNetClassifier as CroppedShallowNetClassifier
+from .slow_potentials import SlowPotentialClassifier as SlowPotentialClassifier
 from .tangent_lr import TangentLRClassifier as TangentLRClassifier
 from .tfpf import TFPFClassifier as TFPFClassifier

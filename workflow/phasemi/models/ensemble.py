@@ -1,6 +1,6 @@
 """Our own decoder: re-centred covariance and phase matrices, with help from other subjects."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +18,8 @@ from phasemi.models.layers.covariances import shrunk_covariance
 from phasemi.preprocessing.filtering import analytic
 
 PENALTY = 4.0  # of the ridge; about that of a logistic regression with C = 1
+#: Other subjects' `recentred` vectors, and their labels.
+Cohort = tuple[np.ndarray, ...]
 
 
 def centres(matrices: np.ndarray) -> list[np.ndarray]:
@@ -35,12 +37,18 @@ def recentred(matrices: np.ndarray, at: Sequence[np.ndarray] | None = None) -> n
     return np.stack([tangent_space(view, centre) for view, centre in views], axis=1)
 
 
-def ridge(x: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Coefficients, and each row's prediction by a fit to all the other rows, in closed form."""
+def ridge(x: np.ndarray) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]:
+    """A function from targets to the coefficients, and to each row's prediction by a fit to all
+    the other rows. Both are in closed form, and the costly part is done before it is returned."""
     left, sizes, right = np.linalg.svd(x, full_matrices=False)
-    coefficients = right.T * (sizes / (sizes**2 + PENALTY)) @ (left.T @ targets)
+    inverse = right.T * (sizes / (sizes**2 + PENALTY))
     leverage = left**2 @ (sizes**2 / (sizes**2 + PENALTY))[:, None]
-    return coefficients, (x @ coefficients - leverage * targets) / (1 - leverage)
+
+    def solve(targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        coefficients = inverse @ (left.T @ targets)
+        return coefficients, (x @ coefficients - leverage * targets) / (1 - leverage)
+
+    return solve
 
 
 class RecentredStack(ClassifierMixin, BaseEstimator):
@@ -69,25 +77,49 @@ class RecentredStack(ClassifierMixin, BaseEstimator):
         """One subject's matrices, re-centred on their own mean, for other subjects to borrow."""
         return recentred(X)
 
-    def fit(
-        self, X: np.ndarray, y: np.ndarray, cohort: tuple[np.ndarray, ...] | None = None
-    ) -> Self:
-        """`cohort` holds other subjects' `recentred` vectors and their labels."""
-        self.classes_, self.centres_ = np.unique(y), centres(X)
+    def _learner(self, X: np.ndarray, cohort: Cohort | None) -> Callable[[np.ndarray], None]:
+        """Do the part of a fit that needs no label. Returns the function that does the rest."""
+        self.centres_ = centres(X)
         vectors, weights = recentred(X, self.centres_), np.ones(len(X))
+        lent_labels = None
         if cohort is not None and self.cohort_weight and len(cohort[1]):
-            known = np.isin(cohort[1], y)
-            vectors, y = np.concatenate([vectors, cohort[0][known]]), np.r_[y, cohort[1][known]]
-            weights = np.r_[weights, np.full(known.sum(), self.cohort_weight)]
+            vectors, lent_labels = np.concatenate([vectors, cohort[0]]), cohort[1]
+            weights = np.r_[weights, np.full(len(lent_labels), self.cohort_weight)]
         root = np.sqrt(weights)[:, None]
-        targets = root * ((y[:, None] == self.classes_) - 1 / len(self.classes_))
-        fits = [ridge(root * part, targets) for part in self._parts(vectors)]
-        left_out = np.column_stack([predictions.ravel() for _, predictions in fits])
-        self.weights_ = nnls(left_out, targets.ravel())[0] + 1e-6  # equal, if none predicts
-        self.coefficients_ = np.stack(
-            [w * c for w, (c, _) in zip(self.weights_, fits, strict=True)]
-        )
+        solvers = [ridge(root * part) for part in self._parts(vectors)]
+
+        def learn(y: np.ndarray) -> None:
+            self.classes_ = np.unique(y)
+            labels = y if lent_labels is None else np.r_[y, lent_labels]
+            targets = root * ((labels[:, None] == self.classes_) - 1 / len(self.classes_))
+            fits = [solve(targets) for solve in solvers]
+            left_out = np.column_stack([predictions.ravel() for _, predictions in fits])
+            self.weights_ = nnls(left_out, targets.ravel())[0] + 1e-6  # equal, if none predicts
+            self.coefficients_ = np.stack(
+                [w * c for w, (c, _) in zip(self.weights_, fits, strict=True)]
+            )
+
+        return learn
+
+    def fit(self, X: np.ndarray, y: np.ndarray, cohort: Cohort | None = None) -> Self:
+        if cohort is not None:
+            known = np.isin(cohort[1], y)
+            cohort = (cohort[0][known], cohort[1][known])
+        self._learner(X, cohort)(y)
         return self
+
+    def refitter(
+        self, train: np.ndarray, test: np.ndarray, cohort: Cohort | None = None
+    ) -> Callable[[np.ndarray], np.ndarray]:
+        """For a permutation test: a quick function from training labels to test predictions."""
+        learn = self._learner(train, cohort)
+        parts = self._parts(recentred(test, self.centres_))
+
+        def refit(y: np.ndarray) -> np.ndarray:
+            learn(y)
+            return self.classes_[(parts @ self.coefficients_).sum(axis=0).argmax(axis=1)]
+
+        return refit
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
         scores = (self._parts(recentred(X, self.centres_)) @ self.coefficients_).sum(axis=0)

@@ -18,16 +18,26 @@ from phasemi.models.layers.covariances import band_covariance
 class BankCSP(TransformerMixin, BaseEstimator):
     """(trials, bands, channels, channels) to log variances of each band's four extreme filters.
 
-    With more than two classes, each stands against the rest.
+    With more than two classes, each stands against the rest. A class's mean covariance is moved
+    by `shrinkage` towards a sphere (Lotte and Guan 2011): a 4 Hz band of a few dozen trials holds
+    too few independent samples for 64 channels, and the filters would fit its weakest directions.
     """
+
+    def __init__(self, shrinkage: float = 0.1) -> None:
+        self.shrinkage = shrinkage
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         classes, channels = np.unique(y), X.shape[-1]
         extremes = np.unique(np.array([0, 1, -2, -1]) % channels)
         contrasts = []
         for label in classes[:1] if len(classes) == 2 else classes:
-            pairs = zip(X[y == label].mean(axis=0), X[y != label].mean(axis=0), strict=True)
-            contrasts.append([eigh(own, own + rest)[1][:, extremes] for own, rest in pairs])
+            sides = np.array([y == label, y != label])
+            means = np.tensordot(sides / sides.sum(axis=1, keepdims=True), X, axes=1)
+            power = np.einsum("sbii->b", means) / (2 * channels)  # per band, over both sides
+            sphere = power[:, None, None] * np.eye(channels)
+            own, rest = (1 - self.shrinkage) * means + self.shrinkage * sphere
+            pairs = zip(own, own + rest, strict=True)
+            contrasts.append([eigh(one, both)[1][:, extremes] for one, both in pairs])
         self.filters_ = np.concatenate(contrasts, axis=-1)
         return self
 
@@ -39,15 +49,20 @@ class FilterBankCSPClassifier(FeatureDecoder):
     """CSP in 4 Hz bands from 4 to 40 Hz (Ang et al. 2008), then shrinkage LDA.
 
     `margin` seconds at both ends serve the filters only. `seconds` keeps just the start of what
-    lies between them.
+    lies between them. `shrinkage` regularises the CSP, and 0 gives the plain one.
     """
 
     def __init__(
-        self, sfreq: float = 160.0, margin: float = 0.0, seconds: float | None = None
+        self,
+        sfreq: float = 160.0,
+        margin: float = 0.0,
+        seconds: float | None = None,
+        shrinkage: float = 0.1,
     ) -> None:
         self.sfreq = sfreq
         self.margin = margin
         self.seconds = seconds
+        self.shrinkage = shrinkage
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         if self.seconds:
@@ -56,4 +71,4 @@ class FilterBankCSPClassifier(FeatureDecoder):
         return np.stack([band_covariance(x, self.sfreq, b, self.margin) for b in bands], axis=1)
 
     def head(self) -> Any:
-        return make_pipeline(BankCSP(), LinearDiscriminantAnalysis("lsqr", "auto"))
+        return make_pipeline(BankCSP(self.shrinkage), LinearDiscriminantAnalysis("lsqr", "auto"))

@@ -1,53 +1,14 @@
-"""A model as a recipe sees it: what it can do, and its settings. No decoder is imported here.
+"""Kinds of model. The fields that a kind adds are arguments of its estimator; None leaves the
+estimator's default.
 
-The fields that a kind adds are arguments of its estimator. None leaves the estimator's default.
+These are declarations, whose values are in a stage's key. So an edit here reruns nothing by itself.
 """
 
-from __future__ import annotations
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
-from dataclasses import dataclass, field, fields, replace
-from inspect import signature
-from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
-
-if TYPE_CHECKING:
-    from phasemi.choices import FeatureKind
-
-
-@dataclass(frozen=True)
-class Model:
-    name: str  # in the config and in the scores
-    title: str = field(compare=False)
-    estimator: str  # "module:Class", under phasemi.models
-    #: It is cheap enough, and needs none of a person's trials, so `benchmark` also scores it on
-    #: subjects that it has never seen.
-    crosses_subjects: bool = field(default=False, compare=False, kw_only=True)
-    #: It also learns from other subjects, whose trials its head's `lend` prepares.
-    borrows: bool = field(default=False, compare=False, kw_only=True)
-    #: It trains for a number of epochs, and so gets a job of its own.
-    needs_epochs: ClassVar[bool] = False
-    #: It picks the motor rows by itself, and avoids the forehead.
-    picks_motor_rows: ClassVar[bool] = False
-
-    @property
-    def module(self) -> str:
-        return "phasemi.models." + self.estimator.partition(":")[0]
-
-    def arguments(self) -> dict[str, Any]:
-        declared = {part.name for part in fields(Model)}
-        names = [part.name for part in fields(self) if part.compare and part.name not in declared]
-        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
-
-    def build(self, **facts: Any) -> Any:
-        """The unfitted estimator. Of the `facts`, such as `sfreq`, it gets those that it takes."""
-        estimator = resolve_name(f"phasemi.models.{self.estimator}")
-        taken = signature(estimator).parameters
-        facts = {name: value for name, value in facts.items() if name in taken}
-        return estimator(**facts, **self.arguments())
-
-    def for_frontal_control(self) -> Self:
-        """The same model, able to work on the channels nearest the eyes."""
-        return self
+from phasemi.choices import FeatureKind
+from phasemi.models.model import Model
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +18,7 @@ class SiteModel(Model):
     features: FeatureKind = field(compare=False)
     classifier: Literal["svm", "lda", "rf"]
     average_reference: bool | None = None
+    select: int | Literal["all"] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,3 +67,10 @@ class PairNetwork(SignalNetwork):
     """A network whose spatial filters form pairs, so that their phase locking can be shown."""
 
     phase_shifter: bool = False
+    start_scale: float | None = None
+    #: Its trials are filtered by the Butterworth, whatever the study's `fir` says.
+    butterworth: bool = field(default=False, compare=False)
+
+    @property
+    def is_variant(self) -> bool:
+        return self.phase_shifter or self.butterworth or self.start_scale is not None

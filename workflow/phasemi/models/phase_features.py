@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import softmax
@@ -14,6 +14,7 @@ from sklearn.svm import SVC
 from phasemi.channels import phase_sites
 from phasemi.errors import PhasemiError, unknown
 from phasemi.models.base import FeatureDecoder
+from phasemi.models.layers.selection import StrongestFeatures
 from phasemi.preprocessing.filtering import analytic
 
 
@@ -29,7 +30,8 @@ class _SiteClassifier(FeatureDecoder):
     """`ch_names` picks C3, C4 and Cz; without it, every channel is a site.
 
     `margin` seconds at both ends of a trial serve the filter and the Hilbert transform only.
-    `classifier` is `svm` (RBF), `lda` (shrinkage) or `rf` (random forest).
+    `classifier` is `svm` (RBF), `lda` (shrinkage) or `rf` (random forest). It sees the `select`
+    features with the largest F statistic on the training trials, or `all`.
     """
 
     def __init__(
@@ -44,6 +46,7 @@ class _SiteClassifier(FeatureDecoder):
         margin: float = 0.0,
         average_reference: bool = False,
         random_state: int | None = 0,
+        select: int | Literal["all"] = 16,
     ) -> None:
         self.sfreq = sfreq
         self.ch_names = ch_names
@@ -55,6 +58,7 @@ class _SiteClassifier(FeatureDecoder):
         self.margin = margin
         self.average_reference = average_reference
         self.random_state = random_state
+        self.select = select
 
     def _analytic(self, x: np.ndarray) -> tuple[list[str], dict[str, np.ndarray]]:
         """The sites, and per band their analytic signals."""
@@ -72,14 +76,17 @@ class _SiteClassifier(FeatureDecoder):
         }
 
     def head(self) -> Any:
+        return make_pipeline(StandardScaler(), StrongestFeatures(self.select), self._classifier())
+
+    def _classifier(self) -> Any:
         if self.classifier == "rf":
             from sklearn.ensemble import RandomForestClassifier
 
             return RandomForestClassifier(random_state=self.random_state)
         if self.classifier == "lda":
-            return make_pipeline(StandardScaler(), LinearDiscriminantAnalysis("lsqr", "auto"))
+            return LinearDiscriminantAnalysis("lsqr", "auto")
         if self.classifier == "svm":
-            return make_pipeline(StandardScaler(), _SoftmaxSVC())
+            return _SoftmaxSVC()
         raise unknown("classifier", self.classifier, ["svm", "lda", "rf"])
 
 

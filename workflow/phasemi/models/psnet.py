@@ -13,7 +13,8 @@ class PSNetClassifier(NeuralDecoder):
     """Learns pairs of spatial filters whose narrow-band outputs lock in phase.
 
     `phase_shifter` adds the learned shift of equations 18 and 19. Each time point is classified,
-    and `predict_proba` gives the shares of their votes.
+    and `predict_proba` gives the shares of their votes. The paper does not say how the weights
+    start: the spatial filters take torch's default, times `start_scale`.
     """
 
     def __init__(
@@ -24,15 +25,20 @@ class PSNetClassifier(NeuralDecoder):
         random_state: int | None = 0,
         lr: float = 1e-3,
         batch_size: int = 16,
-        weight_decay: float = 1e-4,
+        weight_decay: float = 0.0,
         device: str = "auto",
+        start_scale: float = 1.0,
     ) -> None:
         super().__init__(sfreq, epochs, random_state, lr, batch_size, weight_decay, device)
         self.phase_shifter = phase_shifter
+        self.start_scale = start_scale
 
     def build(self, shape: tuple[int, ...], classes: int) -> TranscoderNetwork:
         bank = fir_bank(self.sfreq, even_bands(self.sfreq), shape[1])
-        return TranscoderNetwork(shape[0], classes, bank, shifter=self.phase_shifter)
+        network = TranscoderNetwork(shape[0], classes, bank, shifter=self.phase_shifter)
+        with torch.no_grad():
+            network.spatial.weight *= self.start_scale
+        return network
 
     def _fitted(self) -> TranscoderNetwork:
         assert isinstance(self.network_, TranscoderNetwork)

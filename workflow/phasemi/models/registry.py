@@ -4,11 +4,11 @@ from phasemi.models.kinds import (
     ConnectivityNetwork,
     EnsembleModel,
     FilterBankModel,
-    Model,
     PairNetwork,
     SignalNetwork,
     SiteModel,
 )
+from phasemi.models.model import ANY_CLASSES, Model
 
 _PHASE = "phase_features:PhaseFeatureClassifier"
 _POWER = "phase_features:BandPowerClassifier"
@@ -18,15 +18,15 @@ _ENSEMBLE = "ensemble:EnsembleClassifier"
 # fmt: off
 SITE_MODELS = (
     SiteModel("phase_svm", "Phase, RBF SVM", _PHASE,
-              features="phase", classifier="svm", crosses_subjects=True),
+              features="phase", classifier="svm", crosses_subjects=True, permutes_up_to=ANY_CLASSES),
     SiteModel("phase_lda", "Phase, LDA", _PHASE,
-              features="phase", classifier="lda", crosses_subjects=True),
+              features="phase", classifier="lda", crosses_subjects=True, permutes_up_to=ANY_CLASSES),
     SiteModel("phase_rf", "Phase, random forest", _PHASE,
               features="phase", classifier="rf"),
     SiteModel("power_svm", "Band power, RBF SVM", _POWER,
-              features="power", classifier="svm", crosses_subjects=True),
+              features="power", classifier="svm", crosses_subjects=True, permutes_up_to=ANY_CLASSES),
     SiteModel("power_lda", "Band power, LDA", _POWER,
-              features="power", classifier="lda", crosses_subjects=True),
+              features="power", classifier="lda", crosses_subjects=True, permutes_up_to=ANY_CLASSES),
     SiteModel("power_rf", "Band power, random forest", _POWER,
               features="power", classifier="rf"),
 )
@@ -46,22 +46,35 @@ SIGNAL_NETWORKS = (
     SignalNetwork("cnn3d", "3-D CNN", "cnn3d:MultiBranch3DClassifier"),
 )
 
+#: PSNet as it would be if we read the paper's silences otherwise.
+PSNET_READINGS = (
+    PairNetwork("psnet_small_start", "PSNet, small starting weights", _PSNET, start_scale=0.1),
+    PairNetwork("psnet_butterworth", "PSNet, Butterworth filter", _PSNET, butterworth=True),
+)
+
 TFPF = ConnectivityNetwork("tfpf", "TFPF 3D-CNN", "tfpf:TFPFClassifier")
-FBCSP = FilterBankModel("fbcsp_lda", "Filter-bank CSP + LDA", "fbcsp:FilterBankCSPClassifier")
+FBCSP = FilterBankModel("fbcsp_lda", "Filter-bank CSP + LDA", "fbcsp:FilterBankCSPClassifier",
+                        permutes_up_to=ANY_CLASSES)
+SLOW_POTENTIALS = Model("slow_lda", "Slow potentials + LDA",
+                        "slow_potentials:SlowPotentialClassifier",
+                        permutes_up_to=ANY_CLASSES)
 
 #: `benchmark` runs any of these. Add your own decoder here.
 MODELS: dict[str, Model] = {model.name: model for model in (
     *SITE_MODELS,
     TFPF,
     *SIGNAL_NETWORKS,
+    SLOW_POTENTIALS,
     FBCSP,
-    Model("csp_lda", "CSP + LDA", "csp_lda:CSPLDAClassifier", crosses_subjects=True),
+    Model("csp_lda", "CSP + LDA", "csp_lda:CSPLDAClassifier",
+          crosses_subjects=True, permutes_up_to=2),  # with more, one fit takes seconds
     Model("tangent_lr", "Tangent space + LR", "tangent_lr:TangentLRClassifier",
-          crosses_subjects=True),
-    EnsembleModel("ensemble", "Ensemble", _ENSEMBLE, borrows=True),
+          crosses_subjects=True, permutes_up_to=ANY_CLASSES),
+    EnsembleModel("ensemble", "Ensemble", _ENSEMBLE,
+                  borrows=True, permutes_up_to=ANY_CLASSES),
     EnsembleModel("ensemble_no_phase", "Ensemble without phase", _ENSEMBLE,
-                  phase=False, borrows=True),
+                  phase=False, borrows=True, permutes_up_to=ANY_CLASSES),
     EnsembleModel("ensemble_no_cohort", "Ensemble without other subjects", _ENSEMBLE,
-                  cohort_weight=0),
+                  cohort_weight=0, permutes_up_to=ANY_CLASSES),
 )}
 # fmt: on

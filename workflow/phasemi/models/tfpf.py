@@ -10,7 +10,7 @@ from torch import Tensor, nn
 
 from phasemi.connectivity.planes import window_planes
 from phasemi.models.base import FeatureDecoder
-from phasemi.models.kernels.tfpf_step import TFPFStep
+from phasemi.models.kernels.tfpf_step import TFPFStep, hidden_units
 from phasemi.models.training import Network, NeuralDecoder, Step, vote
 from phasemi.preprocessing.filtering import bandpass, crop
 
@@ -41,6 +41,8 @@ class TFPFNetwork(Network):
 
     def forward(self, x: Tensor) -> Tensor:
         patches = self.patches(x).reshape(len(x), self.first.in_features, -1)
+        if x.device.type == "cpu" and not self.training and not torch.is_grad_enabled():
+            return self.classifier(hidden_units(self, patches))
         maps = self.first.weight @ patches + self.first.bias[:, None]
         return self.classifier(self.second(maps.relu().flatten(1)).relu())
 

@@ -84,7 +84,7 @@ class NeuralDecoder(Decoder):
         random_state: int | None = 0,
         lr: float = 1e-3,
         batch_size: int = 16,
-        weight_decay: float = 1e-4,
+        weight_decay: float = 0.0,
         device: str = "auto",
     ) -> None:
         self.sfreq = sfreq
@@ -113,6 +113,7 @@ class NeuralDecoder(Decoder):
         with _seeded(self.random_state, device):
             self.network_ = network = self.build(tuple(x.shape[1:]), len(self.classes_)).to(device)
             step = network.trainer(self.lr, self.weight_decay)
+            self.loss_curve_: list[float] = []
             for epoch in range(1, self.epochs + 1):
                 network.train()
                 batches = list(torch.randperm(len(x)).to(device).split(self.batch_size))
@@ -124,6 +125,7 @@ class NeuralDecoder(Decoder):
                         f"Training diverged in epoch {epoch}. Check that the signals are in "
                         "volts, or lower `lr`."
                     )
+                self.loss_curve_.append(loss)
                 if epoch % max(1, self.epochs // 10) == 0:
                     log.info("epoch %d of %d: loss %.4f", epoch, self.epochs, loss)
                 if after_epoch:

@@ -6,20 +6,22 @@ from pathlib import Path
 import yaml
 
 from phasemi import versions
+from phasemi.config.budgets import budget_settings
 from phasemi.config.schema import Config
 from phasemi.datasets.catalog import Catalog
 from phasemi.planning.cohort import Cohort
 from phasemi.planning.plan import Plan
 from phasemi.planning.study import Results, Study
-from phasemi.report.claims import Claims, Experiment, Paper
+from phasemi.report.claims import Claims, Experiment, Paper, Shortfall
+from phasemi.report.curves import CurvesFigure
 from phasemi.report.exhibit import Exhibit, Heading
 from phasemi.report.page import HtmlReport, Section
 from phasemi.report.quality import QualityTable, TaskTrials
 from phasemi.report.scores import printed_file
 from phasemi.report.summary import SummaryTable
-from phasemi.stages.base import Output, Place, ancestry
-from phasemi.stages.read import Read
+from phasemi.stages.base import Output, Place
 from phasemi.stages.score import Collect
+from phasemi.stages.train import Train
 
 
 def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -> Plan:
@@ -56,7 +58,6 @@ def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -
         claims=claims,
         sections=tuple(sections),
         scores=collected,
-        recordings=tuple(stage for stage in ancestry(exhibits).values() if isinstance(stage, Read)),
         seed=config.seed,
         config=_shown(config),
         installed=versions.installed(),
@@ -88,15 +89,32 @@ def _check_names(config: Config, studies: Mapping[str, Study], catalog: Catalog)
 
 
 def _experiment(cohort: Cohort, results: Results) -> Experiment:
+    study, stated = cohort.study, cohort.study.stated
+    departures, shortfalls = [], []
+    if stated:
+        followed = stated.followed(cohort.settings, cohort.dataset)
+        departures = [name for name, same in followed.items() if not same]
+        paper = budget_settings("paper", study.name, cohort.dataset)
+        for name in stated.budget:
+            ours = getattr(cohort.budget, name)
+            if ours < paper[name]:
+                shortfalls.append(Shortfall(setting=name, paper=paper[name]))
+            elif ours > paper[name] and name in ("epochs", "folds"):
+                departures.append(name)
     return Experiment(
-        study=cohort.study.name,
+        study=study.name,
         dataset=cohort.dataset,
         model=cohort.main.name,
         budget=cohort.budget_label,
         simulated=cohort.source.simulated,
-        differences=tuple(cohort.differences()),
         scores=results.scores,
         findings=tuple(results.findings),
+        paper_subjects=tuple(study.subjects.get(cohort.dataset, ())) if stated else (),
+        subjects_are_named=bool(
+            stated and stated.names_subjects and cohort.dataset in study.subjects
+        ),
+        departures=tuple(departures),
+        shortfalls=tuple(shortfalls),
     )
 
 
@@ -107,14 +125,14 @@ def _section(cohort: Cohort, results: Results | None) -> Section:
         paper=cohort.study.paper,
         dataset=cohort.dataset,
         simulated=cohort.source.simulated,
-        exhibits=(*results.exhibits, *_shared_tables(cohort, results)) if results else (),
+        exhibits=(*results.exhibits, *_shared_exhibits(cohort, results)) if results else (),
         left_out=tuple((why, tuple(what)) for why, what in cohort.left_out.items()),
     )
 
 
-def _shared_tables(cohort: Cohort, results: Results) -> list[Exhibit]:
-    """What every study reports beside its paper's own tables."""
-    return [
+def _shared_exhibits(cohort: Cohort, results: Results) -> list[Exhibit]:
+    """What every study reports beside its paper's own tables and figures."""
+    exhibits: list[Exhibit] = [
         SummaryTable(
             heading=cohort.heading("summary", "Every score, by model, protocol and control"),
             scores=results.scores,
@@ -128,13 +146,17 @@ def _shared_tables(cohort: Cohort, results: Results) -> list[Exhibit]:
             excluded=tuple(cohort.excluded),
         ),
     ]
+    if any(isinstance(stage, Train) for stage in results.scores.predictions):
+        heading = cohort.heading("fig_curves", "Learning curves")
+        exhibits.append(CurvesFigure(heading=heading, scores=results.scores))
+    return exhibits
 
 
 def _claims(
     place: Place, config: Config, cohorts: Sequence[Cohort], experiments: Sequence[Experiment]
 ) -> Claims:
     datasets = ", ".join(dict.fromkeys(cohort.dataset for cohort in cohorts))
-    papers = dict.fromkeys(cohort.study.name for cohort in cohorts if cohort.study.paper)
+    stated = {cohort.study.name: cohort.study.stated for cohort in cohorts if cohort.study.stated}
     return Claims(
         heading=Heading(
             place=Place(results=place.results, dataset=datasets),
@@ -144,7 +166,12 @@ def _claims(
             budget=config.budget,
             simulated=all(cohort.source.simulated for cohort in cohorts),
         ),
-        papers=tuple(Paper(study=study, printed=printed_file(study)) for study in papers),
+        papers=tuple(
+            Paper(
+                study=study, printed=printed_file(study), claims=tuple(own.claims), guess=own.guess
+            )
+            for study, own in stated.items()
+        ),
         experiments=tuple(experiments),
     )
 

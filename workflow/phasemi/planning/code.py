@@ -12,7 +12,7 @@ from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
-from phasemi.models.kinds import Model
+from phasemi.models.model import Model
 from phasemi.paths import PACKAGE
 from phasemi.stages.base import Stage, contents
 
@@ -25,10 +25,10 @@ def entry_modules(stage: Stage) -> set[str]:
     """The modules of the stage, of the values among its settings, and of its estimators."""
     modules = {type(stage).__module__}
     for _, value in contents(stage):
-        if is_dataclass(value) and not isinstance(value, Stage):
-            modules.add(type(value).__module__)
         if isinstance(value, Model):
-            modules.add(value.module)
+            modules |= {Model.__module__, value.module}
+        elif is_dataclass(value) and not isinstance(value, Stage):
+            modules.add(type(value).__module__)
     return modules
 
 

@@ -7,16 +7,19 @@ from typing import Generic
 from phasemi.choices import Condition, Window
 from phasemi.config.budgets import Budget, budget_settings
 from phasemi.config.schema import Config
-from phasemi.config.studies import StudySettings
 from phasemi.datasets.catalog import Catalog
 from phasemi.datasets.source import Description
 from phasemi.errors import PhasemiError, listing
-from phasemi.models.kinds import Model
+from phasemi.models.model import Model
 from phasemi.planning.study import ModelT, SettingsT, Study
 from phasemi.report.exhibit import Heading
 from phasemi.seeds import derive_seed, subject_identity
 from phasemi.stages.base import Place
+from phasemi.stages.train import channels_for
 from phasemi.tasks import Task, labels_of
+
+#: Seconds: what the `precue` control leaves out before the cue, and the least and most it takes.
+PRECUE_GUARD, SHORTEST_PRECUE, LONGEST_PRECUE = 0.1, 0.5, 3.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,21 @@ class Case:
     subject: str
     task: Task
     facts: Description = field(compare=False)
+
+    @property
+    def precue_seconds(self) -> float:
+        """How much signal before a cue the `precue` control can have."""
+        return min(round(self.facts.pause - PRECUE_GUARD, 2), LONGEST_PRECUE)
+
+    def obstacle(self, control: Condition) -> str | None:
+        """Why the subject's data cannot give this control."""
+        if control == "precue" and self.precue_seconds < SHORTEST_PRECUE:
+            needed = SHORTEST_PRECUE + PRECUE_GUARD
+            return f"it needs {needed:g} s of signal between one task's end and the next cue"
+        channel_set = channels_for(control)
+        if channel_set != "all" and self.facts.channel_count(channel_set) < 2:
+            return f"fewer than two channels are known to be {control}"
+        return None
 
 
 class Cohort(Generic[SettingsT, ModelT]):
@@ -112,32 +130,33 @@ class Cohort(Generic[SettingsT, ModelT]):
     def controls(self, case: Case, model: Model) -> list[Condition]:
         """`none`, and the controls that this model gets and this subject's channels allow."""
         chosen: list[Condition] = ["none"]
-        if model.name != self.main.name and self.config.control_models == "main":
+        if not self._gets_controls(model):
             return chosen
         if self.settings.control_tasks and case.task.name not in self.settings.control_tasks:
             return chosen
         for control in self.config.controls:
-            if control == "shuffled" or case.facts.channel_count(control) >= 2:
-                chosen.append(control)
-            else:
-                why = f"fewer than two channels are known to be {control}"
+            if why := case.obstacle(control):
                 self.leave_out(f"the {control} control of subject {case.subject}", why)
+            else:
+                chosen.append(control)
         return chosen
 
-    def differences(self) -> list[str]:
-        """Why this run is not the paper's own experiment, as far as the paper defines it."""
-        study, reasons = self.study, []
-        if self.dataset not in study.subjects:
-            return ["other data"]
-        if set(self.facts) != set(study.subjects[self.dataset]):
-            reasons.append("other subjects")
-        paper = budget_settings("paper", study.name, self.dataset)
-        if self.budget != Budget(**paper):
-            reasons.append("another budget")
-        free = {*paper, *StudySettings.model_fields, *study.free_settings}
-        if self.settings.model_dump(exclude=free, exclude_defaults=True):
-            reasons.append("other settings")
-        return reasons
+    def holds_out_runs(self, case: Case, model: Model) -> bool:
+        """Whether this model is also scored on whole runs, as the classes come from different ones.
+
+        Among networks, only those that get the controls are.
+        """
+        labels = case.task.labels
+        if not case.facts.in_different_runs(labels):
+            return False
+        if any(len(case.facts.runs_of[label]) < 2 for label in labels):
+            what = f"whole runs held out, in task {case.task.name} of subject {case.subject}"
+            self.leave_out(what, "a class has one run only")
+            return False
+        return not model.needs_epochs or self._gets_controls(model)
+
+    def _gets_controls(self, model: Model) -> bool:
+        return model.name == self.main.name or self.config.control_models == "all"
 
     def _cases(self, asked: Sequence[str] | None) -> list[Case]:
         available = {label for facts in self.facts.values() for label in facts.counts}

@@ -25,15 +25,23 @@ def keyed_by_content(read: Read) -> Read:
         return read
     now = dict(first)
     for fetch in read.receipts:
-        receipt = fetch.receipt()
-        if receipt and receipt.missing:
-            now.pop(fetch.remote.path, None)
-        elif receipt and receipt.version > 1:
-            now |= receipt.checksums  # a file that has left the cache counts as it was last seen
-        now |= _cached(fetch, [fetch.remote.path, *_names_under(fetch, first)])
+        now = _updated(now, fetch)
     if now == first:
         return read
     return replace(read, content=combined(now[name] for name in sorted(now)))
+
+
+def _updated(known: dict[str, str], fetch: Fetch) -> dict[str, str]:
+    """Checksums by file: `known`, overruled by the receipt, and that by the cache itself.
+
+    So a file that has left the cache counts as it was last seen.
+    """
+    known, receipt = dict(known), fetch.receipt()
+    if receipt and receipt.missing:
+        known.pop(fetch.remote.path, None)
+    elif receipt and receipt.version > 1:
+        known |= receipt.checksums
+    return known | _cached(fetch, [fetch.remote.path, *_names_under(fetch, known)])
 
 
 def settle_receipts(reads: Iterable[Read]) -> None:
@@ -70,12 +78,15 @@ def _receipt_holds(fetch: Fetch) -> bool:
         return not fetch.target.exists()
     if receipt.version == 1:  # it names its files by their paths, maybe in another cache
         return False
-    return _cached(fetch, receipt.checksums).items() <= receipt.checksums.items()
+    now = _cached(fetch, receipt.checksums)
+    return all(now[name] == receipt.checksums[name] for name in now)
 
 
 def _names_under(fetch: Fetch, names: Iterable[str]) -> list[str]:
     """Those of the cache's files that `fetch` brings."""
-    if fetch.remote.path == ".":
+    if (
+        fetch.remote.path == "."
+    ):  # only MOABB knows where its files lie; a `Read` has one such fetch
         return list(names)
     return [name for name in names if name == fetch.remote.path]
 

@@ -52,11 +52,17 @@ def scored(
     return CohortScores(scores=tuple(parts))
 
 
+def _random_folds(decoding: Decoding) -> bool:
+    """Holding out whole runs or sessions draws nothing at random, and so is not repeated."""
+    return decoding.split in ("trial", "window")
+
+
 def _batch(cohort: Cohort, decoding: Decoding) -> str:
     """Decodings of one subject share a job if this is the same."""
     task = decoding.task.name
     if decoding.model.needs_epochs:
-        return f"{task}_{decoding.model.name}_{decoding.control}"
+        variant = decoding.control if _random_folds(decoding) else f"by_{decoding.split}"
+        return f"{task}_{decoding.model.name}_{variant}"
     if decoding.pool:  # these stand apart, as another subject changes their result
         return f"{task}_{cohort.study.name}_borrowing"
     return f"{task}_{cohort.study.name}"
@@ -67,14 +73,15 @@ def _within_subject(
 ) -> tuple[WithinSubject, ...]:
     batches = defaultdict(list)
     for decoding in decodings:
-        # Holding out runs or sessions draws nothing at random, so it is not repeated.
-        repeats = cohort.budget.repeats if decoding.split in ("trial", "window") else 1
+        repeats = cohort.budget.repeats if _random_folds(decoding) else 1
         for repeat in range(repeats):
             batches[_batch(cohort, decoding), repeat].append(decoding)
     stages = []
     for (batch, repeat), members in batches.items():
         first = members[0]
-        kind: type[WithinSubject] = for_networks if first.model.needs_epochs else Fit
+        kind: type[WithinSubject] = Fit
+        if first.model.needs_epochs:
+            kind = for_networks if _random_folds(first) else Train
         who = subject_identity(first.data.subject)
         stages.append(
             kind(
@@ -82,6 +89,7 @@ def _within_subject(
                 folds=cohort.budget.folds,
                 repeat=repeat,
                 seed=derive_seed(cohort.config.seed, who, first.task.name, repeat),
+                permutations=cohort.budget.permutations if kind is Fit and repeat == 0 else 0,
                 batch=batch,
             )
         )

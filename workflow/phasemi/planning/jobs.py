@@ -13,6 +13,7 @@ from phasemi.errors import PhasemiError
 from phasemi.paths import PACKAGE
 from phasemi.planning.code import fingerprint
 from phasemi.planning.plan import Plan
+from phasemi.planning.resources import memory_mb, needs
 from phasemi.report.exhibit import Exhibit
 from phasemi.stages import plan_file
 from phasemi.stages.base import Stage
@@ -26,10 +27,22 @@ class Run:
     def __init__(self, plan: Plan, workflow: Any, prefix: str = "") -> None:
         self.plan, self.workflow, self.prefix = plan, workflow, prefix
         self.results = plan.results.removeprefix(prefix)
+        self._forced = False
 
     def declared(self, files: Iterable[str]) -> list[str]:
         """Files as a rule must name them: Snakemake adds a module's prefix by itself."""
         return [file.removeprefix(self.prefix) for file in files]
+
+    def force_outdated(self) -> None:
+        """Make sure that no table or figure of another config passes for this one's.
+
+        Snakemake notices other settings only by its records in `.snakemake`, which a copied or a
+        shared results folder lacks. This can be done only once Snakemake is building its graph.
+        """
+        if not self._forced and self.workflow.is_main_process:
+            self._forced = True
+            for output in self.plan.outdated():
+                self.workflow.dag.forcefiles.update(output.files)
 
     @cached_property
     def plan_file(self) -> Path:
@@ -71,6 +84,7 @@ class Jobs:
         """The files behind the stage's field of that name; none if it has no such input."""
 
         def files(wildcards: Wildcards) -> list[str]:
+            self.run.force_outdated()
             return self.run.declared(_files(self.stage(wildcards).inputs.get(field, [])))
 
         return files
@@ -89,15 +103,15 @@ class Jobs:
     def resources(self) -> dict[str, Callable[[Wildcards, int], int]]:
         """Each retry asks for as much again."""
         return {
-            "mem_mb": lambda wildcards, attempt: attempt * self.stage(wildcards).memory_mb,
-            "runtime": lambda wildcards, attempt: attempt * self.stage(wildcards).needs.minutes,
+            "mem_mb": lambda wildcards, attempt: attempt * memory_mb(self.stage(wildcards)),
+            "runtime": lambda wildcards, attempt: attempt * needs(self.stage(wildcards)).minutes,
         }
 
     def group(self, wildcards: Wildcards) -> str | None:
         """Only where a profile sizes the groups; a plain dry run would spend seconds on them."""
         workflow = self.run.workflow
         if workflow.group_settings.group_components or workflow.remote_exec:
-            return self.stage(wildcards).needs.group
+            return needs(self.stage(wildcards)).group
         return None
 
     def _class_name(self, wildcards: Wildcards) -> str:

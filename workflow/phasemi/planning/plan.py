@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TypeVar
 
 from phasemi.config.schema import Config
@@ -34,15 +35,13 @@ class Plan:
         return [fetch for fetch in self.of_type(Fetch) if not fetch.target.exists()]
 
     def targets(self) -> list[str]:
-        """Every output's files, and the inputs of those that were last made from other inputs.
+        return [file for output in self.outputs for file in output.files]
 
-        Snakemake notices other inputs only by its records in `.snakemake`, which a copied results
-        folder lacks.
-        """
-        files = []
+    def outdated(self) -> list[Output]:
+        """The outputs that exist, but were made from other settings or inputs."""
+        found = []
         for output in self.outputs:
-            files += output.files
             record = read_provenance(output)
-            if record is None or record.key != output.key:
-                files += [file for stage in output.upstream for file in stage.files]
-        return list(dict.fromkeys(files))
+            if Path(output.files[0]).exists() and (record is None or record.key != output.key):
+                found.append(output)
+        return found

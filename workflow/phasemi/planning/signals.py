@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from phasemi.choices import Artifacts, Band
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cohort import PRECUE_GUARD, Case, Cohort
 from phasemi.planning.content import keyed_by_content
+from phasemi.stages.before_cue import BeforeCue
+from phasemi.stages.epoch import Epoch
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.filter import Filter
 from phasemi.stages.ica import Ica
@@ -48,3 +50,18 @@ def cleaned(cohort: Cohort, case: Case, *, band: Band, artifacts: Artifacts) -> 
             return Filter(recording=recording, band=band, regress_eog=True)
         cohort.leave_out(f"EOG regression of subject {case.subject}", "it has no EOG channel")
     return Filter(recording=recording, band=band)
+
+
+def before_cue(case: Case, trials: Epoch) -> Epoch:
+    """`trials` for the `precue` control: treated alike and as long, if the pause allows."""
+    seconds = min(trials.window[1] - trials.window[0], case.precue_seconds)
+    source = trials.recording
+    recording = source.recording if isinstance(source, Filter) else source
+    assert isinstance(recording, Read)
+    pieces = BeforeCue(recording=recording, seconds=seconds, guard=PRECUE_GUARD)
+    return replace(
+        trials,
+        recording=replace(source, recording=pieces) if isinstance(source, Filter) else pieces,
+        window=pieces.window,
+        rest_segments=0,
+    )

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 from phasemi.config.schema import Config
 from phasemi.config.studies import StudySettings
 from phasemi.errors import PhasemiError, unknown
-from phasemi.models.kinds import Model
+from phasemi.models.model import Model
 from phasemi.stages.data import FindingStage, TrialStage
 from phasemi.stages.score import CohortScores
 
 if TYPE_CHECKING:
     from phasemi.planning.cohort import Case, Cohort
+    from phasemi.report.claim import Claim
     from phasemi.report.exhibit import Exhibit
 
 SettingsT = TypeVar("SettingsT", bound=StudySettings)
@@ -32,6 +33,19 @@ class Results:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Stated(Generic[SettingsT]):
+    """What a paper says: its claims, and the experiment behind them."""
+
+    claims: Sequence[Claim]
+    #: For each setting that the paper states, whether these settings follow it on a dataset.
+    followed: Callable[[SettingsT, str], Mapping[str, bool]]
+    #: The parts of the `paper` budget that the paper itself states.
+    budget: Collection[str] = ()
+    names_subjects: bool = False
+    guess: str = ""  # the caveat beside a `published` score, if that protocol is our guess
+
+
+@dataclass(frozen=True, kw_only=True)
 class Study(Generic[SettingsT, ModelT]):
     name: str
     title: str
@@ -41,8 +55,7 @@ class Study(Generic[SettingsT, ModelT]):
     models: Sequence[ModelT]  # the first is the main one
     other_models: Sequence[ModelT] = ()  # also accepted
     settings: Callable[[Config], SettingsT]
-    #: Settings that add outputs but change no claim's number.
-    free_settings: Collection[str] = ()
+    stated: Stated[SettingsT] | None = None
     #: None if the data can do none of the study.
     recipe: Callable[[Cohort[SettingsT, ModelT]], Results | None]
 

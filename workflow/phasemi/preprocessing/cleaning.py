@@ -14,21 +14,19 @@ from phasemi.preprocessing.filtering import Band, bandpass, usable_band
 MOST_REMOVED = 3
 
 
-def filter_recording(recording: Recording, band: Band, fir: bool = False) -> Recording:
-    """Band-pass each segment on its own, so that nothing rings across a join.
+def filtered(x: np.ndarray, sfreq: float, band: Band, fir: bool = False) -> np.ndarray:
+    """Band-pass the last axis by a zero-phase Butterworth of order 4, or by MNE's default FIR."""
+    if not fir:
+        return bandpass(x, sfreq, band)
+    low, high = usable_band(band, sfreq)
+    return mne.filter.filter_data(x.astype(float), sfreq, low, high, verbose="error")
 
-    The filter is a zero-phase Butterworth of order 4, or with `fir` MNE's default FIR.
-    """
-    data, sfreq = np.empty_like(recording.data), recording.sfreq
+
+def filter_recording(recording: Recording, band: Band, fir: bool = False) -> Recording:
+    """Band-pass each segment on its own, so that nothing rings across a join."""
+    data = np.empty_like(recording.data)
     for span, _ in recording.spans():
-        x = recording.data[:, span]
-        if fir:
-            low, high = usable_band(band, sfreq)
-            data[:, span] = mne.filter.filter_data(
-                x.astype(float), sfreq, low, high, verbose="error"
-            )
-        else:
-            data[:, span] = bandpass(x, sfreq, band)
+        data[:, span] = filtered(recording.data[:, span], recording.sfreq, band, fir)
     return replace(recording, data=data)
 
 

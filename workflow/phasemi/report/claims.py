@@ -1,123 +1,115 @@
-"""Each paper's claims beside our results, with a verdict by a fixed rule."""
+"""The table of claims: each beside our results, with its verdict and its caveats."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import isnan
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from phasemi.report.labels import DIFFERENT_RUNS, task_title
-from phasemi.report.scores import INTERVAL, Printed, Scores
+from phasemi.evaluation.learning import progress
+from phasemi.evaluation.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
+from phasemi.report.claim import Accuracy, Assessment, Claim, Evidence, Untestable
+from phasemi.report.labels import task_title
+from phasemi.report.scores import INTERVAL, Printed, Scores, estimate_cell
 from phasemi.report.tables import Table, TableStage
 
 if TYPE_CHECKING:
     from phasemi.stages.data import FindingStage
     from phasemi.stages.score import CohortScores
 
-RULE = (
-    "A claim is reproduced if the printed value is no higher than the upper end of our strict "
-    "interval. It holds only under the published protocol if just that protocol's interval "
-    "reaches it. Otherwise it is not reproduced. Where we have no interval, our value itself must "
-    "reach it, and a count must be equal. A run whose data, subjects, budget or settings differ "
-    "from the paper's is not comparable; 'in this run' then shows what the rule would say, or "
-    "'inconclusive' if that rests on the interval alone. "
-    "Simulated data gets no verdict."
+FEWEST_SUBJECTS = 10
+CAPTION = (
+    "Accuracies are in percent, and a comparison shows the difference. 'paper' is the printed "
+    "value, for our subjects where the paper prints each. 'published' is ours under the paper's "
+    f"protocol, or our guess at it. {INTERVAL} A value is reproduced if our strict interval lies "
+    "above chance and above the value less its margin (5 points of accuracy), and not reproduced "
+    "if it lies below that. 'A beats B' is reproduced if the paired interval lies above 0, and not "
+    "reproduced if it reaches 0 and lies below the printed difference. Anything between is "
+    "inconclusive. A claim that is not reproduced holds only under the published protocol if that "
+    "protocol's mean is within the margin. Where the run is not the paper's experiment, 'in this "
+    "run' shows what the rule would say. Simulated data gets no verdict. claims.csv also holds the "
+    "controls and each claim's source."
 )
+_COLUMNS = (
+    "study", "claim", "dataset", "paper",
+    "published", "published low", "published high", "strict", "strict low", "strict high",
+    "verdict", "in this run", "shuffled", "shuffled, published", "frontal", "motor", "chance",
+    "subjects", "budget", "data", "source",
+    "id", "strict each", "margin", "p", "precue", "new runs", "caveats",
+)  # fmt: skip
+_SHOWN = (
+    "study", "claim", "dataset", "verdict", "paper", "strict", "published", "chance", "p",
+    "subjects", "in this run", "caveats",
+)  # fmt: skip
+_ORDER = (
+    REPRODUCED, ONLY_AS_PUBLISHED, NOT_REPRODUCED, INCONCLUSIVE,
+    "not comparable", "no claim", "none", "not assessed",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
 class Paper:
     study: str
     printed: Path
+    claims: tuple[Claim, ...]
+    #: The caveat beside any score under `published`, if that protocol is not the paper's own word.
+    guess: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shortfall:
+    """A part of the budget that is smaller than the paper's."""
+
+    setting: str
+    paper: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
-    """Our run of one study on one dataset."""
+    """Our run of one study on one dataset, and how it stands to the paper's."""
 
     study: str
     dataset: str
     model: str  # the main one
     budget: str
     simulated: bool
-    differences: tuple[str, ...]  # from the paper's experiment
     scores: CohortScores
     findings: tuple[FindingStage, ...]
+    paper_subjects: tuple[str, ...]  # none on a dataset that the paper did not use
+    subjects_are_named: bool  # otherwise any ten will do
+    departures: tuple[str, ...]  # settings that differ from what the paper states
+    shortfalls: tuple[Shortfall, ...]
 
+    def evidence(self, paper: Paper | None) -> Evidence:
+        scores = Scores(self.scores)
+        if self.subjects_are_named and set(self.paper_subjects) <= set(scores.values("subject")):
+            scores.keep(self.paper_subjects)
+        return Evidence(
+            scores=scores,
+            paper=Printed(paper.printed if paper else None, self.dataset),
+            findings={stage.about: stage.findings() for stage in self.findings},
+        )
 
-def judge(printed: float, ours: Mapping[str, float], exact: bool = False) -> str | None:
-    """`ours` holds `strict` and maybe `published`, each maybe with its `... high`."""
+    def differences(self, claim: Claim, subjects: Sequence[str]) -> list[str]:
+        """Why this run cannot speak for the paper's experiment."""
+        reasons, theirs = [], self.paper_subjects
+        if claim.subject is None and self.subjects_are_named and set(subjects) != set(theirs):
+            count = len(set(subjects) & set(theirs))
+            reasons.append(f"other subjects ({count} of the paper's {len(theirs)})")
+        elif claim.subject is None and len(subjects) < min(FEWEST_SUBJECTS, len(theirs)):
+            reasons.append(
+                f"too few subjects ({len(subjects)}; it takes {min(FEWEST_SUBJECTS, len(theirs))})"
+            )
+        if self.departures:
+            reasons.append(f"other settings ({', '.join(self.departures)})")
+        return reasons
 
-    def reaches(protocol: str) -> bool:
-        value = ours.get(protocol, np.nan)
-        best = np.fmax(value, ours.get(f"{protocol} high", np.nan))
-        return bool(value == printed if exact else printed <= best)
-
-    if np.isnan(ours.get("strict", np.nan)):
-        return None
-    if reaches("strict"):
-        return "reproduced"
-    return "only under the published protocol" if reaches("published") else "not reproduced"
-
-
-def _measured(ours: Scores, task: str, model: str) -> dict[str, Any]:
-    subjects = len(ours.rows(task, model))
-    if not subjects:
-        return {}
-    shuffled = {"shuffled, published": ours.mean(task, model, "published", "shuffled")}
-    return (
-        ours.cell("published", task, model, "published")
-        | ours.cell("strict", task, model)
-        | ours.controls(task, model)
-        | shuffled
-        | {"chance": ours.mean(task, model, metric="chance"), "subjects": subjects}
-    )
-
-
-def _row(claim: Mapping[str, Any], run: Experiment | None, measured: dict) -> dict[str, Any]:
-    said = judge(claim["value"], measured, claim["quantity"] == "groups")
-    row = {"claim": claim["claim"], "dataset": claim["dataset"], "paper": claim["value"]}
-    if run is None or said is None:
-        verdict, said = "not comparable: not measured", None
-    elif run.differences:
-        verdict = f"not comparable: {', '.join(run.differences)}"
-        values = {name: measured.get(name, np.nan) for name in ("strict", "published")}
-        if said != judge(claim["value"], values, claim["quantity"] == "groups"):
-            said = "inconclusive"  # on a few subjects, an interval reaches almost anything
-    else:
-        verdict, said = said, None
-    return row | measured | {"verdict": verdict, "in this run": said, "source": claim["source"]}
-
-
-_COLUMNS = (
-    "study", "claim", "dataset", "paper",
-    "published", "published low", "published high", "strict", "strict low", "strict high",
-    "verdict", "in this run", "shuffled", "shuffled, published", "frontal", "motor", "chance",
-    "subjects", "budget", "data", "source",
-)  # fmt: skip
-
-
-def _run_rows(run: Experiment, stated: Sequence[dict]) -> Iterator[dict[str, Any]]:
-    """The claims about this run's dataset, then its main model's tasks that have no claim."""
-    ours = Scores(run.scores)
-    found = {name: value for stage in run.findings for name, value in stage.findings().items()}
-    own = [claim for claim in stated if claim["dataset"] == run.dataset]
-    for claim in own:
-        if claim["quantity"] == "accuracy":
-            yield _row(claim, run, _measured(ours, claim["task"], claim["model"]))
-        else:
-            yield _row(claim, run, found.get(f"{claim['quantity']} {claim['subject']}".strip(), {}))
-    verdict = "not comparable: other data" if stated and not own else "no claim"
-    for task in ours.values("task"):
-        if (task, run.model) not in {(claim["task"], claim["model"]) for claim in own}:
-            yield _measured(ours, task, run.model) | {
-                "claim": f"{task_title(task)}, {run.model}",
-                "dataset": run.dataset,
-                "verdict": "none: SIMULATED data" if run.simulated else verdict,
-            }
+    def remedy(self, *settings: str) -> str:
+        """The config that makes up these shortfalls; empty if the run has none of them."""
+        parts = [f"{s.setting}: {s.paper}" for s in self.shortfalls if s.setting in settings]
+        return f"`{self.study}: {{{', '.join(parts)}}}`" if parts else ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,34 +122,155 @@ class Claims(TableStage):
         return "claims"
 
     def table(self) -> Table:
-        stated = {
-            paper.study: [row for row in Printed(paper.printed).rows if row["claim"]]
-            for paper in self.papers
-        }
-        rows = []
-        for study in dict.fromkeys([*stated, *(run.study for run in self.experiments)]):
-            rows += self._study_rows(study, stated.get(study, []))
-        rows.sort(key=lambda row: row["verdict"].endswith("not measured"))
-        caption = (
-            "Accuracies are in percent. 'paper' is the printed value. 'published' is ours under "
-            "the paper's protocol, where that differs from 'strict'. The controls are strict "
-            f"unless marked. {INTERVAL} {RULE}"
-        )
-        if any("executed" in row["claim"] for row in rows):
-            caption += f" {DIFFERENT_RUNS}"
+        papers = {paper.study: paper for paper in self.papers}
+        rows: list[dict[str, Any]] = []
+        for run in self.experiments:
+            rows += _run_rows(run, papers.get(run.study))
+        for paper in self.papers:
+            real = {
+                e.dataset for e in self.experiments if e.study == paper.study and not e.simulated
+            }
+            for claim in paper.claims:
+                if real and claim.dataset not in real:
+                    printed = Printed(paper.printed, claim.dataset)
+                    rows.append(_unassessed(paper.study, claim, printed, "its dataset was not run"))
+        rows.sort(key=lambda row: _ORDER.index(row["verdict"].partition(":")[0]))
         return Table(
             [{column: row.get(column) for column in _COLUMNS} for row in rows],
-            caption,
-            formats={"published": ".3g", "strict": ".3g", "paper": "g"},
+            CAPTION,
+            formats={
+                "published": ".3g",
+                "strict": ".3g",
+                "chance": ".3g",
+                "paper": ".4g",
+                "p": ".2g",
+            },
+            shown=_SHOWN,
         )
 
-    def _study_rows(self, study: str, stated: Sequence[dict]) -> list[dict[str, Any]]:
-        runs = [run for run in self.experiments if run.study == study]
-        rows = []
-        for run in runs:
-            data = "simulated" if run.simulated else "real"
-            shared = {"study": study, "budget": run.budget, "data": data}
-            rows += [shared | row for row in _run_rows(run, stated)]
-        real = {run.dataset for run in runs if not run.simulated}
-        unmeasured = [claim for claim in stated if real and claim["dataset"] not in real]
-        return rows + [{"study": study} | _row(claim, None, {}) for claim in unmeasured]
+
+def _run_rows(run: Experiment, paper: Paper | None) -> Iterator[dict[str, Any]]:
+    """The claims about this run's dataset, then what else the run has measured."""
+    evidence, claims = run.evidence(paper), paper.claims if paper else ()
+    shared = {"budget": run.budget, "data": "simulated" if run.simulated else "real"}
+    own = {claim.id: claim for claim in claims if claim.dataset == run.dataset}
+    for claim in own.values():
+        if assessment := claim.assess(evidence):
+            assert paper
+            yield shared | _judged(run, paper, claim, assessment, evidence.scores)
+        else:
+            why = "the run lacks its task, model or subject"
+            yield shared | _unassessed(run.study, claim, evidence.paper, why)
+
+    # The paper's questions, asked of other data; and the main model's tasks that have no claim.
+    others = {} if run.paper_subjects else {claim.id: claim for claim in claims if claim.travels}
+    for task in evidence.scores.values("task"):
+        name = f"{run.study}.{task}.{run.model}"
+        if name not in own and name not in others:
+            text = f"{task_title(task)}, {run.model}"
+            others[name] = Accuracy(
+                id=name, text=text, source="", dataset="", tasks=(task,), model=run.model
+            )
+    for claim in others.values():
+        if assessment := claim.assess(evidence):
+            verdict = (
+                "not comparable: other data" if paper and not run.paper_subjects else "no claim"
+            )
+            yield (
+                shared
+                | _measured(run, claim, assessment)
+                | {
+                    "verdict": "none: SIMULATED data" if run.simulated else verdict,
+                    "caveats": " ".join([*assessment.caveats, *_guess(paper, assessment)]),
+                }
+            )
+
+
+def _unassessed(study: str, claim: Claim, printed: Printed, why: str) -> dict[str, Any]:
+    return {
+        "id": claim.id,
+        "study": study,
+        "claim": claim.text,
+        "dataset": claim.dataset,
+        "source": claim.source,
+        "paper": claim.stated(printed),
+        "verdict": f"not assessed: {claim.why if isinstance(claim, Untestable) else why}",
+        "caveats": " ".join(claim.caveats),
+    }
+
+
+def _measured(run: Experiment, claim: Claim, assessment: Assessment) -> dict[str, Any]:
+    row = {"id": claim.id, "study": run.study, "claim": claim.text, "dataset": run.dataset}
+    return (
+        row
+        | {"source": claim.source, "subjects": len(assessment.subjects)}
+        | estimate_cell("strict", assessment.strict, assessment.each)
+        | estimate_cell("published", assessment.published)
+        | dict(assessment.columns)
+    )
+
+
+def _judged(
+    run: Experiment, paper: Paper, claim: Claim, assessment: Assessment, scores: Scores
+) -> dict[str, Any]:
+    outcome = assessment.outcome
+    settled, notes = _budget_notes(run, claim, assessment, scores)
+    if not settled:
+        outcome = INCONCLUSIVE
+    caveats = [*assessment.caveats, *_guess(paper, assessment)]
+    if outcome == NOT_REPRODUCED:
+        caveats += _published_notes(run, assessment)
+    differences = run.differences(claim, assessment.subjects)
+    return _measured(run, claim, assessment) | {
+        "paper": assessment.printed,
+        "margin": assessment.margin,
+        "verdict": f"not comparable: {', '.join(differences)}" if differences else outcome,
+        "in this run": outcome if differences else None,
+        "caveats": " ".join([*caveats, *claim.caveats, *notes]),
+    }
+
+
+def _guess(paper: Paper | None, assessment: Assessment) -> list[str]:
+    return [paper.guess] if paper and paper.guess and not isnan(assessment.published.value) else []
+
+
+def _published_notes(run: Experiment, assessment: Assessment) -> list[str]:
+    """Why the published protocol does not account for the printed number either."""
+    excess = assessment.published.value - assessment.printed
+    if excess > assessment.margin:
+        return [
+            f"That protocol overshoots the printed value by {excess:.3g}, so it does not explain "
+            "it."
+        ]
+    if excess < -assessment.margin and (remedy := run.remedy("epochs", "repeats")):
+        return [f"That protocol gains with the budget, and may yet reach the value at {remedy}."]
+    return []
+
+
+def _budget_notes(
+    run: Experiment, claim: Claim, assessment: Assessment, scores: Scores
+) -> tuple[bool, list[str]]:
+    """Whether a budget below the paper's can settle the claim, and what that rests on."""
+    if remedy := run.remedy(*claim.needs):
+        return False, [f"It takes {remedy} to settle it."]
+    remedy = run.remedy("epochs", "folds")
+    if not remedy or not assessment.decodings:
+        return True, []
+    gains = []
+    for task, model in assessment.decodings:
+        curves = scores.curves(task, model)
+        if curves.empty:
+            return False, [
+                f"With fewer folds and no learning curve, it takes {remedy} to settle it."
+            ]
+        state = progress(curves)
+        if not state.flat:
+            return False, [
+                f"The learning curve of {model} has not flattened in {state.epochs} epochs, so it "
+                f"takes {remedy} to settle it."
+            ]
+        gains.append(state.gain)
+    return True, [
+        "The budget is below the paper's, but the learning curve has flattened: "
+        f"{max(gains):+.1f} points from its second quarter to its last."
+    ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from phasemi.paths import slug
-from phasemi.stages.base import Needs, Output, Place
+from phasemi.stages.base import Output, Place
 from phasemi.storage import read_json
 
 
@@ -26,8 +26,6 @@ class Heading:
 @dataclass(frozen=True, kw_only=True)
 class Exhibit(Output):
     """A table or a figure of one study on one dataset."""
-
-    needs = Needs(group="outputs")
 
     heading: Heading
 

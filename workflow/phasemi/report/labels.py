@@ -12,9 +12,11 @@ _TASKS = {
     "all_classes": "All classes",
 }
 DIFFERENT_RUNS = (
-    "Imagined and executed trials come from different runs, so a decoder may tell the runs apart "
-    "rather than the tasks."
+    "Where classes come from different runs, a decoder may tell the runs apart rather than the "
+    "tasks; 'new runs' holds whole runs out, and the precue control shows what the run alone gives."
 )
+#: A network's two ways to split its folds.
+SPLITS = {"published": "split by window (our guess)", "strict": "split by trial (strict)"}
 
 
 def task_title(task: str) -> str:

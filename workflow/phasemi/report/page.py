@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 from phasemi.paths import PACKAGE
 from phasemi.report.libraries import Libraries
 from phasemi.stages.base import Output, Place, Stage, ancestry
+from phasemi.stages.read import Read
 
 if TYPE_CHECKING:
     from phasemi.report.claims import Claims
     from phasemi.report.exhibit import Exhibit
-    from phasemi.stages.read import Read
     from phasemi.stages.score import Collect
 
 
@@ -44,7 +44,6 @@ class HtmlReport(Output):
     claims: Claims
     sections: tuple[Section, ...]
     scores: tuple[Collect, ...]
-    recordings: tuple[Read, ...]
     seed: int
     config: str  # as YAML
     #: A setting, so that an upgrade makes the page again, which then tells of it.
@@ -74,7 +73,8 @@ class HtmlReport(Output):
             name, made_with = exhibit.heading.name, libraries.behind(exhibit)
             return exhibit.described() | {"name": name, "image": image, "made_with": made_with}
 
-        checksums = {item for read in self.recordings for item in (read.checksums() or {}).items()}
+        reads = [stage for stage in ancestry([self]).values() if isinstance(stage, Read)]
+        checksums = {item for read in reads for item in (read.checksums() or {}).items()}
         environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
         html = environment.from_string(self.template.read_text(encoding="utf-8")).render(
             claims=self.claims,

@@ -5,14 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from phasemi.report.labels import DIFFERENT_RUNS
 from phasemi.report.scores import INTERVAL, Scores
 from phasemi.report.tables import Table, TableStage
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from phasemi.stages.score import CohortScores
 
 _METRICS = ("chance", "balanced_accuracy", "precision", "recall", "f1")
+
+
+def _significant(p: pd.Series) -> str | None:
+    return f"{(p < 0.05).sum()} of {p.count()}" if p.count() else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,13 +34,14 @@ class SummaryTable(TableStage):
                 | ours.cell("accuracy", *key)
                 | {name.replace("_", " "): ours.mean(*key, metric=name) for name in _METRICS}
                 | {"ms per trial": subjects["ms_per_trial"].median()}
+                | {"subjects with p < 0.05": _significant(subjects["p_value"])}
+                | {"caveat": ours.caveat(*key)}
             )
         order = {column: ours.values(column) for column in columns}
         rows.sort(key=lambda row: [order[column].index(row[column]) for column in columns])
         caption = (
             f"Percent, as means over subjects. {INTERVAL} Chance is the largest class's share. "
-            "Time is that of features and prediction."
+            "Time is that of features and prediction. p is each subject's own, from permuted "
+            "labels and uncorrected."
         )
-        if any(task.endswith("_real") for task in order["task"]):
-            caption += f" {DIFFERENT_RUNS}"
-        return Table(rows, caption, formats={"ms per trial": ".2f"})
+        return Table(rows, caption + ours.runs_note(), formats={"ms per trial": ".2f"})

@@ -27,20 +27,22 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "µ": r"$\mu$",
     "–": "--",
 }
-_PARTS = (" sd", " low", " high")
+_PARTS = (" sd", " low", " high", " each")
 
 
 @dataclass
 class Table:
-    """In `rows`, columns "x sd", "x low" and "x high" are shown within column "x".
+    """In `rows`, columns "x sd", "x low", "x high" and "x each" are shown within column "x".
 
-    Numbers are shown with `digits` decimals, or as `formats` says for their column.
+    Numbers are shown with `digits` decimals, or as `formats` says for their column. With
+    `shown`, only the CSV file has the other columns.
     """
 
     rows: Sequence[Mapping[str, Any]]
     caption: str
     digits: int = 1
     formats: Mapping[str, str] | None = None
+    shown: Sequence[str] | None = None
 
 
 def _cell(row: Mapping[str, Any], column: str, form: str) -> str:
@@ -52,6 +54,8 @@ def _cell(row: Mapping[str, Any], column: str, form: str) -> str:
 
     spread = f" ± {number(' sd')}" if number(" sd") else ""
     interval = f" [{number(' low')}, {number(' high')}]" if number(" low") else ""
+    if number(" each"):
+        interval = f" ({number(' each')})"
     return number() + spread + interval if number() else "–"
 
 
@@ -75,6 +79,8 @@ def write_table(out: Path, table: Table, heading: Heading) -> None:
 
     names = [str(name) for name in frame]
     header = [n for n in names if not (n.endswith(_PARTS) and n.rpartition(" ")[0] in names)]
+    if table.shown:
+        header = [name for name in table.shown if name in names] or header
     forms = {name: (table.formats or {}).get(name, f".{table.digits}f") for name in header}
     cells = [[_cell(row, name, forms[name]) for name in header] for row in rows]
     title, caption = heading.title, f"{heading.origin} {table.caption}"

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phasemi.stages.base import CohortStage, Needs
+from phasemi.stages.base import CohortStage
 from phasemi.stages.data import TrialStage
 
 if TYPE_CHECKING:
     from phasemi.evaluation.cross_validation import CrossValidation
-    from phasemi.models.kinds import Model
+    from phasemi.models.model import Model
     from phasemi.stages.data import FeatureStage
     from phasemi.tasks import Task
 
@@ -34,8 +34,7 @@ class FitAcrossSubjects(CohortStage):
 
     folder = "train"
     prefix = "fit_"
-    suffixes = (".csv", ".json")
-    needs = Needs(megabytes=1400, minutes=60, group="fits")
+    suffixes = (".csv", ".json", ".checks.json")
 
     transfers: tuple[Transfer, ...]
     seed: int

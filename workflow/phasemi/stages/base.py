@@ -20,16 +20,6 @@ from phasemi.paths import slug
 
 
 @dataclass(frozen=True, kw_only=True)
-class Needs:
-    """What a job asks of a scheduler. docs/performance.md has the measurements."""
-
-    megabytes: int = 800  # for the interpreter and its libraries
-    bytes_per_sample: int = 28  # of the signal that it handles
-    minutes: int = 15
-    group: str | None = None  # short jobs of one group share a submission on a cluster
-
-
-@dataclass(frozen=True, kw_only=True)
 class Size:
     """An amount of signal, for a job's memory and its estimated time."""
 
@@ -63,7 +53,6 @@ class Stage(ABC):
     folder: ClassVar[str]
     #: One for each file that it writes.
     suffixes: ClassVar[tuple[str, ...]]
-    needs: ClassVar[Needs] = Needs()
 
     @abstractmethod
     def run(self, out: Path) -> None:
@@ -91,11 +80,6 @@ class Stage(ABC):
     def largest_signal(self) -> float:
         """The samples in the largest signal that it reads or writes."""
         return max(stage.size.samples for stage in [self, *self.upstream])
-
-    @property
-    def memory_mb(self) -> int:
-        signal = self.needs.bytes_per_sample * self.largest_signal / 1e6
-        return int(round(self.needs.megabytes + signal, -2))
 
     @cached_property
     def name(self) -> str:
@@ -132,7 +116,7 @@ class Stage(ABC):
     @cached_property
     def settings(self) -> str:
         """All that shapes its files, as JSON. An input stands as its name."""
-        return json.dumps(_keyed_fields(self), sort_keys=True, default=str)
+        return json.dumps(_keyed_fields(self), sort_keys=True)
 
     @cached_property
     def key(self) -> str:
@@ -200,6 +184,8 @@ def contents(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
     """Every keyed value within `value`, with its field's name. Inputs are not looked into."""
     if isinstance(value, tuple):
         parts = [(name, item) for item in value]
+    elif isinstance(value, dict):
+        parts = [(name, item) for item in value.values()]
     elif is_dataclass(value):
         parts = [(part.name, getattr(value, part.name)) for part in fields(value) if part.compare]
     else:
@@ -234,8 +220,17 @@ def _keyed(value: Any) -> Any:
         return value.name
     if isinstance(value, tuple):
         return [_keyed(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _keyed(item) for key, item in value.items()}
+    if isinstance(value, Path):
+        return value.as_posix()
     if isinstance(value, float) and value.is_integer():
         return int(value)  # 8 and 8.0 are one setting
     if is_dataclass(value):
         return {type(value).__name__: _keyed_fields(value)}
-    return value
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise TypeError(
+        f"A stage cannot hold the {type(value).__name__} {value!r}. Use numbers, text, tuples, "
+        "dicts and frozen dataclasses."
+    )

@@ -32,6 +32,13 @@ class SignalStage(SubjectStage):
 class RecordingStage(SignalStage):
     """Writes continuous signal."""
 
+    @property
+    def cues(self) -> int:
+        """How many trials it is expected to hold."""
+        source = self.upstream[0]
+        assert isinstance(source, RecordingStage)
+        return source.cues
+
     def load(self) -> Recording:
         from phasemi.datasets.recording import Recording
 
@@ -77,6 +84,12 @@ class FeatureStage(ArrayStage, SignalStage):
 class FindingStage(Stage):
     """Measures what a paper claims, other than an accuracy."""
 
+    @property
     @abstractmethod
+    def about(self) -> str:
+        """The name of the task."""
+
     def findings(self) -> dict[str, dict[str, float]]:
-        """By quantity: its value under `strict`, and maybe its interval and `published`."""
+        """By quantity: its value under `strict`, and maybe `strict low`, `strict high`,
+        `published` and `chance`; or just a `p`."""
+        return read_json(self.file(".findings.json"))

@@ -6,20 +6,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phasemi.stages.base import Needs, Size
+from phasemi.stages.base import Size
 from phasemi.stages.data import TrialStage
 
 if TYPE_CHECKING:
     from phasemi.choices import Window
-    from phasemi.stages.filter import Filter
+    from phasemi.stages.data import RecordingStage
 
 
 @dataclass(frozen=True, kw_only=True)
 class Epoch(TrialStage):
     folder = "epoch"
-    needs = Needs(megabytes=500, bytes_per_sample=16, group="signals")
 
-    recording: Filter
+    recording: RecordingStage
     window: Window
     margin: float = 1.0  # seconds at both ends, for later filters and transforms to settle in
     reject: float | None = None  # robust deviations; None keeps every trial
@@ -31,10 +30,10 @@ class Epoch(TrialStage):
 
     @property
     def size(self) -> Size:
-        whole, facts = self.recording.size, self.facts
-        cued = round(sum(facts.counts.values()) * whole.seconds / facts.seconds)
         seconds = self.window[1] - self.window[0] + 2 * self.margin
-        return replace(whole, seconds=seconds, trials=cued + self.rest_segments)
+        return replace(
+            self.recording.size, seconds=seconds, trials=self.recording.cues + self.rest_segments
+        )
 
     def run(self, out: Path) -> None:
         from phasemi.preprocessing.epoching import cut_trials

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from phasemi.checksums import checksum
 from phasemi.datasets.download import UnavailableError
 from phasemi.paths import slug
-from phasemi.stages.base import Needs, Place, Stage
+from phasemi.stages.base import Place, Stage
 from phasemi.storage import read_json, write_json
 
 if TYPE_CHECKING:
@@ -30,7 +30,6 @@ class Fetch(Stage):
 
     folder = "download"
     suffixes = (".json",)
-    needs = Needs(megabytes=1500, minutes=60)
 
     owner: Place
     remote: Remote

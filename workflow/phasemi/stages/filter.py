@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phasemi.stages.base import Needs, Size
+from phasemi.stages.base import Size
 from phasemi.stages.data import RecordingStage
 from phasemi.storage import read_json
 
 if TYPE_CHECKING:
     from phasemi.choices import Band
+    from phasemi.stages.before_cue import BeforeCue
     from phasemi.stages.ica import Ica
     from phasemi.stages.read import Read
 
@@ -20,9 +21,8 @@ if TYPE_CHECKING:
 class Filter(RecordingStage):
     folder = "filter"
     suffixes = ("_raw.fif",)
-    needs = Needs(megabytes=500, bytes_per_sample=40, group="signals")
 
-    recording: Read
+    recording: Read | BeforeCue
     band: Band
     fir: bool = False  # MNE's default FIR, in place of the Butterworth
     ica: Ica | None = None

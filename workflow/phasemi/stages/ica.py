@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phasemi.stages.base import Needs, SubjectStage
+from phasemi.stages.base import SubjectStage
 from phasemi.storage import write_json
 
 if TYPE_CHECKING:
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 class Ica(SubjectStage):
     folder = "ica"
     suffixes = ("-ica.fif", ".json")
-    needs = Needs(megabytes=600, bytes_per_sample=16, group="signals")
 
     recording: Read
     components: int

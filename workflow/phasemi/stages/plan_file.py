@@ -5,7 +5,7 @@ A command line cannot hold them: Windows allows 8,191 characters.
 
 import json
 from collections.abc import Iterable
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from pkgutil import resolve_name
@@ -62,9 +62,4 @@ def _encode(value: Any) -> Any:
         return {"path": str(value)}
     if isinstance(value, dict):
         return {"mapping": {key: _encode(item) for key, item in value.items()}}
-    if is_dataclass(value):
-        return _instance(value)
-    raise TypeError(
-        f"A stage cannot hold the {type(value).__name__} {value!r}. Use numbers, text, tuples "
-        "and frozen dataclasses."
-    )
+    return _instance(value)

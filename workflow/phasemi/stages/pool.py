@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasemi.stages.base import CohortStage, Needs
+from phasemi.stages.base import CohortStage
 from phasemi.stages.data import ArrayStage
 from phasemi.storage import write_arrays
 
 if TYPE_CHECKING:
     from phasemi.choices import ChannelSet
-    from phasemi.models.kinds import Model
+    from phasemi.models.model import Model
     from phasemi.stages.epoch import Epoch
     from phasemi.tasks import Task
 
@@ -24,7 +24,6 @@ class Pool(ArrayStage, CohortStage):
     """The first `lenders` subjects' trials, on the channels that all subjects have."""
 
     folder = "pool"
-    needs = Needs(megabytes=1400, minutes=30)
 
     trials: tuple[Epoch, ...]  # one for each subject
     task: Task

@@ -15,8 +15,10 @@ log = logging.getLogger(__name__)
 
 
 def write_predictions(out: Path, validations: Iterable[CrossValidation]) -> None:
-    """Write the predictions to `.csv`, their costs to `.json`, and any weights to `.pt`."""
+    """Write the predictions to `.csv`, their costs to `.json`, the learning curves and p values
+    to `.checks.json`, and any weights to `.pt`."""
     records: list[FoldRecord] = []
+    tests = []
     for validation in validations:
         model, control = validation.names["model"], validation.names["control"]
         for number in range(len(validation.folds)):
@@ -28,11 +30,16 @@ def write_predictions(out: Path, validations: Iterable[CrossValidation]) -> None
                 log.info("%s", progress)
                 _keep(kept, validation.fold(number))
             records.append(_kept(kept))
+        if validation.permutations:
+            log.info("%s: up to %d permutations", model, validation.permutations)
+            tests.append(validation.test())
 
     rows = [row for record in records for row in record.predictions]
     table = pd.DataFrame(rows) if rows else pd.DataFrame(columns=["model", "predicted"])
     write_csv(f"{out}.csv", table)
     write_json(f"{out}.json", [cost for record in records for cost in record.costs])
+    curves = [point for record in records for point in record.curve]
+    write_json(f"{out}.checks.json", {"curves": curves, "tests": tests})
     if weights := [record.weights for record in records if record.weights]:
         _save_weights(Path(f"{out}.pt"), {"folds": weights})
 
@@ -42,7 +49,10 @@ def _keep(path: Path, record: FoldRecord) -> None:
     if record.weights:
         _save_weights(path.with_suffix(".pt"), record.weights)
     unfinished = path.with_suffix(".new")
-    write_json(unfinished, {"predictions": record.predictions, "costs": record.costs})
+    write_json(
+        unfinished,
+        {"predictions": record.predictions, "costs": record.costs, "curve": record.curve},
+    )
     unfinished.replace(path)
 
 
@@ -52,7 +62,7 @@ def _kept(path: Path) -> FoldRecord:
         import torch
 
         weights = torch.load(path.with_suffix(".pt"), weights_only=True)
-    return FoldRecord(predictions=stored["predictions"], costs=stored["costs"], weights=weights)
+    return FoldRecord(**stored, weights=weights)
 
 
 def _save_weights(path: Path, content: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from phasemi.checksums import checksum, combined
 from phasemi.errors import PhasemiError
-from phasemi.stages.base import Needs, Place, Size
+from phasemi.stages.base import Place, Size
 from phasemi.stages.data import RecordingStage
 from phasemi.storage import read_json, write_json
 
@@ -23,7 +23,6 @@ class Read(RecordingStage):
 
     folder = "read"
     suffixes = ("_raw.fif", ".json")
-    needs = Needs(megabytes=500, bytes_per_sample=24, group="signals")
 
     owner: Place
     reader: Reader
@@ -44,6 +43,10 @@ class Read(RecordingStage):
     @property
     def facts(self) -> Description:
         return self.description
+
+    @property
+    def cues(self) -> int:
+        return round(sum(self.description.counts.values()) * self.share)
 
     @property
     def size(self) -> Size:
@@ -75,10 +78,17 @@ class Read(RecordingStage):
         recording.notes += notes
         recording.save(f"{out}_raw.fif")
         write_json(f"{out}.json", checksums)
+        self._ledger.parent.mkdir(parents=True, exist_ok=True)
+        write_json(self._ledger, checksums)
+
+    @property
+    def _ledger(self) -> Path:
+        """Outside `stages/`, which users delete to free space."""
+        return Path(self.place.results, "provenance", f"{self.name}.checksums.json")
 
     def checksums(self) -> dict[str, str] | None:
         """The SHA-256 of each file that it read, by name; None if it has not run."""
         try:
-            return read_json(self.file(".json"))
-        except FileNotFoundError:
+            return read_json(self._ledger)
+        except (FileNotFoundError, ValueError):
             return None

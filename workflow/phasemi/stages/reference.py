@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phasemi.stages.base import Needs, Size
+from phasemi.stages.base import Size
 from phasemi.stages.data import TrialStage
 
 if TYPE_CHECKING:
@@ -19,7 +19,6 @@ class Reference(TrialStage):
     """The set is picked first, or an average would carry the other channels into a control."""
 
     folder = "reference"
-    needs = Needs(megabytes=500, bytes_per_sample=24, group="signals")
 
     trials: Epoch
     reference: ReferenceName

@@ -16,7 +16,7 @@ from phasemi.stages.data import FeatureStage, TrialStage
 
 if TYPE_CHECKING:
     from phasemi.choices import ChannelSet
-    from phasemi.models.kinds import Model
+    from phasemi.models.model import Model
 
 INDEX = ("trial", "label", "session", "run")
 

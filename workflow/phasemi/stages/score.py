@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from phasemi.stages.base import CohortStage, Needs, Output, Place, Stage, SubjectStage
+from phasemi.stages.base import CohortStage, Output, Place, Stage, SubjectStage
 from phasemi.storage import read_csv, read_json, write_csv
 
 if TYPE_CHECKING:
@@ -19,16 +19,20 @@ if TYPE_CHECKING:
 KEYS = ["study", "dataset", "subject", "task", "model", "protocol", "control", "budget"]
 METRICS = ["accuracy", "n_trials", "ci_low", "ci_high", "chance", "balanced_accuracy"]
 METRICS += ["precision", "recall", "f1", "kappa", "n_folds", "n_repeats", "simulated"]
+METRICS += ["p_value", "caveat"]
+CURVES = ["subject", "task", "model", "protocol", "epoch", "accuracy", "loss"]
 COSTS = ["fit_seconds", "ms_per_trial"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Scoring(Stage):
-    """A row for each subject, task, model, protocol and control in `predictions`."""
+    """A row for each subject, task, model, protocol and control in `predictions`.
+
+    `.curves.csv` holds the networks' learning curves, pooled over the folds and the repeats.
+    """
 
     folder = "score"
-    suffixes = (".csv",)
-    needs = Needs(group="scores")
+    suffixes = (".csv", ".curves.csv")
 
     predictions: tuple[WithinSubject, ...] | tuple[FitAcrossSubjects, ...]
     study: str
@@ -44,11 +48,26 @@ class _Scoring(Stage):
         import pandas as pd
 
         write_csv(f"{out}.csv", pd.DataFrame(self._rows(), columns=KEYS + METRICS + COSTS))
+        write_csv(f"{out}.curves.csv", self._curves())
+
+    def _checks(self, kind: str) -> list[dict[str, Any]]:
+        stored = [read_json(stage.file(".checks.json")) for stage in self.predictions]
+        return [row for checks in stored for row in checks[kind]]
+
+    def _curves(self) -> pd.DataFrame:
+        import pandas as pd
+
+        points = pd.DataFrame(self._checks("curves"))
+        if points.empty:
+            return pd.DataFrame(columns=CURVES)
+        by_epoch = points.groupby(["subject", "task", "model", "protocol", "epoch"], sort=False)
+        accuracy = by_epoch["right"].sum() / by_epoch["tested"].sum()
+        return pd.DataFrame({"accuracy": accuracy, "loss": by_epoch["loss"].mean()}).reset_index()
 
     def _rows(self) -> list[dict[str, object]]:
         import pandas as pd
 
-        from phasemi.evaluation.metrics import score
+        from phasemi.evaluation.metrics import caveat, score
 
         tables = [read_csv(stage.file(".csv")) for stage in self.predictions]
         tables = [table for table in tables if len(table)]
@@ -57,12 +76,16 @@ class _Scoring(Stage):
         keys = ["task", "model", "protocol", "control"]
         costs = [cost for stage in self.predictions for cost in read_json(stage.file(".json"))]
         mean_costs = pd.DataFrame(costs).groupby(keys)[COSTS].mean()
+        p_values = {
+            tuple(test[key] for key in keys): test["p_value"] for test in self._checks("tests")
+        }
         rows = []
         for (subject, *key), table in pd.concat(tables).groupby(["subject", *keys], sort=False):
             row = {"study": self.study, "dataset": self.place.dataset, "subject": subject}
             row |= dict(zip(keys, key, strict=True))
             row |= {"budget": self.budget, "simulated": self.simulated}
             row |= score(table, best_repeat=self.best_repeat and row["protocol"] == "published")
+            row |= {"p_value": p_values.get(tuple(key)), "caveat": caveat(table)}
             rows.append(row | mean_costs.loc[tuple(key)].to_dict())
         return rows
 
@@ -85,8 +108,7 @@ class CohortScores(CohortStage):
 
     folder = "score"
     prefix = "all_"
-    suffixes = (".csv",)
-    needs = Needs(group="scores")
+    suffixes = (".csv", ".curves.csv")
 
     scores: tuple[Score | ScoreAcrossSubjects, ...]
 
@@ -102,6 +124,7 @@ class CohortScores(CohortStage):
 
     def run(self, out: Path) -> None:
         write_csv(f"{out}.csv", _joined(self.scores))
+        write_csv(f"{out}.curves.csv", _joined(self.scores, ".curves.csv"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,9 +161,9 @@ class Collect(Output):
         write_csv(f"{out}.csv", parts[self.part])
 
 
-def _joined(stages: Iterable[Stage]) -> pd.DataFrame:
+def _joined(stages: Iterable[Stage], suffix: str = ".csv") -> pd.DataFrame:
     import pandas as pd
 
-    tables = [read_csv(stage.file(".csv")) for stage in stages]
+    tables = [read_csv(stage.file(suffix)) for stage in stages]
     filled = [table for table in tables if len(table)]
-    return pd.concat(filled) if filled else pd.DataFrame(columns=KEYS + METRICS + COSTS)
+    return pd.concat(filled or tables or [pd.DataFrame(columns=KEYS + METRICS + COSTS)])

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
-from phasemi.stages.base import Needs, SubjectStage
+from phasemi.stages.base import SubjectStage
 
 if TYPE_CHECKING:
     from phasemi.choices import ChannelSet, Condition, Split
     from phasemi.evaluation.cross_validation import CrossValidation
-    from phasemi.models.kinds import Model
+    from phasemi.models.model import Model
     from phasemi.stages.data import FeatureStage, TrialStage
     from phasemi.stages.pool import Pool
     from phasemi.tasks import Task
@@ -34,13 +34,18 @@ class Decoding:
     split: Split = "trial"
     pool: Pool | None = None  # what other subjects lend, for a model that borrows
 
+    @property
+    def gets_p_value(self) -> bool:
+        quick = len(self.task.labels) <= self.model.permutes_up_to
+        return quick and self.control == "none" and self.split == "trial"
+
 
 @dataclass(frozen=True, kw_only=True)
 class WithinSubject(SubjectStage):
     """One repeat of some decodings. It writes each tested trial's prediction, and the costs."""
 
     folder = "train"
-    suffixes: ClassVar[tuple[str, ...]] = (".csv", ".json")
+    suffixes: ClassVar[tuple[str, ...]] = (".csv", ".json", ".checks.json")
     #: Also score the `published` protocol, at each fold's best test epoch.
     best_epoch: ClassVar[bool] = False
 
@@ -48,6 +53,7 @@ class WithinSubject(SubjectStage):
     folds: int
     repeat: int
     seed: int  # knows the task and the repeat but not the model, so all models share their folds
+    permutations: int = 0  # for the decodings that get a p value
     batch: str  # names the decodings, for people
 
     @property
@@ -77,6 +83,7 @@ class WithinSubject(SubjectStage):
             samples = samples.with_shuffled_labels(self.seed)
         if decoding.split == "window":
             samples = samples.by_window()
+        plain = decoding.control == "none"
         return CrossValidation(
             names={
                 "subject": self.subject,
@@ -89,6 +96,9 @@ class WithinSubject(SubjectStage):
             folds=samples.folds(decoding.split, count=self.folds, seed=self.seed),
             protocol=PROTOCOLS[decoding.split],
             best_epoch=self.best_epoch,
+            curve=plain and decoding.model.needs_epochs,
+            permutations=self.permutations if decoding.gets_p_value else 0,
+            seed=self.seed,
             fit_params={"cohort": pool.lent_to(self.subject)} if pool else {},
         )
 
@@ -98,7 +108,6 @@ class Fit(WithinSubject):
     """Decoders that fit in less time than Python takes to start, and so share a job."""
 
     prefix = "fit_"
-    needs = Needs(megabytes=1400, minutes=60, group="fits")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +115,6 @@ class Train(WithinSubject):
     """One network."""
 
     prefix = "network_"
-    needs = Needs(megabytes=1400, minutes=240)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,5 +122,5 @@ class TrainAndSave(Train):
     """One network, scored at its last and at its best epoch. The last weights are saved."""
 
     prefix = "saved_"
-    suffixes = (".csv", ".json", ".pt")
+    suffixes = (".csv", ".json", ".checks.json", ".pt")
     best_epoch = True

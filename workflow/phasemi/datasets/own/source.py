@@ -1,6 +1,6 @@
 """A dataset under `recordings`. Its files are checked before any job starts."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -118,14 +118,21 @@ class OwnSource(Source):
         span = (max(first for first, _ in spans), min(last for _, last in spans))
         gaps = [facts["gap"] for _, facts in tasks if facts["gap"]]
         runs = Counter(kind for kind, _, _ in {(e.kind, e.session, e.run) for e, _ in tasks})
+        task_seconds = min(self.settings.task_seconds, span[1], *gaps)
+        runs_of = defaultdict(set)
+        for entry, facts in tasks:
+            for label in facts["counts"]:
+                runs_of[label].add(f"{entry.session}/{entry.run}")
         return Description(
             eeg=tuple(name for name in names if name not in files[0]["eog"]),
             eog=tuple(name for name in names if name in files[0]["eog"]),
             sfreq=sfreq,
             counts=dict(sorted(sum((Counter(f["counts"]) for f in files), Counter()).items())),
-            task_seconds=min(self.settings.task_seconds, span[1], *gaps),
+            task_seconds=task_seconds,
             seconds=sum(facts["seconds"] for facts in files),
             span=span,
+            pause=min([-span[0]] + [gap - task_seconds for gap in gaps]),
+            runs_of={label: tuple(sorted(runs)) for label, runs in runs_of.items()},
             has_rest=len(tasks) < len(entries),
             sessions=len({entry.session for entry, _ in tasks}),
             runs=max(runs.values(), default=0),

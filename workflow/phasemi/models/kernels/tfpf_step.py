@@ -16,6 +16,17 @@ from phasemi.models.kernels.manual import SmallAdam, cross_entropy
 _SMALL = ("first.weight", "first.bias", "second.bias", "classifier.weight", "classifier.bias")
 
 
+def hidden_units(network: Any, patches: Tensor) -> Tensor:
+    """The wide layer's activations, for prediction. `patches` is (batch, taps, positions)."""
+    state = {name: tensor.numpy() for name, tensor in network.state_dict().items()}
+    first = np.column_stack([state["first.weight"], state["first.bias"]])
+    with_ones = torch.cat([patches, torch.ones_like(patches[:, :1])], dim=1).numpy()
+    maps = np.empty((len(patches), state["second.weight"].shape[1]), np.float32)
+    kernels.first_layer(first, with_ones, maps)
+    hidden = kernels.product(maps, state["second.weight"]) + state["second.bias"]
+    return torch.from_numpy(hidden).relu()
+
+
 class TFPFStep:
     def __init__(self, network: Any, lr: float) -> None:
         state = {name: tensor.numpy() for name, tensor in network.state_dict().items()}

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasemi.report.labels import task_title
 from phasemi.report.scores import Scores
 from phasemi.report.style import (
     BLUE,
@@ -39,13 +38,15 @@ class AccuracyFigure(FigureStage):
                 accuracy = 100 * ours.rows(task, model)["accuracy"]
                 spread = np.linspace(-0.2, 0.2, len(accuracy) + 2)[1:-1]
                 ax.plot(accuracy, row + spread, "o", color=GREY, ms=3, alpha=0.6)
-                mean, low, high = ours.cell("mean", task, model).values()
+                mean, low, high = astuple(ours.estimate([task], model))
                 ax.plot([low, high], [row, row], "-", mean, row, "D", color=BLUE, lw=2)
             ax.axvline(ours.mean(task, models[0], metric="chance"), color=GREY, ls=":")
             ax.set_yticks(range(len(models)), [f"{titles[m]}: {means[m]:.1f}" for m in models])
-            ax.set(title=task_title(task), xlabel="strict accuracy (%)", xlim=(None, 102))
+            ax.set(
+                title=ours.title(task, models[0]), xlabel="strict accuracy (%)", xlim=(None, 102)
+            )
         return Drawing(
             figure,
-            "Dots are subjects, and blue is the mean with its 95% interval. The dotted line is "
-            "chance.",
+            "Dots are subjects, and blue is the mean with its 95% interval, which needs one "
+            "subject or at least four. The dotted line is chance.",
         )

@@ -7,17 +7,18 @@ from phasemi import channels
 from phasemi.choices import Condition, Split
 from phasemi.config.studies import BenchmarkSettings
 from phasemi.datasets.source import numbered
-from phasemi.models.kinds import ConnectivityNetwork, Model, NetworkModel, SiteModel
+from phasemi.models.kinds import ConnectivityNetwork, NetworkModel, SiteModel
+from phasemi.models.model import Model
 from phasemi.models.registry import MODELS
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
-from phasemi.planning.signals import read
+from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
 from phasemi.stages.across_subjects import Transfer
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
 from phasemi.stages.pool import Pool
-from phasemi.stages.train import Decoding, channels_for
+from phasemi.stages.train import Decoding
 from phasemi.studies.benchmark.figures import AccuracyFigure
 from phasemi.studies.benchmark.tables import PairedTable, RankingTable
 
@@ -103,12 +104,19 @@ def _decodings(
     for control in cohort.controls(case, model):
         adapted = model.for_frontal_control() if control == "frontal" else model
         pool = _pool(cohort, case, adapted, control, trials) if model.borrows else None
+        data = _for_control(case, trials[case], control)
         decodings.append(
-            Decoding(data=trials[case], task=case.task, model=adapted, control=control, pool=pool)
+            Decoding(data=data, task=case.task, model=adapted, control=control, pool=pool)
         )
     if split := _transfer_split(cohort, case):
         decodings.append(replace(decodings[0], split=split))
+    if split != "run" and cohort.holds_out_runs(case, model):
+        decodings.append(replace(decodings[0], split="run"))
     return decodings
+
+
+def _for_control(case: Case, trials: Epoch, control: Condition) -> Epoch:
+    return before_cue(case, trials) if control == "precue" else trials
 
 
 def _pool(
@@ -118,15 +126,13 @@ def _pool(
     control: Condition,
     trials: Mapping[Case, Epoch],
 ) -> Pool | None:
-    """What the subjects who have the control's channels lend each other."""
+    """What the subjects who can have this control lend each other."""
     if len(cohort.of(case.task)) < 2:
         cohort.leave_out("the ensemble's borrowing", "the cohort has no other subject")
         return None
-    members = cohort.of(case.task)
-    if (channel_set := channels_for(control)) != "all":
-        members = [other for other in members if other.facts.channel_count(channel_set) >= 2]
+    members = [other for other in cohort.of(case.task) if not other.obstacle(control)]
     return Pool(
-        trials=tuple(trials[member] for member in members),
+        trials=tuple(_for_control(member, trials[member], control) for member in members),
         task=case.task,
         model=model,
         channels="frontal" if control == "frontal" else "all",

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from phasemi.evaluation.statistics import holm, mean_interval, paired_p
+from phasemi.evaluation.statistics import holm, paired_p
+from phasemi.evaluation.verdicts import Estimate
 from phasemi.report.labels import task_title
-from phasemi.report.scores import INTERVAL, Scores
+from phasemi.report.scores import INTERVAL, Scores, estimate_cell
 from phasemi.report.tables import Table, TableStage
 
 if TYPE_CHECKING:
@@ -47,13 +48,14 @@ class RankingTable(TableStage):
                     | {
                         "fit, s": own["fit_seconds"].median(),
                         "ms per trial": own["ms_per_trial"].median(),
+                        "caveat": ours.caveat(task, model),
                     }
                 )
         return Table(
             rows,
             f"Accuracy in percent. {INTERVAL} 'strict' is within subject; the 'new' columns hold "
             "out one run, session or subject at a time. Costs are medians on one thread: fitting "
-            "one fold, and the features and prediction of one trial.",
+            "one fold, and the features and prediction of one trial." + ours.runs_note(),
             formats={"fit, s": ".2f", "ms per trial": ".2f"},
         )
 
@@ -77,29 +79,21 @@ class PairedTable(TableStage):
                         ours.rows(task, name, protocol)["accuracy"] for name in (model, other)
                     )
                     if len(gain := 100 * (first - second).dropna()):
-                        low, high = mean_interval(gain)
+                        row = {"task": task_title(task), "protocol": protocol}
+                        row |= {"model": model, "against": other}
                         family.append(
-                            {
-                                "task": task_title(task),
-                                "protocol": protocol,
-                                "model": model,
-                                "against": other,
-                            }
+                            row
                             | {"subjects": len(gain), "wins": int((gain > 1e-9).sum())}
-                            | {
-                                "gain": gain.mean(),
-                                "gain low": low,
-                                "gain high": high,
-                                "p": paired_p(gain),
-                            }
+                            | estimate_cell("gain", Estimate.of(gain), list(gain))
+                            | {"p": paired_p(gain)}
                         )
                 corrected = holm([row["p"] for row in family])
                 rows += [row | {"p (Holm)": p} for row, p in zip(family, corrected, strict=True)]
         return Table(
             rows,
             "Mean gain in percentage points with its 95% interval, and Wilcoxon's test over "
-            "subjects, corrected within each task and protocol; both need two subjects. The "
-            "ensemble against ensemble_no_phase shows what the phase matrices add, and against "
+            "subjects, corrected within each task and protocol; the interval needs four subjects. "
+            "The ensemble against ensemble_no_phase shows what the phase matrices add, and against "
             "ensemble_no_cohort what other subjects add.",
             formats={"p": ".3f", "p (Holm)": ".3f"},
         )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phasemi.stages.base import Needs, Size
+from phasemi.stages.base import Size
 from phasemi.stages.data import FeatureStage
 from phasemi.storage import write_arrays
 
@@ -23,7 +23,6 @@ class Features(FeatureStage):
     """Phase or band power at C3, C4 and Cz. The classifiers share them."""
 
     folder = "features"
-    needs = Needs(group="signals")
 
     trials: Reference
     kind: FeatureKind

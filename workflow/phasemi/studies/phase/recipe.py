@@ -1,20 +1,24 @@
 """Simple phase features against band power."""
 
+from dataclasses import replace
+
 from phasemi import channels
-from phasemi.choices import ChannelSet, FeatureKind
+from phasemi.choices import Condition, FeatureKind
 from phasemi.config.studies import PhaseSettings
 from phasemi.datasets.source import numbered
 from phasemi.models.kinds import SiteModel
 from phasemi.models.registry import SITE_MODELS
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
-from phasemi.planning.signals import cleaned
+from phasemi.planning.signals import before_cue, cleaned
 from phasemi.planning.study import Results, Study
 from phasemi.report.scores import printed_file
 from phasemi.stages.across_subjects import Transfer
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.reference import Reference
 from phasemi.stages.train import Decoding, channels_for
+from phasemi.studies.phase.angles import Angles
+from phasemi.studies.phase.claims import STATED
 from phasemi.studies.phase.features import Features
 from phasemi.studies.phase.figures import AnglesFigure
 from phasemi.studies.phase.tables import PhaseTable
@@ -37,12 +41,13 @@ def recipe(cohort: PhaseCohort) -> Results | None:
         recording = cleaned(cohort, case, band=band, artifacts=settings.artifacts)
         epochs[case] = Epoch(recording=recording, window=settings.window, reject=settings.reject)
 
-    def trials(case: Case, channel_set: ChannelSet = "all") -> Reference:
-        return Reference(trials=epochs[case], reference=settings.reference, channels=channel_set)
+    def trials(case: Case, control: Condition = "none") -> Reference:
+        cut = before_cue(case, epochs[case]) if control == "precue" else epochs[case]
+        return Reference(trials=cut, reference=settings.reference, channels=channels_for(control))
 
-    def features(case: Case, kind: FeatureKind, channel_set: ChannelSet = "all") -> Features:
+    def features(case: Case, kind: FeatureKind, control: Condition = "none") -> Features:
         return Features(
-            trials=trials(case, channel_set),
+            trials=trials(case, control),
             kind=kind,
             mu=settings.mu,
             beta=settings.beta,
@@ -50,22 +55,31 @@ def recipe(cohort: PhaseCohort) -> Results | None:
             subwindow=settings.subwindow,
         )
 
-    # Classify the features within each subject, and across subjects.
+    # Select and classify the features within each subject, and across subjects.
+    models = [replace(model, select=settings.select or "all") for model in cohort.models]
     decodings = []
     for case in cohort.cases:
-        for model in cohort.models:
+        for model in models:
             for control in cohort.controls(case, model):
-                data = features(case, model.features, channels_for(control))
+                data = features(case, model.features, control)
                 decodings.append(Decoding(data=data, task=case.task, model=model, control=control))
+            if cohort.holds_out_runs(case, model):
+                data = features(case, model.features)
+                decodings.append(Decoding(data=data, task=case.task, model=model, split="run"))
     transfers = []
     if settings.cross_subject:
         for task in cohort.tasks:
-            for model in cohort.models:
+            for model in models:
                 everyone = tuple(features(case, model.features) for case in cohort.of(task))
                 transfers.append(Transfer(data=everyone, task=task, model=model))
     scores = scored(cohort, decodings, transfers)
 
     first_task = cohort.tasks[0]
+    angles = Angles(
+        features=tuple(features(case, "phase") for case in cohort.of(first_task)),
+        task=first_task,
+        seed=cohort.config.seed,
+    )
     exhibits = [
         PhaseTable(
             heading=cohort.heading("table1", "Table 1. Phase features against band power"),
@@ -75,12 +89,15 @@ def recipe(cohort: PhaseCohort) -> Results | None:
         ),
         AnglesFigure(
             heading=cohort.heading("fig1", "Fig. 1. Phase and phase difference by class"),
-            features=tuple(features(case, "phase") for case in cohort.of(first_task)),
-            labels=first_task.labels,
-            seed=cohort.config.seed,
+            angles=angles,
         ),
     ]
-    return Results(scores=scores, exhibits=exhibits, trials={case: trials(case) for case in epochs})
+    return Results(
+        scores=scores,
+        exhibits=exhibits,
+        trials={case: trials(case) for case in epochs},
+        findings=[angles],
+    )
 
 
 def _note_sites(cohort: PhaseCohort, case: Case) -> None:
@@ -99,6 +116,6 @@ PHASE = Study(
     tasks=("left_right", "hands_feet", "four_class"),
     models=SITE_MODELS,
     settings=lambda config: config.phase,
-    free_settings=("cross_subject",),
+    stated=STATED,
     recipe=recipe,
 )

@@ -35,11 +35,12 @@ class PhaseTable(TableStage):
                 | {"chance": ours.mean(task, main, metric="chance")}
                 | ours.controls(task, main)
                 | {"new subject": ours.mean(task, main, "cross_subject")}
+                | ours.across_runs(task, main)
             )
         return Table(
             rows,
             f"Accuracy in percent with the {self.classifier.upper()}, mean ± SD over subjects. "
             f"{INTERVAL} The paper's folds are by trial, so its protocol is the strict one. The "
             "controls and 'new subject' (leave-one-subject-out) are those of the first method "
-            "shown.",
+            f"shown.{ours.runs_note()}",
         )

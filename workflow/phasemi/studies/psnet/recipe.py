@@ -2,21 +2,25 @@
 
 from dataclasses import replace
 
-from phasemi.choices import Window
+from phasemi.choices import Condition, Window
 from phasemi.config.studies import PsnetSettings
 from phasemi.datasets.source import numbered
 from phasemi.models.kinds import PairNetwork, SignalNetwork
-from phasemi.models.registry import SIGNAL_NETWORKS
+from phasemi.models.model import Model
+from phasemi.models.registry import PSNET_READINGS, SIGNAL_NETWORKS, SLOW_POTENTIALS
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
-from phasemi.planning.signals import read
+from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
 from phasemi.report.scores import printed_file
+from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
+from phasemi.stages.filter_trials import FilterTrials
 from phasemi.stages.score import CohortScores
 from phasemi.stages.train import Decoding, TrainAndSave
+from phasemi.studies.psnet.claims import STATED
 from phasemi.studies.psnet.figures import FiltersFigure, LockingFigure, SpecificPairFigure
 from phasemi.studies.psnet.schematics import (
     NetworkFigure,
@@ -27,39 +31,28 @@ from phasemi.studies.psnet.schematics import (
 from phasemi.studies.psnet.synchrony import Synchrony
 from phasemi.studies.psnet.tables import ComparisonTable
 
-PsnetCohort = Cohort[PsnetSettings, SignalNetwork]
+PsnetCohort = Cohort[PsnetSettings, Model]
 
 
 def recipe(cohort: PsnetCohort) -> Results | None:
-    settings, window = cohort.settings, _window(cohort)
+    window = _window(cohort)
     if not cohort.require_window(window):
         return None
 
-    # Band-pass the first session, and cut one second of each trial.
-    trials = {}
-    for case in cohort.cases:
-        recording = read(cohort, case, first_session=True)
-        filtered = Filter(recording=recording, band=settings.band, fir=settings.fir)
-        trials[case] = Epoch(recording=filtered, window=window, margin=0)
+    # Cut one second of each trial of the first session, and band-pass it.
+    trials = {case: _trials(cohort, case, window, cohort.main) for case in cohort.cases}
 
     # Train every network in the same way. One training gives both protocols.
-    networks = [
-        replace(
-            model,
-            epochs=cohort.budget.epochs,
-            device=cohort.config.device,
-            lr=settings.lr,
-            batch_size=settings.batch_size,
-            weight_decay=settings.weight_decay,
-        )
-        for model in cohort.models
-    ]
-    decodings = [
-        Decoding(data=trials[case], task=case.task, model=network, control=control)
-        for case in cohort.cases
-        for network in networks
-        for control in cohort.controls(case, network)
-    ]
+    models = [_configured(cohort, model) for model in cohort.models]
+    decodings = []
+    for case in cohort.cases:
+        for model in models:
+            for control in cohort.controls(case, model):
+                data = _trials(cohort, case, window, model, control)
+                decodings.append(Decoding(data=data, task=case.task, model=model, control=control))
+            if cohort.holds_out_runs(case, model):
+                data = _trials(cohort, case, window, model)
+                decodings.append(Decoding(data=data, task=case.task, model=model, split="run"))
     scores = scored(cohort, decodings, best_of=True)
 
     number = 2 if cohort.dataset == "physionet" else 1
@@ -75,7 +68,7 @@ def recipe(cohort: PsnetCohort) -> Results | None:
     ]
 
     # Look into the first subject's trained pairs.
-    synchrony = _synchrony(scores, trials[first])
+    synchrony = _synchrony(scores, first)
     if synchrony is None:
         cohort.leave_out("Figs 5 to 7", "they need psnet or phaser_psnet among the models")
         return Results(scores=scores, exhibits=exhibits, trials=trials)
@@ -104,7 +97,39 @@ def _window(cohort: PsnetCohort) -> Window:
     return (0, 1) if cohort.dataset == "physionet" or short else (0.5, 1.5)
 
 
-def _schematics(cohort: PsnetCohort, case: Case, trials: Epoch) -> list[Exhibit]:
+def _trials(
+    cohort: PsnetCohort, case: Case, window: Window, model: Model, control: Condition = "none"
+) -> TrialStage:
+    settings = cohort.settings
+    fir = settings.fir and not (isinstance(model, PairNetwork) and model.butterworth)
+    recording = read(cohort, case, first_session=True)
+    source = (
+        recording
+        if settings.crop_first
+        else Filter(recording=recording, band=settings.band, fir=fir)
+    )
+    epochs = Epoch(recording=source, window=window, margin=0)
+    if control == "precue":
+        epochs = before_cue(case, epochs)
+    if settings.crop_first:
+        return FilterTrials(trials=epochs, band=settings.band, fir=fir)
+    return epochs
+
+
+def _configured(cohort: PsnetCohort, model: Model) -> Model:
+    if not isinstance(model, SignalNetwork):
+        return model
+    return replace(
+        model,
+        epochs=cohort.budget.epochs,
+        device=cohort.config.device,
+        lr=cohort.settings.lr,
+        batch_size=cohort.settings.batch_size,
+        weight_decay=cohort.settings.weight_decay,
+    )
+
+
+def _schematics(cohort: PsnetCohort, case: Case, trials: TrialStage) -> list[Exhibit]:
     trial = replace(trials.size, channels=case.facts.channel_count("all"), trials=1)
     classes = len(case.task.labels)
     return [
@@ -129,18 +154,21 @@ def _schematics(cohort: PsnetCohort, case: Case, trials: Epoch) -> list[Exhibit]
     ]
 
 
-def _synchrony(scores: CohortScores, trials: Epoch) -> Synchrony | None:
-    """From the first training of a network with pairs on `trials`, if possible one with no shifter.
-
-    That training is the first task's and the first repeat's, with no control.
-    """
+def _synchrony(scores: CohortScores, case: Case) -> Synchrony | None:
+    """From the case's first plain training of a network with pairs, if possible PSNet itself."""
     candidates = []
     for training in scores.predictions:
         decoding = training.decodings[0]
-        if decoding.data.name == trials.name and isinstance(decoding.model, PairNetwork):
-            assert isinstance(training, TrainAndSave)
-            candidates.append(Synchrony(trials=trials, weights=training, model=decoding.model))
-    return min(candidates, key=lambda stage: stage.model.phase_shifter, default=None)
+        if (
+            isinstance(training, TrainAndSave)
+            and isinstance(decoding.model, PairNetwork)
+            and isinstance(decoding.data, TrialStage)
+            and (training.subject, decoding.task) == (case.subject, case.task)
+        ):
+            candidates.append(
+                Synchrony(trials=decoding.data, weights=training, model=decoding.model)
+            )
+    return min(candidates, key=lambda stage: stage.model.is_variant, default=None)
 
 
 PSNET = Study(
@@ -150,7 +178,8 @@ PSNET = Study(
     "interface.",
     subjects={"bci2a": numbered(9), "physionet": numbered(10)},
     tasks=("four_class",),
-    models=SIGNAL_NETWORKS,
+    models=(*SIGNAL_NETWORKS, SLOW_POTENTIALS, *PSNET_READINGS),
     settings=lambda config: config.psnet,
+    stated=STATED,
     recipe=recipe,
 )

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phasemi.evaluation.statistics import mean_interval
+from phasemi.evaluation.statistics import difference_interval, mean_interval, quantile_interval
 from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage, FindingStage
 from phasemi.storage import read_json, write_arrays, write_json
 
 if TYPE_CHECKING:
     from phasemi.models.kinds import PairNetwork
-    from phasemi.stages.epoch import Epoch
+    from phasemi.stages.data import TrialStage
     from phasemi.stages.train import TrainAndSave
 
 
@@ -34,6 +36,41 @@ def most_specific(plv: np.ndarray, own: np.ndarray) -> tuple[float, int, int]:
     return float(margins.max()), int(pair), int(band)
 
 
+def _class_findings(
+    plv: np.ndarray, untrained: np.ndarray, own: np.ndarray, held_out: np.ndarray
+) -> dict[str, dict[str, float]]:
+    """The mean, the quartiles and the lead over other classes of one class's chosen pairs.
+
+    All but `own` is (folds, trials). `strict` pools the held-out trials, `published` takes the best
+    fold's pair on all trials, and `chance` is the untrained pairs on the held-out trials.
+    """
+    unseen, before = plv[held_out & own], untrained[held_out & own]
+    best = plv[plv[:, own].mean(axis=1).argmax(), own]
+
+    def found(statistic: Callable[..., Any], interval: tuple[float, float]) -> dict[str, float]:
+        return {
+            "strict": statistic(unseen),
+            "strict low": interval[0],
+            "strict high": interval[1],
+            "published": statistic(best),
+            "chance": statistic(before),
+        }
+
+    findings = {"": found(np.mean, mean_interval(unseen))}
+    for q in (0.25, 0.5, 0.75):
+        findings[f"_q{100 * q:.0f}"] = found(
+            partial(np.quantile, q=q), quantile_interval(unseen, q)
+        )
+    others = plv[held_out & ~own]
+    low, high = difference_interval(unseen, others)
+    findings["_lead"] = {
+        "strict": unseen.mean() - others.mean(),
+        "strict low": low,
+        "strict high": high,
+    }
+    return findings
+
+
 @dataclass(frozen=True, kw_only=True)
 class Synchrony(ArrayStage, FindingStage, SubjectStage):
     """Every choice of a pair is made on a fold's training trials."""
@@ -41,13 +78,17 @@ class Synchrony(ArrayStage, FindingStage, SubjectStage):
     folder = "synchrony"
     suffixes = (".npz", ".json")
 
-    trials: Epoch
+    trials: TrialStage
     weights: TrainAndSave
     model: PairNetwork
 
     @property
     def label(self) -> str:
         return "pairs"
+
+    @property
+    def about(self) -> str:
+        return self.weights.decodings[0].task.name
 
     def findings(self) -> dict[str, dict[str, float]]:
         return read_json(self.file(".json"))
@@ -77,13 +118,17 @@ class Synchrony(ArrayStage, FindingStage, SubjectStage):
             ]
         )  # (folds, classes, 3)
         findings = {}
+        folds_in_turn = range(len(folds))
         for index, own in enumerate(labels):
             _, pairs, bands = choices[:, index].astype(int).T
-            plv = np.abs(trained[range(len(folds)), :, pairs, bands])[:, label == own]
-            unseen = plv[held_out[:, label == own]]
-            low, high = mean_interval(unseen)
-            strict = {"strict": unseen.mean(), "strict low": low, "strict high": high}
-            findings[f"plv_{own} {self.subject}"] = strict | {"published": plv.mean(axis=1).max()}
+            quantities = _class_findings(
+                plv=np.abs(trained[folds_in_turn, :, pairs, bands]),
+                untrained=np.abs(untrained[folds_in_turn, :, pairs, bands]),
+                own=label == own,
+                held_out=held_out,
+            )
+            for suffix, found in quantities.items():
+                findings[f"plv_{own}{suffix} {self.subject}"] = found
         write_json(f"{out}.json", findings)
 
         trials = self.trials.load()

@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores
 
 
+def _score_name(protocol: str, control: str) -> str:
+    name = "new runs" if protocol == "cross_run" else protocol
+    return name if control == "none" else f"{name}, {control}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class ComparisonTable(TableStage):
     scores: CohortScores
@@ -32,6 +37,7 @@ class ComparisonTable(TableStage):
             for control in ("none", *CONTROLS)
             for protocol in ("strict", "published")
         ]
+        keys.insert(2, ("cross_run", "none"))
         for task in ours.values("task"):
             for model, title in self.titles.items():
                 head: dict[str, Any] = {"task": task_title(task), "method": title}
@@ -44,15 +50,19 @@ class ComparisonTable(TableStage):
                     if len(accuracy):
                         rows.append(
                             head
-                            | {"score": protocol if control == "none" else f"{protocol}, {control}"}
+                            | {"score": _score_name(protocol, control)}
                             | ours.cell("mean", task, model, protocol, control)
                             | {column[subject]: value for subject, value in accuracy.items()}
                             | {"chance": ours.mean(task, model, metric="chance")}
+                            | {"caveat": ours.caveat(task, model, protocol, control)}
                         )
         return Table(
             rows,
             "Accuracy in percent. 'paper' rows are printed values, and their mean is over the "
             "subjects shown. 'published' takes each fold's best test epoch and then the best "
             f"repeat; 'strict' takes the last epoch and averages the repeats. {INTERVAL} C-LSTM, "
-            "MSFBCNN, the 3-D CNN, KFCNet and DoNet are reconstructions.",
+            "MSFBCNN, the 3-D CNN, KFCNet and DoNet are reconstructions. The slow potentials are "
+            "five means of each channel, with no rhythm and no phase. The paper does not say how "
+            "PSNet's weights start or which filter it used, so other readings have rows of their "
+            "own." + ours.runs_note(),
         )

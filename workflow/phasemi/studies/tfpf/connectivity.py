@@ -8,7 +8,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING
 
 from phasemi.preprocessing.windows import window_starts
-from phasemi.stages.base import Needs, Size, SubjectStage
+from phasemi.stages.base import Size, SubjectStage
 from phasemi.stages.data import ArrayStage, FeatureStage
 from phasemi.storage import write_arrays
 
@@ -23,7 +23,6 @@ class Connectivity(FeatureStage):
     """Each measure in each sliding window: the planes that the 3D-CNN learns from."""
 
     folder = "connectivity"
-    needs = Needs(group="signals")
 
     trials: Epoch
     measures: tuple[Measure, ...]
@@ -35,6 +34,12 @@ class Connectivity(FeatureStage):
     @property
     def label(self) -> str:
         return f"{self.channels}_step{self.step:g}"
+
+    @property
+    def windows(self) -> int:
+        """In a trial."""
+        spare = self.trials.size.seconds - self.width
+        return max(0, int(spare / self.step + 1e-6)) + 1
 
     @property
     def size(self) -> Size:
@@ -67,7 +72,6 @@ class Surrogates(ArrayStage, SubjectStage):
     """Each trial's edges, tested against phase-randomised copies of it."""
 
     folder = "surrogates"
-    needs = Needs(minutes=60, group="networks")
 
     trials: Epoch
     task: Task

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import scipy
 
+from phasemi.evaluation.statistics import friedman_p
 from phasemi.report import scalp
-from phasemi.report.labels import DIFFERENT_RUNS, class_title, task_title
+from phasemi.report.labels import SPLITS, class_title, task_title
 from phasemi.report.scores import Printed, Scores
 from phasemi.report.style import (
     GREY,
@@ -26,8 +27,6 @@ if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores
     from phasemi.studies.tfpf.graphs import Graphs
 
-_SPLITS = {"published": "published: split by window", "strict": "strict: split by trial"}
-
 
 @dataclass(frozen=True, kw_only=True)
 class StepFigure(FigureStage):
@@ -42,24 +41,26 @@ class StepFigure(FigureStage):
         figure = new_figure(7.5, 3.8)
         task, steps = self.task, self.steps
         models = sorted(steps, key=steps.__getitem__, reverse=True)
-        for ax, protocol in zip(figure.subplots(1, 2, sharey=True), _SPLITS, strict=True):
+        for ax, protocol in zip(figure.subplots(1, 2, sharey=True), SPLITS, strict=True):
             groups = {
                 f"{steps[m]:g}": 100 * ours.rows(task, m, protocol)["accuracy"] for m in models
             }
             sns.barplot(groups, ax=ax, color=PROTOCOLS[protocol], alpha=0.6, errorbar=None)
             ax.plot(np.array(list(groups.values())), "o-", color="0.25", lw=0.5, ms=3)
-            test = "no ANOVA: it needs two steps, and subjects that differ"
+            test = "no test: it needs two steps, and subjects that differ"
             if len(groups) > 1 and any(group.nunique() > 1 for group in groups.values()):
-                result = scipy.stats.f_oneway(*groups.values())
-                test = f"one-way ANOVA: F = {result.statistic:.2f}, p = {result.pvalue:.2g}"
+                paired = friedman_p(np.column_stack(list(groups.values())))
+                unpaired = scipy.stats.f_oneway(*groups.values()).pvalue
+                test = f"paired: p = {paired:.2g}; the paper's ANOVA: p = {unpaired:.2g}"
             ax.axhline(ours.mean(task, "tfpf", metric="chance"), color=GREY, ls=":")
             ax.set(xlabel="step (s)", ylabel="accuracy (%)", ylim=(0, 104))
-            ax.set_title(f"{_SPLITS[protocol]}\n{test}")
+            ax.set_title(f"{SPLITS[protocol]}\n{test}")
         return Drawing(
             figure,
             f"{task_title(task)}. Bars are means, lines are subjects, and the dotted line is "
             "chance. A smaller step makes a trial's windows more alike, which helps when they may "
-            "fall on both sides of a split.",
+            "fall on both sides of a split. The paired test is Friedman's, or Wilcoxon's for two "
+            "steps; the ANOVA ignores that every step has the same subjects.",
         )
 
 
@@ -75,12 +76,12 @@ class SubjectsFigure(FigureStage):
         figure = new_figure(min(14, max(7.5, 0.45 * len(subjects))), 1.4 + 1.8 * len(tasks))
         axes = figure.subplots(len(tasks), squeeze=False, sharex=True)[:, 0]
         for ax, task in zip(axes, tasks, strict=True):
-            for side, protocol in zip((-0.2, 0.2), _SPLITS, strict=True):
+            for side, protocol in zip((-0.2, 0.2), SPLITS, strict=True):
                 rows = ours.rows(task, "tfpf", protocol).reindex(subjects)
                 at, accuracy = np.arange(len(subjects)) + side, 100 * rows["accuracy"]
                 errors = np.abs([accuracy - 100 * rows["ci_low"], 100 * rows["ci_high"] - accuracy])
                 look = {"color": PROTOCOLS[protocol], "ecolor": "0.3", "error_kw": {"lw": 0.7}}
-                ax.bar(at, accuracy, 0.38, yerr=errors, label=_SPLITS[protocol], **look)
+                ax.bar(at, accuracy, 0.38, yerr=errors, label=SPLITS[protocol], **look)
                 shuffled = ours.rows(task, "tfpf", protocol, "shuffled").reindex(subjects)[
                     "accuracy"
                 ]
@@ -89,10 +90,13 @@ class SubjectsFigure(FigureStage):
                 if task.endswith("_real"):
                     balanced = 100 * rows["balanced_accuracy"]
                     ax.plot(at, balanced, "wo", mec="k", ms=4, label="balanced accuracy")
+            before = ours.rows(task, "tfpf", control="precue").reindex(subjects)["accuracy"]
+            if before.notna().any():
+                ax.plot(at, 100 * before, "k^", mfc="none", ms=5, label="before the cue")
             ax.axhline(ours.mean(task, "tfpf", metric="chance"), color=GREY, ls=":", label="chance")
             if np.isfinite(printed := paper.find(task, "tfpf")["value"]):
                 ax.axhline(printed, color=RED, ls="--", lw=1, label="the paper's mean")
-            ax.set(title=task_title(task), ylabel="accuracy (%)", ylim=(0, 104))
+            ax.set(title=ours.title(task, "tfpf"), ylabel="accuracy (%)", ylim=(0, 104))
         axes[-1].set_xticks(range(len(subjects)), subjects)
         axes[-1].set(xlabel="subject", xlim=(-0.8, len(subjects) - 0.2))
         legend = {
@@ -101,10 +105,7 @@ class SubjectsFigure(FigureStage):
             for h, label in zip(*ax.get_legend_handles_labels(), strict=True)
         }
         figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=3)
-        caption = "Error bars are 95% intervals over trials."
-        if any(task.endswith("_real") for task in tasks):
-            caption += f" {DIFFERENT_RUNS}"
-        return Drawing(figure, caption)
+        return Drawing(figure, "Error bars are 95% intervals over trials." + ours.runs_note())
 
 
 @dataclass(frozen=True, kw_only=True)

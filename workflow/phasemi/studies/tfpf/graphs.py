@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from phasemi.graphs.thresholds import above_quantile, edges, significant
-from phasemi.stages.base import Needs, SubjectStage
+from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage
 from phasemi.storage import write_arrays, write_csv
 
@@ -26,7 +26,6 @@ class Graphs(ArrayStage, SubjectStage):
 
     folder = "graphs"
     suffixes = (".graphml", ".csv", ".npz")
-    needs = Needs(group="networks")
 
     tested: Surrogates
     alpha: float
@@ -66,5 +65,11 @@ class Graphs(ArrayStage, SubjectStage):
         coordinates = {name: stored[name] for name in ("measure", "channel", "positions")}
         dims = ["label", "measure", "channel", "channel"]
         write_arrays(
-            f"{out}.npz", values=drawn, passed=shares, dims=dims, label=labels, **coordinates
+            f"{out}.npz",
+            values=drawn,
+            passed=shares,
+            density=edges(passed).mean(axis=(1, 2)),
+            dims=dims,
+            label=labels,
+            **coordinates,
         )

@@ -3,23 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from phasemi.choices import ChannelSet, Condition
 from phasemi.config.studies import TfpfSettings
 from phasemi.datasets.source import numbered
 from phasemi.models import registry
 from phasemi.models.kinds import ConnectivityNetwork
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
-from phasemi.planning.signals import cleaned
+from phasemi.planning.signals import before_cue, cleaned
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
 from phasemi.report.scores import printed_file
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.score import CohortScores
 from phasemi.stages.train import Decoding, channels_for
+from phasemi.studies.tfpf.claims import STATED
 from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
+from phasemi.studies.tfpf.density import Density
 from phasemi.studies.tfpf.figures import NetworksFigure, StepFigure, SubjectsFigure
 from phasemi.studies.tfpf.graphs import Graphs
+from phasemi.studies.tfpf.names import EXECUTED, IMAGERY, OTHER_READING, step_name
 from phasemi.studies.tfpf.schematics import (
     CnnFigure,
     ThresholdingFigure,
@@ -29,8 +31,6 @@ from phasemi.studies.tfpf.schematics import (
 from phasemi.studies.tfpf.tables import GraphTable, LiteratureTable
 
 TfpfCohort = Cohort[TfpfSettings, ConnectivityNetwork]
-IMAGERY = ("left_right", "hands_feet", "three_class", "four_class")
-EXECUTED = ("left_real", "right_real", "hands_real", "feet_real")
 SHORTEST_TRIAL = 0.5  # seconds
 
 
@@ -40,16 +40,31 @@ def recipe(cohort: TfpfCohort) -> Results | None:
         return None
     trials = {case: _trials(cohort, case) for case in cohort.cases}
 
-    # Train the 3D-CNN on every task, and with other window steps on the first.
-    first_task = cohort.tasks[0]
-    decodings = []
+    # Train the 3D-CNN on every task.
+    network, decodings = _network(cohort), []
     for case in cohort.cases:
-        for control in cohort.controls(case, cohort.main):
-            decodings += _both_protocols(cohort, case, trials[case], settings.step, control)
-    other_steps = [step for step in settings.steps if step != settings.step]
+        planes = _planes(cohort, trials[case], settings.step)
+        plain = Decoding(data=planes, task=case.task, model=network)
+        for control in cohort.controls(case, network):
+            if control == "precue":
+                decodings.append(_before_cue(case, planes, network))
+            else:
+                picked = replace(planes, channels=channels_for(control))
+                decodings += _both_protocols(replace(plain, data=picked, control=control))
+        if cohort.holds_out_runs(case, network):
+            decodings.append(replace(plain, split="run"))
+
+    # On the first task, also try other window steps, and the other reading of the paper.
+    first_task = cohort.tasks[0]
+    steps = {step_name(step): step for step in settings.steps if step != settings.step}
+    variants = [(replace(network, name=name), step) for name, step in steps.items()]
+    if settings.both_readings:
+        name = OTHER_READING[settings.centre]
+        variants.append((replace(network, name=name, centre=not settings.centre), settings.step))
     for case in cohort.of(first_task):
-        for step in other_steps:
-            decodings += _both_protocols(cohort, case, trials[case], step, "none")
+        for variant, step in variants:
+            planes = _planes(cohort, trials[case], step)
+            decodings += _both_protocols(Decoding(data=planes, task=case.task, model=variant))
     scores = scored(cohort, decodings)
 
     # Keep the edges that beat their surrogates.
@@ -66,7 +81,7 @@ def recipe(cohort: TfpfCohort) -> Results | None:
             heading=cohort.heading("fig5", "Fig. 5. Accuracy by window step"),
             scores=scores,
             task=first_task.name,
-            steps={_network(cohort, step).name: step for step in [settings.step, *other_steps]},
+            steps={network.name: settings.step} | steps,
         ),
         *_accuracy_by_subject(cohort, scores),
         NetworksFigure(
@@ -85,7 +100,8 @@ def recipe(cohort: TfpfCohort) -> Results | None:
         ),
         GraphTable(heading=cohort.heading("graphs", "Graph measures"), graphs=graphs),
     ]
-    return Results(scores=scores, exhibits=exhibits, trials=trials)
+    density = Density(graphs=graphs, scores=scores, model=network.name)
+    return Results(scores=scores, exhibits=exhibits, trials=trials, findings=[density])
 
 
 def _trials(cohort: TfpfCohort, case: Case) -> Epoch:
@@ -98,9 +114,7 @@ def _trials(cohort: TfpfCohort, case: Case) -> Epoch:
     return Epoch(recording=recording, window=(max(0, facts.span[0]), facts.task_seconds), margin=0)
 
 
-def _planes(
-    cohort: TfpfCohort, trials: Epoch, step: float, channels: ChannelSet = "all"
-) -> Connectivity:
+def _planes(cohort: TfpfCohort, trials: Epoch, step: float) -> Connectivity:
     settings = cohort.settings
     return Connectivity(
         trials=trials,
@@ -108,16 +122,13 @@ def _planes(
         band=settings.band,
         width=settings.width,
         step=step,
-        channels=channels,
     )
 
 
-def _network(cohort: TfpfCohort, step: float) -> ConnectivityNetwork:
-    """With another step than the study's own, it has another name in the scores."""
-    settings, model = cohort.settings, cohort.main
+def _network(cohort: TfpfCohort) -> ConnectivityNetwork:
+    settings = cohort.settings
     return replace(
-        model,
-        name=model.name if step == settings.step else f"{model.name}_step{step:g}",
+        cohort.main,
         epochs=cohort.budget.epochs,
         device=cohort.config.device,
         lr=settings.lr,
@@ -126,17 +137,18 @@ def _network(cohort: TfpfCohort, step: float) -> ConnectivityNetwork:
     )
 
 
-def _both_protocols(
-    cohort: TfpfCohort, case: Case, trials: Epoch, step: float, control: Condition
-) -> list[Decoding]:
-    strict = Decoding(
-        data=_planes(cohort, trials, step, channels_for(control)),
-        task=case.task,
-        model=_network(cohort, step),
-        control=control,
-        split="trial",
-    )
-    return [strict, replace(strict, split="window")]
+def _both_protocols(decoding: Decoding) -> list[Decoding]:
+    """`strict`, and our guess at the paper's protocol."""
+    return [replace(decoding, split="trial"), replace(decoding, split="window")]
+
+
+def _before_cue(case: Case, planes: Connectivity, network: ConnectivityNetwork) -> Decoding:
+    """A pause holds fewer windows than a task, so it gets more epochs and as many updates."""
+    before = replace(planes, trials=before_cue(case, planes.trials))
+    assert network.epochs is not None
+    epochs = round(network.epochs * planes.windows / before.windows)
+    model = replace(network, epochs=epochs)
+    return Decoding(data=before, task=case.task, model=model, control="precue")
 
 
 def _graphs(cohort: TfpfCohort, case: Case, trials: Epoch) -> Graphs:
@@ -213,6 +225,6 @@ TFPF = Study(
     tasks=(*IMAGERY, *EXECUTED),
     models=(registry.TFPF,),
     settings=lambda config: config.tfpf,
-    free_settings=("steps", "strongest"),
+    stated=STATED,
     recipe=recipe,
 )

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from phasemi.report.labels import DIFFERENT_RUNS, task_title
+from phasemi.report.labels import task_title
 from phasemi.report.scores import INTERVAL, Printed, Scores
 from phasemi.report.tables import Table, TableStage
 from phasemi.storage import read_csv
+from phasemi.studies.tfpf.names import OTHER_READING
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores
@@ -23,16 +24,26 @@ class LiteratureTable(TableStage):
 
     def table(self) -> Table:
         ours, paper = Scores(self.scores), Printed(self.printed, self.place.dataset)
+        methods = {"tfpf": "3D-CNN"} | {
+            name: f"3D-CNN, other reading ({name})" for name in OTHER_READING.values()
+        }
         rows: list[dict[str, Any]] = [
-            {"method": "3D-CNN", "task": task_title(task), "subjects": len(ours.rows(task, "tfpf"))}
+            {"method": method, "task": task_title(task), "subjects": len(ours.rows(task, model))}
             | paper.cell("paper", task, "tfpf")
-            | ours.cell("published", task, "tfpf", "published")
-            | ours.cell("strict", task, "tfpf")
-            | {"strict, balanced": ours.mean(task, "tfpf", metric="balanced_accuracy")}
-            | {"chance": ours.mean(task, "tfpf", metric="chance")}
-            | {"shuffled, published": ours.mean(task, "tfpf", "published", "shuffled")}
-            | ours.controls(task, "tfpf")
+            | ours.cell("published", task, model, "published")
+            | {
+                "published less paper": ours.mean(task, model, "published")
+                - paper.find(task, "tfpf")["value"]
+            }
+            | ours.cell("strict", task, model)
+            | {"strict, balanced": ours.mean(task, model, metric="balanced_accuracy")}
+            | {"chance": ours.mean(task, model, metric="chance")}
+            | {"shuffled, published": ours.mean(task, model, "published", "shuffled")}
+            | ours.controls(task, model)
+            | ours.across_runs(task, model)
+            for model, method in methods.items()
             for task in ours.values("task")
+            if len(ours.rows(task, model))
         ]
         rows += [
             {
@@ -45,13 +56,13 @@ class LiteratureTable(TableStage):
             if row["quantity"] == "quoted"
         ]
         caption = (
-            "Accuracy in percent. 'published' splits the folds by window and scores windows; "
-            f"'strict' splits by trial, and a trial's windows vote. {INTERVAL} Rows marked as "
-            "quoted are copied from the paper's Table 1, and were not run here."
+            "Accuracy in percent. 'published' splits the folds by window and scores windows. That "
+            "is our guess at a paper that does not say how it split, and it explains a printed "
+            "value only where 'published less paper' is near 0. 'strict' splits by trial, and a "
+            f"trial's windows vote. {INTERVAL} Rows marked as quoted are copied from the paper's "
+            "Table 1, and were not run here."
         )
-        if any(task.endswith("_real") for task in ours.values("task")):
-            caption += f" {DIFFERENT_RUNS}"
-        return Table(rows, caption, formats={"paper": ".2f"})
+        return Table(rows, caption + ours.runs_note(), formats={"paper": ".2f"})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from phasemi.errors import PhasemiError
 from phasemi.graphs.thresholds import edges
-from phasemi.stages.base import Needs, SubjectStage
+from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage
 from phasemi.storage import write_arrays
 from phasemi.tasks import REST
@@ -27,7 +27,6 @@ FEWEST_AT_REST = 8
 @dataclass(frozen=True, kw_only=True)
 class Wpli(ArrayStage, SubjectStage):
     folder = "wpli"
-    needs = Needs(group="networks")
 
     trials: Reference
     task: Task

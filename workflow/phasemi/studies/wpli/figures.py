@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from phasemi.report.style import (
+    BLUE,
     CLASSES,
     GREY,
     GROUPS,
+    PINK,
+    SKY,
     Drawing,
     FigureStage,
     colour,
@@ -45,14 +48,15 @@ def _ranked(ax: Axes, result: Mapping[str, Any]) -> np.ndarray:
 
 
 def _silhouettes(ax: Axes, groupings: Mapping[str, Any]) -> None:
-    for index, (name, grouping) in enumerate(groupings.items()):
-        ks = list(map(int, grouping["silhouettes"]))
-        look = {
-            "color": colour(("#0072B2", "#CC79A7", "#56B4E9", "0.2"), index // 2),
-            "ls": ("-", "--")[index % 2],
-        }
-        ax.plot(ks, list(grouping["silhouettes"].values()), marker="o", ms=3, label=name, **look)  # type: ignore[arg-type]
-        ax.set_xticks(ks)
+    """A colour for each kind of features; dashed on the sensorimotor rows."""
+    kinds = list(dict.fromkeys(name.partition(",")[0] for name in groupings))
+    for name, grouping in groupings.items():
+        by_k = {int(k): value for k, value in grouping["silhouettes"].items()}
+        ink = colour((BLUE, SKY, PINK, "0.2", GREY), kinds.index(name.partition(",")[0]))
+        line = "--" if name.endswith("SMR") else "-"
+        label = f"{name} ({grouping['columns']:,} columns)"
+        ax.plot(list(by_k), list(by_k.values()), "o", ls=line, ms=3, color=ink, label=label)
+        ax.set_xticks(list(by_k))
     ax.set(xlabel="number of groups, k", ylabel="silhouette")
 
 
@@ -126,7 +130,8 @@ class GroupingsFigure(FigureStage):
             figure,
             "k-means on the thresholded wPLI edges or node strengths during imagery, on the "
             "sensorimotor rows (SMR) or all channels. If a row without accuracy runs from green to "
-            "red, its graphs follow ability.",
+            "red, its graphs follow ability. SMR takes only the connections within those rows. The "
+            "same subjects give other silhouettes, and another best k, with other features.",
         )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from phasemi.graphs.thresholds import above_quantile, significant, strength
-from phasemi.stages.base import Needs, SubjectStage
+from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage
 from phasemi.storage import write_arrays
 
@@ -24,7 +24,6 @@ class Threshold(ArrayStage, SubjectStage):
 
     folder = "threshold"
     suffixes = (".graphml", ".npz")
-    needs = Needs(group="networks")
 
     tested: Wpli
     alpha: float

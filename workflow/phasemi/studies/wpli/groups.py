@@ -11,18 +11,17 @@ import numpy as np
 
 from phasemi import channels
 from phasemi.evaluation.statistics import correlation, holm
-from phasemi.graphs.thresholds import edges
+from phasemi.graphs.thresholds import edges, strength
 from phasemi.stages.base import CohortStage
 from phasemi.stages.data import FindingStage
 from phasemi.storage import read_csv, read_json, write_json
+from phasemi.studies.wpli.notes import BASELINE
 from phasemi.tasks import REST
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores
     from phasemi.studies.wpli.graphs import Threshold
     from phasemi.studies.wpli.rest import RestPredictor
-
-BASELINE = "accuracy + rest predictor"
 
 
 def _channel_sets(stored: Sequence[dict[str, np.ndarray]]) -> dict[str, list[str]]:
@@ -33,14 +32,19 @@ def _channel_sets(stored: Sequence[dict[str, np.ndarray]]) -> dict[str, list[str
 
 
 def _features(own: dict[str, np.ndarray], names: Sequence[str]) -> dict[str, Any]:
-    """One subject's imagery features on some channels, and their mean strengths."""
+    """One subject's imagery features within some channels, and those channels' mean strengths.
+
+    The features hold only the connections within the set, as in the paper's motor-region groups.
+    """
     rows, rest = [list(own["channel"]).index(name) for name in names], own["condition"] == REST
-    strength = own["strength"][..., rows]
+    within = own["values"][~rest][..., rows, :][..., rows]
+    in_whole_head = own["strength"][..., rows]
     return {
-        "wPLI": edges(own["values"][~rest][..., rows, :][..., rows]).ravel(),
-        "strength": strength[~rest].ravel(),
-        "imagery": strength[~rest].mean(),
-        "rest": strength[rest].mean() if rest.any() else np.nan,
+        "wPLI": edges(within).ravel(),
+        "strength": strength(within).ravel(),
+        "mean strength": strength(within).mean(axis=-1).ravel(),
+        "imagery": in_whole_head[~rest].mean(),
+        "rest": in_whole_head[rest].mean() if rest.any() else np.nan,
     }
 
 
@@ -61,19 +65,15 @@ def _correlations(
     return [row | {"p (Holm)": p} for row, p in zip(rows, corrected, strict=True)]
 
 
-def _findings(groupings: Mapping[str, Any], correlations: Sequence[dict]) -> dict[str, dict]:
-    """What the paper's claims, other than its accuracy, are held against."""
+def _correlation_findings(correlations: Sequence[dict]) -> dict[str, dict[str, float]]:
     found = {}
-    if baseline := groupings.get(BASELINE):
-        found["groups"] = {"strict": baseline["best_k"]}
-    if by_strength := groupings.get("strength, all"):
-        found["silhouette"] = {"strict": by_strength["silhouettes"][len(by_strength["typical"])]}
     for row in correlations:
-        if row["group"] == "all":
+        if row["group"] == "all" and np.isfinite(row["r"]):
             interval = {
                 "strict": row["r"],
                 "strict low": row["r low"],
                 "strict high": row["r high"],
+                "chance": 0,
             }
             found[f"r_{row['first']}_{row['second']}_{row['channels']}"] = interval
     return found
@@ -81,11 +81,11 @@ def _findings(groupings: Mapping[str, Any], correlations: Sequence[dict]) -> dic
 
 def _feature_sets(
     graphs: Sequence[dict[str, np.ndarray]], accuracies: np.ndarray, predictor: np.ndarray
-) -> tuple[dict[str, np.ndarray], dict[str, dict[str, np.ndarray]]]:
-    """(subjects, features) by the set's name, and the mean strengths by channel set."""
+) -> tuple[dict[str, list[np.ndarray]], dict[str, dict[str, np.ndarray]]]:
+    """Blocks of (subjects, features) by the set's name, and the mean strengths by channel set."""
     # Where no subject has any rest, the baseline falls back on the accuracies alone.
     has_rest = np.isfinite(predictor).any()
-    sets = {BASELINE: np.column_stack([accuracies, predictor]) if has_rest else accuracies}
+    sets = {BASELINE: [accuracies, predictor[:, None]] if has_rest else [accuracies]}
     strengths = {}
     for name, names in _channel_sets(graphs).items():
         each = [_features(own, names) for own in graphs]
@@ -93,8 +93,9 @@ def _feature_sets(
         strengths[name] = {key: features[key] for key in ("rest", "imagery")}
         if name != "C3-C4":
             for kind in ("wPLI", "strength"):
-                sets[f"{kind}, {name}"] = features[kind]
-                sets[f"{kind} + accuracy, {name}"] = np.column_stack([features[kind], accuracies])
+                sets[f"{kind}, {name}"] = [features[kind]]
+                sets[f"{kind} + accuracy, {name}"] = [features[kind], accuracies]
+            sets[f"mean strength, {name}"] = [features["mean strength"]]
     return sets, strengths
 
 
@@ -117,18 +118,21 @@ class Groups(FindingStage, CohortStage):
     def label(self) -> str:
         return self.task
 
+    @property
+    def about(self) -> str:
+        return self.task
+
     def load(self) -> dict[str, Any]:
         return read_json(self.file(".json"))
 
-    def findings(self) -> dict[str, dict[str, float]]:
-        return read_json(self.file(".findings.json"))
-
     def run(self, out: Path) -> None:
         from phasemi.graphs.clustering import agreement
+        from phasemi.studies.wpli.findings import grouping_findings
 
         subjects = [own.subject for own in self.graphs]
         table = read_csv(self.scores.file(".csv"))
-        table = table[(table["task"] == self.task) & (table["control"] == "none")]
+        plain = (table["control"] == "none") & (table["protocol"] == "strict")
+        table = table[plain & (table["task"] == self.task)]
         accuracies = table.pivot(index="subject", columns="model", values="accuracy")
         accuracies = 100 * accuracies.loc[subjects, list(self.lengths)].to_numpy()
         accuracy = accuracies[:, -1]
@@ -136,7 +140,7 @@ class Groups(FindingStage, CohortStage):
         predictor = np.array([record["predictor"] for record in resting], float)
 
         sets, strengths = _feature_sets([own.load() for own in self.graphs], accuracies, predictor)
-        groupings = {name: self._grouping(features, accuracy) for name, features in sets.items()}
+        groupings = {name: self._grouping(blocks, accuracy) for name, blocks in sets.items()}
         for name, grouping in groupings.items():
             without = groupings.get(name.replace(" + accuracy", ""))
             if grouping and without and without is not grouping:
@@ -145,7 +149,8 @@ class Groups(FindingStage, CohortStage):
         baseline = groupings[BASELINE]
         members = baseline["groups"] if baseline else np.full(len(subjects), -1)
         correlations = _correlations(strengths, accuracy, members)
-        write_json(f"{out}.findings.json", _findings(groupings, correlations))
+        findings = grouping_findings(sets, k=self.k, resamples=self.resamples, seed=self.seed)
+        write_json(f"{out}.findings.json", findings | _correlation_findings(correlations))
         write_json(
             f"{out}.json",
             {
@@ -163,17 +168,29 @@ class Groups(FindingStage, CohortStage):
             },
         )
 
-    def _grouping(self, features: np.ndarray, accuracy: np.ndarray) -> dict[str, Any] | None:
+    def _grouping(
+        self, blocks: Sequence[np.ndarray], accuracy: np.ndarray
+    ) -> dict[str, Any] | None:
         """Subjects with a missing feature get the group -1."""
         from phasemi.graphs.clustering import group_subjects
 
+        features = np.hstack(blocks)
         known = np.flatnonzero(np.isfinite(features).all(axis=1))
         grouping = group_subjects(
-            features[known], accuracy[known], k=self.k, resamples=self.resamples, seed=self.seed
+            [block[known] for block in blocks],
+            accuracy[known],
+            k=self.k,
+            resamples=self.resamples,
+            seed=self.seed,
         )
         if grouping is None:
             return None
         members = np.full(len(features), -1)
         members[known] = grouping.groups
         typical = known[grouping.typical]
-        return asdict(grouping) | {"groups": members, "typical": typical, "best_k": grouping.best_k}
+        return asdict(grouping) | {
+            "groups": members,
+            "typical": typical,
+            "best_k": grouping.best_k,
+            "columns": features.shape[1],
+        }

@@ -7,6 +7,9 @@ import numpy as np
 
 from phasemi.errors import listing
 
+#: The name of the feature set behind Fig. 1.
+BASELINE = "accuracy + rest predictor"
+
 
 def too_few(result: Mapping[str, Any]) -> str:
     return (

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from phasemi.choices import Condition
 from phasemi.config.studies import WpliSettings
 from phasemi.datasets.source import numbered
 from phasemi.models.kinds import FilterBankModel
 from phasemi.models.registry import FBCSP
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
-from phasemi.planning.signals import read
+from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
 from phasemi.report.scores import printed_file
@@ -16,6 +17,7 @@ from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
 from phasemi.stages.reference import Reference
 from phasemi.stages.train import Decoding, channels_for
+from phasemi.studies.wpli.claims import STATED
 from phasemi.studies.wpli.connectivity import Wpli
 from phasemi.studies.wpli.figures import BaselineFigure, GroupingsFigure, RestFigure
 from phasemi.studies.wpli.graphs import Threshold
@@ -48,11 +50,12 @@ def recipe(cohort: WpliCohort) -> Results | None:
     decodings = []
     for case, referenced in trials.items():
         for control in cohort.controls(case, model):
-            # A spline Laplacian needs the whole head, so a few channels go without it.
-            data = referenced if channels_for(control) == "all" else referenced.trials
+            data = _for_control(case, referenced, control)
             decodings.append(Decoding(data=data, task=case.task, model=model, control=control))
+        if cohort.holds_out_runs(case, model):
+            decodings.append(Decoding(data=referenced, task=case.task, model=model, split="run"))
         for name, length in shorter.items():
-            variant = replace(model, name=name, seconds=length)
+            variant = replace(model, name=name, seconds=length, permutes_up_to=0)
             decodings.append(Decoding(data=referenced, task=case.task, model=variant))
     scores = scored(cohort, decodings)
 
@@ -79,6 +82,13 @@ def _trials(cohort: WpliCohort, case: Case) -> Reference:
     filtered = Filter(recording=read(cohort, case, rest=True), band=settings.band)
     epochs = Epoch(recording=filtered, window=settings.window, rest_segments=settings.rest_segments)
     return Reference(trials=epochs, reference=settings.reference)
+
+
+def _for_control(case: Case, trials: Reference, control: Condition) -> Reference | Epoch:
+    if control == "precue":
+        return replace(trials, trials=before_cue(case, trials.trials))
+    # A spline Laplacian needs the whole head, so a few channels go without it.
+    return trials if channels_for(control) == "all" else trials.trials
 
 
 def _graphs(cohort: WpliCohort, case: Case, trials: Reference) -> Threshold:
@@ -157,5 +167,6 @@ WPLI = Study(
     tasks=("left_right",),
     models=(FBCSP,),
     settings=lambda config: config.wpli,
+    stated=STATED,
     recipe=recipe,
 )

@@ -10,7 +10,7 @@ import numpy as np
 import scipy  # its submodules load on first use
 
 from phasemi.channels import phase_sites
-from phasemi.stages.base import Needs, SubjectStage
+from phasemi.stages.data import SignalStage
 from phasemi.storage import read_json, write_json
 from phasemi.tasks import REST
 
@@ -54,12 +54,11 @@ def fit_spectrum(freqs: np.ndarray, decibels: np.ndarray) -> dict[str, Any] | No
 
 
 @dataclass(frozen=True, kw_only=True)
-class RestPredictor(SubjectStage):
+class RestPredictor(SignalStage):
     """From the unfiltered recording: the study's band-pass would bend the spectrum below 4 Hz."""
 
     folder = "rest"
     suffixes = (".json",)
-    needs = Needs(group="signals")
 
     recording: Read
     window: Window  # a segment is as long

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phasemi.evaluation.statistics import leave_one_out, paired_p
+from phasemi.evaluation.statistics import leave_one_out, prediction_p
 from phasemi.report.scores import Printed
 from phasemi.report.tables import Table, TableStage
 from phasemi.studies.wpli.notes import rest_notes, too_few
@@ -19,17 +19,13 @@ if TYPE_CHECKING:
 FEWEST_TO_PREDICT = 5
 
 
-def _printed(printed: Path, dataset: str) -> dict[tuple[str, str], float]:
-    return {(row["quantity"], row["model"]): row["value"] for row in Printed(printed, dataset).rows}
-
-
 @dataclass(frozen=True, kw_only=True)
 class CorrelationTable(TableStage):
     groups: Groups
     printed: Path
 
     def table(self) -> Table:
-        result, paper = self.groups.load(), _printed(self.printed, self.place.dataset)
+        result, paper = self.groups.load(), Printed(self.printed, self.place.dataset).quantities()
         rows = []
         for row in result["correlations"]:
             first, second = row.pop("first"), row.pop("second")
@@ -50,8 +46,9 @@ class CorrelationTable(TableStage):
         return Table(
             rows,
             "Pearson's r over subjects, with its 95% interval, of mean node strength in mu and "
-            "beta. It needs four subjects. Holm's correction covers the whole table. The groups "
-            "are those of Fig. 1, which take accuracy as an input, so accuracy varies little "
+            "beta. It needs four subjects, and its interval eight. Holm's correction covers the "
+            "whole table. The groups are those of Fig. 1, which take accuracy as an input, so "
+            "accuracy varies little "
             "within them." + rest_notes(result),
             formats={"r": ".2f"},
             digits=3,
@@ -64,7 +61,7 @@ class GroupingTable(TableStage):
     printed: Path
 
     def table(self) -> Table:
-        result, paper = self.groups.load(), _printed(self.printed, self.place.dataset)
+        result, paper = self.groups.load(), Printed(self.printed, self.place.dataset).quantities()
         rows = []
         accuracy = np.array(result["accuracies"])[:, -1]
         for name, grouping in result["groupings"].items():
@@ -80,23 +77,24 @@ class GroupingTable(TableStage):
             ]
             row |= {f"G{number}": own.mean() for number, own in enumerate(members, 1)}
             row |= {
+                "columns": grouping["columns"],
                 "sizes": " / ".join(str(len(own)) for own in members),
                 "silhouette": grouping["silhouettes"][str(result["k"])],
                 "best k": grouping["best_k"],
                 "stability": grouping["stability"],
             }
-            printed = {
-                f"{part} (paper)": paper.get((part, name))
-                for part in ("G1", "G2", "G3", "silhouette")
-            }
+            parts = ["G1", "G2", "G3", "silhouette", *grouping.get("agreement", {})]
+            printed = {f"{part} (paper)": paper.get((part, name)) for part in parts}
             rows.append(row | grouping.get("agreement", {}) | printed)
         return Table(
             rows,
             "G columns are mean accuracies in percent; groups are named by falling accuracy, so "
             "their order is no finding. A grouping that takes accuracy as an input cannot show "
-            "that groups predict accuracy. Stability is the mean adjusted Rand with k-means on "
-            "random 80% of the "
-            "subjects. Agreement is with the same features without accuracy." + rest_notes(result),
+            "that groups predict accuracy. Each block of features weighs the same. The silhouette "
+            "and the best k depend on the features as much as on the subjects: compare strength "
+            "with its mean over the channels, which has few columns. Stability is the mean "
+            "adjusted Rand with k-means on random 80% of the subjects. Agreement is with the same "
+            "features without accuracy." + rest_notes(result),
             digits=2,
             formats={f"G{number}": ".1f" for number in range(1, result["k"] + 1)},
         )
@@ -125,13 +123,13 @@ class PredictionTable(TableStage):
             )
             explained = 1 - np.sum(error**2) / np.sum(plain**2) if plain.any() else np.nan
             row |= {"error": error.mean(), "error of the mean": plain.mean(), "R²": explained}
-            rows.append(row | {"p": paired_p(error - plain)})
+            rows.append(row | {"p": prediction_p(np.array(values)[known], target)})
         return Table(
             rows,
             "Each subject's accuracy is predicted by a line fitted to the other subjects. Errors "
             "are mean absolute errors in percentage points. R² is against predicting the others' "
-            "mean, so 0 or less means no help; p is Wilcoxon's on the paired errors, uncorrected."
-            + rest_notes(result),
+            "mean, so 0 or less means no help; p is from permuted accuracies, one-sided and "
+            "uncorrected." + rest_notes(result),
             digits=2,
         )
 

@@ -1,0 +1,72 @@
+"""Is a cross-validated accuracy above chance? A permutation test (Ojala and Garriga 2010)."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from sklearn import config_context
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+
+from phasemi.evaluation.folds import Fold
+
+#: Stop once so many permutations have done as well (Besag and Clifford 1991).
+ENOUGH_AS_GOOD = 5
+#: First steps of a pipeline that never look at labels, and so are fitted once for each fold.
+_LABEL_FREE = ("StandardScaler", "TangentSpace")
+
+#: From a fold's training labels to its predictions for the test trials.
+Refit = Callable[[np.ndarray], np.ndarray]
+
+
+def permutation_p(
+    estimator: Any,
+    x: np.ndarray,
+    labels: np.ndarray,
+    folds: Sequence[Fold],
+    permutations: int,
+    seed: int,
+    **fit_params: Any,
+) -> float:
+    """One-sided p. The decoder is fitted anew, in every fold, to each permutation.
+
+    Labels swap within each fold's test trials, so the folds stay stratified as the observed ones
+    are. Where the test stops early, p is valid but coarse.
+    """
+    refits = [refitter(estimator, x[train], x[test], fit_params) for train, test in folds]
+
+    def right(labels: np.ndarray) -> int:
+        return sum(
+            int(np.sum(refit(labels[train]) == labels[test]))
+            for refit, (train, test) in zip(refits, folds, strict=True)
+        )
+
+    rng, as_good = np.random.default_rng(seed), 0
+    observed = right(labels)
+    with config_context(assume_finite=True, skip_parameter_validation=True):
+        for done in range(1, permutations + 1):
+            permuted = labels.copy()
+            for _, test in folds:
+                permuted[test] = rng.permutation(labels[test])
+            if right(permuted) >= observed:
+                as_good += 1
+            if as_good == ENOUGH_AS_GOOD:
+                return as_good / done
+    return (as_good + 1) / (permutations + 1)
+
+
+def refitter(
+    estimator: Any, train: np.ndarray, test: np.ndarray, fit_params: dict[str, Any]
+) -> Refit:
+    estimator = clone(estimator)
+    if hasattr(estimator, "refitter"):  # it knows best what it need not compute again
+        return estimator.refitter(train, test, **fit_params)
+    if isinstance(estimator, Pipeline) and type(estimator[0]).__name__ in _LABEL_FREE:
+        first, estimator = estimator[0].fit(train), estimator[1:]
+        train, test = first.transform(train), first.transform(test)
+
+    def refit(labels: np.ndarray) -> np.ndarray:
+        estimator.fit(train, labels, **fit_params)
+        return estimator.classes_[estimator.predict_proba(test).argmax(axis=1)]
+
+    return refit

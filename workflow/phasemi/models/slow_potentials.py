@@ -1,0 +1,27 @@
+"""A baseline that sees no rhythm and no phase: only slow shifts, such as the eyes cause."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+from phasemi.models.base import FeatureDecoder
+
+
+class SlowPotentialClassifier(FeatureDecoder):
+    """Shrinkage LDA on each channel's mean in `bins` equal parts of the trial.
+
+    `sfreq` is not used. It is there so that every decoder takes it first.
+    """
+
+    def __init__(self, sfreq: float = 160.0, bins: int = 5) -> None:
+        self.sfreq = sfreq
+        self.bins = bins
+
+    def extract(self, x: np.ndarray) -> np.ndarray:
+        """(trials, channels × bins), in µV."""
+        parts = np.array_split(x, self.bins, axis=-1)
+        return 1e6 * np.hstack([part.mean(axis=-1, dtype=float) for part in parts])
+
+    def head(self) -> Any:
+        return LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")

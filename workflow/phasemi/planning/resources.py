@@ -1,0 +1,51 @@
+"""What each job asks of a scheduler. docs/performance.md has the measurements.
+
+It stands apart from the stages, so that a changed limit reruns nothing.
+"""
+
+from dataclasses import dataclass
+
+from phasemi.report.exhibit import Exhibit
+from phasemi.stages.across_subjects import FitAcrossSubjects
+from phasemi.stages.base import Stage, SubjectStage
+from phasemi.stages.data import RecordingStage, SignalStage, TrialStage
+from phasemi.stages.fetch import Fetch
+from phasemi.stages.filter import Filter
+from phasemi.stages.filter_trials import FilterTrials
+from phasemi.stages.ica import Ica
+from phasemi.stages.pool import Pool
+from phasemi.stages.score import CohortScores, Score, ScoreAcrossSubjects
+from phasemi.stages.train import Fit, Train
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs:
+    megabytes: int = 800  # for the interpreter and its libraries
+    bytes_per_sample: int = 28  # of the largest signal that the job handles
+    minutes: int = 15
+    group: str | None = None  # short jobs of one group share a submission on a cluster
+
+
+#: A stage takes the first entry that names its class, or a class that it derives from.
+_NEEDS: list[tuple[tuple[type, ...], Needs]] = [
+    ((Fetch,), Needs(megabytes=1500, minutes=60)),
+    ((Ica,), Needs(megabytes=600, bytes_per_sample=16, group="signals")),
+    ((Filter, FilterTrials), Needs(megabytes=500, bytes_per_sample=40, group="signals")),
+    ((RecordingStage, TrialStage), Needs(megabytes=500, bytes_per_sample=24, group="signals")),
+    ((SignalStage,), Needs(group="signals")),
+    ((Pool,), Needs(megabytes=1400, minutes=30)),
+    ((Fit, FitAcrossSubjects), Needs(megabytes=1400, minutes=60, group="fits")),
+    ((Train,), Needs(megabytes=1400, minutes=240)),
+    ((Score, ScoreAcrossSubjects, CohortScores), Needs(group="scores")),
+    ((SubjectStage,), Needs(minutes=60, group="networks")),
+    ((Exhibit,), Needs(group="outputs")),
+]
+
+
+def needs(stage: Stage) -> Needs:
+    return next((own for kinds, own in _NEEDS if isinstance(stage, kinds)), Needs())
+
+
+def memory_mb(stage: Stage) -> int:
+    own = needs(stage)
+    return int(round(own.megabytes + own.bytes_per_sample * stage.largest_signal / 1e6, -2))

@@ -1,0 +1,60 @@
+"""The networks' learning curves. They are for showing: `strict` always takes the last epoch."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from phasemi.evaluation.learning import FLAT_GAIN, LOSS_FALL, progress
+from phasemi.report.labels import SPLITS, task_title
+from phasemi.report.scores import Scores
+from phasemi.report.style import GREY, PROTOCOLS, Drawing, FigureStage, new_figure
+
+if TYPE_CHECKING:
+    from phasemi.stages.score import CohortScores
+
+COLUMNS = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurvesFigure(FigureStage):
+    scores: CohortScores
+
+    def draw(self) -> Drawing:
+        ours = Scores(self.scores)
+        panels = list(ours.curve_points.groupby(["task", "model"], sort=False).groups)
+        columns = min(COLUMNS, len(panels))
+        rows = -(-len(panels) // columns)
+        figure = new_figure(max(6.5, 2.7 * columns), 1.3 + 2.3 * rows)
+        axes = figure.subplots(rows, columns, squeeze=False, sharey=True).ravel()
+        legend = {}
+        for ax, (task, model) in zip(axes, panels, strict=False):
+            for protocol, label in SPLITS.items():
+                curves = ours.curves(task, model, protocol)
+                if len(curves):
+                    by_subject = 100 * curves.pivot(
+                        index="epoch", columns="subject", values="accuracy"
+                    )
+                    ax.plot(by_subject, color=PROTOCOLS[protocol], lw=0.4, alpha=0.35)
+                    (legend[label],) = ax.plot(
+                        by_subject.mean(axis=1), color=PROTOCOLS[protocol], lw=2
+                    )
+            legend["chance"] = ax.axhline(
+                ours.mean(task, model, metric="chance"), color=GREY, ls=":"
+            )
+            state = progress(ours.curves(task, model))
+            verdict = "flat" if state.flat else "not flat"
+            ax.set(xlabel="epoch", ylim=(0, 102), xlim=(0, None))
+            ax.set_title(f"{model}\n{task_title(task)}: {verdict}")
+        for ax in axes[::columns]:
+            ax.set_ylabel("test accuracy (%)")
+        for ax in axes[len(panels) :]:
+            ax.axis("off")
+        figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=3)
+        return Drawing(
+            figure,
+            "Thin lines are subjects, pooled over their folds, and thick lines their mean. The "
+            f"strict curve is flat if it gains under {FLAT_GAIN:g} points from the second quarter "
+            f"of the epochs to the last, and the training loss has fallen by {LOSS_FALL:.0%}. No "
+            "strict score is chosen by it.",
+        )

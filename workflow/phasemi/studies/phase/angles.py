@@ -1,0 +1,75 @@
+"""Do the classes differ in their mean phases and phase differences?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from phasemi.evaluation.statistics import circular_test, holm
+from phasemi.stages.base import CohortStage
+from phasemi.stages.data import ArrayStage, FindingStage
+from phasemi.storage import write_arrays, write_json
+
+if TYPE_CHECKING:
+    from phasemi.studies.phase.features import Features
+    from phasemi.tasks import Task
+
+PERMUTATIONS = 4999
+#: The angles behind each of the paper's two statements, in either band.
+STATEMENTS = {"phase at C3, C4": ("C3", "C4"), "differences from Cz": ("C3-Cz", "C4-Cz")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Angles(ArrayStage, FindingStage, CohortStage):
+    """Each trial's angles over the whole window, up to six a band, and their corrected p."""
+
+    folder = "angles"
+    suffixes = (".npz", ".findings.json")
+
+    features: tuple[Features, ...]  # one for each subject
+    task: Task
+    seed: int
+
+    @property
+    def about(self) -> str:
+        return self.task.name
+
+    def run(self, out: Path) -> None:
+        stored = [own.load() for own in self.features]
+        tables = [dict(zip(own["angle"], own["angles"].T, strict=True)) for own in stored]
+        shared = [name for name in tables[0] if all(name in table for table in tables)]
+        names = []
+        for band in ("mu ", "beta "):
+            names += [name for name in shared if name.startswith(band) and " part " not in name][:6]
+
+        label = np.concatenate([own["label"] for own in stored])
+        keep = np.isin(label, self.task.labels)
+        subject = np.repeat(
+            [own.subject for own in self.features], [len(own["label"]) for own in stored]
+        )
+        angles = np.empty((keep.sum(), len(names)))
+        for column, name in enumerate(names):
+            angles[:, column] = np.concatenate([table[name] for table in tables])[keep]
+        p = holm(circular_test(angles, label[keep], subject[keep], PERMUTATIONS, self.seed))
+        write_arrays(
+            f"{out}.npz",
+            values=angles,
+            dims=["trial", "angle"],
+            angle=names,
+            label=label[keep],
+            subject=subject[keep],
+            p=p,
+        )
+
+        findings = {}
+        for statement, sites in STATEMENTS.items():
+            if own := [
+                value
+                for name, value in zip(names, p, strict=True)
+                if name.partition(" ")[2] in sites
+            ]:
+                findings[statement] = {"p": min(own)}
+        write_json(f"{out}.findings.json", findings)

@@ -1,0 +1,107 @@
+"""What Chen and Thompson claim. The paper names both datasets, and prints one table for them."""
+
+from phasemi.config.studies import PhaseSettings
+from phasemi.planning.study import Stated
+from phasemi.report.claim import Accuracy, Beats, Claim, Differs, Untestable
+from phasemi.report.labels import task_title
+
+TASKS = ("left_right", "hands_feet", "four_class")
+
+
+def _claims(dataset: str) -> list[Claim]:
+    claims: list[Claim] = []
+    for task in TASKS:
+        claims += [
+            Accuracy(
+                id=f"phase.{task}.phase_svm",
+                text=f"{task_title(task)}, phase",
+                source="Table 1",
+                dataset=dataset,
+                tasks=(task,),
+                model="phase_svm",
+            ),
+            Accuracy(
+                id=f"phase.{task}.power_svm",
+                text=f"{task_title(task)}, amplitude",
+                source="Table 1",
+                dataset=dataset,
+                tasks=(task,),
+                model="power_svm",
+            ),
+            Beats(
+                id=f"phase.{task}.beats_amplitude",
+                text=f"{task_title(task)}: phase beats amplitude",
+                source="Abstract; Table 1",
+                dataset=dataset,
+                task=task,
+                model="phase_svm",
+                others=("power_svm",),
+            ),
+        ]
+    return [
+        *claims,
+        Accuracy(
+            id="phase.left_right.at_least_75",
+            text="Left vs right, phase: from 75 to 85",
+            source="Results; Discussion",
+            dataset=dataset,
+            tasks=("left_right",),
+            model="phase_svm",
+            printed=75,
+        ),
+        Differs(
+            id="phase.left_right.phase_differs",
+            text="The mean phase at C3 or C4 differs between the hands",
+            source="Results",
+            dataset=dataset,
+            task="left_right",
+            quantity="phase at C3, C4",
+        ),
+        Differs(
+            id="phase.left_right.phase_difference_differs",
+            text="The phase difference C3-Cz or C4-Cz differs between the hands",
+            source="Results",
+            dataset=dataset,
+            task="left_right",
+            quantity="differences from Cz",
+        ),
+        Untestable(
+            id="phase.complements_amplitude",
+            text="Phase captures what amplitude does not",
+            source="Results",
+            dataset=dataset,
+            why="the paper defines no measure of it",
+        ),
+        Untestable(
+            id="phase.faster",
+            text="The features are faster than full connectivity, and suit real time",
+            source="Abstract; Results; Conclusion",
+            dataset=dataset,
+            why="the paper gives no time and no rival; ours are in costs.csv",
+        ),
+        Untestable(
+            id="phase.robust",
+            text="The method is robust to noise",
+            source="Abstract",
+            dataset=dataset,
+            why="the paper reports no test with noise",
+        ),
+    ]
+
+
+def _followed(settings: PhaseSettings, dataset: str) -> dict[str, bool]:
+    return {
+        "mu": settings.mu == (8, 13),
+        "beta": settings.beta == (18, 30),
+        "order": settings.order in (4, 5),
+        "window": settings.window == (0.5, 2.5),
+        "reference": settings.reference in ("average", "bipolar"),
+        "artifacts": settings.artifacts != "none",
+        "reject": settings.reject is not None,
+        "select": settings.select is not None,
+    }
+
+
+STATED = Stated(
+    claims=[*_claims("physionet"), *_claims("bci2a")], followed=_followed, budget=("folds",)
+)

@@ -1,0 +1,137 @@
+"""What Niu et al. claim."""
+
+from phasemi.config.studies import PsnetSettings
+from phasemi.models.registry import PSNET_READINGS, SIGNAL_NETWORKS, SLOW_POTENTIALS
+from phasemi.planning.study import Stated
+from phasemi.report.claim import Accuracy, Beats, Claim, Exceeds, Quantity, Untestable
+
+TASK = "four_class"
+TABLES = {"bci2a": "Table I", "physionet": "Table II"}
+WINDOWS = {"bci2a": (0.5, 1.5), "physionet": (0, 1)}
+NOT_ON_PHYSIONET = ("phaser_psnet", "cnn3d")
+RECONSTRUCTED = ("clstm", "msfbcnn", "cnn3d", "kfcnet", "donet")
+PLV_MARGIN = 0.05
+PLV_OF_THE_TONGUE = {
+    "plv_tongue": "mean",
+    "plv_tongue_q25": "lower quartile",
+    "plv_tongue_q50": "median",
+    "plv_tongue_q75": "upper quartile",
+}
+
+
+def _claims(dataset: str) -> list[Claim]:
+    source = TABLES[dataset]
+    claims: list[Claim] = [
+        Accuracy(
+            id=f"psnet.{TASK}.psnet",
+            text="Four classes, PSNet",
+            source=source,
+            dataset=dataset,
+            tasks=(TASK,),
+            model="psnet",
+            readings=tuple(model.name for model in PSNET_READINGS),
+            rivals=(SLOW_POTENTIALS.name,),
+        )
+    ]
+    for model in SIGNAL_NETWORKS:
+        name = model.name
+        if name == "psnet" or (dataset == "physionet" and name in NOT_ON_PHYSIONET):
+            continue
+        caveats = (f"Our {model.title} is a reconstruction.",) if name in RECONSTRUCTED else ()
+        claims.append(
+            Accuracy(
+                id=f"psnet.{TASK}.{name}",
+                text=f"Four classes, {model.title}",
+                source=source,
+                dataset=dataset,
+                tasks=(TASK,),
+                model=name,
+                caveats=caveats,
+            )
+        )
+        if name != "phaser_psnet":
+            claims.append(
+                Beats(
+                    id=f"psnet.{TASK}.beats_{name}",
+                    text=f"PSNet beats {model.title}",
+                    source=f"Abstract; {source}",
+                    dataset=dataset,
+                    task=TASK,
+                    model="psnet",
+                    others=(name,),
+                    caveats=caveats,
+                )
+            )
+    return claims
+
+
+_ONLY_ON_2A = [
+    Beats(
+        id=f"psnet.{TASK}.phaser_beats_psnet",
+        text="Phaser-PSNet beats PSNet",
+        source="Section IV A; Table I",
+        dataset="bci2a",
+        task=TASK,
+        model="phaser_psnet",
+        others=("psnet",),
+    ),
+    *[
+        Quantity(
+            id=f"psnet.{TASK}.{quantity}",
+            text=f"Tongue PLV of subject 1, {title}",
+            source="Abstract; Section IV B",
+            dataset="bci2a",
+            subject="1",
+            task=TASK,
+            quantity=quantity,
+            printed_as=(quantity, "psnet"),
+            margin=PLV_MARGIN,
+            models=("psnet",),
+            caveats=("Chance is the same pair's PLV before training.",),
+        )
+        for quantity, title in PLV_OF_THE_TONGUE.items()
+    ],
+    Exceeds(
+        id=f"psnet.{TASK}.plv_differs_by_class",
+        text="Subject 1's tongue pair locks more in tongue trials than in others",
+        source="Section IV B; Section V",
+        dataset="bci2a",
+        subject="1",
+        task=TASK,
+        quantity="plv_tongue_lead",
+        models=("psnet",),
+    ),
+    Untestable(
+        id="psnet.true_synchrony",
+        text="The pairs show true synchrony in the cortex",
+        source="Section IV B",
+        dataset="bci2a",
+        why="scalp signals cannot show it; Fig. 7 has each pair's lag",
+    ),
+    Untestable(
+        id="psnet.distinct_mechanism",
+        text="Lower scores on subjects 4 to 6 show that PSNet works in another way",
+        source="Section IV A",
+        dataset="bci2a",
+        why="it is an interpretation, with no test",
+    ),
+]
+
+
+def _followed(settings: PsnetSettings, dataset: str) -> dict[str, bool]:
+    return {
+        "band": settings.band == (1, 48),
+        "window": settings.window in (None, WINDOWS.get(dataset)),
+        "crop_first": settings.crop_first,
+        "lr": settings.lr == 1e-3,
+        "weight_decay": settings.weight_decay == 0,
+    }
+
+
+STATED = Stated(
+    claims=[*_claims("bci2a"), *_ONLY_ON_2A, *_claims("physionet")],
+    followed=_followed,
+    budget=("epochs", "folds", "repeats"),
+    names_subjects=True,
+    guess="The published protocol takes the best test epoch, which the paper does not state.",
+)

@@ -1,0 +1,148 @@
+"""What Fan et al. claim."""
+
+from phasemi.config.studies import TfpfSettings
+from phasemi.planning.study import Stated
+from phasemi.report.claim import Accuracy, Beats, Claim, Exceeds, Untestable
+from phasemi.report.labels import task_title
+from phasemi.studies.tfpf.names import EXECUTED, IMAGERY, OTHER_READING, step_name
+
+TASKS = {"physionet": (*IMAGERY, *EXECUTED), "cho2017": ("left_right", "left_real", "right_real")}
+#: The best accuracy that the paper's Table 1 quotes from others, and whose it is.
+LITERATURE = [
+    ("physionet", "left_right", 87.98, "Dose et al."),
+    ("physionet", "three_class", 76.61, "Dose et al."),
+    ("physionet", "four_class", 65.73, "Dose et al."),
+    ("cho2017", "left_right", 78.09, "Liu and Wang"),
+]
+#: The abstract's means over tasks.
+MEANS = [
+    ("physionet", "two_classes", "Two imagined classes", IMAGERY[:2], 89.86),
+    ("physionet", "imagined_or_executed", "Imagined vs executed", EXECUTED, 87.66),
+    ("cho2017", "imagined_or_executed", "Imagined vs executed", EXECUTED[:2], 80.13),
+]
+
+
+def _claims(dataset: str) -> list[Claim]:
+    claims: list[Claim] = [
+        Accuracy(
+            id=f"tfpf.{task}.tfpf",
+            text=f"{task_title(task)}, 3D-CNN",
+            source="Section 3.1.2",
+            dataset=dataset,
+            tasks=(task,),
+            model="tfpf",
+            readings=tuple(OTHER_READING.values()),
+        )
+        for task in TASKS[dataset]
+    ]
+    claims += [
+        Accuracy(
+            id=f"tfpf.{name}.tfpf",
+            text=f"{title}, 3D-CNN: the mean of {len(tasks)} tasks",
+            source="Abstract; Table 1",
+            dataset=dataset,
+            tasks=tasks,
+            model="tfpf",
+            printed=printed,
+        )
+        for own, name, title, tasks, printed in MEANS
+        if own == dataset
+    ]
+    claims += [_beats_literature(*entry) for entry in LITERATURE if entry[0] == dataset]
+    return [
+        *claims,
+        Beats(
+            id="tfpf.left_right.smaller_step_is_better",
+            text="A step of 0.125 s beats one of 0.5 s",
+            source="Section 3.1.1; Fig. 5",
+            dataset=dataset,
+            task="left_right",
+            model=step_name(0.125),
+            others=(step_name(0.5),),
+            caveats=("At equal epochs, a smaller step also gives more updates.",),
+        ),
+        Untestable(
+            id="tfpf.combination_helps",
+            text="The three measures together beat any one",
+            source="Discussion; Conclusion",
+            dataset=dataset,
+            why="the paper scores no single measure; `tfpf.measures` lets you",
+        ),
+    ]
+
+
+def _beats_literature(dataset: str, task: str, quoted: float, authors: str) -> Beats:
+    caveats = ["The quoted score is from other subjects and another protocol."]
+    if task == "four_class":
+        caveats.append("The paper's own table contradicts the claim: 63.55 is below 65.73.")
+    return Beats(
+        id=f"tfpf.{task}.beats_literature",
+        text=f"{task_title(task)}: the 3D-CNN beats the literature ({authors})",
+        source="Discussion; Table 1",
+        dataset=dataset,
+        task=task,
+        model="tfpf",
+        quoted=quoted,
+        caveats=tuple(caveats),
+    )
+
+
+_NETWORKS = [
+    Exceeds(
+        id="tfpf.left_right.best_subject_is_denser",
+        text="The best subject's network is denser than the worst's (% of edges)",
+        source="Section 3.2; Figs 9 and 10",
+        dataset="cho2017",
+        task="left_right",
+        quantity="density, best less worst",
+        models=("tfpf",),
+        needs=("surrogates",),
+        caveats=("The interval is over the trials of two people, and says nothing of others.",),
+    ),
+    Exceeds(
+        id="tfpf.left_right.density_explains_accuracy",
+        text="Denser networks go with higher accuracy (r over subjects)",
+        source="Section 3.2",
+        dataset="cho2017",
+        task="left_right",
+        quantity="r of density and accuracy",
+        models=("tfpf",),
+        needs=("surrogates",),
+    ),
+    Untestable(
+        id="tfpf.regions_connect",
+        text="Imagery strengthens frontal, parietal and occipital connections",
+        source="Section 3.2; Fig. 9",
+        dataset="cho2017",
+        why="it describes a figure, with no baseline or test",
+    ),
+]
+_INTERCHANGEABLE = Untestable(
+    id="tfpf.left_right.small_steps_are_alike",
+    text="Steps of 0.25 and 0.125 s do not differ significantly",
+    source="Section 3.1.1",
+    dataset="physionet",
+    why="a test that found nothing claims no size; Fig. 5 has ours",
+)
+
+
+def _followed(settings: TfpfSettings, dataset: str) -> dict[str, bool]:
+    three = {"pcc", "coherence", "plv"}
+    return {
+        "band": settings.band == (8, 30),
+        "artifacts": settings.artifacts == "ica",
+        "measures": set(settings.measures) == three,
+        "graph_measures": set(settings.graph_measures) == three,
+        "width": settings.width == 2,
+        "step": settings.step == 0.25,
+        "lr": settings.lr == 1e-4,
+        "batch_size": settings.batch_size == 16,
+    }
+
+
+STATED = Stated(
+    claims=[*_claims("physionet"), _INTERCHANGEABLE, *_claims("cho2017"), *_NETWORKS],
+    followed=_followed,
+    budget=("epochs", "folds", "repeats", "surrogates"),
+    guess="The published protocol is a split by window, our guess at a paper that does not say.",
+)

@@ -1,0 +1,58 @@
+"""Do the subjects who are decoded best have the densest networks?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from phasemi.evaluation.statistics import correlation, difference_interval
+from phasemi.report.scores import Scores
+from phasemi.stages.base import CohortStage
+from phasemi.stages.data import FindingStage
+from phasemi.storage import write_json
+
+if TYPE_CHECKING:
+    from phasemi.stages.score import CohortScores
+    from phasemi.studies.tfpf.graphs import Graphs
+
+
+@dataclass(frozen=True, kw_only=True)
+class Density(FindingStage, CohortStage):
+    """A trial's density is the percentage of its edges that beat their surrogates."""
+
+    folder = "density"
+    suffixes = (".findings.json",)
+
+    graphs: tuple[Graphs, ...]  # one for each subject
+    scores: CohortScores
+    model: str
+
+    @property
+    def about(self) -> str:
+        return self.graphs[0].tested.task.name
+
+    def run(self, out: Path) -> None:
+        accuracy = Scores(self.scores).rows(self.about, self.model)["accuracy"]
+        ranked = accuracy.sort_values(kind="stable")
+        by_trial = {own.subject: 100 * own.load("density")["density"] for own in self.graphs}
+        findings = {}
+        if len(ranked) > 1:
+            best, worst = by_trial[ranked.index[-1]], by_trial[ranked.index[0]]
+            low, high = difference_interval(best, worst)
+            findings["density, best less worst"] = {
+                "strict": best.mean() - worst.mean(),
+                "strict low": low,
+                "strict high": high,
+            }
+        means = np.array([by_trial[subject].mean() for subject in ranked.index])
+        r = correlation(means, ranked.to_numpy())
+        if np.isfinite(r["r"]):
+            findings["r of density and accuracy"] = {
+                "strict": r["r"],
+                "strict low": r["r low"],
+                "strict high": r["r high"],
+            }
+        write_json(f"{out}.findings.json", findings)

@@ -1,0 +1,10 @@
+"""Names of the paper's tasks, and of the 3D-CNN's variants."""
+
+IMAGERY = ("left_right", "hands_feet", "three_class", "four_class")
+EXECUTED = ("left_real", "right_real", "hands_real", "feet_real")
+#: By the setting `centre`.
+OTHER_READING = {True: "tfpf_uncentred", False: "tfpf_centred"}
+
+
+def step_name(step: float) -> str:
+    return f"tfpf_step{step:g}"
