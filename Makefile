@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: setup demo test lint format bench docs slurm-demo
+.PHONY: setup demo test lint format bench false-positives docs slurm-demo
 
 setup: $(READY)
 
@@ -34,6 +34,9 @@ format: $(READY)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py
+
+false-positives: $(READY)
+	$(BIN)/python benchmarks/false_positives.py
 
 docs: $(READY)
 	$(BIN)/python -m phasemi.config.reference

@@ -135,3 +135,17 @@ def test_band_wpli_equals_the_full_one_and_its_null_is_calibrated():
     )
     # Twice the trials, in sets of the same size, have the same bias.
     assert measure.of(np.arange(40), 20)[0, 5:].mean() == pytest.approx(full[5:].mean(), abs=0.005)
+
+
+def test_the_wpli_null_holds_where_channels_share_their_loudness():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(30, 24, 384)) * rng.lognormal(0, 0.4, (30, 1, 1))
+    measure, trials = BandWpli(x, SFREQ, [(8, 13)], margin=0.5), np.arange(30)
+    observed, p = measure.test(trials, 30, 100, rng)
+    assert edges(significant(p)).mean() == pytest.approx(0.045, abs=0.035)
+    # Shuffled trials would be no null for these data: nearly every edge lies above theirs.
+    apart = np.stack([rng.permutation(x[:, row]) for row in range(24)], axis=1)
+    assert (
+        edges(observed).mean()
+        > 1.1 * edges(BandWpli(apart, SFREQ, [(8, 13)], margin=0.5).of(trials, 30)).mean()
+    )

@@ -3,14 +3,16 @@ import pandas as pd
 import pytest
 from scipy import stats
 from sklearn import metrics as sk
+from sklearn.base import BaseEstimator
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
 
 from phasemi import models
 from phasemi.errors import PhasemiError
 from phasemi.evaluation import statistics
-from phasemi.evaluation.folds import held_out_folds, stratified_folds
-from phasemi.evaluation.metrics import metrics, score, wilson
+from phasemi.evaluation.folds import held_out_folds, run_groups, stratified_folds
+from phasemi.evaluation.metrics import DEPENDENCE, metrics, score, wilson
+from phasemi.evaluation.permutation import permutation_p, refitter
 from phasemi.evaluation.protocols import run_fold
 
 
@@ -61,6 +63,90 @@ def test_impossible_folds():
     assert [test.tolist() for _, test in folds] == [[2], [3]]
 
 
+def test_runs_of_different_kinds_are_held_out_together():
+    runs, labels = np.repeat(list("123456"), 2), np.array(list("abccabccabcc"))
+    assert run_groups(runs, labels).tolist() == [0] * 4 + [1] * 4 + [2] * 4
+    assert len(set(run_groups(runs, np.array(list("ab" * 6))))) == 6
+
+
+@pytest.mark.parametrize(
+    "decoder",
+    [
+        models.PhaseFeatureClassifier(100),
+        models.TangentLRClassifier(100),
+        models.CSPLDAClassifier(100),
+        models.EnsembleClassifier(100),
+        models.SlowPotentialClassifier(),
+    ],
+    ids=lambda decoder: type(decoder).__name__,
+)
+def test_a_quick_refit_equals_a_whole_one(decoder):
+    rng = np.random.default_rng(0)
+    x = decoder.extract(rng.normal(0, 1e-5, (60, 4, 100)))
+    refit = refitter(decoder.head(), x[:30], x[30:], {})
+    for _ in range(3):
+        y = rng.permutation(list("ab") * 15)
+        whole = decoder.head().fit(x[:30], y)
+        np.testing.assert_array_equal(
+            refit(y), whole.classes_[whole.predict_proba(x[30:]).argmax(1)]
+        )
+
+
+class NearestMean(BaseEstimator):
+    def fit(self, x, y):
+        self.classes_ = np.unique(y)
+        self.means_ = np.array([x[y == label].mean(axis=0) for label in self.classes_])
+
+    def predict_proba(self, x):
+        return -((x[:, None] - self.means_) ** 2).sum(axis=-1)
+
+
+def test_one_subjects_p_value_and_interval_hold_their_level():
+    rng, y = np.random.default_rng(0), np.arange(40) % 2
+    folds, p, missed = stratified_folds(y, 5, 0), [], []
+    for seed in range(300):
+        x = rng.normal(size=(40, 10))
+        p.append(permutation_p(NearestMean(), x, y, folds, 39, seed))
+        right = sum(np.sum(refitter(NearestMean(), x[a], x[b], {})(y[a]) == y[b]) for a, b in folds)
+        low, high = wilson(right / 40, 40 / DEPENDENCE)
+        missed.append(not low <= 0.5 <= high)
+    assert 0.01 < np.mean(np.less_equal(p, 0.05)) < 0.075 and np.mean(missed) < 0.06
+    assert permutation_p(NearestMean(), x + 2 * y[:, None], y, folds, 39, 0) == 1 / 40
+
+
+def test_the_learning_curve_changes_no_prediction():
+    x, y = np.random.default_rng(0).normal(0, 1e-5, (40, 4, 100)), np.array(list("ab") * 20)
+    plain, watched = (
+        run_fold(
+            models.EEGNetClassifier(100, epochs=12),
+            (x[:24], y[:24]),
+            (x[24:], y[24:]),
+            "strict",
+            curve=curve,
+        )
+        for curve in (False, True)
+    )
+    np.testing.assert_array_equal(plain.probabilities["strict"], watched.probabilities["strict"])
+    assert [point["epoch"] for point in watched.curve] == [2, 3, 5, 6, 8, 9, 11, 12]
+    right = np.sum(plain.probabilities["strict"].argmax(axis=1) == (y[24:] == "b"))
+    assert watched.curve[-1]["right"] == right and not plain.curve
+
+
+def test_paired_steps_show_what_the_anova_misses():
+    rng = np.random.default_rng(0)
+    table = rng.normal(70, 12, (12, 1)) + np.array([0, 2, 4]) + rng.normal(size=(12, 3))
+    assert statistics.friedman_p(table) < 0.001 and stats.f_oneway(*table.T).pvalue > 0.3
+    assert statistics.friedman_p(np.ones((5, 3))) == 1
+
+
+def test_prediction_is_tested_by_permutation():
+    rng = np.random.default_rng(0)
+    null = [statistics.prediction_p(*rng.exponential(size=(2, 12)), 199) for _ in range(300)]
+    assert np.mean(np.less(null, 0.05)) == pytest.approx(0.045, abs=0.03)
+    x = rng.normal(size=12)
+    assert statistics.prediction_p(x, x + 0.3 * rng.normal(size=12)) < 0.01
+
+
 def test_watching_the_test_fold_does_not_change_the_training():
     x, y = np.random.default_rng(0).normal(0, 1e-5, (40, 4, 100)), np.array(list("ab") * 20)
     data = (x[:24], y[:24]), (x[24:], y[24:])
@@ -84,6 +170,7 @@ def test_statistics():
     )
     expected = cross_val_predict(LinearRegression(), x[:, None], y, cv=LeaveOneOut())
     np.testing.assert_allclose(statistics.leave_one_out(x, y), expected)
+    assert np.isnan(statistics.mean_interval(x[:3])).all()
     assert np.isnan(statistics.correlation(x[:3], y[:3])["r"])
 
 

@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
 
+from phasemi.evaluation.statistics import mean_interval
 from phasemi.graphs.clustering import group_subjects
 from phasemi.graphs.measures import summarise, to_graph
 from phasemi.graphs.thresholds import above_quantile, edges, matrices, significant, strength
+from phasemi.studies.wpli.findings import jackknife
+from phasemi.studies.wpli.groups import _features
 
 
 def test_measures_of_a_known_graph():
@@ -41,3 +44,31 @@ def test_groups_are_found_and_named_by_falling_accuracy():
     assert noise.stability < 0.6 and noise.silhouettes[3] < 0.15
     assert group_subjects(features[:3], np.ones(3), 3) is None
     assert group_subjects(np.ones((9, 4)), np.ones(9), 3) is None
+
+
+def test_a_small_block_is_not_drowned_by_a_large_one():
+    rng, planted = np.random.default_rng(0), np.arange(30) % 3
+    accuracies = np.array([90, 70, 50])[planted, None] + rng.normal(0, 2, (30, 4))
+    blocks = [rng.normal(size=(30, 2000)), accuracies]
+    assert (
+        group_subjects(blocks, accuracies[:, 0], 3, resamples=1).groups.tolist() == planted.tolist()
+    )
+    assert (
+        group_subjects(np.hstack(blocks), accuracies[:, 0], 3, resamples=1).groups.tolist()
+        != planted.tolist()
+    )
+
+
+def test_the_motor_region_keeps_only_its_own_connections():
+    names = ["C3", "C4", "Oz"]
+    own = {"channel": np.array(names), "condition": np.array(["left_hand"])}
+    own["values"] = matrices(np.array([[[0.2, 0.9, 0.7]]]), 3)
+    own["strength"] = strength(own["values"])
+    features = _features(own, names[:2])
+    assert features["wPLI"].tolist() == [0.2] and features["strength"].tolist() == [0.4, 0.4]
+
+
+def test_the_jackknife_gives_a_means_usual_interval():
+    x = np.random.default_rng(0).normal(size=50)
+    found = jackknife(lambda rows: {"mean": x[rows].mean()}, 50, resamples=400, seed=0)["mean"]
+    assert (found["strict low"], found["strict high"]) == pytest.approx(mean_interval(x), abs=0.04)

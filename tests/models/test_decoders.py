@@ -6,6 +6,7 @@ import pytest
 import torch
 from sklearn.base import clone
 from sklearn.covariance import oas
+from sklearn.feature_selection import SelectKBest
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import LeaveOneOut, cross_val_predict, cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -17,6 +18,7 @@ from phasemi.models import ensemble
 from phasemi.models.cnn3d import grid_cells
 from phasemi.models.fbcsp import BankCSP
 from phasemi.models.layers.covariances import shrunk_covariance
+from phasemi.models.layers.selection import StrongestFeatures
 from phasemi.models.layers.transcoder import transcode
 from phasemi.models.registry import MODELS
 
@@ -40,6 +42,9 @@ def build(name, **facts):
 @pytest.mark.parametrize("name", MODELS)
 def test_every_decoder_learns_a_planted_task_in_a_pipeline(name):
     (x, y), (unseen, truth) = planted(64, 2), planted(40, 2, seed=1)
+    if name == "slow_lda":  # it is blind to rhythms
+        x[y == "left", 0, 50:] += 1e-5
+        unseen[truth == "left", 0, 50:] += 1e-5
     decoder = clone(build(name, sfreq=SFREQ, ch_names=NAMES, epochs=30))
     pipeline = make_pipeline(FunctionTransformer(), decoder).fit(x, y)
     probabilities = pipeline.predict_proba(unseen)
@@ -160,6 +165,30 @@ def test_own_linear_algebra_equals_the_libraries():
     ridge = Ridge(ensemble.PENALTY, fit_intercept=False)
     expected = cross_val_predict(ridge, features, targets, cv=LeaveOneOut())
     np.testing.assert_allclose(ensemble.ridge(features)(targets)[1], expected)
+
+
+def test_feature_selection_equals_scikit_learns():
+    x, y = np.random.default_rng(0).normal(size=(30, 40)), np.arange(30) % 3
+    np.testing.assert_array_equal(
+        StrongestFeatures(7).fit_transform(x, y), SelectKBest(k=7).fit_transform(x, y)
+    )
+    assert StrongestFeatures("all").fit_transform(x, y).shape == x.shape
+
+
+def test_regularised_csp_overfits_many_channels_less():
+    rng, y = np.random.default_rng(0), np.arange(230) % 2
+    sources = rng.normal(size=(230, 64, 8)) * np.geomspace(1, 0.02, 64)[:, None]
+    sources[:, 2] *= 1 + y[:, None]
+    x = np.linalg.qr(rng.normal(size=(64, 64)))[0] @ sources
+    covariances = (x @ x.swapaxes(1, 2))[:, None]
+    plain, regularised = (
+        models.FilterBankCSPClassifier(shrinkage=shrinkage)
+        .head()
+        .fit(covariances[:30], y[:30])
+        .score(covariances[30:], y[30:])
+        for shrinkage in (0, 0.1)
+    )
+    assert regularised > plain + 0.1
 
 
 def test_the_ensemble_borrows_across_gains_and_ignores_the_forehead():

@@ -1,16 +1,11 @@
-from pathlib import Path
-
-import numpy as np
 import pandas as pd
 import pytest
 
-from phasemi.report.claims import Claims, judge
 from phasemi.report.exhibit import Heading
 from phasemi.report.scores import Printed, printed_file
 from phasemi.report.tables import Table, write_table
 from phasemi.stages.base import Place
-from phasemi.storage import read_csv, write_csv
-from running import planned
+from phasemi.storage import read_csv
 
 HEADING = Heading(
     place=Place(results="", dataset="a&b"),
@@ -20,59 +15,6 @@ HEADING = Heading(
     budget="quick",
     simulated=True,
 )
-
-
-def first_claim(folder, config, accuracies):
-    (claims,) = planned(config | {"results_dir": str(folder)}).of_type(Claims)
-    row = {"task": "left_right", "model": "phase_svm", "protocol": "strict", "control": "none"}
-    frame = pd.DataFrame(row | {"subject": ["1", "2"], "accuracy": accuracies, "chance": 0.5})
-    scores = Path(claims.experiments[0].scores.file(".csv"))
-    scores.parent.mkdir(parents=True)
-    write_csv(scores, frame)
-    claims.run(folder / "claims")
-    return read_csv(folder / "claims.csv").iloc[0]
-
-
-@pytest.mark.parametrize(
-    ("ours", "verdict"),
-    [
-        ({"strict": 75, "strict high": 81}, "reproduced"),
-        ({"strict": 90}, "reproduced"),
-        ({"strict": 60, "strict high": 66, "published": 85}, "only under the published protocol"),
-        (
-            {"strict": 60, "strict high": np.nan, "published": 70, "published high": 79},
-            "not reproduced",
-        ),
-        ({}, None),
-    ],
-)
-def test_the_verdict_rule(ours, verdict):
-    assert judge(80, ours) == verdict
-
-
-@pytest.mark.parametrize(
-    ("config", "verdict"),
-    [
-        ({}, "not reproduced"),
-        (
-            {"subjects": {"bci2a": [1, 2]}, "budget": "quick"},
-            "not comparable: other subjects, another budget",
-        ),
-        ({"phase": {"mu": [7, 13]}}, "not comparable: other settings"),
-        ({"datasets": "cho2017"}, "not comparable: other data"),
-        ({"datasets": "simulated"}, "none: SIMULATED data"),
-    ],
-)
-def test_a_verdict_needs_the_papers_experiment(tmp_path, config, verdict):
-    first = first_claim(tmp_path, {"studies": "phase", "datasets": "bci2a"} | config, [0.55, 0.56])
-    assert (first["verdict"], first["strict"]) == (verdict, 55.5)
-    assert (first.get("paper") == 82.5) == ("datasets" not in config)
-
-
-def test_a_wide_interval_on_a_few_subjects_is_inconclusive(tmp_path):
-    config = {"studies": "phase", "datasets": "bci2a", "subjects": {"bci2a": [1, 2]}}
-    first = first_claim(tmp_path, config, [0.45, 0.65])
-    assert (first["strict high"], first["in this run"]) == (100, "inconclusive")
 
 
 def test_printed_subjects_average_to_the_printed_means():

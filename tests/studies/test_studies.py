@@ -138,7 +138,7 @@ def test_a_moabb_dataset(tmp_path):
         models={"phase": "power_lda"},
     )
     table = scores(tmp_path)
-    assert list(table["control"]) == ["none", "shuffled", "motor"]
+    assert list(table["control"]) == ["none", "shuffled", "motor", "precue"]
     assert (table["n_trials"] == 240).all() and table["simulated"].all()
 
 

@@ -72,11 +72,12 @@ def test_every_study_recovers_what_was_planted_and_no_control_does(folder):
     table = table[(table["protocol"] == "strict") & table["model"].isin(main)]
     table = table.assign(gain=table["accuracy"] - table["chance"])
     controlled = table.groupby(["study", "subject", "task", "model"]).filter(
-        lambda rows: len(rows) == 4
+        lambda rows: len(rows) == 5
     )
     good = controlled.query("subject == '1' and control in ('none', 'motor')")
     assert good["study"].nunique() == 5 and good["gain"].min() > 0.15
     assert controlled.query("control == 'shuffled'").groupby("study")["gain"].mean().max() < 0.12
+    assert controlled.query("control == 'precue'").groupby("study")["gain"].mean().max() < 0.12
 
 
 def test_the_planted_groups_are_recovered(folder):
@@ -85,6 +86,10 @@ def test_the_planted_groups_are_recovered(folder):
     assert len(members) == 9
     for features in ("strength, all", "wPLI, all", "accuracy + rest predictor"):
         assert adjusted_rand_score(planted, members[features]) >= 0.8
+    best_k = pd.read_csv(folder / "results/wpli/simulated/table2.csv", index_col="features")[
+        "best k"
+    ]
+    assert best_k["accuracy + rest predictor"] == best_k["mean strength, all"] == 3
 
 
 def test_everything_is_marked_as_simulated_and_nothing_is_pickled(folder):
@@ -94,7 +99,7 @@ def test_everything_is_marked_as_simulated_and_nothing_is_pickled(folder):
         assert files and all("SIMULATED" in file.read_text() for file in files)
     assert set(pd.read_csv(results / "claims.csv")["verdict"]) == {"none: SIMULATED data"}
     weights = list(results.rglob("*.pt"))
-    assert len(weights) == 14 and all(
+    assert len(weights) == 17 and all(
         torch.load(file, weights_only=True)["folds"] for file in weights
     )
     suffixes = {file.suffix for file in (results / "stages").rglob("*") if file.is_file()}
@@ -103,7 +108,7 @@ def test_everything_is_marked_as_simulated_and_nothing_is_pickled(folder):
 
 def test_the_report_holds_every_figure_and_links_to_nothing_outside(folder):
     page = (folder / "results" / "report.html").read_text()
-    assert page.count("<img") == len(list(folder.glob("results/*/simulated/*.png"))) == 24
+    assert page.count("<img") == len(list(folder.glob("results/*/simulated/*.png"))) == 27
     assert all(link.startswith(("#", "data:")) for link in re.findall('(?:src|href)="(.*?)"', page))
 
 
@@ -126,4 +131,4 @@ def test_the_report_fits_the_screen(folder, tmp_path, width):
         f"--user-data-dir={tmp_path}",
         (tmp_path / "frame.html").as_uri(),
     ]
-    assert "<title>0,24</title>" in subprocess.check_output(browser, text=True, timeout=120)
+    assert "<title>0,27</title>" in subprocess.check_output(browser, text=True, timeout=120)

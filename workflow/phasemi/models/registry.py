@@ -17,18 +17,16 @@ _ENSEMBLE = "ensemble:EnsembleClassifier"
 
 # fmt: off
 SITE_MODELS = (
-    SiteModel("phase_svm", "Phase, RBF SVM", _PHASE,
-              features="phase", classifier="svm", crosses_subjects=True, permutes_up_to=ANY_CLASSES),
-    SiteModel("phase_lda", "Phase, LDA", _PHASE,
-              features="phase", classifier="lda", crosses_subjects=True, permutes_up_to=ANY_CLASSES),
-    SiteModel("phase_rf", "Phase, random forest", _PHASE,
-              features="phase", classifier="rf"),
-    SiteModel("power_svm", "Band power, RBF SVM", _POWER,
-              features="power", classifier="svm", crosses_subjects=True, permutes_up_to=ANY_CLASSES),
-    SiteModel("power_lda", "Band power, LDA", _POWER,
-              features="power", classifier="lda", crosses_subjects=True, permutes_up_to=ANY_CLASSES),
-    SiteModel("power_rf", "Band power, random forest", _POWER,
-              features="power", classifier="rf"),
+    SiteModel("phase_svm", "Phase, RBF SVM", _PHASE, features="phase", classifier="svm",
+              crosses_subjects=True, permutes_up_to=ANY_CLASSES),
+    SiteModel("phase_lda", "Phase, LDA", _PHASE, features="phase", classifier="lda",
+              crosses_subjects=True, permutes_up_to=ANY_CLASSES),
+    SiteModel("phase_rf", "Phase, random forest", _PHASE, features="phase", classifier="rf"),
+    SiteModel("power_svm", "Band power, RBF SVM", _POWER, features="power", classifier="svm",
+              crosses_subjects=True, permutes_up_to=ANY_CLASSES),
+    SiteModel("power_lda", "Band power, LDA", _POWER, features="power", classifier="lda",
+              crosses_subjects=True, permutes_up_to=ANY_CLASSES),
+    SiteModel("power_rf", "Band power, random forest", _POWER, features="power", classifier="rf"),
 )
 
 SIGNAL_NETWORKS = (

@@ -1,0 +1,224 @@
+"""`make false-positives`: how often each test of the project finds what is not there.
+
+The nulls are made of real EEG, PhysioNet subjects 1 to 12, so that they keep its nuisances: drift,
+loud trials, bursts and volume conduction. A sound test is wrong about 5% of the time.
+"""
+
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from scipy import signal, stats
+from threadpoolctl import threadpool_limits
+
+from phasemi import connectivity, models
+from phasemi.connectivity.band_wpli import BandWpli
+from phasemi.datasets import physionet
+from phasemi.evaluation import statistics
+from phasemi.evaluation.folds import stratified_folds
+from phasemi.evaluation.metrics import DEPENDENCE, wilson
+from phasemi.evaluation.permutation import permutation_p, refitter
+from phasemi.graphs.clustering import as_points, partition
+from phasemi.graphs.thresholds import edges
+from phasemi.paths import default_data_dir
+from phasemi.preprocessing.cleaning import filter_recording
+from phasemi.preprocessing.epoching import cut_trials
+from phasemi.preprocessing.trials import Trials
+from phasemi.studies.wpli.findings import jackknife
+
+ALPHA, BANDS = 0.05, [(8, 13), (13, 30)]
+RNG = np.random.default_rng(0)
+
+
+def show(test: str, wrong: Sequence[object] | np.ndarray) -> None:
+    print(
+        f"| {test} | {100 * np.mean(np.asarray(wrong)):.1f} | {np.size(np.asarray(wrong)):,} |",
+        flush=True,
+    )
+
+
+def load(subject: int) -> Trials:
+    """Left and right imagery on the motor rows, 4 to 40 Hz, with margins of 1 s."""
+    request = physionet.PhysioNet().request(
+        str(subject), ["left_hand"], rest=False, first_session=False
+    )
+    files = [str(default_data_dir() / remote.path) for remote in request.remotes]
+    if not all(Path(file).exists() for file in files):
+        sys.exit(
+            "First fetch the data: snakemake --cores 2 download --configfile config/sample.yaml"
+        )
+    trials = cut_trials(filter_recording(physionet.read(files), (4, 40)), (0.5, 2.5), margin=1)
+    return trials.pick(trials.channel_set("motor"))
+
+
+def borrowed_labels(cohort: Sequence[Trials], own: Trials) -> np.ndarray:
+    """Another subject's real sequence of cues, started anywhere. It says nothing of `own`."""
+    others = [trials for trials in cohort if trials is not own]
+    labels = others[RNG.integers(len(others))].index["label"]
+    return np.resize(np.roll(labels, RNG.integers(len(labels))), len(own.data))
+
+
+def unrelated_channels(x: np.ndarray) -> np.ndarray:
+    """Each channel from another trial, at unit size: real signals that cannot be coupled."""
+    apart = np.stack([np.roll(x[:, row], 2 * row, axis=0) for row in range(x.shape[1])], axis=1)
+    return apart / apart.std(axis=-1, keepdims=True)
+
+
+def wpli_edges(cohort: Sequence[Trials]) -> None:
+    wrong = []
+    for trials in cohort:
+        loudness = trials.data.std(axis=-1, keepdims=True)  # as the channels really share it
+        x = unrelated_channels(trials.data) * loudness
+        x = x + 0.5 * np.roll(x, 1, axis=1)  # volume conduction, which has no lag
+        measure = BandWpli(x, trials.sfreq, BANDS, margin=trials.margin)
+        wrong.append(edges(measure.test(np.arange(len(x)), len(x) // 2, 200, RNG)[1]) < ALPHA)
+    show("wPLI edges, against flipped signs", np.array(wrong))
+
+
+def fourier_edges(cohort: Sequence[Trials]) -> None:
+    names = ("pcc", "coherence", "plv")
+    for title, shares_bursts in (("", False), (", where channels share their bursts", True)):
+        wrong = []
+        for trials in cohort:
+            real = trials.window()
+            x = unrelated_channels(real)
+            if shares_bursts:
+                x = x * np.abs(signal.hilbert(real)).mean(axis=1, keepdims=True)
+            x = signal.sosfiltfilt(
+                signal.butter(4, (8, 30), "bandpass", fs=trials.sfreq, output="sos"), x
+            )
+            measures = [connectivity.per_trial(name, trials.sfreq, (8, 30)) for name in names]
+            wrong.append(edges(connectivity.surrogate_test(x[:4], measures)[1]) < ALPHA)
+        for plane, name in enumerate(names):
+            show(f"{name} edges, against Fourier surrogates{title}", np.array(wrong)[:, :, plane])
+
+
+def label_tests(cohort: Sequence[Trials]) -> None:
+    decoder = models.PhaseFeatureClassifier(cohort[0].sfreq, cohort[0].names, margin=1)
+    angles = np.concatenate(
+        [np.column_stack(list(decoder.angles(t.data).values())) for t in cohort]
+    )
+    subjects = np.repeat(range(len(cohort)), [len(trials.data) for trials in cohort])
+    circular = []
+    for seed in range(50):
+        labels = np.concatenate([borrowed_labels(cohort, trials) for trials in cohort])
+        circular.append(statistics.circular_test(angles, labels, subjects, 199, seed) < ALPHA)
+    show("circular test of an angle", np.array(circular))
+
+    contrasts, welch = [], []
+    for trials in cohort:
+        measure = BandWpli(trials.data[:, ::2], trials.sfreq, BANDS[:1], margin=trials.margin)
+        locking = edges(connectivity.plv(trials.window())).mean(axis=1)
+        for _ in range(25):
+            left = borrowed_labels(cohort, trials) == "left_hand"
+            null = measure.contrast(np.flatnonzero(left), np.flatnonzero(~left), 100, RNG)
+            contrasts.append(statistics.max_statistic_p(edges(null)[:, 0]).min() < ALPHA)
+            low, high = statistics.difference_interval(locking[left], locking[~left])
+            welch.append(not low <= 0 <= high)
+    show("any edge between the classes, by the maximum statistic", contrasts)
+    show("Welch's interval over trials", welch)
+
+
+def null_accuracies(
+    cohort: Sequence[Trials],
+    decoder: models.CSPLDAClassifier | models.PhaseFeatureClassifier,
+    name: str,
+) -> np.ndarray:
+    """Shows one subject's tests, and returns (subjects, draws) of accuracy less 50%."""
+    accuracies, missed, significant = [], [], []
+    for trials in cohort:
+        x = decoder.extract(trials.data)
+        for draw in range(30):
+            labels = borrowed_labels(cohort, trials)
+            folds = stratified_folds(labels, 5, draw)
+            right = sum(
+                np.sum(
+                    refitter(decoder.head(), x[train], x[test], {})(labels[train]) == labels[test]
+                )
+                for train, test in folds
+            )
+            accuracies.append(right / len(x))
+            low, high = wilson(right / len(x), len(x) / DEPENDENCE)
+            missed.append(not low <= 0.5 <= high)
+            if draw < 15:
+                significant.append(
+                    permutation_p(decoder.head(), x, labels, folds, 99, draw) < ALPHA
+                )
+    show(f"one subject's interval misses chance, {name}", missed)
+    show(f"one subject's permutation test, {name}", significant)
+    return np.reshape(accuracies, (len(cohort), -1)) - 0.5
+
+
+def cohorts(null: np.ndarray, conditions: int) -> Iterator[np.ndarray]:
+    """(subjects, conditions), in which the conditions do not differ."""
+    for _ in range(1000):
+        yield RNG.permuted(null, axis=1)[:, :conditions]
+
+
+def across_subjects(cohort: Sequence[Trials], null: np.ndarray) -> None:
+    intervals = [statistics.mean_interval(draw[:, 0] - draw[:, 1]) for draw in cohorts(null, 2)]
+    show(
+        "Student's interval of a paired difference",
+        [not low <= 0 <= high for low, high in intervals],
+    )
+    show(
+        "Wilcoxon's test",
+        [statistics.paired_p(d[:, 0] - d[:, 1]) < ALPHA for d in cohorts(null, 2)],
+    )
+
+    # Real differences between people, which are skewed, and which an unpaired test takes for noise.
+    power = np.array([trials.data.var() for trials in cohort])
+    ability = 0.15 * (power - power.mean()) / power.std()
+    steps = [draw + ability[:, None] for draw in cohorts(null, 3)]
+    show("Friedman's test", [statistics.friedman_p(draw) < ALPHA for draw in steps])
+    show("the paper's one-way ANOVA", [stats.f_oneway(*draw.T).pvalue < ALPHA for draw in steps])
+    accuracies = [RNG.permutation(draw[:, 0]) for draw in steps]
+    show("Pearson's r", [statistics.correlation(ability, a)["p"] < ALPHA for a in accuracies])
+    show("prediction from rest", [statistics.prediction_p(ability, a) < ALPHA for a in accuracies])
+
+
+def groups() -> None:
+    """Twelve real subjects are too few for this one, so these cohorts are SIMULATED."""
+    found = []
+    for seed in range(60):
+        ability = RNG.normal(size=(30, 1))
+        blocks = [
+            ability + 0.5 * RNG.normal(size=(30, 4)),
+            0.5 * ability + RNG.normal(size=(30, 1)),
+        ]
+
+        def lead(rows: np.ndarray, blocks: list[np.ndarray] = blocks) -> dict[str, float]:
+            points = as_points([block[rows] for block in blocks])
+            by_k = {k: partition(points, k, seed=0, starts=4)[1] for k in range(2, 7)}
+            return {"lead": by_k.pop(3) - max(by_k.values()), "silhouette": by_k[2]}
+
+        found.append(jackknife(lead, subjects=30, resamples=15, seed=seed))
+    show(
+        "three groups, in a simulated cohort without groups",
+        [f["lead"]["strict low"] > 0 for f in found],
+    )
+    silhouettes = [f["silhouette"] for f in found]
+    truth = np.mean([own["strict"] for own in silhouettes])
+    show(
+        "a silhouette's interval misses, simulated",
+        [not s["strict low"] <= truth <= s["strict high"] for s in silhouettes],
+    )
+
+
+def main() -> None:
+    cohort = [load(subject) for subject in range(1, 13)]
+    sfreq, names = cohort[0].sfreq, cohort[0].names
+    print("| test | wrong, % | tries |\n| --- | --- | --- |")
+    wpli_edges(cohort)
+    fourier_edges(cohort)
+    label_tests(cohort)
+    null_accuracies(cohort, models.PhaseFeatureClassifier(sfreq, names, margin=1), "phase_svm")
+    null = null_accuracies(cohort, models.CSPLDAClassifier(sfreq, margin=1), "csp_lda")
+    across_subjects(cohort, null)
+    groups()
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()

@@ -1,0 +1,109 @@
+"""The controls find what is planted to mislead, and nothing else."""
+
+import mne
+import numpy as np
+import pytest
+
+from layouts import save, write_sheet
+from phasemi.datasets.simulated import simulate
+from phasemi.preprocessing.before_cue import before_cues
+from phasemi.preprocessing.cleaning import filter_recording
+from running import planned, run_in_process, scores
+
+SFREQ, NAMES = 100, ["C3", "Cz", "C4", "CPz"]
+CHEAP = {
+    "studies": ["phase", "psnet", "wpli", "benchmark"],
+    "datasets": "lab",
+    "controls": ["shuffled", "precue"],
+    "models": {"phase": "power_lda", "psnet": "slow_lda", "benchmark": "fbcsp_lda"},
+    "wpli": {"lengths": [], "surrogates": 2},
+}
+
+
+def write_run(path, codes, seed, gain=1.0, evoked=0.0, period=6):
+    """Noise. `gain` scales C3 throughout, and `evoked` adds a burst and a step after a left cue."""
+    x = np.random.default_rng(seed).normal(size=(4, SFREQ * period * (len(codes) + 1)))
+    x[0] *= gain
+    onsets = period * np.arange(1, len(codes) + 1) - 2
+    times = np.arange(2 * SFREQ) / SFREQ
+    for onset in onsets[np.equal(codes, "769")]:
+        burst = np.sin(2 * np.pi * 10 * times) + np.sin(2 * np.pi * 2 * times)
+        x[0, onset * SFREQ : (onset + 2) * SFREQ] += evoked * burst
+    raw = mne.io.RawArray(1e-5 * x, mne.create_info(NAMES, SFREQ, "eeg"), verbose="error")
+    save(raw.set_annotations(mne.Annotations(onsets, 0, codes)), path)
+    return f"a\t{path.name}"
+
+
+def test_nothing_after_a_cue_reaches_the_signal_before_it():
+    quiet, loud = simulate(per_run=2), simulate(per_run=2)
+    for span, segment in loud.spans():
+        for cue in segment.cues:
+            loud.data[:, span][:, cue.sample - 10 : cue.sample + 384] += 1
+    first, second = (
+        filter_recording(before_cues(r, 2, 0.1), (1, 48), fir=True) for r in (quiet, loud)
+    )
+    np.testing.assert_array_equal(first.data, second.data)
+    assert [len(segment.cues) for segment in first.segments] == [1] * 32
+
+
+def test_a_real_effect_is_gone_before_the_cue(tmp_path):
+    codes = np.random.default_rng(0).permutation(["769", "770"] * 30)
+    lab = write_sheet(
+        tmp_path, write_run(tmp_path / "a_raw.fif", codes, 0, evoked=30), task_seconds=2.5
+    )
+    run_in_process(
+        tmp_path, ("figure", "report"), recordings={"lab": lab}, **CHEAP, phase={"reject": None}
+    )
+    table = scores(tmp_path).set_index(["control", "study"])
+    assert len(table) == 12 and table["caveat"].isna().all()
+    assert (
+        table.loc["none", "accuracy"].min() > 0.9 and (table.loc["none", "p_value"] == 0.025).all()
+    )
+    assert table.loc["precue", "accuracy"].max() < 0.7
+
+
+def test_classes_from_different_runs_are_exposed(tmp_path):
+    """The classes do not differ, but each run has its own gain."""
+    runs = [
+        write_run(tmp_path / f"{number}_raw.fif", [code] * 8, number, gain)
+        for number, (code, gain) in enumerate(
+            [("769", 1), ("770", 2), ("769", 16), ("770", 32), ("769", 4), ("770", 8)]
+        )
+    ]
+    config = CHEAP | {"studies": "phase", "models": {"phase": "power_rf"}}
+    phase = {"reject": None, "reference": "none"}
+    lab = write_sheet(tmp_path, *runs, task_seconds=2.5)
+    run_in_process(tmp_path, recordings={"lab": lab}, phase=phase, **config)
+    table = scores(tmp_path).set_index("control")
+    assert table.loc[["none", "precue"], "accuracy"].min() > 0.7 > table.loc["shuffled", "accuracy"]
+    assert table.loc["none", "caveat"] == "classes come from different runs"
+    (held_out,) = scores(tmp_path, "transfer").itertuples()
+    assert (held_out.protocol, held_out.n_folds) == ("cross_run", 3) and held_out.accuracy < 0.6
+    for name in ("phase/lab/table1.md", "phase/lab/summary.md", "claims.md"):
+        assert "lasses come from different runs" in (tmp_path / "results" / name).read_text()
+    assert "before the cue scores as well" in (tmp_path / "results/report.html").read_text()
+
+
+def test_without_a_pause_the_control_is_left_out_and_said(tmp_path):
+    lab = write_sheet(tmp_path, write_run(tmp_path / "a_raw.fif", ["769", "770"] * 8, 0, period=4))
+    plan = planned(CHEAP | {"recordings": {"lab": lab}, "budget": "quick"})
+    assert not any(stage.folder == "before_cue" for stage in plan.stages.values())
+    for cohort in plan.cohorts:
+        assert ["the precue control of subject a"] in cohort.left_out.values()
+
+
+@pytest.mark.parametrize(
+    ("dataset", "tasks"),
+    [
+        (
+            "physionet",
+            {"three_class", "four_class", "left_real", "right_real", "hands_real", "feet_real"},
+        ),
+        ("cho2017", set()),  # one run of each kind
+    ],
+)
+def test_whole_runs_are_held_out_wherever_classes_come_from_different_ones(dataset, tasks):
+    plan = planned({"studies": "tfpf", "datasets": dataset, "subjects": {dataset: [1]}})
+    decodings = [d for stage in plan.stages.values() for d in getattr(stage, "decodings", ())]
+    assert {d.task.name for d in decodings if d.split == "run"} == tasks
+    assert ("a class has one run only" in plan.cohorts[0].left_out) == (not tasks)
