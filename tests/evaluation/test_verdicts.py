@@ -47,13 +47,21 @@ def test_a_printed_80(ours, published, verdict):
         (Estimate(0, -3, 3), 4, Estimate(6, 1, 11), ONLY_AS_PUBLISHED),
         (Estimate(0, -3, 3), 4, Estimate(-0.5, -2, 1), NOT_REPRODUCED),  # near, but a loss
         (Estimate(0, -3, 3), None, Estimate(9, 8, 10), INCONCLUSIVE),
+        (Estimate(-2, -3, -1), -2, None, NOT_REPRODUCED),  # the paper itself prints a loss
         (Estimate(-4, -7, -1), None, None, NOT_REPRODUCED),
         (Estimate(-4, -7, -1), None, Estimate(9, 8, 10), ONLY_AS_PUBLISHED),
     ],
 )
 def test_a_beats_b(gain, printed, published, verdict):
-    excess = None if printed is None else gain - printed
-    assert judge_comparison(gain=gain, excess=excess, published_gain=published) == verdict
+    assert (
+        judge_comparison(gain=gain, printed=printed or np.nan, published_gain=published) == verdict
+    )
+
+
+def test_a_published_protocol_at_chance_explains_nothing():
+    ours = Estimate(70, 68, 72)
+    at_chance = {"published_excess": 83.33 - 80.23, "published_lead": 0}
+    assert judge_value(excess=ours - 80.23, lead=ours - 83.33, **at_chance) == NOT_REPRODUCED
 
 
 def test_a_weak_correlation_does_not_reproduce_a_strong_one():
@@ -85,7 +93,7 @@ def on_a_value(accuracies, printed, chance=50):
 
 def on_a_comparison(first, second, printed):
     pairs = zip(map(Estimate.of, first - second), map(Estimate.of, first), strict=True)
-    return shares(judge_comparison(gain=g, excess=g - printed, lead=a - 50) for g, a in pairs)
+    return shares(judge_comparison(gain=g, printed=printed, lead=a - 50) for g, a in pairs)
 
 
 @pytest.mark.parametrize("size", COHORTS)
@@ -117,15 +125,15 @@ def test_a_chance_decoder_reproduces_nothing(size):
 
 
 @pytest.mark.parametrize(
-    ("accuracy", "loss", "flat"),
+    ("accuracy", "loss", "shape"),
     [
-        ([50, 60, 70, 70, 70, 71, 70, 71], np.linspace(0.7, 0.1, 8), True),
-        ([50, 60, 70, 70, 68, 66, 65, 64], np.linspace(0.7, 0.1, 8), True),
-        ([50, 54, 58, 62, 66, 70, 74, 78], np.linspace(0.7, 0.1, 8), False),
-        ([50] * 8, [0.69] * 8, False),  # it has yet to start
-        ([70, 70], [0.7, 0.1], False),  # too short to tell
+        ([50, 60, 70, 70, 70, 71, 70, 71], np.linspace(0.7, 0.1, 8), "flat"),
+        ([50, 60, 70, 70, 68, 66, 65, 64], np.linspace(0.7, 0.1, 8), "falling"),
+        ([50, 54, 58, 62, 66, 70, 74, 78], np.linspace(0.7, 0.1, 8), "not flat"),
+        ([50] * 8, [0.69] * 8, "not flat"),  # it has yet to start
+        ([70, 70], [0.7, 0.1], "not flat"),  # too short to tell
     ],
 )
-def test_a_flat_learning_curve(accuracy, loss, flat):
+def test_a_flat_learning_curve(accuracy, loss, shape):
     curve = {"epoch": range(1, len(loss) + 1), "accuracy": np.divide(accuracy, 100), "loss": loss}
-    assert progress(pd.DataFrame(curve)).flat == flat
+    assert progress(pd.DataFrame(curve)).shape == shape

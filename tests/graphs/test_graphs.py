@@ -5,8 +5,9 @@ from phasemi.evaluation.statistics import mean_interval
 from phasemi.graphs.clustering import group_subjects
 from phasemi.graphs.measures import summarise, to_graph
 from phasemi.graphs.thresholds import above_quantile, edges, matrices, significant, strength
-from phasemi.studies.wpli.findings import jackknife
+from phasemi.studies.wpli.findings import grouping_findings, jackknife
 from phasemi.studies.wpli.groups import _features
+from phasemi.studies.wpli.notes import BASELINE
 
 
 def test_measures_of_a_known_graph():
@@ -72,3 +73,17 @@ def test_the_jackknife_gives_a_means_usual_interval():
     x = np.random.default_rng(0).normal(size=50)
     found = jackknife(lambda rows: {"mean": x[rows].mean()}, 50, resamples=400, seed=0)["mean"]
     assert (found["strict low"], found["strict high"]) == pytest.approx(mean_interval(x), abs=0.04)
+
+
+def test_a_silhouette_must_beat_a_cloud_without_groups():
+    rng, planted = np.random.default_rng(0), np.arange(30) % 3
+
+    def lead(accuracies):
+        noise = rng.normal(size=(30, 40))
+        sets = {BASELINE: [accuracies], "wPLI, all": [noise], "strength, all": [noise]}
+        sets |= {f"{kind} + accuracy, all": [noise, accuracies] for kind in ("wPLI", "strength")}
+        found = grouping_findings(sets, k=3, resamples=0, seed=0)["silhouette wPLI + accuracy, all"]
+        return found["strict"] - found["chance"]
+
+    assert lead(rng.normal(size=(30, 1)) + 0.3 * rng.normal(size=(30, 4))) < 0.02
+    assert lead(8 * np.eye(3)[planted] + 0.3 * rng.normal(size=(30, 3))) > 0.05

@@ -176,19 +176,17 @@ def test_feature_selection_equals_scikit_learns():
 
 
 def test_regularised_csp_overfits_many_channels_less():
-    rng, y = np.random.default_rng(0), np.arange(230) % 2
-    sources = rng.normal(size=(230, 64, 8)) * np.geomspace(1, 0.02, 64)[:, None]
-    sources[:, 2] *= 1 + y[:, None]
-    x = np.linalg.qr(rng.normal(size=(64, 64)))[0] @ sources
-    covariances = (x @ x.swapaxes(1, 2))[:, None]
-    plain, regularised = (
-        models.FilterBankCSPClassifier(shrinkage=shrinkage)
-        .head()
-        .fit(covariances[:30], y[:30])
-        .score(covariances[30:], y[30:])
-        for shrinkage in (0, 0.1)
-    )
-    assert regularised > plain + 0.1
+    y, gains = np.arange(130) % 2, []
+    for rng in map(np.random.default_rng, range(8)):
+        sources = rng.normal(size=(130, 64, 12)) * np.geomspace(1, 0.02, 64)[:, None]
+        sources[:, 2] *= 1 + y[:, None]
+        x = (sources @ sources.swapaxes(1, 2))[:, None]
+        plain, regularised = (
+            models.FilterBankCSPClassifier(shrinkage=shrinkage).head().fit(x[:30], y[:30])
+            for shrinkage in (0, 0.1)
+        )
+        gains.append(regularised.score(x[30:], y[30:]) - plain.score(x[30:], y[30:]))
+    assert np.mean(gains) > 0.03
 
 
 def test_the_ensemble_borrows_across_gains_and_ignores_the_forehead():

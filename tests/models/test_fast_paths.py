@@ -87,6 +87,14 @@ def test_fast_cnn_equals_conv3d_in_outputs_and_gradients(shape):
         close((gradients | {"second.weight": grad.T @ maps})[key], weight.grad, 1e-4)
 
 
+@pytest.mark.parametrize("shape", [(3, 9, 9), (1, 2, 2)])
+def test_the_cnns_compiled_prediction_equals_conv3d(shape):
+    network, x = TFPFNetwork(shape, 3).eval(), torch.randn(5, *shape)
+    torch.nn.init.normal_(network.first.bias)
+    with torch.no_grad():
+        torch.testing.assert_close(network(x), LiteralCNN(network)(x))
+
+
 def test_fast_cnn_follows_default_adam():
     torch.manual_seed(0)
     fast = TFPFNetwork((3, 13, 13), 2)

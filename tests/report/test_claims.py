@@ -171,6 +171,13 @@ def test_the_split_by_window_explains_two_classes_but_not_four(judge):
     assert in_full.loc["tfpf.left_right.tfpf", "verdict"] == two["verdict"]
 
 
+def test_a_falling_curve_can_refute_but_not_reproduce(judge):
+    scores = rows("left_right", "tfpf", 58), rows("hands_feet", "tfpf", 89)
+    verdicts = judge("tfpf", "physionet", *scores, curve=RISING[::-1])["verdict"]
+    assert verdicts["tfpf.left_right.tfpf"] == "not reproduced"
+    assert verdicts["tfpf.hands_feet.tfpf"] == "inconclusive"
+
+
 def test_a_control_that_scores_as_well_stands_beside_the_verdict(judge):
     scores = [
         rows("left_real", "tfpf", mean, caveat="runs", **key)

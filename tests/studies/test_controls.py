@@ -8,6 +8,7 @@ from layouts import save, write_sheet
 from phasemi.datasets.simulated import simulate
 from phasemi.preprocessing.before_cue import before_cues
 from phasemi.preprocessing.cleaning import filter_recording
+from phasemi.stages.before_cue import BeforeCue
 from running import planned, run_in_process, scores
 
 SFREQ, NAMES = 100, ["C3", "Cz", "C4", "CPz"]
@@ -90,6 +91,30 @@ def test_without_a_pause_the_control_is_left_out_and_said(tmp_path):
     assert not any(stage.folder == "before_cue" for stage in plan.stages.values())
     for cohort in plan.cohorts:
         assert ["the precue control of subject a"] in cohort.left_out.values()
+
+
+@pytest.mark.parametrize(("sfreq", "tmin"), [(128, -0.625), (128, -0.8), (256, -1.2), (250, -1.256)])
+def test_the_control_fits_whatever_epochs_hold(tmp_path, sfreq, tmin):
+    x = np.random.default_rng(0).normal(0, 1e-5, (12, 4, 4 * sfreq))
+    events = np.column_stack([range(12), np.zeros(12, int), [769, 770] * 6])
+    epochs = mne.EpochsArray(x, mne.create_info(NAMES, sfreq, "eeg"), events, tmin, verbose="error")
+    epochs.save(tmp_path / "a-epo.fif", verbose="error")
+    config = CHEAP | {
+        "studies": "psnet",
+        "recordings": {"lab": write_sheet(tmp_path, "a\ta-epo.fif")},
+    }
+    run_in_process(tmp_path, ("figure", "table", "report"), psnet={"permutations": 0}, **config)
+    assert scores(tmp_path).query("control == 'precue'")["n_trials"].tolist() == [12]
+
+
+def test_a_file_for_each_trial_limits_the_control_to_its_lead_in(tmp_path):
+    files = [
+        write_run(tmp_path / f"{n}_raw.fif", [str(769 + n % 2)], n, period=3) for n in range(10)
+    ]
+    plan = planned(
+        CHEAP | {"recordings": {"lab": write_sheet(tmp_path, *files)}, "budget": "quick"}
+    )
+    assert {stage.seconds for stage in plan.of_type(BeforeCue)} == {0.89}
 
 
 @pytest.mark.parametrize(

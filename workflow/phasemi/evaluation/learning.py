@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: A flat curve gains fewer points than this from the second quarter of the epochs to the last.
+#: A flat curve moves by fewer points than this from the second quarter of the epochs to the last.
 FLAT_GAIN = 2.0
 #: A network that has yet to start learning is flat too, so its loss must have fallen by this share.
 LOSS_FALL = 0.2
@@ -21,8 +21,10 @@ class Progress:
     loss_fall: float  # from the first watched epoch to the last, as a share
 
     @property
-    def flat(self) -> bool:
-        return self.gain < FLAT_GAIN and self.loss_fall > LOSS_FALL
+    def shape(self) -> Literal["flat", "falling", "not flat"]:
+        if not (self.gain < FLAT_GAIN and self.loss_fall > LOSS_FALL):
+            return "not flat"
+        return "flat" if self.gain > -FLAT_GAIN else "falling"
 
 
 def progress(curves: pd.DataFrame) -> Progress:

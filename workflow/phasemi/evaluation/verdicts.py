@@ -4,7 +4,7 @@ See Lakens, *Improving Your Statistical Inferences*, chapter 9.
 """
 
 from dataclasses import dataclass
-from math import isnan, nan
+from math import inf, isnan, nan
 from typing import Self
 
 import numpy as np
@@ -46,23 +46,26 @@ def judge_value(
     lead: Estimate | None,
     margin: float = MARGIN,
     published_excess: float = nan,
+    published_lead: float = inf,
 ) -> str:
     """The verdict on a printed value.
 
     `excess` is our strict value less the printed one, and `lead` is it less chance, where the
-    quantity has a chance level. `published_excess` is the excess under the published protocol.
+    quantity has a chance level. The last two are the same under the published protocol.
     """
     above_chance = lead is None or lead.low > _ZERO
     if excess.low > -margin and above_chance:
         return REPRODUCED
     if excess.high < -margin:
-        return ONLY_AS_PUBLISHED if abs(published_excess) <= margin else NOT_REPRODUCED
+        explains = abs(published_excess) <= margin and published_lead > _ZERO
+        return ONLY_AS_PUBLISHED if explains else NOT_REPRODUCED
     return INCONCLUSIVE
 
 
 def judge_comparison(
     *,
     gain: Estimate,
+    printed: float = nan,
     excess: Estimate | None = None,
     lead: Estimate | None = None,
     margin: float = MARGIN,
@@ -70,19 +73,19 @@ def judge_comparison(
 ) -> str:
     """The verdict on "A beats B".
 
-    `gain` is A less B under `strict`, and `excess` is that less the printed difference. Where none
-    is printed, any gain would do, so only a loss refutes the claim. `lead` is A less chance: a
-    decoder at chance beats nothing.
+    `gain` is A less B under `strict`. `excess` is that less the `printed` difference, and is given
+    where the two are paired by subject. Where no gain is printed, any would do, so only a loss
+    refutes the claim. `lead` is A less chance: a decoder at chance beats nothing.
     """
     if gain.low > _ZERO:
         return REPRODUCED if lead is None or lead.low > _ZERO else INCONCLUSIVE
-    if not (excess or gain).high < -_ZERO:
-        return INCONCLUSIVE
-    if published_gain is None or isnan(published_gain.value):
-        return NOT_REPRODUCED
-    if excess is None:
-        holds = published_gain.low > 0
+    published = published_gain or Estimate()
+    if printed > 0:
+        refuted = (excess or gain - printed).high < -_ZERO
+        explains = published.value > 0 and abs(published.value - printed) <= margin
     else:
-        printed = gain.value - excess.value
-        holds = published_gain.value > 0 and abs(published_gain.value - printed) <= margin
-    return ONLY_AS_PUBLISHED if holds else NOT_REPRODUCED
+        refuted = gain.high < -_ZERO
+        explains = published.low > 0 and isnan(printed)
+    if not refuted:
+        return INCONCLUSIVE
+    return ONLY_AS_PUBLISHED if explains else NOT_REPRODUCED

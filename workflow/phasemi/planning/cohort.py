@@ -1,5 +1,6 @@
 """One study on one dataset: which subjects, tasks, models and controls it covers."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Generic
@@ -33,7 +34,9 @@ class Case:
     @property
     def precue_seconds(self) -> float:
         """How much signal before a cue the `precue` control can have."""
-        return min(round(self.facts.pause - PRECUE_GUARD, 2), LONGEST_PRECUE)
+        # A sample less, since the guard and the window are each rounded to samples.
+        seconds = self.facts.pause - PRECUE_GUARD - 1 / self.facts.sfreq
+        return min(math.floor(100 * seconds) / 100, LONGEST_PRECUE)
 
     def obstacle(self, control: Condition) -> str | None:
         """Why the subject's data cannot give this control."""

@@ -141,6 +141,7 @@ class Accuracy(Claim):
                 excess=Estimate.of(ours - printed),
                 lead=Estimate.of(ours - chance),
                 published_excess=published.mean() - printed.mean(),
+                published_lead=published.mean() - chance.mean(),
             ),
             subjects=tuple(ours.index),
             strict=scores.estimate(self.tasks, model),
@@ -169,8 +170,11 @@ class Beats(Claim):
 
     def assess(self, evidence: Evidence) -> Assessment | None:
         scores, paper, tasks = evidence.scores, evidence.paper, (self.task,)
-        ran = [name for name in self.others if len(scores.by_subject(tasks, name))]
-        other = max(ran, key=lambda name: scores.by_subject(tasks, name).mean(), default=None)
+        if any(scores.by_subject(tasks, name).empty for name in self.others):
+            return None
+        other = max(
+            self.others, key=lambda name: scores.by_subject(tasks, name).mean(), default=None
+        )
         if other is None and not (self.quoted and paper.rows):
             return None
 
@@ -192,7 +196,8 @@ class Beats(Claim):
         return Assessment(
             outcome=judge_comparison(
                 gain=Estimate.of(strict),
-                excess=Estimate.of(strict - printed) if printed.notna().all() else None,
+                printed=printed.mean(),
+                excess=Estimate.of(strict - printed),
                 lead=Estimate.of(ours - chance),
                 published_gain=published,
             ),
@@ -280,8 +285,7 @@ class Exceeds(_Found):
     def _judged(
         self, measured: Assessment, found: Mapping[str, float], paper: Printed
     ) -> Assessment:
-        excess = measured.strict - self.printed if self.printed else None
-        outcome = judge_comparison(gain=measured.strict, excess=excess)
+        outcome = judge_comparison(gain=measured.strict, printed=self.stated(paper))
         return replace(measured, outcome=outcome, printed=self.stated(paper) if paper.rows else nan)
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from phasemi.evaluation.learning import progress
 from phasemi.evaluation.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
-from phasemi.report.claim import Accuracy, Assessment, Claim, Evidence, Untestable
+from phasemi.report.claim import Accuracy, Assessment, Beats, Claim, Evidence, Untestable
 from phasemi.report.labels import task_title
 from phasemi.report.scores import INTERVAL, Printed, Scores, estimate_cell
 from phasemi.report.tables import Table, TableStage
@@ -159,7 +159,7 @@ def _run_rows(run: Experiment, paper: Paper | None) -> Iterator[dict[str, Any]]:
             assert paper
             yield shared | _judged(run, paper, claim, assessment, evidence.scores)
         else:
-            why = "the run lacks its task, model or subject"
+            why = "the run did not measure it"
             yield shared | _unassessed(run.study, claim, evidence.paper, why)
 
     # The paper's questions, asked of other data; and the main model's tasks that have no claim.
@@ -181,7 +181,7 @@ def _run_rows(run: Experiment, paper: Paper | None) -> Iterator[dict[str, Any]]:
                 | _measured(run, claim, assessment)
                 | {
                     "verdict": "none: SIMULATED data" if run.simulated else verdict,
-                    "caveats": " ".join([*assessment.caveats, *_guess(paper, assessment)]),
+                    "caveats": " ".join([*assessment.caveats, *_guess(paper, claim, assessment)]),
                 }
             )
 
@@ -217,9 +217,11 @@ def _judged(
     settled, notes = _budget_notes(run, claim, assessment, scores)
     if not settled:
         outcome = INCONCLUSIVE
-    caveats = [*assessment.caveats, *_guess(paper, assessment)]
+    caveats = [*assessment.caveats, *_guess(paper, claim, assessment)]
     if outcome == NOT_REPRODUCED:
         caveats += _published_notes(run, assessment)
+    if outcome == ONLY_AS_PUBLISHED and run.remedy("epochs"):
+        caveats += _still_rising(assessment, scores)
     differences = run.differences(claim, assessment.subjects)
     return _measured(run, claim, assessment) | {
         "paper": assessment.printed,
@@ -230,8 +232,22 @@ def _judged(
     }
 
 
-def _guess(paper: Paper | None, assessment: Assessment) -> list[str]:
-    return [paper.guess] if paper and paper.guess and not isnan(assessment.published.value) else []
+def _guess(paper: Paper | None, claim: Claim, assessment: Assessment) -> list[str]:
+    about_accuracy = isinstance(claim, Accuracy | Beats)
+    if paper and paper.guess and about_accuracy and not isnan(assessment.published.value):
+        return [paper.guess]
+    return []
+
+
+def _still_rising(assessment: Assessment, scores: Scores) -> list[str]:
+    """A protocol with a training of its own may only be passing through the printed value."""
+    for task, model in assessment.decodings:
+        curves = scores.curves(task, model, "published")
+        if len(curves) and progress(curves).shape != "flat":
+            return [
+                "That protocol's own curve is not flat, so more epochs may take it past the value."
+            ]
+    return []
 
 
 def _published_notes(run: Experiment, assessment: Assessment) -> list[str]:
@@ -243,7 +259,10 @@ def _published_notes(run: Experiment, assessment: Assessment) -> list[str]:
             "it."
         ]
     if excess < -assessment.margin and (remedy := run.remedy("epochs", "repeats")):
-        return [f"That protocol gains with the budget, and may yet reach the value at {remedy}."]
+        return [
+            "That protocol falls short too, but it gains with the budget, so this run does not "
+            f"refute it: it may yet reach the value at {remedy}."
+        ]
     return []
 
 
@@ -256,6 +275,12 @@ def _budget_notes(
     remedy = run.remedy("epochs", "folds")
     if not remedy or not assessment.decodings:
         return True, []
+    # More of a fall could undo an accuracy that we reach, but not one that we miss.
+    missed = isinstance(claim, Accuracy) and assessment.outcome in (
+        NOT_REPRODUCED,
+        ONLY_AS_PUBLISHED,
+    )
+    shapes = ("flat", "falling") if missed else ("flat",)
     gains = []
     for task, model in assessment.decodings:
         curves = scores.curves(task, model)
@@ -264,13 +289,13 @@ def _budget_notes(
                 f"With fewer folds and no learning curve, it takes {remedy} to settle it."
             ]
         state = progress(curves)
-        if not state.flat:
+        if state.shape not in shapes:
             return False, [
                 f"The learning curve of {model} has not flattened in {state.epochs} epochs, so it "
                 f"takes {remedy} to settle it."
             ]
         gains.append(state.gain)
     return True, [
-        "The budget is below the paper's, but the learning curve has flattened: "
+        "The budget is below the paper's, but the learning curve has stopped rising: "
         f"{max(gains):+.1f} points from its second quarter to its last."
     ]

@@ -43,9 +43,8 @@ class CurvesFigure(FigureStage):
                 ours.mean(task, model, metric="chance"), color=GREY, ls=":"
             )
             state = progress(ours.curves(task, model))
-            verdict = "flat" if state.flat else "not flat"
             ax.set(xlabel="epoch", ylim=(0, 102), xlim=(0, None))
-            ax.set_title(f"{model}\n{task_title(task)}: {verdict}")
+            ax.set_title(f"{model}\n{task_title(task)}: {state.shape}")
         for ax in axes[::columns]:
             ax.set_ylabel("test accuracy (%)")
         for ax in axes[len(panels) :]:
@@ -54,7 +53,7 @@ class CurvesFigure(FigureStage):
         return Drawing(
             figure,
             "Thin lines are subjects, pooled over their folds, and thick lines their mean. The "
-            f"strict curve is flat if it gains under {FLAT_GAIN:g} points from the second quarter "
-            f"of the epochs to the last, and the training loss has fallen by {LOSS_FALL:.0%}. No "
-            "strict score is chosen by it.",
+            f"strict curve is flat if it moves by under {FLAT_GAIN:g} points from the second "
+            "quarter of the epochs to the last, and the training loss has fallen by "
+            f"{LOSS_FALL:.0%}. No strict score is chosen by it.",
         )

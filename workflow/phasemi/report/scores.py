@@ -28,6 +28,8 @@ INTERVAL = (
 
 def estimate_cell(name: str, estimate: Estimate, each: Sequence[float] = ()) -> dict[str, Any]:
     """A table's columns under `name`. Subjects too few for an interval are shown themselves."""
+    if estimate.high - estimate.low >= 100:  # it rules nothing out
+        estimate = Estimate(estimate.value)
     cell: dict[str, Any] = {name: estimate.value}
     cell |= {f"{name} low": estimate.low, f"{name} high": estimate.high}
     if len(each) > 1 and np.isnan(estimate.low):
@@ -77,7 +79,7 @@ class Scores:
     def estimate(
         self, tasks: Sequence[str], model: str, protocol: str = "strict", control: str = "none"
     ) -> Estimate:
-        """The mean accuracy. An interval that rules nothing out is left off."""
+        """The mean accuracy, with its interval."""
         accuracy = self.by_subject(tasks, model, protocol, control)
         estimate = Estimate.of(accuracy)
         low, high = estimate.low, estimate.high
@@ -85,8 +87,6 @@ class Scores:
             low, high = (
                 100 * self.rows(tasks[0], model, protocol, control)[["ci_low", "ci_high"]].iloc[0]
             )
-        if low <= 0 and high >= 100:
-            return Estimate(estimate.value)
         return Estimate(estimate.value, float(np.clip(low, 0, 100)), float(np.clip(high, 0, 100)))
 
     def cell(

@@ -173,7 +173,8 @@ def inspect(entry: Entry, options: Options) -> dict[str, Any]:
     first = loaded.pieces[0]
     flat = np.any([np.ptp(piece.data, axis=1) == 0 for piece in loaded.pieces], axis=0)
     names = [name for name, is_flat in zip(first.names, flat, strict=True) if not is_flat]
-    gaps = np.diff([cue.sample for cue in first.segment.cues]) / first.sfreq
+    cues = [cue.sample for cue in first.segment.cues]
+    gaps = np.diff(cues) / first.sfreq
     return facts | {
         "names": names,
         "all_names": first.names,
@@ -182,6 +183,7 @@ def inspect(entry: Entry, options: Options) -> dict[str, Any]:
         "seconds": sum(piece.segment.samples for piece in loaded.pieces) / first.sfreq,
         "counts": Counter(cue.label for piece in loaded.pieces for cue in piece.segment.cues),
         "gap": float(np.median(gaps)) if gaps.size else None,
+        "lead": float(np.median(cues)) / first.sfreq if cues else None,  # seconds before a cue
         "sketch": _sketch(first, names),
     }
 

@@ -119,6 +119,7 @@ class OwnSource(Source):
         gaps = [facts["gap"] for _, facts in tasks if facts["gap"]]
         runs = Counter(kind for kind, _, _ in {(e.kind, e.session, e.run) for e, _ in tasks})
         task_seconds = min(self.settings.task_seconds, span[1], *gaps)
+        leads = [facts["lead"] for _, facts in tasks]
         runs_of = defaultdict(set)
         for entry, facts in tasks:
             for label in facts["counts"]:
@@ -131,7 +132,7 @@ class OwnSource(Source):
             task_seconds=task_seconds,
             seconds=sum(facts["seconds"] for facts in files),
             span=span,
-            pause=min([-span[0]] + [gap - task_seconds for gap in gaps]),
+            pause=min(leads + [gap - task_seconds for gap in gaps], default=0),
             runs_of={label: tuple(sorted(runs)) for label, runs in runs_of.items()},
             has_rest=len(tasks) < len(entries),
             sessions=len({entry.session for entry, _ in tasks}),

@@ -5,12 +5,22 @@ from phasemi.planning.study import Stated
 from phasemi.report.claim import Accuracy, Beats, Claim, Differs, Untestable
 from phasemi.report.labels import task_title
 
-TASKS = ("left_right", "hands_feet", "four_class")
+TASKS = ("left_right", "hands_feet", "three_class", "four_class")
+
+
+def _readings(dataset: str, task: str) -> tuple[str, ...]:
+    if task in ("three_class", "four_class"):
+        return ("The paper's multi-class task has 'three or four' classes, so both are judged.",)
+    if task == "hands_feet":
+        hand = "the right hand" if dataset == "bci2a" else "both fists"
+        return (f"The paper does not say which hand; ours is {hand}.",)
+    return ()
 
 
 def _claims(dataset: str) -> list[Claim]:
     claims: list[Claim] = []
     for task in TASKS:
+        caveats = _readings(dataset, task)
         claims += [
             Accuracy(
                 id=f"phase.{task}.phase_svm",
@@ -19,6 +29,7 @@ def _claims(dataset: str) -> list[Claim]:
                 dataset=dataset,
                 tasks=(task,),
                 model="phase_svm",
+                caveats=caveats,
             ),
             Accuracy(
                 id=f"phase.{task}.power_svm",
@@ -27,6 +38,7 @@ def _claims(dataset: str) -> list[Claim]:
                 dataset=dataset,
                 tasks=(task,),
                 model="power_svm",
+                caveats=caveats,
             ),
             Beats(
                 id=f"phase.{task}.beats_amplitude",
@@ -36,6 +48,7 @@ def _claims(dataset: str) -> list[Claim]:
                 task=task,
                 model="phase_svm",
                 others=("power_svm",),
+                caveats=caveats,
             ),
         ]
     return [

@@ -18,7 +18,7 @@ from phasemi.stages.epoch import Epoch
 from phasemi.stages.reference import Reference
 from phasemi.stages.train import Decoding, channels_for
 from phasemi.studies.phase.angles import Angles
-from phasemi.studies.phase.claims import STATED
+from phasemi.studies.phase.claims import STATED, TASKS
 from phasemi.studies.phase.features import Features
 from phasemi.studies.phase.figures import AnglesFigure
 from phasemi.studies.phase.tables import PhaseTable
@@ -113,7 +113,7 @@ PHASE = Study(
     paper="Chen and Thompson, A streamlined phase-based approach for distinguishing EEG motor "
     "imagery tasks.",
     subjects={"physionet": numbered(20), "bci2a": numbered(9)},
-    tasks=("left_right", "hands_feet", "four_class"),
+    tasks=TASKS,
     models=SITE_MODELS,
     settings=lambda config: config.phase,
     stated=STATED,

@@ -87,7 +87,10 @@ _ONLY_ON_2A = [
             printed_as=(quantity, "psnet"),
             margin=PLV_MARGIN,
             models=("psnet",),
-            caveats=("Chance is the same pair's PLV before training.",),
+            caveats=(
+                "Chance is the same pair's PLV before training. The published value takes the best "
+                "fold's pair on all trials, those that it was trained and chosen on included.",
+            ),
         )
         for quantity, title in PLV_OF_THE_TONGUE.items()
     ],
@@ -100,6 +103,20 @@ _ONLY_ON_2A = [
         task=TASK,
         quantity="plv_tongue_lead",
         models=("psnet",),
+    ),
+    Untestable(
+        id="psnet.most_subjects",
+        text="PSNet leads for most subjects, and the phase shifter helps most",
+        source="Section IV A",
+        dataset="bci2a",
+        why="a count of subjects has no interval; Table 1 shows each, and the means are judged",
+    ),
+    Untestable(
+        id="psnet.tongue_band",
+        text="The tongue pair lies at 12 to 14 Hz",
+        source="Section IV B",
+        dataset="bci2a",
+        why="it describes one training, and each fold finds its own pair; Fig. 7 has ours",
     ),
     Untestable(
         id="psnet.true_synchrony",

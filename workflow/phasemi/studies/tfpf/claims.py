@@ -87,7 +87,23 @@ def _beats_literature(dataset: str, task: str, quoted: float, authors: str) -> B
     )
 
 
-_NETWORKS = [
+_ONLY_ON_CHO = [
+    Accuracy(
+        id="tfpf.left_right.small_step_above_90",
+        text="Left vs right at a step of 0.125 s: over 90",
+        source="Section 3.1.1",
+        dataset="cho2017",
+        tasks=("left_right",),
+        model=step_name(0.125),
+        printed=90,
+    ),
+    Untestable(
+        id="tfpf.best_and_worst",
+        text="S14 is decoded best and S12 worst",
+        source="Section 3.2",
+        dataset="cho2017",
+        why="the paper does not say which 20 subjects it numbers",
+    ),
     Exceeds(
         id="tfpf.left_right.best_subject_is_denser",
         text="The best subject's network is denser than the worst's (% of edges)",
@@ -97,7 +113,10 @@ _NETWORKS = [
         quantity="density, best less worst",
         models=("tfpf",),
         needs=("surrogates",),
-        caveats=("The interval is over the trials of two people, and says nothing of others.",),
+        caveats=(
+            "The share of edges that pass stands in for the paper's triangles, cycles and "
+            "strength. The interval asks whether the two differ more than any two people do.",
+        ),
     ),
     Exceeds(
         id="tfpf.left_right.density_explains_accuracy",
@@ -127,12 +146,10 @@ _INTERCHANGEABLE = Untestable(
 
 
 def _followed(settings: TfpfSettings, dataset: str) -> dict[str, bool]:
-    three = {"pcc", "coherence", "plv"}
     return {
         "band": settings.band == (8, 30),
         "artifacts": settings.artifacts == "ica",
-        "measures": set(settings.measures) == three,
-        "graph_measures": set(settings.graph_measures) == three,
+        "measures": set(settings.measures) == {"pcc", "coherence", "plv"},
         "width": settings.width == 2,
         "step": settings.step == 0.25,
         "lr": settings.lr == 1e-4,
@@ -141,7 +158,7 @@ def _followed(settings: TfpfSettings, dataset: str) -> dict[str, bool]:
 
 
 STATED = Stated(
-    claims=[*_claims("physionet"), _INTERCHANGEABLE, *_claims("cho2017"), *_NETWORKS],
+    claims=[*_claims("physionet"), _INTERCHANGEABLE, *_claims("cho2017"), *_ONLY_ON_CHO],
     followed=_followed,
     budget=("epochs", "folds", "repeats", "surrogates"),
     guess="The published protocol is a split by window, our guess at a paper that does not say.",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasemi.evaluation.statistics import correlation, difference_interval
+from phasemi.evaluation.statistics import correlation, mean_interval
 from phasemi.report.scores import Scores
 from phasemi.stages.base import CohortStage
 from phasemi.stages.data import FindingStage
@@ -38,17 +38,18 @@ class Density(FindingStage, CohortStage):
         accuracy = Scores(self.scores).rows(self.about, self.model)["accuracy"]
         ranked = accuracy.sort_values(kind="stable")
         by_trial = {own.subject: 100 * own.load("density")["density"] for own in self.graphs}
+        density = np.array([by_trial[subject].mean() for subject in ranked.index])
         findings = {}
-        if len(ranked) > 1:
-            best, worst = by_trial[ranked.index[-1]], by_trial[ranked.index[0]]
-            low, high = difference_interval(best, worst)
+        if len(density) > 1:
+            # Any two people differ, so the interval comes from the spread between subjects.
+            difference = density[-1] - density[0]
+            half = (mean_interval(density)[1] - density.mean()) * np.sqrt(2 * len(density))
             findings["density, best less worst"] = {
-                "strict": best.mean() - worst.mean(),
-                "strict low": low,
-                "strict high": high,
+                "strict": difference,
+                "strict low": difference - half,
+                "strict high": difference + half,
             }
-        means = np.array([by_trial[subject].mean() for subject in ranked.index])
-        r = correlation(means, ranked.to_numpy())
+        r = correlation(density, ranked.to_numpy())
         if np.isfinite(r["r"]):
             findings["r of density and accuracy"] = {
                 "strict": r["r"],

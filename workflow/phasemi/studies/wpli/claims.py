@@ -22,6 +22,9 @@ AGREEMENTS = {
 }
 _OWN_PIPELINE = "The paper states no decoder; ours is filter-bank CSP and LDA."
 _OWN_FEATURES = "The paper does not state its features, on which such numbers depend."
+_CHANCE = (
+    "Chance is the silhouette of one Gaussian cloud with the same spread, which has no groups."
+)
 
 
 def _correlations() -> list[Claim]:
@@ -66,7 +69,9 @@ def _groupings() -> list[Claim]:
                     quantity=f"{measure} {features}",
                     printed_as=(measure, features),
                     margin=MARGIN,
-                    caveats=(_OWN_FEATURES,),
+                    caveats=(_OWN_FEATURES, _CHANCE)
+                    if measure == "silhouette"
+                    else (_OWN_FEATURES,),
                 )
             )
     return claims
@@ -138,7 +143,7 @@ _CLAIMS = [
         "motor_region_enlarges_g1",
         "Connections of the motor region alone put more subjects into G1",
         "Section 3.2; Fig. 2",
-        "the paper gives no sizes; Table 2 has ours",
+        "we have no interval for a group's size; Table 2 has ours",
     ),
     _untestable(
         "correlations_within_groups",
@@ -157,6 +162,18 @@ _CLAIMS = [
         "G1's class differences are few and central, and G3's are widespread",
         "Section 3.2; Fig. 4",
         "it describes a figure, with no test between groups",
+    ),
+    _untestable(
+        "smr_correlates_most",
+        "Strength on the sensorimotor rows correlates most with accuracy",
+        "Section 3.2; Table 1",
+        "the paper tests no difference between correlations; each of the three is judged",
+    ),
+    _untestable(
+        "similar_areas",
+        "All groupings show similar areas, with less variability under one threshold",
+        "Section 4",
+        "it describes a figure, with no measure",
     ),
     _untestable(
         "interpretable",

@@ -8,6 +8,7 @@ from phasemi.graphs.clustering import LARGEST_K, agreement, as_points, partition
 from phasemi.studies.wpli.notes import BASELINE
 
 FEWEST_FOR_INTERVALS = 10
+_NEVER_NEGATIVE = ("homogeneity", "V-measure")
 #: Blocks of (subjects, features), by the name of the set.
 FeatureSets = Mapping[str, Sequence[np.ndarray]]
 
@@ -21,7 +22,28 @@ def grouping_findings(
         chosen = {name: [block[rows] for block in blocks] for name, blocks in sets.items()}
         return _quantities(chosen, k, seed)
 
-    return jackknife(measure, subjects, resamples, seed) if subjects > k else {}
+    if subjects <= k:
+        return {}
+    findings = jackknife(measure, subjects, resamples, seed)
+    for name, found in findings.items():
+        if "strict low" in found:
+            found["strict low"] = max(
+                found["strict low"], 0 if name.startswith(_NEVER_NEGATIVE) else -1
+            )
+            found["strict high"] = min(found["strict high"], 1)
+    for name, blocks in sets.items():
+        if f"silhouette {name}" in findings:
+            findings[f"silhouette {name}"]["chance"] = silhouette_without_groups(
+                as_points(blocks), k, seed
+            )
+    return findings
+
+
+def silhouette_without_groups(points: np.ndarray, k: int, seed: int) -> float:
+    """What k-means makes of Gaussian clouds that spread as `points` do (Liu et al. 2008)."""
+    rng, spread = np.random.default_rng(seed), points.std(axis=0)  # along their principal axes
+    clouds = spread * rng.standard_normal((10, *points.shape))
+    return float(np.mean([partition(cloud, k, seed)[1] for cloud in clouds]))
 
 
 def jackknife(
