@@ -130,7 +130,7 @@ def recipe(read: Read) -> None:
     filtered = Filter(recording=read, band=(8, 30))
     trials = Epoch(recording=filtered, window=(0.5, 2.5))
     Filter(recording=read, band=(8, 30), fri=True)
-    Epoch(recording=read, window=(0.5, 2.5))
+    Epoch(recording=trials, window=(0.5, 2.5))
     Reference(trials=trials, reference="avrage")
     replace(TFPF, epoch=3)
 """)

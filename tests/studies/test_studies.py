@@ -139,7 +139,8 @@ def test_a_moabb_dataset(tmp_path):
     )
     table = scores(tmp_path)
     assert list(table["control"]) == ["none", "shuffled", "motor", "precue"]
-    assert (table["n_trials"] == 240).all() and table["simulated"].all()
+    # The first cue of each run comes too early for the precue control.
+    assert list(table["n_trials"]) == [240, 240, 240, 232] and table["simulated"].all()
 
 
 @pytest.mark.parametrize("height", [0, 4, 12])
