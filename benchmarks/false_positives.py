@@ -66,13 +66,19 @@ def unrelated_channels(x: np.ndarray) -> np.ndarray:
 
 
 def wpli_edges(cohort: Sequence[Trials]) -> None:
+    """Each channel is another person's. Within one person, mixing would put a pair of real trials
+    into several of the null's, which would then not be independent."""
+    count = min(len(trials.data) for trials in cohort)
     wrong = []
-    for trials in cohort:
-        loudness = trials.data.std(axis=-1, keepdims=True)  # as the channels really share it
-        x = unrelated_channels(trials.data) * loudness
+    for number in range(3 * len(cohort)):
+        model = cohort[number % len(cohort)]
+        rows = RNG.integers(len(model.names), size=len(cohort))
+        x = np.stack([own.data[:count, row] for own, row in zip(cohort, rows, strict=True)], axis=1)
+        loudness = model.data[:count, rows].std(axis=-1, keepdims=True)  # as channels share it
+        x = loudness * x / x.std(axis=-1, keepdims=True)
         x = x + 0.5 * np.roll(x, 1, axis=1)  # volume conduction, which has no lag
-        measure = BandWpli(x, trials.sfreq, BANDS, margin=trials.margin)
-        wrong.append(edges(measure.test(np.arange(len(x)), len(x) // 2, 200, RNG)[1]) < ALPHA)
+        measure = BandWpli(x, model.sfreq, BANDS, margin=model.margin)
+        wrong.append(edges(measure.test(np.arange(count), count // 2, 200, RNG)[1]) < ALPHA)
     show("wPLI edges, against flipped signs", np.array(wrong))
 
 
