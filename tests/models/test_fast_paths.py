@@ -1,6 +1,9 @@
 """Every fast path is held equal to the literal layers."""
 
 import copy
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -9,10 +12,12 @@ from torch.testing import assert_close
 
 from literal import LiteralCNN
 from phasemi import models
+from phasemi.models.kernels.tfpf import TILE
+from phasemi.models.kernels.tfpf_step import PATIENCE, WideAdam
 from phasemi.models.kernels.transcoder_step import FusedPasses
 from phasemi.models.layers.blocks import TemporalSpatial
 from phasemi.models.layers.transcoder import GUARD
-from phasemi.models.tfpf import PlanesClassifier, TFPFNetwork
+from phasemi.models.tfpf import HIDDEN, PlanesClassifier, TFPFNetwork
 
 TRANSCODERS = {
     "psnet": models.PSNetClassifier(128),
@@ -79,15 +84,21 @@ def test_fast_cnn_equals_conv3d_in_outputs_and_gradients(shape):
     x, y = torch.randn(7, *shape), torch.arange(7) % 3
     close(fast(x).detach(), literal(x).detach(), 1e-5)
 
-    loss, gradients, (maps, grad) = fast.trainer(1e-4, 0).gradients(x, y)
+    step = fast.trainer(1e-4, 0)
     expected = literal.loss(literal(x), y)
     expected.backward()
-    assert loss == pytest.approx(expected.item(), rel=1e-5)
-    for key, weight in literal.named_parameters():
-        close((gradients | {"second.weight": grad.T @ maps})[key], weight.grad, 1e-4)
+    assert step(x, y) == pytest.approx(expected.item(), rel=1e-5)
+    # After one step, Adam's first moments are a tenth of the gradients.
+    gradients = {key: weight.grad.flatten() for key, weight in literal.named_parameters()}
+    by_unit = step.wide.moments[:, :TILE].reshape(-1, HIDDEN, TILE).swapaxes(0, 1)
+    wide = by_unit.reshape(HIDDEN, -1)[:, : fast.second.in_features]
+    close(10 * wide, gradients.pop("second.weight"), 1e-4)
+    small = np.split(10 * step.adam.first, step.adam.ends[:-1])
+    for ours, gradient in zip(small, gradients.values(), strict=True):
+        close(ours, gradient, 1e-4)
 
 
-@pytest.mark.parametrize("shape", [(3, 9, 9), (1, 2, 2)])
+@pytest.mark.parametrize("shape", [(3, 13, 13), (3, 9, 9), (1, 2, 2)])
 def test_the_cnns_compiled_prediction_equals_conv3d(shape):
     network, x = TFPFNetwork(shape, 3).eval(), torch.randn(5, *shape)
     torch.nn.init.normal_(network.first.bias)
@@ -104,6 +115,34 @@ def test_fast_cnn_follows_default_adam():
         x, y = torch.randn(batch, 3, 13, 13), torch.arange(batch) % 2
         assert steps[0](x, y) == pytest.approx(steps[1](x, y).item(), rel=1e-4)
     close(fast.second.weight.detach(), literal.second.weight.detach())
+
+
+def test_units_that_sleep_and_wake_stay_within_a_twentieth_of_a_step_of_plain_adam():
+    rng, lr = np.random.default_rng(0), 1e-3
+    layer = torch.nn.Linear(150, 8, bias=False)
+    plain = copy.deepcopy(layer)
+    ours, theirs = WideAdam(layer, lr), torch.optim.Adam(plain.parameters(), lr)
+    maps, d_maps = np.zeros((2, 5, ours.weight.shape[1]), np.float32)
+    for step in range(6 * PATIENCE):
+        maps[:, :150] = rng.normal(size=(5, 150)).clip(0)
+        grad = (rng.normal(size=(5, 8)) * (rng.random((5, 8)) < 0.6)).astype(np.float32)
+        grad[:, 7] = 0
+        if PATIENCE <= step < 5 * PATIENCE:
+            grad[:, :4] = 0
+        if step == 4 * PATIENCE:
+            assert (ours.slept > 0).sum() == 4
+        expected = grad @ layer.weight.detach().numpy() * (maps[:, :150] > 0)
+        ours.step(maps, grad, d_maps)
+        np.testing.assert_allclose(d_maps[:, :150], expected, atol=1e-5)
+        plain.weight.grad = torch.from_numpy(grad.T @ maps[:, :150])
+        theirs.step()
+    assert_close(layer.weight, plain.weight, rtol=0, atol=lr / 20)
+
+
+def test_the_cnns_kernels_also_hold_on_a_cpu_with_narrow_vectors(tmp_path):
+    generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    test = f"{__file__}::{test_fast_cnn_follows_default_adam.__name__}"
+    assert subprocess.run([sys.executable, "-m", "pytest", "-q", test], env=generic).returncode == 0
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -93,7 +93,9 @@ def test_without_a_pause_the_control_is_left_out_and_said(tmp_path):
         assert ["the precue control of subject a"] in cohort.left_out.values()
 
 
-@pytest.mark.parametrize(("sfreq", "tmin"), [(128, -0.625), (128, -0.8), (256, -1.2), (250, -1.256)])
+@pytest.mark.parametrize(
+    ("sfreq", "tmin"), [(128, -0.625), (128, -0.8), (256, -1.2), (250, -1.256)]
+)
 def test_the_control_fits_whatever_epochs_hold(tmp_path, sfreq, tmin):
     x = np.random.default_rng(0).normal(0, 1e-5, (12, 4, 4 * sfreq))
     events = np.column_stack([range(12), np.zeros(12, int), [769, 770] * 6])

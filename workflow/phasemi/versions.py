@@ -3,6 +3,7 @@
 import platform
 import sys
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 
 from phasemi import __version__
@@ -26,6 +27,7 @@ LIBRARIES = {
 }
 
 
+@cache
 def installed() -> dict[str, str]:
     """By name. None of the libraries is imported for this."""
     found = {"phasemi": __version__, "Python": platform.python_version()}

@@ -44,6 +44,10 @@ STAGES = RESULTS + "/stages"
 RUN_STAGE = "{params.command:q} {log:q}"
 
 
+onstart:
+    RUN.start_batches()
+
+
 wildcard_constraints:
     dataset="[^/]+",
     subject="[^/]+",

@@ -101,6 +101,9 @@ class Config(Section):
     """Every job's seed derives from this."""
     device: Annotated[str, Field(pattern=r"^(auto|cpu|cuda(:\d+)?)$")] = "auto"
     """Where networks train: `auto`, `cpu`, `cuda` or `cuda:N`."""
+    batch: bool = True
+    """Let a local job also run the quick stages that follow it, which saves their imports. It
+    changes no result; turn it off to get each stage's own time and memory in `benchmarks/`."""
     simulation: SimulationSettings = SimulationSettings()
     ica: IcaSettings = IcaSettings()
     phase: PhaseSettings = PhaseSettings()

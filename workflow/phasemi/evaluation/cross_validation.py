@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from sklearn.base import clone
 
 from phasemi.evaluation.folds import Fold, held_out_folds, run_groups, shuffled, stratified_folds
@@ -114,15 +113,14 @@ class CrossValidation:
     def _predictions(self, result: FoldResult, fold: int, test: np.ndarray) -> list[dict[str, Any]]:
         rows = []
         for protocol, probabilities in result.probabilities.items():
-            columns = self.names | {"protocol": protocol, "fold": fold}
-            for name, column in self.samples.index.items():
-                columns[name] = column[test]
-            columns["predicted"] = np.array(result.classes)[probabilities.argmax(axis=1)]
-            if result.epochs:
-                columns["epoch"] = result.epochs[protocol]
-            for label, probability in zip(result.classes, probabilities.T, strict=True):
-                columns[f"p_{label}"] = probability
-            rows += pd.DataFrame(columns).to_dict("records")
+            for sample, own in zip(test, probabilities, strict=True):
+                row = self.names | {"protocol": protocol, "fold": fold}
+                row |= {name: column[sample] for name, column in self.samples.index.items()}
+                row["predicted"] = result.classes[own.argmax()]
+                if result.epochs:
+                    row["epoch"] = result.epochs[protocol]
+                row |= {f"p_{label}": p for label, p in zip(result.classes, own, strict=True)}
+                rows.append(row)
         return rows
 
     def _costs(self, result: FoldResult, tested: int) -> list[dict[str, Any]]:

@@ -61,12 +61,20 @@ def refitter(
     estimator = clone(estimator)
     if hasattr(estimator, "refitter"):  # it knows best what it need not compute again
         return estimator.refitter(train, test, **fit_params)
-    if isinstance(estimator, Pipeline) and type(estimator[0]).__name__ in _LABEL_FREE:
-        first, estimator = estimator[0].fit(train), estimator[1:]
+    # A pipeline's steps are called one by one, since its own checks take longer than they do.
+    *steps, last = (
+        estimator.named_steps.values() if isinstance(estimator, Pipeline) else [estimator]
+    )
+    if steps and type(steps[0]).__name__ in _LABEL_FREE:
+        first = steps.pop(0).fit(train)
         train, test = first.transform(train), first.transform(test)
 
     def refit(labels: np.ndarray) -> np.ndarray:
-        estimator.fit(train, labels, **fit_params)
-        return estimator.classes_[estimator.predict_proba(test).argmax(axis=1)]
+        seen, unseen = train, test
+        for step in steps:
+            step.fit(seen, labels)
+            seen, unseen = step.transform(seen), step.transform(unseen)
+        last.fit(seen, labels, **fit_params)
+        return last.classes_[last.predict_proba(unseen).argmax(axis=1)]
 
     return refit

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from pyriemann.spatialfilters import CSP
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
 from phasemi.models.layers.covariances import CovarianceDecoder
+from phasemi.models.layers.riemann import CSP
 
 
 class CSPLDAClassifier(CovarianceDecoder):

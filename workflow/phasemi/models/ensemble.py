@@ -5,8 +5,6 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyriemann.geometry.mean import mean_riemann
-from pyriemann.geometry.tangentspace import tangent_space
 from scipy.optimize import nnls
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
@@ -15,6 +13,7 @@ from phasemi.channels import mirrored, sensorimotor
 from phasemi.errors import PhasemiError
 from phasemi.models.base import FeatureDecoder
 from phasemi.models.layers.covariances import shrunk_covariance
+from phasemi.models.layers.riemann import riemann_mean, tangent_vectors
 from phasemi.preprocessing.filtering import analytic
 
 PENALTY = 4.0  # of the ridge; about that of a logistic regression with C = 1
@@ -24,7 +23,7 @@ Cohort = tuple[np.ndarray, ...]
 
 def centres(matrices: np.ndarray) -> list[np.ndarray]:
     """The Riemannian mean of each view in (trials, views, channels, channels)."""
-    return [mean_riemann(view, tol=1e-5) for view in matrices.swapaxes(0, 1)]
+    return [riemann_mean(view) for view in matrices.swapaxes(0, 1)]
 
 
 def recentred(matrices: np.ndarray, at: Sequence[np.ndarray] | None = None) -> np.ndarray:
@@ -34,7 +33,7 @@ def recentred(matrices: np.ndarray, at: Sequence[np.ndarray] | None = None) -> n
     et al. 2018).
     """
     views = zip(matrices.swapaxes(0, 1), at or centres(matrices), strict=True)
-    return np.stack([tangent_space(view, centre) for view, centre in views], axis=1)
+    return np.stack([tangent_vectors(view, centre) for view, centre in views], axis=1)
 
 
 def ridge(x: np.ndarray) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]:

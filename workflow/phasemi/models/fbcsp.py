@@ -1,18 +1,15 @@
-"""Filter-bank CSP and LDA.
-
-The CSP is written here because importing pyRiemann takes longer than a whole job of this model.
-"""
+"""Filter-bank CSP and LDA."""
 
 from typing import Any, Self
 
 import numpy as np
 from scipy.linalg import eigh
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
 from phasemi.models.base import FeatureDecoder
 from phasemi.models.layers.covariances import band_covariance
+from phasemi.models.layers.lda import ShrinkageLDA
 
 
 class BankCSP(TransformerMixin, BaseEstimator):
@@ -32,12 +29,13 @@ class BankCSP(TransformerMixin, BaseEstimator):
         contrasts = []
         for label in classes[:1] if len(classes) == 2 else classes:
             sides = np.array([y == label, y != label])
-            means = np.tensordot(sides / sides.sum(axis=1, keepdims=True), X, axes=1)
+            shares = (sides / sides.sum(axis=1, keepdims=True)).astype(X.dtype)
+            means = np.tensordot(shares, X, axes=1)
             power = np.einsum("sbii->b", means) / (2 * channels)  # per band, over both sides
-            sphere = power[:, None, None] * np.eye(channels)
+            sphere = power[:, None, None] * np.eye(channels, dtype=X.dtype)
             own, rest = (1 - self.shrinkage) * means + self.shrinkage * sphere
             pairs = zip(own, own + rest, strict=True)
-            contrasts.append([eigh(one, both)[1][:, extremes] for one, both in pairs])
+            contrasts.append([eigh(*pair, check_finite=False)[1][:, extremes] for pair in pairs])
         self.filters_ = np.concatenate(contrasts, axis=-1)
         return self
 
@@ -68,7 +66,8 @@ class FilterBankCSPClassifier(FeatureDecoder):
         if self.seconds:
             x = x[..., : round((self.seconds + 2 * self.margin) * self.sfreq)]
         bands = [(low, low + 4) for low in range(4, 40, 4) if low + 4 < self.sfreq / 2]
-        return np.stack([band_covariance(x, self.sfreq, b, self.margin) for b in bands], axis=1)
+        covariances = [band_covariance(x, self.sfreq, band, self.margin) for band in bands]
+        return np.stack(covariances, axis=1, dtype=np.float32)  # they are shrunk, so it will do
 
     def head(self) -> Any:
-        return make_pipeline(BankCSP(self.shrinkage), LinearDiscriminantAnalysis("lsqr", "auto"))
+        return make_pipeline(BankCSP(self.shrinkage), ShrinkageLDA())

@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 import numpy as np
 from scipy.special import softmax
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
@@ -14,6 +13,7 @@ from sklearn.svm import SVC
 from phasemi.channels import phase_sites
 from phasemi.errors import PhasemiError, unknown
 from phasemi.models.base import FeatureDecoder
+from phasemi.models.layers.lda import ShrinkageLDA
 from phasemi.models.layers.selection import StrongestFeatures
 from phasemi.preprocessing.filtering import analytic
 
@@ -84,7 +84,7 @@ class _SiteClassifier(FeatureDecoder):
 
             return RandomForestClassifier(random_state=self.random_state)
         if self.classifier == "lda":
-            return LinearDiscriminantAnalysis("lsqr", "auto")
+            return ShrinkageLDA()
         if self.classifier == "svm":
             return _SoftmaxSVC()
         raise unknown("classifier", self.classifier, ["svm", "lda", "rf"])

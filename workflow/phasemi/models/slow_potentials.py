@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from phasemi.models.base import FeatureDecoder
+from phasemi.models.layers.lda import ShrinkageLDA
 
 
 class SlowPotentialClassifier(FeatureDecoder):
@@ -24,4 +24,4 @@ class SlowPotentialClassifier(FeatureDecoder):
         return 1e6 * np.hstack([part.mean(axis=-1, dtype=float) for part in parts])
 
     def head(self) -> Any:
-        return LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
+        return ShrinkageLDA()

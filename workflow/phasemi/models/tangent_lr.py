@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from pyriemann.tangentspace import TangentSpace
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
 from phasemi.models.layers.covariances import CovarianceDecoder
+from phasemi.models.layers.riemann import TangentSpace
 
 
 class TangentLRClassifier(CovarianceDecoder):

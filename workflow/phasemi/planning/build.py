@@ -177,6 +177,6 @@ def _claims(
 
 
 def _shown(config: Config) -> str:
-    """As YAML, without the keys that only say how the downloads are reached."""
-    settings = config.model_dump(mode="json", exclude={"data_dir", "offline", "mirrors"})
+    """As YAML, without the keys that only say how files are reached and jobs are run."""
+    settings = config.model_dump(mode="json", exclude={"data_dir", "offline", "mirrors", "batch"})
     return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)

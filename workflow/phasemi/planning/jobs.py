@@ -1,9 +1,12 @@
 """What the rules ask of the plan: each job's inputs, params, resources and command."""
 
+import atexit
 import hashlib
 import os
 import re
+import shutil
 import sys
+import uuid
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -11,14 +14,17 @@ from typing import Any
 
 from phasemi.errors import PhasemiError
 from phasemi.paths import PACKAGE
+from phasemi.planning.batches import followers
 from phasemi.planning.code import fingerprint
 from phasemi.planning.plan import Plan
 from phasemi.planning.resources import memory_mb, needs
 from phasemi.report.exhibit import Exhibit
 from phasemi.stages import plan_file
 from phasemi.stages.base import Stage
+from phasemi.stages.batch import Batches
 
 Wildcards = Mapping[str, str]
+BATCH_FOLDER = "stages/.batches"
 
 
 class Run:
@@ -43,6 +49,21 @@ class Run:
             self._forced = True
             for output in self.plan.outdated():
                 self.workflow.dag.forcefiles.update(output.files)
+
+    def start_batches(self) -> None:
+        """Let each job also run the quick stages that follow it, of those that are due.
+
+        Not where a scheduler or a limit holds a job to the memory and the time that it asked for.
+        """
+        workflow = self.workflow
+        limited = {"mem", "mem_mb", "mem_mib"} & set(workflow.global_resources.keys())
+        if not self.plan.config.batch or not workflow.local_exec or limited:
+            return
+        wanted = {str(file) for job in workflow.dag.needrun_jobs() for file in job.output}
+        due = [stage for stage in self.plan.stages.values() if stage.files[0] in wanted]
+        folder = Path(self.plan.results, BATCH_FOLDER, uuid.uuid4().hex[:8])
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        Batches(folder).announce(followers(due), {stage.name: fingerprint(stage) for stage in due})
 
     @cached_property
     def plan_file(self) -> Path:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import mne
@@ -12,6 +13,7 @@ from phasemi.datasets.recording import Recording
 from phasemi.preprocessing.filtering import Band, bandpass, usable_band
 
 MOST_REMOVED = 3
+MOST_ICA_SAMPLES = 40_000  # evenly spaced; 100 for each weight of 20 components
 
 
 def filtered(x: np.ndarray, sfreq: float, band: Band, fir: bool = False) -> np.ndarray:
@@ -60,7 +62,7 @@ def fit_ica(
     at most the three strongest are. Returns the ICA and a description of each marked component.
     """
     broadband = filter_recording(recording, (1, 40))
-    step = max(1, broadband.data.shape[1] // 40_000)
+    step = math.ceil(broadband.data.shape[1] / MOST_ICA_SAMPLES)
     raw = _eeg(broadband, step)
     variances = np.linalg.eigvalsh(np.cov(raw.get_data()))
     rank = int((variances > variances[-1] * 1e-9).sum())

@@ -41,10 +41,16 @@ class Scores:
     def __init__(self, stage: CohortScores) -> None:
         self.frame = read_csv(stage.file(".csv"))
         self.curve_points = read_csv(stage.file(".curves.csv"))
+        self._index()
+
+    def _index(self) -> None:
+        self._by_subject = self.frame.set_index("subject")
+        self._positions = self.frame.groupby(["task", "model", "protocol", "control"]).indices
 
     def keep(self, subjects: Sequence[str]) -> None:
         self.frame = self.frame[self.frame["subject"].isin(subjects)]
         self.curve_points = self.curve_points[self.curve_points["subject"].isin(subjects)]
+        self._index()
 
     def values(self, column: str) -> list[str]:
         return list(dict.fromkeys(self.frame[column]))
@@ -56,9 +62,8 @@ class Scores:
         self, task: str, model: str, protocol: str = "strict", control: str = "none"
     ) -> pd.DataFrame:
         """One row per subject, indexed by subject."""
-        keys = self.frame[["task", "model", "protocol", "control"]]
-        chosen = (keys == [task, model, protocol, control]).all(axis=1)
-        return self.frame[chosen].set_index("subject")
+        positions = self._positions.get((task, model, protocol, control), [])
+        return self._by_subject.iloc[positions]
 
     def by_subject(
         self,

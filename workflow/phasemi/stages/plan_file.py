@@ -21,6 +21,10 @@ def dump(stages: Iterable[Stage]) -> str:
 
 def load(text: str, name: str) -> Stage:
     """The stage of that name, equal to the one that was planned."""
+    return load_many(text, [name])[name]
+
+
+def load_many(text: str, names: Iterable[str]) -> dict[str, Stage]:
     stored = json.loads(text)
 
     @cache
@@ -41,7 +45,7 @@ def load(text: str, name: str) -> Stage:
                 return resolve_name(cls)(**{key: decode(item) for key, item in values.items()})
         return value
 
-    return stage(name)
+    return {name: stage(name) for name in names}
 
 
 def _instance(value: Any) -> dict[str, Any]:

@@ -6,21 +6,30 @@ import logging
 import os
 import shutil
 import sys
+import time
 import traceback
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from phasemi import versions
 from phasemi.errors import PhasemiError
 from phasemi.stages import plan_file
 from phasemi.stages.base import Stage
+from phasemi.stages.batch import Batches
 from phasemi.stages.provenance import Provenance, write_provenance
 
+logger = logging.getLogger("phasemi")
 
-def run(stage: Stage, code: str = "") -> None:
+#: After so long a job starts no more followers, so that other cores can take them.
+BATCH_SECONDS = 120
+
+
+def run(stage: Stage, code: str = "") -> list[Path]:
     """Write into a hidden folder beside the outputs, then move the finished files into place.
 
     The folder is removed only after success, so a stage may keep its progress beside `out`.
-    `code` is the hash of the stage's code.
+    `code` is the hash of the stage's code. Returns the files.
     """
     stem = Path(stage.stem)
     work = stem.with_name(f".{stem.name}.partial")
@@ -33,8 +42,8 @@ def run(stage: Stage, code: str = "") -> None:
             raise RuntimeError(f"{type(stage).__name__}.run did not write {', '.join(missing)}")
         write_provenance(stage, Provenance(stage.key, code, versions.loaded(installed)))
         # Not only `unfinished`: MNE continues a FIF file of over 2 GB in numbered parts.
-        for file in sorted(work.glob(f"{stem.name}*")):
-            file.replace(stem.with_name(file.name))
+        written = sorted(work.glob(f"{stem.name}*"))
+        placed = [file.replace(stem.with_name(file.name)) for file in written]
     except OSError as error:
         for file in work.glob(f"{stem.name}*"):
             file.unlink()
@@ -45,6 +54,7 @@ def run(stage: Stage, code: str = "") -> None:
             "full, free some space or set `results_dir` elsewhere; finished files are kept."
         ) from error
     shutil.rmtree(work)
+    return placed
 
 
 def _input_times(stage: Stage) -> list[int]:
@@ -62,20 +72,51 @@ def _prepare(work: Path, state: object) -> None:
     stamp.write_text(text)
 
 
-def main(plan: str, name: str, code: str, log: str) -> int:
+def _run_logged(stage: Stage, code: str) -> list[Path]:
+    logger.info("%s.%s %s", type(stage).__module__, type(stage).__name__, stage.settings)
+    start = time.perf_counter()
+    files = run(stage, code)
+    logger.info("done in %.2f s", time.perf_counter() - start)
+    return files
+
+
+def _log_to(path: str | Path) -> None:
+    """Send all further output there, also that of compiled libraries."""
+    sys.stdout.flush()
+    with Path(path).open("w") as file:
+        os.dup2(file.fileno(), 1)
+        os.dup2(file.fileno(), 2)
+
+
+def _run_followers(leader: str, stages: Mapping[str, Stage], batches: Batches) -> None:
+    """A follower that fails here is left to its own job, which then reports the cause."""
+    codes, deadline = batches.followers(leader), time.monotonic() + BATCH_SECONDS
+    done: dict[str, list[Path]] = {}
+    for name, code in codes.items():
+        if time.monotonic() > deadline:
+            break
+        stage = stages[name]
+        if all(earlier.name in done or earlier.name not in codes for earlier in stage.upstream):
+            with suppress(Exception):
+                _log_to(batches.log(name))
+                logger.info("in the process of %s", leader)
+                done[name] = _run_logged(stage, code)
+    for name, files in done.items():
+        with suppress(OSError):
+            batches.set_aside(name, files)
+
+
+def main(plan: str, name: str, code: str, log: str, batches: Batches | None = None) -> int:
     """All output goes to the log; only the cause of a failure reaches the terminal."""
     gc.set_threshold(200_000)  # collecting garbage during the imports would slow them by a fifth
     terminal = os.fdopen(os.dup(2), "w")
     try:
-        with Path(log).open("w") as file:
-            os.dup2(file.fileno(), 1)
-            os.dup2(file.fileno(), 2)
+        _log_to(log)
         logging.basicConfig(format="%(asctime)s %(message)s")
-        logger = logging.getLogger("phasemi")
         logger.setLevel(logging.INFO)
-        stage = plan_file.load(Path(plan).read_text(encoding="utf-8"), name)
-        logger.info("%s.%s %s", type(stage).__module__, type(stage).__name__, stage.settings)
-        run(stage, code)
+        names = [name, *batches.followers(name)] if batches else [name]
+        stages = plan_file.load_many(Path(plan).read_text(encoding="utf-8"), names)
+        _run_logged(stages[name], code)
     except Exception as error:
         expected = isinstance(error, PhasemiError | OSError)
         cause = str(error) if expected else f"{error!r}. The traceback is in {log}."
@@ -85,4 +126,6 @@ def main(plan: str, name: str, code: str, log: str) -> int:
         else:
             traceback.print_exc()
         return 1
+    if batches:
+        _run_followers(name, stages, batches)
     return 0

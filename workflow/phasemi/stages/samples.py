@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from time import perf_counter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +21,11 @@ if TYPE_CHECKING:
     from phasemi.models.model import Model
 
 INDEX = ("trial", "label", "session", "run")
+
+#: Features that this process has extracted, for the further repeats, splits and controls that
+#: share them; with the facts that their decoder was built from.
+_extracted: dict[str, tuple[dict[str, Any], Samples]] = {}
+KEPT_BYTES = 100e6
 
 
 def shared_channels(subjects: Sequence[TrialStage], which: ChannelSet) -> list[str]:
@@ -69,14 +76,26 @@ def _from_trials(
     seed: int,
 ) -> Samples:
     """Label-free features are extracted here, once for all folds."""
+    file = Path(data.file("-epo.fif")).resolve()
+    key = repr((file, file.stat().st_mtime_ns, labels, model, channels))
+    if key in _extracted:
+        facts, samples = _extracted[key]
+        return replace(samples, estimator=model.build(**facts, random_state=seed).head())
+
     trials = data.load().of(labels)
     trials = trials.pick(channels if isinstance(channels, list) else trials.channel_set(channels))
-    decoder = model.build(
-        sfreq=trials.sfreq, ch_names=trials.names, margin=trials.margin, random_state=seed
-    )
+    facts = {"sfreq": trials.sfreq, "ch_names": trials.names, "margin": trials.margin}
+    decoder = model.build(**facts, random_state=seed)
     x = trials.data if hasattr(decoder, "margin") else trials.window()
+    if not hasattr(decoder, "extract") or not len(x):
+        return Samples(x=x, index=trials.index, estimator=decoder, feature_seconds=0)
     start = perf_counter()
-    if hasattr(decoder, "extract") and len(x):
-        x, decoder = decoder.extract(x), decoder.head()
-    seconds = (perf_counter() - start) / max(len(x), 1)
-    return Samples(x=x, index=trials.index, estimator=decoder, feature_seconds=seconds)
+    features = decoder.extract(x)
+    seconds = (perf_counter() - start) / len(x)
+    samples = Samples(
+        x=features, index=trials.index, estimator=decoder.head(), feature_seconds=seconds
+    )
+    _extracted[key] = facts, samples
+    while sum(kept.x.nbytes for _, kept in _extracted.values()) > KEPT_BYTES:
+        del _extracted[next(iter(_extracted))]  # the oldest
+    return samples

@@ -1,104 +1,238 @@
-"""Compiled passes over the 3D-CNN's wide layer: 19 million weights at 64 channels."""
+"""Compiled passes of the 3D-CNN, whose wide layer has 19 million weights at 64 channels.
+
+Every matrix is float32, and the values of a row are adjacent in memory.
+"""
+
+from typing import Any
 
 import numba
 import numpy as np
 from numpy import float32, ndarray
 
+from phasemi.models.kernels.lanes import LANES, load, prefetch, splat, sqrt, store, total
+from phasemi.models.kernels.lanes import where_positive as gated
 from phasemi.models.kernels.manual import BETA1, BETA2, EPS
 
-_TILE = 1024
+#: Columns that are treated at a time: four vectors, which keep the CPU busy while each waits for
+#: its last sum.
+TILE = 4 * LANES
+_STRIP = 1024  # columns of `product`, whose part of x stays in the cache
 
 kernel = numba.njit(cache=True, fastmath=True, error_model="numpy")
+inlined = numba.njit(inline="always")
+
+
+@inlined
+def _zeros() -> tuple:
+    zero = splat(0)
+    return zero, zero, zero, zero
+
+
+@inlined
+def _along(matrix: ndarray, row: int, at: int) -> tuple:
+    """Four consecutive vectors of a row."""
+    return (
+        load(matrix, row, at),
+        load(matrix, row, at + LANES),
+        load(matrix, row, at + 2 * LANES),
+        load(matrix, row, at + 3 * LANES),
+    )
+
+
+@inlined
+def _put(matrix: ndarray, row: int, at: int, four: tuple) -> None:
+    """The reverse of `_along`."""
+    store(matrix, row, at, four[0])
+    store(matrix, row, at + LANES, four[1])
+    store(matrix, row, at + 2 * LANES, four[2])
+    store(matrix, row, at + 3 * LANES, four[3])
+
+
+@inlined
+def _plus(sums: tuple, factor: Any, four: tuple) -> tuple:
+    """sums + factor × four."""
+    return (
+        sums[0] + factor * four[0],
+        sums[1] + factor * four[1],
+        sums[2] + factor * four[2],
+        sums[3] + factor * four[3],
+    )
+
+
+@inlined
+def _gated(gates: tuple, four: tuple) -> tuple:
+    return (
+        gated(gates[0], four[0]),
+        gated(gates[1], four[1]),
+        gated(gates[2], four[2]),
+        gated(gates[3], four[3]),
+    )
+
+
+@inlined
+def _four_rows(first: int, rows: int) -> tuple:
+    """Past the end, the last row stands in."""
+    return first, min(first + 1, rows - 1), min(first + 2, rows - 1), min(first + 3, rows - 1)
+
+
+@inlined
+def _add_totals(out: ndarray, row: int, column: int, four: tuple) -> None:
+    out[row, column] += total(four[0])
+    out[row, column + 1] += total(four[1])
+    out[row, column + 2] += total(four[2])
+    out[row, column + 3] += total(four[3])
 
 
 @kernel
 def product(x: ndarray, weight: ndarray) -> ndarray:
     """x Wᵀ in blocks of 4 by 4. BLAS would first copy all of W, which takes as long again."""
-    last_x, last_w = len(x) - 1, len(weight) - 1
     out = np.zeros((len(x) + 3, len(weight) + 3), float32)
-    for start in range(0, x.shape[1], 4 * _TILE):
-        tile = slice(start, start + 4 * _TILE)
-        for j in range(0, len(weight), 4):
-            w0, w1 = weight[j, tile], weight[min(j + 1, last_w), tile]
-            w2, w3 = weight[min(j + 2, last_w), tile], weight[min(j + 3, last_w), tile]
-            for b in range(0, len(x), 4):
-                x0, x1 = x[b, tile], x[min(b + 1, last_x), tile]
-                x2, x3 = x[min(b + 2, last_x), tile], x[min(b + 3, last_x), tile]
-                a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = float32(0)
-                c0 = c1 = c2 = c3 = d0 = d1 = d2 = d3 = float32(0)
-                for i in range(len(w0)):
-                    p, q, r, s = w0[i], w1[i], w2[i], w3[i]
-                    a, e, c, d = x0[i], x1[i], x2[i], x3[i]
-                    a0, a1, a2, a3 = a0 + a * p, a1 + a * q, a2 + a * r, a3 + a * s
-                    b0, b1, b2, b3 = b0 + e * p, b1 + e * q, b2 + e * r, b3 + e * s
-                    c0, c1, c2, c3 = c0 + c * p, c1 + c * q, c2 + c * r, c3 + c * s
-                    d0, d1, d2, d3 = d0 + d * p, d1 + d * q, d2 + d * r, d3 + d * s
-                sums = (a0, a1, a2, a3, b0, b1, b2, b3, c0, c1, c2, c3, d0, d1, d2, d3)
-                for n in range(16):
-                    out[b + n // 4, j + n % 4] += sums[n]
-    return out[: len(x), : len(weight)].copy()
-
-
-@kernel
-def _sparse(matrix: ndarray) -> tuple:
-    """Per row: where its non-zero entries are, their values, and their count. Zeros pad both."""
-    shape = (len(matrix), matrix.shape[1] + 3)
-    where, values, counts = np.zeros(shape, np.intp), np.zeros(shape, float32), []
-    for row in range(len(matrix)):
-        found = np.flatnonzero(matrix[row])
-        where[row, : len(found)], values[row, : len(found)] = found, matrix[row][found]
-        counts.append(len(found))
-    return where, values, np.array(counts)
-
-
-@kernel
-def _combine(out: ndarray, sparse: tuple, which: int, rows: ndarray, tile: slice) -> None:
-    """out = matrix[which] @ rows[:, tile], four rows to a pass. ReLUs leave many factors at 0."""
-    at, factors = sparse[0][which], sparse[1][which]
-    out[:] = 0
-    for n in range(0, sparse[2][which], 4):
-        a, b, c, d = factors[n], factors[n + 1], factors[n + 2], factors[n + 3]
-        p, q = rows[at[n], tile], rows[at[n + 1], tile]
-        r, s = rows[at[n + 2], tile], rows[at[n + 3], tile]
-        for i in range(len(p)):
-            out[i] += a * p[i] + b * q[i] + c * r[i] + d * s[i]
+    whole = x.shape[1] // LANES * LANES
+    for start in range(0, whole, _STRIP):
+        for unit in range(0, len(weight), 4):
+            u0, u1, u2, u3 = _four_rows(unit, len(weight))
+            for sample in range(0, len(x), 4):
+                s0, s1, s2, s3 = _four_rows(sample, len(x))
+                a = b = c = d = _zeros()
+                for at in range(start, min(start + _STRIP, whole), LANES):
+                    prefetch(weight, unit + 4 + sample // 4, at)  # a row of the next block
+                    w = (
+                        load(weight, u0, at),
+                        load(weight, u1, at),
+                        load(weight, u2, at),
+                        load(weight, u3, at),
+                    )
+                    a, b = _plus(a, load(x, s0, at), w), _plus(b, load(x, s1, at), w)
+                    c, d = _plus(c, load(x, s2, at), w), _plus(d, load(x, s3, at), w)
+                _add_totals(out, sample, unit, a)
+                _add_totals(out, sample + 1, unit, b)
+                _add_totals(out, sample + 2, unit, c)
+                _add_totals(out, sample + 3, unit, d)
+    for at in range(whole, x.shape[1]):
+        for sample in range(len(x)):
+            for unit in range(len(weight)):
+                out[sample, unit] += x[sample, at] * weight[unit, at]
+    return out[: len(x), : len(weight)]
 
 
 @kernel
 def first_layer(kernels: ndarray, patches: ndarray, maps: ndarray) -> None:
-    """maps[b] = relu(kernels patches[b]), flattened."""
-    for b in range(len(patches)):
-        out = maps[b]
-        np.dot(kernels, patches[b], out.reshape(len(kernels), -1))
-        for i in range(len(out)):
-            out[i] = max(out[i], float32(0))
+    """Each row of `maps` starts with relu(kernels patches[sample]), flattened."""
+    taps, positions = patches.shape[1:]
+    whole = positions // TILE * TILE
+    for sample in range(len(patches)):
+        own = patches[sample]
+        for at in range(0, whole, TILE):
+            for one in range(0, len(kernels), 2):
+                other = min(one + 1, len(kernels) - 1)
+                a = b = _zeros()
+                for tap in range(taps):
+                    values = _along(own, tap, at)
+                    a = _plus(a, splat(kernels[one, tap]), values)
+                    b = _plus(b, splat(kernels[other, tap]), values)
+                _put(maps, sample, one * positions + at, _gated(a, a))
+                _put(maps, sample, other * positions + at, _gated(b, b))
+        for at in range(whole, positions):
+            for one in range(len(kernels)):
+                value = float32(0)
+                for tap in range(taps):
+                    value += kernels[one, tap] * own[tap, at]
+                maps[sample, one * positions + at] = max(value, float32(0))
+
+
+@inlined
+def _adam(weight: Any, gradient: Any, moments: ndarray, row: int, at: int, scales: tuple) -> Any:
+    """The new weights of one vector."""
+    rate, root = scales
+    first, second = load(moments, row, at), load(moments, row, TILE + at)
+    first = first + splat(1 - BETA1) * (gradient - first)
+    second = second + splat(1 - BETA2) * (gradient * gradient - second)
+    store(moments, row, at, first)
+    store(moments, row, TILE + at, second)
+    return weight - rate * first / (sqrt(second) * root + splat(EPS))
+
+
+@inlined
+def _adam_of_tile(w: tuple, g: tuple, moments: ndarray, row: int, scales: tuple) -> tuple:
+    return (
+        _adam(w[0], g[0], moments, row, 0, scales),
+        _adam(w[1], g[1], moments, row, LANES, scales),
+        _adam(w[2], g[2], moments, row, 2 * LANES, scales),
+        _adam(w[3], g[3], moments, row, 3 * LANES, scales),
+    )
+
+
+@inlined
+def _prefetch_tile(matrix: ndarray, row: int, start: int) -> None:
+    for at in range(0, TILE, 16):  # a cache line holds 16 values
+        prefetch(matrix, row, start + at)
 
 
 @kernel
-def maps_gradient(grad: ndarray, weight: ndarray, maps: ndarray, out: ndarray) -> None:
-    """`grad` of the wide layer's outputs, taken back through it and through the first ReLU."""
-    sparse = _sparse(grad)
-    for start in range(0, maps.shape[1], _TILE):
-        tile = slice(start, start + _TILE)
-        for b in range(len(grad)):
-            target, active = out[b, tile], maps[b, tile]
-            _combine(target, sparse, b, weight, tile)
-            for i in range(len(target)):
-                target[i] = target[i] if active[i] > 0 else float32(0)
+def _reaching(grad: ndarray, pairs: ndarray) -> tuple[ndarray, ndarray]:
+    """For each pair of units, the samples that give either a gradient, and how many they are."""
+    samples, counts = np.zeros((len(pairs), len(grad)), np.intp), np.zeros(len(pairs), np.intp)
+    for pair in range(len(pairs)):
+        for sample in range(len(grad)):
+            if grad[sample, pairs[pair, 0]] != 0 or grad[sample, pairs[pair, 1]] != 0:
+                samples[pair, counts[pair]] = sample
+                counts[pair] += 1
+    return samples, counts
 
 
 @kernel
-def adam(state: tuple, x: ndarray, grad: ndarray, steps: int, lr: float) -> None:
-    """Update the weight and its two moments, which make up `state`, by the gradient gradᵀ x."""
-    rate, root = float32(lr / (1 - BETA1**steps)), float32((1 - BETA2**steps) ** -0.5)
-    pace1, pace2, eps = float32(1 - BETA1), float32(1 - BETA2), float32(EPS)
-    sparse, g = _sparse(grad.T.copy()), np.empty(4 * _TILE, float32)
-    for start in range(0, x.shape[1], len(g)):
-        tile = slice(start, start + len(g))
-        for row in range(grad.shape[1]):
-            w, m, v = state[0][row, tile], state[1][row, tile], state[2][row, tile]
-            _combine(g, sparse, row, x, tile)
-            for i in range(len(w)):
-                first, second = m[i] + pace1 * (g[i] - m[i]), v[i] + pace2 * (g[i] * g[i] - v[i])
-                m[i], v[i] = first, second
-                w[i] -= rate * first / (np.sqrt(second) * root + eps)
+def update(
+    weight: ndarray,
+    moments: ndarray,
+    pairs: ndarray,
+    maps: ndarray,
+    grad: ndarray,
+    d_maps: ndarray,
+    scratch: ndarray,
+    steps: int,
+    lr: float,
+) -> None:
+    """One pass over the wide layer: Adam's step by the gradient gradᵀ maps, and `grad` taken back
+    through the old weights and the first ReLU into `d_maps`.
+
+    `weight` is (units, columns), `maps` and `d_maps` are (samples, columns), and `grad` is
+    (samples, units). The columns fill whole tiles. `moments` has a row for each tile and unit:
+    `TILE` first moments, then `TILE` second ones. Only the units in `pairs` are visited, two at a
+    time so that they share the loads of the maps. `scratch` is (2 × samples, `TILE`).
+    """
+    scales = splat(lr / (1 - BETA1**steps)), splat((1 - BETA2**steps) ** -0.5)
+    reaching, counts = _reaching(grad, pairs)
+    units = len(weight)
+    x, d_x = scratch[: len(maps)], scratch[len(maps) :]
+    for start in range(0, weight.shape[1], TILE):
+        first_row = start // TILE * units
+        for sample in range(len(maps)):
+            _put(x, sample, 0, _along(maps, sample, start))
+            _put(d_x, sample, 0, _zeros())
+        for pair in range(len(pairs)):
+            one, other = pairs[pair, 0], pairs[pair, 1]
+            if pair < len(maps):
+                _prefetch_tile(maps, pair, start + TILE)
+                _prefetch_tile(d_maps, pair, start)
+            _prefetch_tile(weight, one, start + TILE)
+            _prefetch_tile(moments, first_row + units + one, 0)
+            _prefetch_tile(moments, first_row + units + one, TILE)
+
+            w_one, w_other = _along(weight, one, start), _along(weight, other, start)
+            g_one = g_other = _zeros()
+            for number in range(counts[pair]):
+                sample = reaching[pair, number]
+                a, b = splat(grad[sample, one]), splat(grad[sample, other])
+                values = _along(x, sample, 0)
+                g_one, g_other = _plus(g_one, a, values), _plus(g_other, b, values)
+                _put(d_x, sample, 0, _plus(_plus(_along(d_x, sample, 0), a, w_one), b, w_other))
+
+            _prefetch_tile(weight, other, start + TILE)
+            _prefetch_tile(moments, first_row + units + other, 0)
+            _prefetch_tile(moments, first_row + units + other, TILE)
+            w_one = _adam_of_tile(w_one, g_one, moments, first_row + one, scales)
+            w_other = _adam_of_tile(w_other, g_other, moments, first_row + other, scales)
+            _put(weight, one, start, w_one)
+            _put(weight, other, start, w_other)
+        for sample in range(len(maps)):
+            _put(d_maps, sample, start, _gated(_along(x, sample, 0), _along(d_x, sample, 0)))

@@ -1,0 +1,41 @@
+"""Our lean steps against those of pyRiemann and scikit-learn."""
+
+import numpy as np
+import pytest
+from pyriemann import spatialfilters, tangentspace
+from pyriemann.geometry.distance import distance_riemann
+from pyriemann.geometry.mean import mean_riemann
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+from phasemi.models.layers.lda import ShrinkageLDA
+from phasemi.models.layers.riemann import CSP, TangentSpace, riemann_mean
+
+
+def covariances(seed, spread, channels=9):
+    rng = np.random.default_rng(seed)
+    sources = rng.normal(size=(30, channels, 40)) * rng.lognormal(0, spread, (30, channels, 1))
+    x = rng.normal(size=(channels, channels)) @ sources
+    return x @ x.swapaxes(1, 2)
+
+
+@pytest.mark.parametrize(("seed", "spread"), [(0, 0.1), (1, 0.5), (2, 1.5)])
+def test_the_mean_and_the_tangent_vectors(seed, spread):
+    matrices = covariances(seed, spread)
+    assert distance_riemann(riemann_mean(matrices), mean_riemann(matrices, maxiter=200)) < 5e-3
+    theirs = tangentspace.TangentSpace().fit_transform(matrices)
+    np.testing.assert_allclose(TangentSpace().fit_transform(matrices), theirs, atol=1e-2)
+
+
+@pytest.mark.parametrize(("classes", "channels"), [(2, 9), (2, 3), (3, 9)])
+def test_csp(classes, channels):
+    matrices, y = covariances(3, 0.5, channels), np.arange(30) % classes
+    theirs = spatialfilters.CSP(6).fit_transform(matrices, y)
+    np.testing.assert_allclose(CSP(6).fit_transform(matrices, y), theirs, atol=1e-8)
+
+
+@pytest.mark.parametrize(("trials", "features", "classes"), [(41, 16, 2), (20, 36, 3), (30, 1, 2)])
+def test_shrinkage_lda(trials, features, classes):
+    rng, y = np.random.default_rng(0), np.arange(trials) % classes
+    x = rng.normal(size=(trials, features)) @ rng.normal(size=(features, features)) + y[:, None]
+    theirs = LinearDiscriminantAnalysis("lsqr", "auto").fit(x, y).predict_proba(x)
+    np.testing.assert_allclose(ShrinkageLDA().fit(x, y).predict_proba(x), theirs, atol=1e-8)

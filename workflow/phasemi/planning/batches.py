@@ -1,0 +1,50 @@
+"""Which quick stages a job may also run, while its libraries are loaded. See `stages/batch.py`."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from phasemi.stages.base import Stage, ancestry
+from phasemi.stages.fetch import Fetch
+from phasemi.stages.train import Train
+
+#: A network is quick up to so many samples × epochs × folds, which take some 10 seconds.
+QUICK_TRAINING = 5e7
+
+
+def is_quick(stage: Stage) -> bool:
+    if isinstance(stage, Train):
+        seen = sum(own.data.size.samples * (own.model.epochs or 0) for own in stage.decodings)
+        return seen * stage.folds <= QUICK_TRAINING
+    return True
+
+
+def followers(due: Sequence[Stage]) -> dict[str, list[str]]:
+    """By name: the quick stages that need nothing but that job, its past, and each other.
+
+    `due` lists the stages that this run has to make, in an order in which they can run.
+
+    Snakemake cannot start a follower before its leader ends. Two jobs that run at the same time
+    have no follower in common, as neither is in the other's past. So no lock is needed.
+    """
+    order = {stage.name: number for number, stage in enumerate(due)}
+    waits_for = {stage.name: {s.name for s in stage.upstream if s.name in order} for stage in due}
+    readers = defaultdict(list)
+    for stage in filter(is_quick, due):
+        for name in waits_for[stage.name]:
+            readers[name].append(stage.name)
+
+    found = {}
+    for leader in due:
+        if isinstance(leader, Fetch) or not readers[leader.name]:  # a download frees its slot
+            continue
+        ready, batch = set(ancestry([leader])), []
+        candidates = list(readers[leader.name])
+        while candidates:
+            name = candidates.pop()
+            if name not in ready and waits_for[name] <= ready:
+                ready.add(name)
+                batch.append(name)
+                candidates += readers[name]
+        if batch:
+            found[leader.name] = sorted(batch, key=order.__getitem__)
+    return found
