@@ -12,6 +12,7 @@ $(READY): envs/requirements.txt envs/dev.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet "$$(grep '^torch==' envs/requirements.txt)"
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m phasemi.models.kernels
 	touch $@
 
 demo: $(READY)

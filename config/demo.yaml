@@ -1,9 +1,9 @@
-# All five studies on a SIMULATED cohort, offline. Most of a small job's time goes to starting
-# Python, so the demo stays short by giving the costly studies few subjects and tasks.
+# All five studies on a SIMULATED cohort, offline. The costly studies get few subjects and tasks.
 datasets: [simulated]
 budget: quick
 phase:
   subjects: {simulated: [1, 2, 3]}
+  tasks: [left_right, hands_feet, four_class]
 tfpf:
   subjects: {simulated: [1, 3]}
   tasks: [left_right, left_real]

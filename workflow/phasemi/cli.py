@@ -33,11 +33,15 @@ def _parser() -> argparse.ArgumentParser:
     for name, purpose in (
         ("check", "read the config and the data, and say what a run would make"),
         ("plan", "estimate a run's download, disk, jobs and core-hours on this machine"),
+        ("clean", "list, and with --yes delete, the stage files that the config does not use"),
     ):
         command = commands.add_parser(name, help=purpose, description=purpose)
         command.add_argument("--configfile", nargs="+", default=[], help="default: ./config.yaml")
         command.add_argument("--config", "-C", nargs="+", default=[], metavar="KEY=VALUE")
-        command.add_argument("--cores", "-c", type=int, default=8, help="for the wall time")
+        if name == "clean":
+            command.add_argument("--yes", action="store_true", help="delete them")
+        else:
+            command.add_argument("--cores", "-c", type=int, default=8, help="for the wall time")
     purpose = "write config.yaml and recordings.tsv for a folder of recordings"
     command = commands.add_parser("init", help=purpose, description=purpose)
     command.add_argument("folder", type=Path, nargs="?", default=Path())
@@ -132,6 +136,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             from phasemi.commands.check import check
 
             print(check(_plan(arguments.configfile, arguments.config)))
+        elif arguments.command == "clean":
+            from phasemi.commands.clean import clean
+
+            print(clean(_plan(arguments.configfile, arguments.config), delete=arguments.yes))
         else:
             from phasemi.commands.cost import estimate
 

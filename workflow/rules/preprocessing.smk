@@ -33,11 +33,13 @@ before_cue_jobs = Jobs(RUN, BeforeCue)
 
 
 rule before_cue:
-    """Keep only the signal before each cue, for the precue control."""
+    """Cut the signal before each cue and then clean it, for the precue control."""
     input:
         recording=before_cue_jobs.input("recording"),
+        ica=before_cue_jobs.input("ica"),
     output:
-        recording=STAGES + "/before_cue/{dataset}/sub-{subject}/{variant}_raw.fif",
+        trials=STAGES + "/before_cue/{dataset}/sub-{subject}/{variant}-epo.fif",
+        quality=STAGES + "/before_cue/{dataset}/sub-{subject}/{variant}.json",
     log:
         before_cue_jobs.log,
     benchmark:

@@ -15,6 +15,7 @@ from phasemi.report.exhibit import Exhibit
 from phasemi.report.style import FigureStage
 from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import Output, Size, Stage, ancestry, contents
+from phasemi.stages.before_cue import BeforeCue
 from phasemi.stages.data import FeatureStage, RecordingStage, TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.fetch import Fetch
@@ -23,7 +24,7 @@ from phasemi.stages.filter_trials import FilterTrials
 from phasemi.stages.ica import Ica
 from phasemi.stages.pool import Pool
 from phasemi.stages.score import CohortScores, Score, ScoreAcrossSubjects
-from phasemi.stages.train import Decoding, WithinSubject, channels_for
+from phasemi.stages.train import Decoding, WithinSubject
 from phasemi.studies.phase.features import Features
 from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
 from phasemi.studies.tfpf.graphs import Graphs
@@ -96,8 +97,7 @@ def _network(model: NetworkModel, data: Stage, size: Size, folds: int, best_epoc
 
 def _decoding(stage: WithinSubject, decoding: Decoding) -> float:
     data, model = decoding.data, decoding.model
-    channels = data.facts.channel_count(channels_for(decoding.control))
-    size = replace(_task_size(data, decoding.task), channels=channels)
+    size = decoding.size
     folds = stage.folds if decoding.split in ("trial", "window") else 3
     if isinstance(model, NetworkModel):
         return _loading(data) + _network(model, data, size, folds, stage.best_epoch)
@@ -154,11 +154,15 @@ def _work(stage: Stage) -> float:
 def disk_mb(stage: Stage) -> float:
     values: float = 0
     match stage:
+        case Filter():
+            values = stage.size.samples / 2
+        case BeforeCue():
+            values = replace(stage.size, seconds=stage.seconds).samples
         case RecordingStage() | TrialStage():
             values = stage.size.samples
         case Connectivity():
             size = stage.size
-            values = size.trials * stage.windows * len(stage.measures) * size.channels**2
+            values = size.trials * stage.windows * len(stage.measures) * size.channels**2 / 2
         case Surrogates():
             values = 6 * stage.trials.size.trials * stage.trials.size.channels**2
         case Wpli():

@@ -45,6 +45,7 @@ class Cho2017(Source):
             runs_of={
                 label: ("movement",) if is_executed(label) else ("imagery",) for label in counts
             },
+            decimations=(2, 4),
             has_rest=True,
         )
 

@@ -13,6 +13,10 @@ import numpy as np
 from phasemi import montage
 from phasemi.errors import PhasemiError, listing
 
+#: Of a 16-bit file, as a share of the median change between samples. Its noise is then 40 dB or
+#: more below that change, and some 70 dB in a usual recording.
+COARSEST_STEP = 0.03
+
 
 @dataclass(frozen=True)
 class Cue:
@@ -115,8 +119,19 @@ class Recording:
         onsets = [sample / self.sfreq for sample, _ in marks]
         return raw.set_annotations(mne.Annotations(onsets, 0, [label for _, label in marks]))
 
-    def save(self, path: str | Path) -> None:
-        self.to_raw().save(path, overwrite=True, verbose="error")
+    def save(self, path: str | Path, compact: bool = False) -> None:
+        """With `compact`, in 16 bits, unless an outlier would make their steps too coarse."""
+        raw = self.to_raw()
+        steps = np.abs(self.data).max(axis=1) / 32_000
+        typical_change = np.median(np.abs(np.diff(self.data[:, :100_000])), axis=1)
+        if not compact or not np.all((steps > 0) & (steps < COARSEST_STEP * typical_change)):
+            raw.save(path, overwrite=True, verbose="error")
+            return
+        # MNE cuts the decimals off, so half a step is added to round them.
+        raw[:, :] = self.data + np.sign(self.data) * steps[:, None] / 2
+        for channel, step in zip(raw.info["chs"], steps, strict=True):
+            channel["cal"] = float(step)
+        raw.save(path, fmt="short", overwrite=True, verbose="error")
 
     @classmethod
     def load(cls, path: str | Path) -> Recording:

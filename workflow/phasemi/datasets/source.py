@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 #: Assumed where a dataset's channels are unknown before its download.
 USUAL_CHANNELS = 64
+#: A decimated recording is faithful up to this share of its rate: 48 Hz at 128 Hz.
+USABLE_SHARE = 0.375
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Description:
     pause: float = 2.0  # seconds before a cue that are recorded, and free of the previous task
     #: The runs that hold each label; empty where every run holds all, or where that is unknown.
     runs_of: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    #: The factors by which it may be decimated. Each cue must stay on a sample.
+    decimations: tuple[int, ...] = ()
     has_rest: bool = False
     sessions: int = 1
     runs: int = 1
@@ -43,6 +47,11 @@ class Description:
         """Whether two of these classes never share a run, so that the run gives the class away."""
         runs = [set(self.runs_of[label]) for label in labels if label in self.runs_of]
         return any(not first & second for first, second in combinations(runs, 2))
+
+    def decimation(self, highest: float) -> int:
+        """The largest factor that keeps the frequencies up to `highest`."""
+        fitting = [n for n in self.decimations if highest <= USABLE_SHARE * self.sfreq / n]
+        return max(fitting, default=1)
 
     def channel_count(self, which: ChannelSet) -> int:
         if which == "all" and not self.eeg:
@@ -104,6 +113,10 @@ class Source(ABC):
 
     def check(self, subjects: Collection[str]) -> None:  # noqa: B027
         """Refuse what is wrong with these subjects as a whole."""
+
+    def own_files(self) -> list[Path]:
+        """Every file of the user's that it lists."""
+        return []
 
     @abstractmethod
     def describe(self, subject: str) -> Description: ...

@@ -3,19 +3,22 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from phasemi.models.kinds import NetworkModel
 from phasemi.stages.base import Stage, ancestry
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.train import Train
 
-#: A network is quick up to so many samples × epochs × folds, which take some 10 seconds.
-QUICK_TRAINING = 5e7
+#: A network is quick up to so many samples × epochs × folds, which take under a minute.
+QUICK_TRAINING = 1e8
 
 
 def is_quick(stage: Stage) -> bool:
+    seen = 0.0
     if isinstance(stage, Train):
-        seen = sum(own.data.size.samples * (own.model.epochs or 0) for own in stage.decodings)
-        return seen * stage.folds <= QUICK_TRAINING
-    return True
+        for decoding in stage.decodings:
+            assert isinstance(decoding.model, NetworkModel)
+            seen += decoding.size.samples * (decoding.model.epochs or 0) * stage.folds
+    return seen <= QUICK_TRAINING
 
 
 def followers(due: Sequence[Stage]) -> dict[str, list[str]]:

@@ -6,17 +6,25 @@ from phasemi.choices import Artifacts, Band
 from phasemi.planning.cohort import PRECUE_GUARD, Case, Cohort
 from phasemi.planning.content import keyed_by_content
 from phasemi.stages.before_cue import BeforeCue
+from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.filter import Filter
 from phasemi.stages.ica import Ica
 from phasemi.stages.read import Read
+from phasemi.stages.reference import Reference
 
 FEWEST_FOR_ICA = 8
+HIGHEST_IN_MODELS = 40  # Hz, in ICA, the filter banks and the rest predictor
 
 
-def read(cohort: Cohort, case: Case, *, rest: bool = False, first_session: bool = False) -> Read:
-    """The runs that the case's task needs, and with `rest` the rest recording."""
+def read(
+    cohort: Cohort, case: Case, *, band: Band, rest: bool = False, first_session: bool = False
+) -> Read:
+    """The runs that the case's task needs, and with `rest` the rest recording.
+
+    `band` is what the study will keep of it, which may allow a lower rate.
+    """
     request = cohort.source.request(
         case.subject, case.task.labels, rest=rest, first_session=first_session
     )
@@ -25,6 +33,7 @@ def read(cohort: Cohort, case: Case, *, rest: bool = False, first_session: bool 
         owner=replace(cohort.place, subject=case.subject),
         reader=request.reader,
         receipts=tuple(fetches),
+        decimation=case.facts.decimation(highest=max(band[1], HIGHEST_IN_MODELS)),
         own_files=request.own_files,
         description=case.facts,
         share=request.share,
@@ -34,7 +43,7 @@ def read(cohort: Cohort, case: Case, *, rest: bool = False, first_session: bool 
 
 def cleaned(cohort: Cohort, case: Case, *, band: Band, artifacts: Artifacts) -> Filter:
     """The recording, band-passed and rid of eye artefacts as far as its channels allow."""
-    recording = read(cohort, case)
+    recording = read(cohort, case, band=band)
     if artifacts == "ica":
         if recording.size.channels >= FEWEST_FOR_ICA:
             ica = Ica(
@@ -52,16 +61,24 @@ def cleaned(cohort: Cohort, case: Case, *, band: Band, artifacts: Artifacts) -> 
     return Filter(recording=recording, band=band)
 
 
-def before_cue(case: Case, trials: Epoch) -> Epoch:
+def before_cue(case: Case, trials: TrialStage) -> BeforeCue:
     """`trials` for the `precue` control: treated alike and as long, if the pause allows."""
-    seconds = min(trials.window[1] - trials.window[0], case.precue_seconds)
+    if isinstance(trials, Reference):
+        return replace(before_cue(case, trials.trials), reference=trials.reference)
+    assert isinstance(trials, Epoch)
     source = trials.recording
     recording = source.recording if isinstance(source, Filter) else source
     assert isinstance(recording, Read)
-    pieces = BeforeCue(recording=recording, seconds=seconds, guard=PRECUE_GUARD)
-    return replace(
-        trials,
-        recording=replace(source, recording=pieces) if isinstance(source, Filter) else pieces,
-        window=pieces.window,
-        rest_segments=0,
+    pieces = BeforeCue(
+        recording=recording,
+        seconds=min(trials.window[1] - trials.window[0], case.precue_seconds),
+        guard=PRECUE_GUARD,
+        margin=trials.margin,
+        reject=trials.reject,
+        labels=trials.labels,
     )
+    if isinstance(source, Filter):
+        return replace(
+            pieces, band=source.band, fir=source.fir, ica=source.ica, regress_eog=source.regress_eog
+        )
+    return pieces

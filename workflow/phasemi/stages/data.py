@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -39,6 +40,10 @@ class RecordingStage(SignalStage):
         assert isinstance(source, RecordingStage)
         return source.cues
 
+    def cues_of(self, labels: Sequence[str] | None) -> int:
+        """The same for some classes; None stands for all."""
+        return sum(self.facts.counts[label] for label in labels) if labels else self.cues
+
     def load(self) -> Recording:
         from phasemi.datasets.recording import Recording
 
@@ -72,7 +77,10 @@ class ArrayStage(Stage):
 
     def load(self, *names: str) -> dict[str, np.ndarray]:
         """The named arrays, or all of them."""
-        return read_arrays(self.file(".npz"), *names)
+        stored = read_arrays(self.file(".npz"), *names)
+        if "values" in stored and stored["values"].dtype == "float16":  # too coarse to compute in
+            stored["values"] = stored["values"].astype("float32")
+        return stored
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from phasemi.stages.base import Size
 from phasemi.stages.data import TrialStage
+from phasemi.tasks import REST
 
 if TYPE_CHECKING:
     from phasemi.choices import Window
@@ -23,6 +24,7 @@ class Epoch(TrialStage):
     margin: float = 1.0  # seconds at both ends, for later filters and transforms to settle in
     reject: float | None = None  # robust deviations; None keeps every trial
     rest_segments: int = 0
+    labels: tuple[str, ...] | None = None  # the classes to keep; None keeps all
 
     @property
     def label(self) -> str:
@@ -31,9 +33,8 @@ class Epoch(TrialStage):
     @property
     def size(self) -> Size:
         seconds = self.window[1] - self.window[0] + 2 * self.margin
-        return replace(
-            self.recording.size, seconds=seconds, trials=self.recording.cues + self.rest_segments
-        )
+        trials = self.recording.cues_of(self.labels) + self.rest_segments
+        return replace(self.recording.size, seconds=seconds, trials=trials)
 
     def run(self, out: Path) -> None:
         from phasemi.preprocessing.epoching import cut_trials
@@ -45,4 +46,4 @@ class Epoch(TrialStage):
             reject=self.reject,
             rest_segments=self.rest_segments,
         )
-        self.save(out, trials)
+        self.save(out, trials.of([*self.labels, REST]) if self.labels else trials)

@@ -12,7 +12,7 @@ from phasemi.storage import read_json
 
 if TYPE_CHECKING:
     from phasemi.choices import Band
-    from phasemi.stages.before_cue import BeforeCue
+    from phasemi.datasets.recording import Recording
     from phasemi.stages.ica import Ica
     from phasemi.stages.read import Read
 
@@ -22,7 +22,7 @@ class Filter(RecordingStage):
     folder = "filter"
     suffixes = ("_raw.fif",)
 
-    recording: Read | BeforeCue
+    recording: Read
     band: Band
     fir: bool = False  # MNE's default FIR, in place of the Butterworth
     ica: Ica | None = None
@@ -37,22 +37,31 @@ class Filter(RecordingStage):
         return self.recording.size
 
     def run(self, out: Path) -> None:
-        import mne
+        signals = cleaned_signals(
+            self.recording.load(), self.band, self.fir, ica=self.ica, regress_eog=self.regress_eog
+        )
+        signals.save(f"{out}_raw.fif", compact=True)
 
-        from phasemi.preprocessing import cleaning
-        from phasemi.preprocessing.filtering import usable_band
 
-        signals = cleaning.filter_recording(self.recording.load(), self.band, fir=self.fir)
-        _, high = usable_band(self.band, signals.sfreq)
-        if high < self.band[1]:
-            signals.notes.append(f"At {signals.sfreq:g} Hz, the pass band ends at {high:g} Hz.")
-        if self.ica:
-            ica = mne.preprocessing.read_ica(self.ica.file("-ica.fif"), verbose="error")
-            signals = cleaning.apply_ica(signals, ica)
-            record = read_json(self.ica.file(".json"))
-            removed = "; ".join(record["removed"]) or "none"
-            signals.notes.append(f"Of {record['components']} ICA components, removed: {removed}.")
-        if self.regress_eog:
-            signals = cleaning.regress_eog(signals)
-            signals.notes.append("The EOG channels were regressed out.")
-        signals.save(f"{out}_raw.fif")
+def cleaned_signals(
+    recording: Recording, band: Band, fir: bool, ica: Ica | None, regress_eog: bool
+) -> Recording:
+    import mne
+
+    from phasemi.preprocessing import cleaning
+    from phasemi.preprocessing.filtering import usable_band
+
+    signals = cleaning.filter_recording(recording, band, fir=fir)
+    _, high = usable_band(band, signals.sfreq)
+    if high < band[1]:
+        signals.notes.append(f"At {signals.sfreq:g} Hz, the pass band ends at {high:g} Hz.")
+    if ica:
+        unmixing = mne.preprocessing.read_ica(ica.file("-ica.fif"), verbose="error")
+        signals = cleaning.apply_ica(signals, unmixing)
+        record = read_json(ica.file(".json"))
+        removed = "; ".join(record["removed"]) or "none"
+        signals.notes.append(f"Of {record['components']} ICA components, removed: {removed}.")
+    if regress_eog:
+        signals = cleaning.regress_eog(signals)
+        signals.notes.append("The EOG channels were regressed out.")
+    return signals

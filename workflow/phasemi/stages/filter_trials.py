@@ -11,14 +11,13 @@ from phasemi.stages.data import TrialStage
 
 if TYPE_CHECKING:
     from phasemi.choices import Band
-    from phasemi.stages.epoch import Epoch
 
 
 @dataclass(frozen=True, kw_only=True)
 class FilterTrials(TrialStage):
     folder = "filter_trials"
 
-    trials: Epoch
+    trials: TrialStage
     band: Band
     fir: bool = False  # MNE's default FIR, in place of the Butterworth
 

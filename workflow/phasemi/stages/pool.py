@@ -15,7 +15,7 @@ from phasemi.storage import write_arrays
 if TYPE_CHECKING:
     from phasemi.choices import ChannelSet
     from phasemi.models.model import Model
-    from phasemi.stages.epoch import Epoch
+    from phasemi.stages.data import TrialStage
     from phasemi.tasks import Task
 
 
@@ -25,7 +25,7 @@ class Pool(ArrayStage, CohortStage):
 
     folder = "pool"
 
-    trials: tuple[Epoch, ...]  # one for each subject
+    trials: tuple[TrialStage, ...]  # one for each subject
     task: Task
     model: Model
     channels: ChannelSet

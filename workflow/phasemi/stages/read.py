@@ -28,6 +28,7 @@ class Read(RecordingStage):
     reader: Reader
     receipts: tuple[Fetch, ...]
     content: str = ""  # the files' combined checksum; empty for the bytes first downloaded
+    decimation: int = 1
     own_files: tuple[str, ...] = field(compare=False)
     description: Description = field(compare=False)
     share: float = field(compare=False)  # of the subject's signal
@@ -52,7 +53,12 @@ class Read(RecordingStage):
     def size(self) -> Size:
         facts = self.description
         channels = facts.channel_count("all") + len(facts.eog)
-        return Size(channels=channels, sfreq=facts.sfreq, seconds=facts.seconds * self.share)
+        sfreq = facts.sfreq / self.decimation
+        return Size(channels=channels, sfreq=sfreq, seconds=facts.seconds * self.share)
+
+    @property
+    def largest_signal(self) -> float:
+        return self.size.samples * self.decimation
 
     def run(self, out: Path) -> None:
         cached: dict[str, Path] = {}
@@ -76,6 +82,10 @@ class Read(RecordingStage):
 
         recording = self.reader.read([str(path) for path in cached.values()])
         recording.notes += notes
+        if self.decimation > 1:
+            from phasemi.datasets.decimation import decimated
+
+            recording = decimated(recording, self.decimation)
         recording.save(f"{out}_raw.fif")
         write_json(f"{out}.json", checksums)
         self._ledger.parent.mkdir(parents=True, exist_ok=True)

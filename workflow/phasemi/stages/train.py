@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
-from phasemi.stages.base import SubjectStage
+from phasemi.stages.base import Size, SubjectStage
 
 if TYPE_CHECKING:
     from phasemi.choices import ChannelSet, Condition, Split
@@ -33,6 +33,14 @@ class Decoding:
     control: Condition = "none"
     split: Split = "trial"
     pool: Pool | None = None  # what other subjects lend, for a model that borrows
+
+    @property
+    def size(self) -> Size:
+        """Of the task's trials, on the control's channels."""
+        facts, whole = self.data.facts, self.data.size
+        trials = min(sum(facts.counts[label] for label in self.task.labels), whole.trials)
+        channels = facts.channel_count(channels_for(self.control))
+        return replace(whole, trials=trials, channels=channels)
 
     @property
     def gets_p_value(self) -> bool:

@@ -141,6 +141,9 @@ class OwnSource(Source):
             origin=origin,
         )
 
+    def own_files(self) -> list[Path]:
+        return [file for own in self.entries.values() for entry in own for file in entry.files()]
+
     def request(
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool
     ) -> Request:

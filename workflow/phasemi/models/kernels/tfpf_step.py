@@ -52,7 +52,7 @@ class WideAdam:
         if awake.sum() % 2:  # the kernel takes them in pairs
             awake[np.argmin(awake)] = True
         for unit in np.flatnonzero(awake & (self.slept > 0)):
-            self._wake(unit)
+            self._wake(int(unit))
         self.idle = np.where(active, 0, self.idle + 1)
         self.slept = np.where(awake, 0, self.slept + 1)
 

@@ -15,6 +15,7 @@ from phasemi.planning.decoding import scored
 from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
 from phasemi.stages.across_subjects import Transfer
+from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
 from phasemi.stages.pool import Pool
@@ -37,8 +38,8 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
     # One broad band and one window for all; each model brings its own filters.
     trials = {}
     for case in cohort.cases:
-        filtered = Filter(recording=read(cohort, case), band=settings.band)
-        trials[case] = Epoch(recording=filtered, window=settings.window)
+        filtered = Filter(recording=read(cohort, case, band=settings.band), band=settings.band)
+        trials[case] = Epoch(recording=filtered, window=settings.window, labels=case.task.labels)
 
     # Score each model within subject, across runs or sessions, and across subjects.
     models = [_configured(cohort, model) for model in cohort.models]
@@ -115,7 +116,7 @@ def _decodings(
     return decodings
 
 
-def _for_control(case: Case, trials: Epoch, control: Condition) -> Epoch:
+def _for_control(case: Case, trials: Epoch, control: Condition) -> TrialStage:
     return before_cue(case, trials) if control == "precue" else trials
 
 

@@ -15,7 +15,7 @@ from phasemi.storage import write_arrays
 
 if TYPE_CHECKING:
     from phasemi.choices import Band, FeatureKind
-    from phasemi.stages.reference import Reference
+    from phasemi.stages.data import TrialStage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +24,7 @@ class Features(FeatureStage):
 
     folder = "features"
 
-    trials: Reference
+    trials: TrialStage
     kind: FeatureKind
     mu: Band
     beta: Band
@@ -33,7 +33,7 @@ class Features(FeatureStage):
 
     @property
     def label(self) -> str:
-        return f"{self.kind}_{self.trials.channels}"
+        return f"{self.kind}_{self.trials.label}"
 
     @property
     def size(self) -> Size:

@@ -14,6 +14,7 @@ from phasemi.planning.signals import before_cue, cleaned
 from phasemi.planning.study import Results, Study
 from phasemi.report.scores import printed_file
 from phasemi.stages.across_subjects import Transfer
+from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.reference import Reference
 from phasemi.stages.train import Decoding, channels_for
@@ -41,9 +42,11 @@ def recipe(cohort: PhaseCohort) -> Results | None:
         recording = cleaned(cohort, case, band=band, artifacts=settings.artifacts)
         epochs[case] = Epoch(recording=recording, window=settings.window, reject=settings.reject)
 
-    def trials(case: Case, control: Condition = "none") -> Reference:
-        cut = before_cue(case, epochs[case]) if control == "precue" else epochs[case]
-        return Reference(trials=cut, reference=settings.reference, channels=channels_for(control))
+    def trials(case: Case, control: Condition = "none") -> TrialStage:
+        referenced = Reference(
+            trials=epochs[case], reference=settings.reference, channels=channels_for(control)
+        )
+        return before_cue(case, referenced) if control == "precue" else referenced
 
     def features(case: Case, kind: FeatureKind, control: Condition = "none") -> Features:
         return Features(

@@ -102,13 +102,13 @@ def _trials(
 ) -> TrialStage:
     settings = cohort.settings
     fir = settings.fir and not (isinstance(model, PairNetwork) and model.butterworth)
-    recording = read(cohort, case, first_session=True)
+    recording = read(cohort, case, band=settings.band, first_session=True)
     source = (
         recording
         if settings.crop_first
         else Filter(recording=recording, band=settings.band, fir=fir)
     )
-    epochs = Epoch(recording=source, window=window, margin=0)
+    epochs: TrialStage = Epoch(recording=source, window=window, margin=0)
     if control == "precue":
         epochs = before_cue(case, epochs)
     if settings.crop_first:

@@ -14,6 +14,7 @@ from phasemi.storage import write_arrays
 
 if TYPE_CHECKING:
     from phasemi.choices import Band, ChannelSet, Measure
+    from phasemi.stages.data import TrialStage
     from phasemi.stages.epoch import Epoch
     from phasemi.tasks import Task
 
@@ -24,7 +25,7 @@ class Connectivity(FeatureStage):
 
     folder = "connectivity"
 
-    trials: Epoch
+    trials: TrialStage
     measures: tuple[Measure, ...]
     band: Band
     width: float  # seconds
@@ -57,7 +58,7 @@ class Connectivity(FeatureStage):
         starts, _ = window_starts(x.shape[-1], trials.sfreq, self.width, self.step)
         write_arrays(
             f"{out}.npz",
-            values=planes,
+            values=planes.astype("float16"),  # within 0.0003, at half the size
             dims=["trial", "window", "measure", "channel", "channel"],
             window=trials.start + starts / trials.sfreq,
             measure=self.measures,

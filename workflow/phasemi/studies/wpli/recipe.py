@@ -13,6 +13,7 @@ from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
 from phasemi.report.scores import printed_file
+from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
 from phasemi.stages.reference import Reference
@@ -79,14 +80,20 @@ def recipe(cohort: WpliCohort) -> Results | None:
 def _trials(cohort: WpliCohort, case: Case) -> Reference:
     """Imagery trials and resting segments, band-passed, under the surface Laplacian."""
     settings = cohort.settings
-    filtered = Filter(recording=read(cohort, case, rest=True), band=settings.band)
-    epochs = Epoch(recording=filtered, window=settings.window, rest_segments=settings.rest_segments)
+    recording = read(cohort, case, band=settings.band, rest=True)
+    filtered = Filter(recording=recording, band=settings.band)
+    epochs = Epoch(
+        recording=filtered,
+        window=settings.window,
+        rest_segments=settings.rest_segments,
+        labels=case.task.labels,
+    )
     return Reference(trials=epochs, reference=settings.reference)
 
 
-def _for_control(case: Case, trials: Reference, control: Condition) -> Reference | Epoch:
+def _for_control(case: Case, trials: Reference, control: Condition) -> TrialStage:
     if control == "precue":
-        return replace(trials, trials=before_cue(case, trials.trials))
+        return before_cue(case, trials)
     # A spline Laplacian needs the whole head, so a few channels go without it.
     return trials if channels_for(control) == "all" else trials.trials
 
@@ -109,7 +116,7 @@ def _graphs(cohort: WpliCohort, case: Case, trials: Reference) -> Threshold:
 def _rest_predictor(cohort: WpliCohort, case: Case) -> RestPredictor:
     settings = cohort.settings
     return RestPredictor(
-        recording=read(cohort, case, rest=True),
+        recording=read(cohort, case, band=settings.band, rest=True),
         window=settings.window,
         segments=settings.rest_segments,
         reference=settings.reference,

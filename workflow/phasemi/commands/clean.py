@@ -1,0 +1,78 @@
+"""`phasemi clean`: the stage files that the present config does not use."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from phasemi.errors import PhasemiError
+from phasemi.planning.jobs import BATCH_FOLDER
+from phasemi.planning.plan import Plan
+from phasemi.stages.fetch import Fetch
+from phasemi.stages.read import Read
+
+#: A stage's name, and then a suffix that stages write, or that of an unfinished job's folder.
+_STAGE_FILE = re.compile(
+    r"\.?(?P<stem>.+-[0-9a-f]{8})"
+    r"((_raw|-epo|-ica)(-\d+)?\.fif|(\.[a-z]+)?\.(csv|json|npz|graphml|pt)|\.partial)"
+)
+_LOCKS = Path(".snakemake", "locks")
+
+
+def unused_files(plan: Plan) -> list[Path]:
+    """Only files that are named as a stage's are, and never a recording, wherever it lies."""
+    root, batches = Path(plan.results, "stages"), Path(plan.results, BATCH_FOLDER)
+    recordings = _recordings(plan)
+    found = []
+    for file in sorted(root.rglob("*")):
+        if not file.is_file() or file.is_symlink() or file.resolve() in recordings:
+            continue
+        folder, *names = file.relative_to(root).parts
+        if file.is_relative_to(batches):  # of a run that was killed
+            found.append(file)
+        elif len(names) >= 3 and (match := _STAGE_FILE.fullmatch(names[2])):
+            dataset, subject = names[:2]
+            if f"{folder}/{dataset}/{subject}/{match['stem']}" not in plan.stages:
+                found.append(file)
+    return found
+
+
+def _recordings(plan: Plan) -> set[Path]:
+    """A user may well have listed a stage's FIF file as a recording."""
+    files = [fetch.target for fetch in plan.of_type(Fetch)]
+    files += [Path(file) for read in plan.of_type(Read) for file in read.own_files]
+    for cohort in plan.cohorts:
+        files += cohort.source.own_files()
+    return {file.resolve() for file in files}
+
+
+def clean(plan: Plan, delete: bool) -> str:
+    files = unused_files(plan)
+    if not files:
+        return f"The present config uses every stage file in {plan.results}."
+    amount = f"{len(files)} files, {sum(file.stat().st_size for file in files) / 1e6:,.1f} MB"
+    if delete:
+        _delete(files, root=Path(plan.results, "stages"))
+        return f"Deleted {amount}."
+    lines = [*map(str, files), "", f"The present config does not use these {amount}."]
+    if plan.outdated():
+        lines.append(
+            "The last run here had another config. To keep its files, give the same `--configfile` "
+            "and `--config` as then."
+        )
+    return "\n".join([*lines, "Nothing was deleted; add --yes to delete them."])
+
+
+def _delete(files: list[Path], root: Path) -> None:
+    if any(_LOCKS.glob("*")):
+        raise PhasemiError(
+            "A run is active in this folder, or was killed. Wait for it, or finish it with "
+            "`phasemi resume`. Nothing was deleted."
+        )
+    for file in files:
+        try:
+            file.unlink()
+        except OSError as error:
+            raise PhasemiError(f"Cannot delete {file}: {error.strerror}.") from None
+        for folder in file.relative_to(root).parents[:-1]:
+            with suppress(OSError):  # it is not empty
+                (root / folder).rmdir()
