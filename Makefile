@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: setup demo test lint format bench false-positives docs slurm-demo
+.PHONY: setup demo test lint format bench bench-memory false-positives docs slurm-demo
 
 setup: $(READY)
 
@@ -35,6 +35,10 @@ format: $(READY)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/runs.py
+
+bench-memory: $(READY)
+	$(BIN)/python benchmarks/memory.py
 
 false-positives: $(READY)
 	$(BIN)/python benchmarks/false_positives.py

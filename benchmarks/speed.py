@@ -4,8 +4,10 @@ Uses PhysioNet subject 1 if it is in the download cache, and otherwise noise of 
 """
 
 import copy
+import multiprocessing
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import cycle
 from pathlib import Path
@@ -38,20 +40,35 @@ def trials() -> tuple[np.ndarray, str]:
     return cut_trials(recording, (0.5, 2.5)).data.astype(float), "PhysioNet subject 1"
 
 
-def seconds(work: Work, runs: int) -> float:
-    """The median of `runs`, after one run that compiles and warms the caches."""
-    times = []
-    for _ in range(runs + 1):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return float(np.median(times[1:]))
+def seconds(work: Work) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
 
 
 def compare(name: str, ours: Work, peer: Work, target: float | None, runs: int) -> None:
-    fast, slow = seconds(ours, 3 * runs), seconds(peer, runs)
+    """Medians, after a run that compiles. The two take turns, as a machine's speed drifts."""
+    ours(), peer()
+    turns = [[seconds(work) for work in (ours, ours, ours, peer)] for _ in range(runs)]
+    fast, slow = np.median(np.array(turns)[:, :3]), np.median(np.array(turns)[:, 3])
     goal = f"{target:g}×" if target else "none"
     print(f"| {name} | {1e3 * fast:.3g} | {1e3 * slow:.4g} | {slow / fast:.1f}× | {goal} |")
+
+
+@contextmanager
+def busy(work: Work) -> Iterator[None]:
+    """A second process repeats `work` meanwhile, and competes for the memory's bandwidth."""
+
+    def for_ever() -> None:
+        while True:
+            work()
+
+    other = multiprocessing.get_context("fork").Process(target=for_ever, daemon=True)
+    other.start()
+    try:
+        yield
+    finally:
+        other.terminate()
 
 
 def training(step: Step, x: torch.Tensor, y: torch.Tensor) -> Work:
@@ -102,7 +119,9 @@ def main() -> None:
     cnn, windows = TFPFNetwork(planes.shape[1:], 2), torch.from_numpy(planes - planes.mean(axis=0))
     literal = training(LiteralCNN(cnn).trainer(1e-4, 0, fused=False), windows, y)
     fast = training(cnn.trainer(1e-4, 0), windows, y)
-    compare("3D-CNN step, 16 windows", fast, literal, 4, 6)
+    compare("3D-CNN step, 16 windows", fast, literal, 14, 10)
+    with busy(fast):
+        compare("the same, while another job trains it", fast, literal, 14, 10)
 
     decoders = {
         "PSNet": models.PSNetClassifier(SFREQ),

@@ -2,13 +2,19 @@ import mne
 import numpy as np
 import pytest
 from moabb.datasets import BNCI2014_001, Cho2017
+from sklearn.model_selection import cross_val_score
 
 from layouts import save, write_bci2a, write_cho
+from phasemi.connectivity.planes import window_planes
 from phasemi.datasets import bci2a, cho2017, physionet
-from phasemi.datasets.recording import Recording
+from phasemi.datasets.decimation import decimated
+from phasemi.datasets.recording import Cue, Recording, Segment, resample
 from phasemi.datasets.simulated import simulate
+from phasemi.models import CSPLDAClassifier
 from phasemi.preprocessing.cleaning import filter_recording
 from phasemi.preprocessing.epoching import cut_trials
+from phasemi.stages.read import Read
+from running import planned
 
 
 def centred(x):
@@ -124,3 +130,51 @@ def test_a_recording_survives_its_fif_file(tmp_path):
     )
     np.testing.assert_array_equal(again.data, recording.data)
     np.testing.assert_allclose(again.positions, recording.positions, atol=1e-6)
+
+
+def test_cho_is_decimated_only_as_far_as_the_band_allows():
+    def rate(high):
+        config = {"studies": "benchmark", "datasets": "cho2017", "benchmark": {"band": [1, high]}}
+        return planned(config | {"subjects": {"cho2017": [1]}}).of_type(Read)[0].size.sfreq
+
+    assert [rate(high) for high in (30, 48, 70, 100)] == [128, 128, 256, 512]
+
+
+def test_decimation_keeps_the_band_and_the_cue_and_folds_nothing_into_it():
+    times = (np.arange(3584) - 1023) / 512
+    wanted = np.cos(2 * np.pi * np.array([[11], [47]]) * times)
+    pieces = [(wanted + np.cos(2 * np.pi * 100 * times), Segment(3584, cues=(Cue(1023, "a"),)))]
+    trials = cut_trials(decimated(Recording.join(2 * pieces, 512, ["C3", "C4"], 3), 4), (0, 3))
+    assert trials.sfreq == 128
+    np.testing.assert_allclose(trials.data, 2 * [wanted[:, 1023::4][:, :384]], atol=5e-3)
+
+
+def test_decimation_leaves_connectivity_and_scores_where_they_were():
+    source = simulate(per_run=6)
+    pieces = []
+    for span, segment in source.spans()[1:4]:
+        data, segment = resample(source.data[:, span], segment, 128, 512)
+        for cue in segment.cues:
+            one = Segment(2559, cues=(Cue(1023, cue.label),))
+            pieces.append((data[:, cue.sample - 1023 : cue.sample + 1536], one))
+    full = Recording.join(pieces, 512, source.names, 3)
+    planes, accuracies = [], []
+    for recording in (full, decimated(full, 4)):
+        trials = cut_trials(filter_recording(recording, (8, 30)), (0.5, 2.5))
+        trials = trials.of(["left_hand", "right_hand"])
+        measures = ["pcc", "coherence", "plv"]
+        planes.append(window_planes(trials.data, trials.sfreq, measures, (8, 30), 2, 1))
+        decoder = CSPLDAClassifier(trials.sfreq)
+        accuracies.append(cross_val_score(decoder, trials.data, trials.index["label"]).mean())
+    assert np.abs(planes[0] - planes[1]).mean() < 0.005
+    assert accuracies[0] == pytest.approx(accuracies[1], abs=0.03)
+
+
+@pytest.mark.parametrize(("outlier", "bytes_per_sample"), [(0, 2), (1, 4)])
+def test_a_compact_file_is_faithful_or_else_not_compact(tmp_path, outlier, bytes_per_sample):
+    recording = filter_recording(simulate(per_run=2), (1, 48))
+    recording.data[3, 100] += outlier
+    recording.save(tmp_path / "a_raw.fif", compact=True)
+    assert round((tmp_path / "a_raw.fif").stat().st_size / recording.data.size) == bytes_per_sample
+    error = Recording.load(tmp_path / "a_raw.fif").data - recording.data
+    assert np.all(error.std(axis=1) < 1e-3 * recording.data.std(axis=1))

@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 import pytest
 import yaml
 
-from phasemi.commands.cost import estimate
+from phasemi.commands.cost import disk_mb, estimate
 from phasemi.paths import ROOT
 from phasemi.planning.code import dependencies, entry_modules
 from phasemi.planning.resources import memory_mb
 from phasemi.stages import plan_file
+from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import ancestry
 from phasemi.stages.filter import Filter
-from phasemi.stages.train import WithinSubject
+from phasemi.stages.train import Fit, WithinSubject
+from phasemi.studies.tfpf.connectivity import Connectivity
 from running import TINY, planned
 
 #: Every table and figure of the four papers, by the dataset that it shows.
@@ -139,16 +141,42 @@ def recipe(read: Read) -> None:
     assert re.findall(r"py:(\d+): error", printed) == ["10", "11", "12", "13"]
 
 
-def test_the_estimate_grows_with_the_budget(monkeypatch):
-    monkeypatch.setattr("phasemi.commands.rates.start", lambda modules: 0)
+def test_the_estimate_remembers_its_rates_and_costs_the_paper_budget(tmp_path, capsys):
+    config = TINY | {"studies": ["phase", "psnet"], "models": {"psnet": ["psnet"]}}
+    config |= {"datasets": ["bci2a"], "subjects": {}, "results_dir": str(tmp_path)}
+    plan = planned(config | {"budget": "standard"})
+    printed = estimate(plan, 8)
+    assert "Measuring" in capsys.readouterr().err
+    download, _, jobs, hours = map(float, printed.partition("\ntotal")[2].split()[:4])
+    assert (download, jobs) == (pytest.approx(18 * 0.043, abs=0.01), len(plan.stages))
+    assert float(re.search(r"paper budget: ([\d.]+)", printed)[1]) > 5 * hours > 0
+    assert estimate(plan, 8) == printed and not capsys.readouterr().err
 
-    def total(budget):
-        config = TINY | {"studies": ["phase", "psnet"], "models": {"psnet": ["psnet"]}}
-        plan = planned(config | {"datasets": ["bci2a"], "subjects": {}, "budget": budget})
-        line = next(line for line in estimate(plan, 8).splitlines() if line.startswith("total"))
-        assert int(line.split()[3]) == len(plan.stages)
-        return [float(word) for word in line.split()[1:]]
 
-    standard, paper = total("standard"), total("paper")
-    assert standard[0] == pytest.approx(18 * 0.043, abs=0.01)
-    assert paper[-1] > 5 * standard[-1] > 0
+def test_the_default_run_fits_in_30_gb(default):
+    assert sum(disk_mb(stage) for stage in default.stages.values()) <= 30_000
+
+
+def test_jobs_that_hold_a_cohort_ask_for_more_as_it_grows():
+    def asked(subjects):
+        config = {"studies": "benchmark", "datasets": "cho2017", "subjects": {"cho2017": subjects}}
+        plan = planned(config)
+        borrowing = next(fit for fit in plan.of_type(Fit) if "pool" in fit.inputs)
+        return memory_mb(borrowing), memory_mb(plan.of_type(FitAcrossSubjects)[0])
+
+    few, everyone = asked([1, 2]), asked("all")
+    assert everyone[0] > few[0] + 400 and everyone[1] > few[1] + 1500
+
+
+def test_each_verdict_of_tfpf_keeps_the_controls_that_bear_on_it(default):
+    ran = {
+        (d.task.name, d.control, d.split)
+        for stage in default.of_type(WithinSubject)
+        for d in stage.decodings
+        if stage.place.dataset == "physionet" and isinstance(d.data, Connectivity)
+    }
+    assert ("left_right", "shuffled", "trial") in ran
+    assert ("left_real", "shuffled", "trial") not in ran
+    for task in {task for task, _, _ in ran}:
+        kept = [("shuffled", "window"), ("precue", "trial"), ("frontal", "trial")]
+        assert {(task, *control) for control in kept} <= ran

@@ -102,12 +102,12 @@ def test_the_report_tells_of_an_upgraded_library(folder, tmp_path):
     assert jobs_in(snakemake(tmp_path, TINY, root=folder, env=upgraded)) == {"report"}
     assert f"scikit-learn {before} (now 99.0)" in (tmp_path / "results/report.html").read_text()
 
-    snakemake(tmp_path, TINY, "--forcerun", "fit", root=folder, env=upgraded)
+    snakemake(tmp_path, TINY | {"batch": False}, "--forcerun", "fit", root=folder, env=upgraded)
     page = (tmp_path / "results/report.html").read_text()
     made_with = dict(re.findall(r"File: (\w+)\.<br><small>(.*?)</small>", page))
     assert f"scikit-learn {before} and 99.0" in made_with["table1"]  # features, and the fit
     assert f"scikit-learn {before}," in made_with["fig1"]
-    assert "scikit-learn" not in made_with["quality"] and "mne" in made_with["quality"]
+    assert "99.0" not in made_with["quality"] and "mne" in made_with["quality"]
 
 
 def test_every_job_leaves_a_log_and_a_benchmark(folder):

@@ -15,6 +15,7 @@ TRAINING = TINY | {
     "studies": ["psnet"],
     "models": {"psnet": ["psnet"]},
     "psnet": {"epochs": 300, "folds": 4},
+    "batch": False,
 }
 TARGET = "results/scores.csv"
 
@@ -32,7 +33,9 @@ def kill_when(folder, arguments, pattern):
 def test_killed_runs_resume_to_the_same_scores_on_any_cores(tmp_path):
     resume = [sys.executable, "-m", "phasemi", "resume", TARGET, "--cores", "1"]
     kill_when(
-        tmp_path, command(tmp_path, TRAINING, "--", TARGET), "stages/filter/*/*/.*.partial/*.fif"
+        tmp_path,
+        command(tmp_path, TRAINING, "--", TARGET),
+        "stages/filter_trials/*/*/.*.partial/*.fif",
     )
     kill_when(tmp_path, resume, "stages/train/*/*/.*.partial/fold1-*.json")
     assert not list(tmp_path.glob("results/stages/train/*/*/*.csv"))
@@ -40,7 +43,9 @@ def test_killed_runs_resume_to_the_same_scores_on_any_cores(tmp_path):
     assert {job.split("/")[0] for job in jobs_in(done.stderr)} == {"train", "score", "scores"}
     assert "fold 2 of 4 was kept" in next(tmp_path.glob("results/logs/train/*/*/*.log")).read_text()
 
-    snakemake(tmp_path, TRAINING | {"results_dir": "whole"}, "--", "whole/scores.csv")
+    snakemake(
+        tmp_path, TRAINING | {"results_dir": "whole", "batch": True}, "--", "whole/scores.csv"
+    )
     assert (tmp_path / TARGET).read_bytes() == (tmp_path / "whole/scores.csv").read_bytes()
     resumed, whole = (
         next(tmp_path.glob(f"{d}/stages/train/*/*/*.csv")) for d in ("results", "whole")

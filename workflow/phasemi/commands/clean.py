@@ -4,11 +4,12 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from phasemi.datasets.catalog import Catalog
 from phasemi.errors import PhasemiError
 from phasemi.planning.jobs import BATCH_FOLDER
 from phasemi.planning.plan import Plan
+from phasemi.stages.base import Place
 from phasemi.stages.fetch import Fetch
-from phasemi.stages.read import Read
 
 #: A stage's name, and then a suffix that stages write, or that of an unfinished job's folder.
 _STAGE_FILE = re.compile(
@@ -38,10 +39,10 @@ def unused_files(plan: Plan) -> list[Path]:
 
 def _recordings(plan: Plan) -> set[Path]:
     """A user may well have listed a stage's FIF file as a recording."""
+    catalog = Catalog(plan.config, Place(results=plan.results).memo)
     files = [fetch.target for fetch in plan.of_type(Fetch)]
-    files += [Path(file) for read in plan.of_type(Read) for file in read.own_files]
-    for cohort in plan.cohorts:
-        files += cohort.source.own_files()
+    for name in plan.config.recordings:
+        files += catalog.open(name).own_files()
     return {file.resolve() for file in files}
 
 

@@ -10,6 +10,7 @@ class Budget:
     folds: int
     repeats: int
     epochs: int = 0
+    window_folds: int = 0
     tfpf_epochs: int = 0
     surrogates: int = 0
     permutations: int = 0
@@ -19,7 +20,7 @@ class Budget:
 BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
     "quick": {
         "phase": {"folds": 5, "repeats": 1, "permutations": 39},
-        "tfpf": {"folds": 3, "repeats": 1, "epochs": 4, "surrogates": 40},
+        "tfpf": {"folds": 3, "repeats": 1, "epochs": 4, "window_folds": 3, "surrogates": 40},
         "psnet": {
             "folds": 3,
             "repeats": 1,
@@ -31,7 +32,7 @@ BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
     },
     "standard": {
         "phase": {"folds": 10, "repeats": 1, "permutations": 99},
-        "tfpf": {"folds": 5, "repeats": 1, "epochs": 10, "surrogates": 200},
+        "tfpf": {"folds": 5, "repeats": 1, "epochs": 10, "window_folds": 2, "surrogates": 200},
         "psnet": {
             "folds": {"bci2a": 4, "": 7},
             "repeats": 1,
@@ -49,7 +50,7 @@ BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
     },
     "paper": {
         "phase": {"folds": 10, "repeats": 1, "permutations": 999},
-        "tfpf": {"folds": 10, "repeats": 10, "epochs": 100, "surrogates": 200},
+        "tfpf": {"folds": 10, "repeats": 10, "epochs": 100, "window_folds": 10, "surrogates": 200},
         "psnet": {
             "folds": {"bci2a": 4, "": 7},
             "repeats": 10,

@@ -31,7 +31,8 @@ class StudySettings(Section):
     tasks: Tasks | None = None
     """Overrides the top-level `tasks` for this study."""
     control_tasks: Tasks | None = None
-    """Run the controls on these tasks only; unset means every task."""
+    """Run the controls on these tasks only. Unset means every task, except that `tfpf` on the
+    paper's tasks runs the strict `shuffled` control on the first alone."""
     folds: Folds | None = None
     """Cross-validation folds; unset takes the budget's."""
     repeats: Count | None = None
@@ -81,6 +82,9 @@ class TfpfSettings(StudySettings):
     """Steps that Fig. 5 compares, on the first task."""
     epochs: Count | None = None
     """Training epochs; unset takes the budget's."""
+    window_folds: Count | None = None
+    """How many of the folds are run in the split by window, where one tests dozens of windows;
+    unset takes the budget's, or all if you set `folds`."""
     lr: Positive = 1e-4
     """Adam's learning rate."""
     batch_size: Count = 16

@@ -1,7 +1,7 @@
 """EEGNet-8,2 (Lawhern et al. 2018)."""
 
-from torch import Tensor, nn
-from torch.nn import functional
+from scipy.fft import next_fast_len
+from torch import Tensor, fft, nn
 
 from phasemi.models.layers.blocks import MeanPool, TemporalBank, features_of, max_norm
 from phasemi.models.training import Network, NeuralDecoder
@@ -32,8 +32,10 @@ class EEGNetFront(nn.Module):
         """The temporal and the depthwise spatial layer. They commute, so spatial goes first."""
         padded, spatial = self.temporal.padded(x), self.spatial.weight[:, 0, :, 0]
         kernels, bias = (part.repeat_interleave(2, 0) for part in self.temporal.affine(padded))
-        mixed = spatial @ padded
-        return functional.conv1d(mixed, kernels[:, None], bias * spatial.sum(1), groups=16)
+        # A depthwise `conv1d`, by the FFT: torch's own gradient of it takes most of a step.
+        length, times = next_fast_len(padded.shape[-1], real=True), x.shape[-1]
+        spectra = fft.rfft(spatial @ padded, length) * fft.rfft(kernels, length).conj()
+        return fft.irfft(spectra, length)[..., :times] + (bias * spatial.sum(1))[:, None]
 
     def forward(self, x: Tensor) -> Tensor:
         return self.rest(self.filters(x))

@@ -39,12 +39,14 @@ def recentred(matrices: np.ndarray, at: Sequence[np.ndarray] | None = None) -> n
 def ridge(x: np.ndarray) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]:
     """A function from targets to the coefficients, and to each row's prediction by a fit to all
     the other rows. Both are in closed form, and the costly part is done before it is returned."""
-    left, sizes, right = np.linalg.svd(x, full_matrices=False)
-    inverse = right.T * (sizes / (sizes**2 + PENALTY))
-    leverage = left**2 @ (sizes**2 / (sizes**2 + PENALTY))[:, None]
+    if len(x) < x.shape[1]:
+        inverse = x.T @ np.linalg.inv(x @ x.T + PENALTY * np.eye(len(x)))
+    else:
+        inverse = np.linalg.inv(x.T @ x + PENALTY * np.eye(x.shape[1])) @ x.T
+    leverage = np.einsum("ij,ji->i", x, inverse)[:, None]
 
     def solve(targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        coefficients = inverse @ (left.T @ targets)
+        coefficients = inverse @ targets
         return coefficients, (x @ coefficients - leverage * targets) / (1 - leverage)
 
     return solve

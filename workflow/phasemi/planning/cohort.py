@@ -68,6 +68,8 @@ class Cohort(Generic[SettingsT, ModelT]):
         preset = budget_settings(config.budget, study.name, dataset)
         given = {name: getattr(self.settings, name) for name in preset}
         self._overrides = {name: value for name, value in given.items() if value is not None}
+        if "window_folds" in preset and "folds" in self._overrides:
+            preset["window_folds"] = self._overrides["folds"]
         self.budget = Budget(**(preset | self._overrides))
 
         asked = self.settings.subjects.get(dataset) or config.subjects.get(dataset)

@@ -48,4 +48,14 @@ def needs(stage: Stage) -> Needs:
 
 def memory_mb(stage: Stage) -> int:
     own = needs(stage)
-    return int(round(own.megabytes + own.bytes_per_sample * stage.largest_signal / 1e6, -2))
+    held = own.bytes_per_sample * stage.largest_signal + _cohort_bytes(stage)
+    return int(round(own.megabytes + held / 1e6, -2))
+
+
+def _cohort_bytes(stage: Stage) -> float:
+    """For the other subjects' trials, in the jobs that hold them."""
+    if isinstance(stage, FitAcrossSubjects):  # at most a covariance matrix for each trial
+        sizes = [data.size for data in stage.upstream if isinstance(data, TrialStage)]
+        return 48 * sum(size.trials * size.channels**2 for size in sizes)
+    pools = [earlier for earlier in stage.upstream if isinstance(earlier, Pool)]
+    return 80_000 * max((pool.lent_trials for pool in pools), default=0)

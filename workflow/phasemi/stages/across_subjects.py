@@ -47,10 +47,10 @@ class FitAcrossSubjects(CohortStage):
     def run(self, out: Path) -> None:
         from phasemi.stages.progress import write_predictions
 
-        prepared = (self._prepare(transfer) for transfer in self.transfers)
+        prepared = (self.prepare(transfer) for transfer in self.transfers)
         write_predictions(out, (validation for validation in prepared if validation))
 
-    def _prepare(self, transfer: Transfer) -> CrossValidation | None:
+    def prepare(self, transfer: Transfer) -> CrossValidation | None:
         from phasemi.evaluation.cross_validation import CrossValidation, pooled
         from phasemi.evaluation.folds import held_out_folds
         from phasemi.evaluation.protocols import PROTOCOLS

@@ -35,6 +35,10 @@ class Pool(ArrayStage, CohortStage):
     def label(self) -> str:
         return f"{self.task.name}_{self.model.name}_{self.channels}"
 
+    @property
+    def lent_trials(self) -> int:
+        return sum(trials.size.trials for trials in self.trials[: self.lenders])
+
     def run(self, out: Path) -> None:
         from phasemi.stages.samples import load_samples, shared_channels
 

@@ -32,6 +32,7 @@ class Decoding:
     model: Model
     control: Condition = "none"
     split: Split = "trial"
+    first_folds: int | None = None  # run only so many of the folds
     pool: Pool | None = None  # what other subjects lend, for a model that borrows
 
     @property
@@ -91,6 +92,7 @@ class WithinSubject(SubjectStage):
             samples = samples.with_shuffled_labels(self.seed)
         if decoding.split == "window":
             samples = samples.by_window()
+        folds = samples.folds(decoding.split, count=self.folds, seed=self.seed)
         plain = decoding.control == "none"
         return CrossValidation(
             names={
@@ -101,7 +103,7 @@ class WithinSubject(SubjectStage):
                 "repeat": self.repeat,
             },
             samples=samples,
-            folds=samples.folds(decoding.split, count=self.folds, seed=self.seed),
+            folds=folds[: decoding.first_folds],
             protocol=PROTOCOLS[decoding.split],
             best_epoch=self.best_epoch,
             curve=plain and decoding.model.needs_epochs,

@@ -50,7 +50,7 @@ def recipe(cohort: TfpfCohort) -> Results | None:
                 decodings.append(_before_cue(case, planes, network))
             else:
                 picked = replace(planes, channels=channels_for(control))
-                decodings += _both_protocols(replace(plain, data=picked, control=control))
+                decodings += _protocols(cohort, replace(plain, data=picked, control=control))
         if cohort.holds_out_runs(case, network):
             decodings.append(replace(plain, split="run"))
 
@@ -64,7 +64,7 @@ def recipe(cohort: TfpfCohort) -> Results | None:
     for case in cohort.of(first_task):
         for variant, step in variants:
             planes = _planes(cohort, trials[case], step)
-            decodings += _both_protocols(Decoding(data=planes, task=case.task, model=variant))
+            decodings += _protocols(cohort, Decoding(data=planes, task=case.task, model=variant))
     scores = scored(cohort, decodings)
 
     # Keep the edges that beat their surrogates.
@@ -137,9 +137,17 @@ def _network(cohort: TfpfCohort) -> ConnectivityNetwork:
     )
 
 
-def _both_protocols(decoding: Decoding) -> list[Decoding]:
-    """`strict`, and our guess at the paper's protocol."""
-    return [replace(decoding, split="trial"), replace(decoding, split="window")]
+def _protocols(cohort: TfpfCohort, decoding: Decoding) -> list[Decoding]:
+    """`strict`, and our guess at the paper's protocol.
+
+    Strict scores on shuffled labels test the folds and not the task, so of the paper's own tasks
+    only the first gets them. Split by window, they bear on each task's verdict.
+    """
+    by_window = replace(decoding, split="window", first_folds=cohort.budget.window_folds)
+    chosen = cohort.config.tasks or cohort.settings.tasks or cohort.settings.control_tasks
+    if decoding.control == "shuffled" and decoding.task != cohort.tasks[0] and not chosen:
+        return [by_window]
+    return [replace(decoding, split="trial"), by_window]
 
 
 def _before_cue(case: Case, planes: Connectivity, network: ConnectivityNetwork) -> Decoding:
