@@ -5,13 +5,12 @@ import numpy as np
 import pytest
 
 from layouts import EVENTS, save, simulated_run, write_sheet
+from own import refusal
 from phasemi import cli
 from phasemi.config.schema import RecordingsSettings
-from phasemi.datasets.own import files
+from phasemi.datasets.own import stored
 from phasemi.datasets.own.source import OwnSource
-from phasemi.errors import PhasemiError
 from phasemi.preprocessing.epoching import cut_trials
-from running import planned
 
 SITES = ["C3", "Cz", "C4"]
 
@@ -100,13 +99,6 @@ def test_files_may_differ_in_channel_order_and_rate(tmp_path, raw):
     np.testing.assert_allclose(trials.data[12:], alone.pick(SITES).data, atol=1e-6)
 
 
-def refusal(folder, *rows, **options):
-    config = {"studies": "phase", "datasets": "lab", "budget": "quick", "results_dir": str(folder)}
-    with pytest.raises(PhasemiError) as caught:
-        planned(config | {"recordings": {"lab": write_sheet(folder, *rows, **options)}})
-    return str(caught.value)
-
-
 def test_broken_input_names_the_file_the_row_and_the_fix(tmp_path, raw, monkeypatch):
     save(raw, tmp_path / "a.edf")
     message = refusal(tmp_path, "1\ta.edf", events={"769": "left_hand", "707": "right_hand"})
@@ -121,15 +113,10 @@ def test_broken_input_names_the_file_the_row_and_the_fix(tmp_path, raw, monkeypa
     assert "rest only" in refusal(tmp_path, "1\ta.edf\trest", header="subject\tpath\tkind")
     save(raw.copy().crop(0, 60), tmp_path / "few_raw.fif")
     assert "row 2: too few trials for the 5 folds" in refusal(tmp_path, "1\tfew_raw.fif")
-    holed = raw.copy().apply_function(lambda x: np.where(np.arange(len(x)) == 9, np.nan, x), "Cz")
-    save(holed, tmp_path / "nan_raw.fif")
-    assert "nan_raw.fif: non-finite samples (NaN or infinity) in Cz" in refusal(
-        tmp_path, "1\tnan_raw.fif"
-    )
     save(raw.copy().apply_function(lambda x: x * 1e3), tmp_path / "mv_raw.fif")
     assert "Set `unit`" in refusal(tmp_path, "1\tmv_raw.fif")
-    monkeypatch.setattr(files, "MOST_SAMPLES", 1000)
-    assert "over the limit" in refusal(tmp_path, "1\tnan_raw.fif")
+    monkeypatch.setattr(stored, "MOST_SAMPLES", 1000)
+    assert "over the limit" in refusal(tmp_path, "1\tfew_raw.fif", unit="V")
 
 
 @pytest.mark.parametrize("copy", ["./a.edf", "copy.edf", "export.vhdr"])

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasemi import __version__
+from phasemi.config.files import require_yaml
 from phasemi.errors import PhasemiError
 from phasemi.paths import ROOT
 
@@ -91,6 +92,19 @@ def snakemake_command(command: str, arguments: Sequence[str]) -> list[str]:
     ]
 
 
+def _configfiles(command: Sequence[str]) -> list[Path]:
+    """Snakemake would refuse a broken one without saying where."""
+    files, wanted = [], False
+    for word in command:
+        option, _, value = word.partition("=")
+        if word.startswith("-"):
+            wanted = option in ("--configfile", "--configfiles")
+            files += [value] if wanted and value else []
+        elif wanted:
+            files.append(word)
+    return [Path(file) for file in files if Path(file).is_file()]
+
+
 def _plan(configfiles: Sequence[str], overrides: Sequence[str]) -> "Plan":
     """The plan that `phasemi run` would follow, given the same two options."""
     from snakemake.cli import parse_config
@@ -105,7 +119,8 @@ def _plan(configfiles: Sequence[str], overrides: Sequence[str]) -> "Plan":
     if not files and LOCAL_CONFIG.exists():
         files = [str(LOCAL_CONFIG)]
     config: dict = {}
-    for file in (ROOT / "config" / "config.yaml", *files):
+    for file in [ROOT / "config" / "config.yaml", *map(Path, files)]:
+        require_yaml(file)
         try:
             update_config(config, load_configfile(file))
         except Exception as error:
@@ -121,6 +136,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else list(argv)
     if argv and argv[0] in _SNAKEMAKE:
         command = snakemake_command(argv[0], argv[1:])
+        try:
+            for file in _configfiles(command):
+                require_yaml(file)
+        except PhasemiError as error:
+            print(f"phasemi: {error}", file=sys.stderr)
+            return 1
         if argv[0] == "resume":
             if status := subprocess.call([*command, "--unlock"]):
                 return status

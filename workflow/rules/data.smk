@@ -52,6 +52,7 @@ rule read:
         read_jobs.log,
     benchmark:
         read_jobs.benchmark
+    priority: -2  # finish what is begun first, so that a killed run loses little
     group:
         read_jobs.group
     resources:

@@ -91,6 +91,7 @@ rule train:
         train_jobs.log,
     benchmark:
         train_jobs.benchmark
+    priority: -1  # see `read`
     resources:
         **train_jobs.resources,
     params:
@@ -116,6 +117,7 @@ rule train_and_save:
         train_and_save_jobs.log,
     benchmark:
         train_and_save_jobs.benchmark
+    priority: -1  # see `read`
     resources:
         **train_and_save_jobs.resources,
     params:

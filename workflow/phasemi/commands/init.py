@@ -3,19 +3,24 @@
 import csv
 import json
 import os
-import re
 from collections import Counter
 from pathlib import Path
 
+from phasemi.commands.survey import Survey, survey_bids, survey_folder
 from phasemi.datasets.own.events import SELF_NAMED
-from phasemi.datasets.own.files import load
-from phasemi.datasets.own.listing import FORMATS, Entry, read_bids
-from phasemi.datasets.own.reader import Options
 from phasemi.errors import PhasemiError, listing
 
 SHEET = Path("recordings.tsv")
 #: The cues that the GDF standard defines.
 _KNOWN = {"769": "left_hand", "770": "right_hand", "771": "feet", "772": "tongue"}
+_OPENVIBE = {"OVTK_GDF_Left": "left_hand", "OVTK_GDF_Right": "right_hand"}
+_ASKED = {
+    "sfreq": "sfreq: 250  # the rate in Hz",
+    "channels": "channels: [C3, Cz, C4]  # the names in order, for scalp maps and the controls",
+    "variables": "variables: {signals: X, labels: y}",
+    "stream": "stream: name  # of the EEG stream",
+    "unit": "unit: uV  # or V, mV",
+}
 _TEMPLATE = """\
 # Check it with `phasemi check`, and run it with `phasemi run`.
 datasets: [mylab]
@@ -24,52 +29,60 @@ budget: quick  # for a first look; then standard
 
 recordings:
   mylab:
-    {source}
+{settings}
     # Give each cue's code a class. left_hand, right_hand, hands, feet and tongue fit the papers'
     # tasks; any other name works too. Codes that stay commented out are ignored.
     events:
 {events}
     # rename: {{"Channel 1": C3}}  # 10-05 names give scalp maps and the channel controls
     # bad_channels: [T8]
-    # unit: auto  # or V, mV, uV
     # task_seconds: 4  # how long the task lasts after a cue
 """
 
 
-def _guess(path: Path, folder: Path) -> Entry:
-    """Subject, session, run and kind, as far as the path shows them."""
-    relative = path.relative_to(folder)
-
-    def part(pattern: str) -> str:
-        found = re.search(pattern, relative.as_posix(), re.IGNORECASE)
-        return found[1] if found else ""
-
-    subject = part(r"(?<![a-z])sub-([a-z0-9]+)") or part(
-        r"(?<![a-z\d])(?:subject|subj?|s|p)[-_ ]?(\d+)"
-    )
-    subject = subject or (relative.parts[0] if len(relative.parts) > 1 else path.name.split(".")[0])
-    session, run = part(r"ses(?:sion)?[-_ ]?(\d+)"), part(r"(?<![a-z])r(?:un)?[-_ ]?(\d+)")
-    kind = "rest" if part(r"(?<![a-z])(rest|baseline)") else "imagery"
-    return Entry(subject, str(path), session, run, kind, str(folder))
+def _yaml(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
 
 
-def _events(entries: list[Entry]) -> tuple[str, list[str]]:
-    """The lines under `events`, and what could not be read."""
-    options = Options(unit="V")
-    codes: Counter[str] = Counter()
-    problems = []
-    for entry in entries:
-        try:
-            codes.update({} if entry.kind == "rest" else load(entry, options).codes)
-        except PhasemiError as error:
-            problems.append(str(error))
-    known, lines = _KNOWN | {name: name for name in SELF_NAMED}, []
+def _events(codes: Counter[str]) -> str:
+    """A lone GDF cue may stand for anything, so classes are filled in only for left and right."""
+    known = {name: name for name in SELF_NAMED}
+    for standard in (_KNOWN, _OPENVIBE):
+        if set(list(standard)[:2]) <= set(codes):
+            known |= standard
+    lines = []
     for code, count in sorted(codes.most_common(40)):
-        line = f"{json.dumps(code, ensure_ascii=False)}: {known.get(code, 'class_name')}"
+        line = f"{_yaml(code)}: {known.get(code, 'class_name')}"
         lines.append(f"      {'' if code in known else '# '}{line}  # {count} events")
-    return "\n".join(
-        lines or ["      # No event was found; name a table in the `events` column."]
-    ), problems
+    return "\n".join(lines or ["      # No event was found; name a table in the `events` column."])
+
+
+def _bids_lines(found: Survey) -> list[str]:
+    """The ways to narrow it, with all that it has."""
+    values = {
+        "tasks": {entry.task for entry in found.entries},
+        "sessions": {entry.session for entry in found.entries},
+        "runs": {entry.run.removeprefix(entry.task) for entry in found.entries} - {""},
+    }
+    lines = [
+        f"# {key}: [{', '.join(sorted(own))}]  # read only these"
+        for key, own in values.items()
+        if len(own) > 1
+    ]
+    example = f"run-{min(values['runs'])}" if len(values["runs"]) > 1 else min(values["tasks"])
+    return [*lines, f"# kinds: {{{example}: movement}}  # if not imagery; or rest"]
+
+
+def _write_sheet(found: Survey) -> None:
+    with SHEET.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, "excel-tab", lineterminator="\n")
+        writer.writerow(("subject", "path", "session", "run", "kind", "events"))
+        for entry in found.entries:
+            path, events = (
+                os.path.relpath(entry.path),
+                entry.events and os.path.relpath(entry.events),
+            )
+            writer.writerow((entry.subject, path, entry.session, entry.run, entry.kind, events))
 
 
 def init(folder: Path, config: Path) -> str:
@@ -79,33 +92,26 @@ def init(folder: Path, config: Path) -> str:
     for path in [config] if is_bids else [config, SHEET]:
         if path.exists():
             raise PhasemiError(f"{path} exists already. Move it away, or run in another folder.")
-    if is_bids:
-        entries, source = (
-            read_bids(folder, {}),
-            f"bids: {json.dumps(str(folder), ensure_ascii=False)}",
-        )
-    else:
-        files = [path for path in sorted(folder.rglob("*")) if path.name.lower().endswith(FORMATS)]
-        hidden = re.compile(r"(^|/)(\.|results/)")
-        files = [path for path in files if not hidden.search(path.relative_to(folder).as_posix())]
-        if not files:
-            raise PhasemiError(f"{folder} holds no recording ({listing(FORMATS)}). Name another.")
-        entries, source = [_guess(path, folder) for path in files], f"sheet: {SHEET}"
-    events, problems = _events(entries)
-    config.write_text(_TEMPLATE.format(source=source, events=events), encoding="utf-8")
-    if not is_bids:
-        with SHEET.open("w", encoding="utf-8", newline="") as file:
-            rows = [
-                (e.subject, os.path.relpath(e.path), e.session, e.run, e.kind, "") for e in entries
-            ]
-            header = ("subject", "path", "session", "run", "kind", "events")
-            csv.writer(file, "excel-tab", lineterminator="\n").writerows([header, *rows])
-    subjects = len({entry.subject for entry in entries})
-    guessed = "" if is_bids else f"Correct the guessed subjects and kinds in {SHEET}. "
-    return "\n".join(
-        [
-            f"Found {len(entries)} recording(s) of {subjects} subject(s).",
-            *(f"Problem: {problem}" for problem in problems),
-            f"{guessed}Give the cues their classes in {config}, then run `phasemi check`.",
-        ]
+    found = survey_bids(folder) if is_bids else survey_folder(folder)
+
+    settings = (
+        [f"bids: {_yaml(str(folder))}", *_bids_lines(found)] if is_bids else [f"sheet: {SHEET}"]
     )
+    settings += [f"{key}: {_yaml(value)}" for key, value in found.guessed.items()]
+    settings += [f"# {_ASKED[key]}. PLEASE FILL IN" for key in found.asked]
+    text = _TEMPLATE.format(
+        settings="\n".join(f"    {line}" for line in settings), events=_events(found.codes)
+    )
+    config.write_text(text, encoding="utf-8")
+    if not is_bids:
+        _write_sheet(found)
+
+    subjects = len({entry.subject for entry in found.entries})
+    lines = [f"Found {len(found.entries)} recording(s) of {subjects} subject(s).", *found.notes]
+    lines += [f"Problem: {problem}" for problem in found.problems]
+    if found.asked:
+        keys = listing(f"`{key}`" for key in found.asked)
+        lines.append(f"The files do not say everything: fill in {keys} in {config}.")
+    guessed = "" if is_bids else f"Correct the guessed subjects and kinds in {SHEET}. "
+    lines.append(f"{guessed}Give the cues their classes in {config}, then run `phasemi check`.")
+    return "\n".join(lines)

@@ -162,8 +162,8 @@ class Work:
             margin = data.margin if isinstance(data, Epoch | BeforeCue) else 0
             shape = (size.channels, round(size.sfreq * (size.seconds - 2 * margin)))
         steps = folds * epochs * math.ceil(samples * (folds - 1) / folds / 16)
-        # Predicting the test folds costs about half a step for each 16 samples, and building a
-        # network some ten steps.
+        # Predicting a test fold costs a step, and half of one for each 16 samples. Building a
+        # network costs some ten.
         watched = epochs if best_epoch else min(epochs, 8)
-        steps += watched * samples // 32 + 10 * folds
+        steps += watched * (folds + samples // 32) + 10 * folds
         return steps * self.rates.step(_plain(model), size.sfreq, shape)

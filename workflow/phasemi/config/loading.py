@@ -7,7 +7,9 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from phasemi.config.files import line_of
 from phasemi.config.schema import Config
+from phasemi.config.spelling import respelt
 from phasemi.errors import PhasemiError, unknown
 
 
@@ -25,7 +27,7 @@ def _keys_beside(location: Sequence[int | str]) -> list[str]:
     return list(section.model_fields)
 
 
-def _explain(error: Mapping[str, Any]) -> str:
+def _explain(error: Mapping[str, Any], configfiles: Sequence[str | Path]) -> str:
     location = [part for part in error["loc"] if isinstance(part, str) and part != "[key]"]
     if error["type"] == "extra_forbidden":
         problem = str(unknown("key", location[-1], _keys_beside(location)))
@@ -35,7 +37,8 @@ def _explain(error: Mapping[str, Any]) -> str:
         problem = str(error["ctx"]["error"])
     else:
         problem = f"{error['msg']}, but it is {error['input']!r}."
-    return f"Config `{'.'.join(location)}`: {problem}"
+    where = line_of(location, error["input"], configfiles)
+    return f"Config `{'.'.join(location)}`: {problem}" + (f" See {where}." if where else "")
 
 
 def _restore_nulls(value: Any) -> Any:
@@ -49,9 +52,10 @@ def load_config(raw: Mapping[str, Any], configfiles: Sequence[str | Path] = ()) 
     """Check `raw`. A sheet that is not in the working folder is sought beside the config files."""
     given = {key: value for key, value in _restore_nulls(raw).items() if value is not None}
     try:
-        config = Config.model_validate(given)
+        config = Config.model_validate(respelt(given))
     except ValidationError as errors:
-        raise PhasemiError("\n".join(dict.fromkeys(map(_explain, errors.errors())))) from None
+        messages = [_explain(error, configfiles) for error in errors.errors()]
+        raise PhasemiError("\n".join(dict.fromkeys(messages))) from None
     folders = [Path(), *(Path(file).parent for file in reversed(configfiles))]
     for recordings in config.recordings.values():
         for key in ("sheet", "bids"):

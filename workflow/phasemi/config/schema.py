@@ -16,6 +16,7 @@ from phasemi.config.studies import (
 
 Study = Literal["phase", "tfpf", "psnet", "wpli", "benchmark"]
 Kind = Literal["imagery", "movement", "rest"]
+Texts = Annotated[list[str], Items]
 
 
 class RecordingsSettings(Section):
@@ -26,20 +27,42 @@ class RecordingsSettings(Section):
     events: dict[str, Annotated[str, Field(min_length=1)]] = {}
     """Class name by event code. Unset, events named like `left_hand` are their own class."""
     kinds: dict[str, Kind] = {}
-    """For BIDS: `imagery`, `movement` or `rest` by task. Set, it also picks the tasks to read;
-    unset, tasks that start with "rest" are rest and all others imagery."""
+    """For BIDS: `imagery`, `movement` or `rest` by task, or by run as in `{run-0: movement}`. If
+    it names tasks, only those are read. Otherwise tasks that start with "rest" are rest, and all
+    others imagery."""
+    tasks: Texts = []
+    """For BIDS: read only these tasks."""
+    sessions: Texts = []
+    """Read only these sessions."""
+    runs: Texts = []
+    """Read only these runs, and any rest recording."""
     rename: dict[str, str] = {}
     """New channel name by old."""
-    bad_channels: Annotated[list[str], Items] = []
+    bad_channels: Texts = []
     """Channels to drop."""
+    eeg_channels: Texts = []
+    """Channels to take as EEG, although they would be set aside."""
     montage: str | None = None
-    """The name of an MNE montage, for channels outside the 10-05 system."""
+    """The name of an MNE montage that places the channels, such as `biosemi128`."""
     unit: Literal["auto", "V", "mV", "uV"] = "auto"
     """The unit of the values as MNE reads them: `V`, `mV`, `uV`, or `auto`."""
     stim_channel: str | None = None
     """The channel that holds the events, where the file does not mark it."""
+    cue: str | None = None
+    """The code of the events that a bare list of labels belongs to, where that is not clear."""
     task_seconds: Positive = 4.0
     """How long the task lasts after a cue, at most."""
+    sfreq: Positive | None = None
+    """The rate in Hz, for files that do not say it."""
+    channels: Texts = []
+    """The channels' names in order, for files that lack them: of all columns, or of the EEG."""
+    variables: dict[Literal["signals", "labels", "onsets", "sfreq", "channels"], str] = {}
+    """For MAT and NPZ: the variables that hold the `signals` and the `labels`, and maybe the cues'
+    samples (`onsets`), `sfreq` and `channels`. Unset, usual names are found."""
+    start: float = 0
+    """For an array of epochs: the time of their first sample, in seconds after the cue."""
+    stream: str | None = None
+    """For XDF: the name of the EEG stream, where there are several."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

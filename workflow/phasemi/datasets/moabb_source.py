@@ -132,12 +132,15 @@ def fetch(cache: Path, name: str, subject: int) -> list[Path]:
 def read(cache: str, name: str, subject: int) -> Recording:
     import mne
 
-    from phasemi.datasets.assembly import Piece, assemble, scalp_channels
+    from phasemi.datasets.assembly import Piece, assemble
+    from phasemi.datasets.own import sensors
+    from phasemi.datasets.own.formats.through_mne import from_raw
+    from phasemi.datasets.own.reader import Options
     from phasemi.datasets.recording import Cue, Segment
 
     dataset = _dataset(name, cache)
     labels = {code: label for label, codes in dataset.event_id.items() for code in _listed(codes)}
-    delay, pieces = max(dataset.interval[0], 0), []
+    delay, pieces, notes = max(dataset.interval[0], 0), [], []
     for session, runs in dataset.get_data([subject])[subject].items():
         for run, raw in runs.items():
             sfreq, origin = raw.info["sfreq"], f"{name}, subject {subject}, run {session}/{run}"
@@ -152,10 +155,21 @@ def read(cache: str, name: str, subject: int) -> Recording:
                 for sample, label in marks
                 if label in dataset.event_id and 0 <= sample < raw.n_times
             )
-            rows, names, eog = scalp_channels(raw.info, origin)
+            stored = from_raw(raw)
+            chosen = sensors.choose(stored, Options())
+            notes += [note for note in chosen.notes if note not in notes]
             segment = Segment(int(raw.n_times), session, run, cues, origin=origin)
-            pieces.append(Piece(raw.get_data(rows), segment, sfreq, names, eog))
-    return assemble(pieces, min(4.0, dataset.interval[1] - delay))
+            pieces.append(
+                Piece(
+                    stored.data[0, chosen.rows],
+                    segment,
+                    sfreq,
+                    chosen.names,
+                    chosen.eog,
+                    chosen.positions,
+                )
+            )
+    return assemble(pieces, min(4.0, dataset.interval[1] - delay), notes)
 
 
 def _listed(codes: int | list[int]) -> list[int]:

@@ -9,8 +9,15 @@ _OLD = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 _PREFIX = re.compile(r"^EEG[\s:_.-]*", re.IGNORECASE)
 _REFERENCE = re.compile(r"\s*[-_:/]\s*(REF|LE|RE|AR|AVG?|CAR|CPZREF|[AM][12]|A1A2)$", re.IGNORECASE)
 _EOG = re.compile(r"EOG|^(LOC|ROC|[HV]EO[LRUG]?)\b", re.IGNORECASE)
+_MARKER = re.compile(
+    r"^(EEG\.)?(STI|STATUS|TRIG|MARK|MRK|EVENT|LABEL|CLASS|CUE|ELEMENTS)|(TARGET|STIMULUS)_?CODE",
+    re.IGNORECASE,
+)
 _OTHER = re.compile(
-    r"ECG|EKG|EMG|EXG|GSR|^(EDA|RESP|PPG|TEMP|STI|STATUS|TRIG|MARKER|EVENT|ACC|GYR|PHOTIC)",
+    r"ECG|EKG|EMG|EXG|GSR|SP?A?O2|AUX|COUNT|BATTERY|QUALITY|IMPEDANCE|INTERPOL|RAW_?CQ"
+    r"|^(EDA|RESP|PPG|PLET|PULSE|TEMP|ACC|GYR|MAG|PHOTIC|ERG|TIME|ORIGINALTIME|SYNC|INDEX|EPOCH"
+    r"|SAMPL|PACKET|OTHER|ANALOG|DIGITAL|VALIDATION|HSI|(CQ|EQ|POW|MOT|PM)[._]"
+    r"|(DELTA|THETA|ALPHA|BETA|GAMMA)_)",
     re.IGNORECASE,
 )
 
@@ -30,4 +37,10 @@ def channel_type(name: str, declared: str) -> str:
     """ "eeg", "eog" or "other". Many formats declare every channel as EEG, so the name counts."""
     if declared == "eog" or _EOG.search(name):
         return "eog"
-    return "eeg" if declared == "eeg" and not _OTHER.search(name) else "other"
+    other = _OTHER.search(name) or is_marker_name(name)
+    return "eeg" if declared == "eeg" and not other else "other"
+
+
+def is_marker_name(name: str) -> bool:
+    """Whether a channel of this name usually holds event codes."""
+    return bool(_MARKER.search(name)) and "index" not in name.lower()

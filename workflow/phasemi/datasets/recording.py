@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 import mne
@@ -37,6 +37,7 @@ class Segment:
     cues: tuple[Cue, ...] = ()
     rest: bool = False
     origin: str = ""  # the file that it came from, for messages
+    gap: bool = False  # zeros in place of what is missing or bad
 
 
 @dataclass
@@ -51,6 +52,8 @@ class Recording:
     segments: list[Segment]
     task_seconds: float  # how long the task lasts after a cue
     notes: list[str] = field(default_factory=list)
+    lost: dict[str, int] = field(default_factory=dict)  # cues that gave no trial, by the reason
+    ignored: dict[str, int] = field(default_factory=dict)  # events without a class, by their code
 
     @classmethod
     def join(
@@ -67,7 +70,8 @@ class Recording:
         flat = np.zeros(len(names), bool)
         for data, segment in pieces:
             require_finite(data, names, segment.origin)
-            flat |= np.ptp(data, axis=1) == 0
+            if not segment.gap:
+                flat |= np.ptp(data, axis=1) == 0
         dropped = [name for name, is_flat in zip(names, flat, strict=True) if is_flat]
         kept = [name for name in names if name not in dropped]
         if len(set(kept) - set(eog)) < 2:
@@ -111,13 +115,19 @@ class Recording:
                 "sfreq": self.sfreq,
                 "task_seconds": self.task_seconds,
                 "notes": self.notes,
+                "lost": self.lost,
+                "ignored": self.ignored,
             }
         )
         marks = [(at.start + cue.sample, cue.label) for at, s in self.spans() for cue in s.cues]
         marks += [(at.start, "EDGE boundary") for at, _ in self.spans()[1:]]
-        raw = mne.io.RawArray(self.data, info, verbose="error")
         onsets = [sample / self.sfreq for sample, _ in marks]
-        return raw.set_annotations(mne.Annotations(onsets, 0, [label for _, label in marks]))
+        annotations = mne.Annotations(onsets, 0, [label for _, label in marks])
+        for at, segment in self.spans():
+            if segment.gap:
+                annotations.append(at.start / self.sfreq, segment.samples / self.sfreq, "BAD_gap")
+        raw = mne.io.RawArray(self.data, info, verbose="error")
+        return raw.set_annotations(annotations, verbose="error")
 
     def save(self, path: str | Path, compact: bool = False) -> None:
         """With `compact`, in 16 bits, unless an outlier would make their steps too coarse."""
@@ -150,6 +160,8 @@ class Recording:
             segments,
             stored["task_seconds"],
             stored["notes"],
+            stored.get("lost", {}),
+            stored.get("ignored", {}),
         )
 
 
@@ -158,9 +170,8 @@ def require_finite(data: np.ndarray, names: Sequence[str], origin: str) -> None:
     broken = [name for name, row in zip(names, data, strict=True) if not np.isfinite(row).all()]
     if broken:
         raise PhasemiError(
-            f"{origin}: non-finite samples (NaN or infinity) in {listing(broken)}. Repair the "
-            "file, list the channel under `bad_channels` (own recordings), or list the subject "
-            "under `exclude`."
+            f"{origin}: non-finite samples (NaN or infinity) in {listing(broken)}. Replace the "
+            "file, or list the subject under `exclude`."
         )
 
 
@@ -170,6 +181,9 @@ def resample(
     """A segment at another rate, with its cues moved to match."""
     if sfreq == target:
         return data, segment
+    if segment.gap:
+        samples = max(1, round(segment.samples * target / sfreq))
+        return np.zeros((len(data), samples)), replace(segment, samples=samples)
     data = mne.filter.resample(np.asarray(data, float), target, sfreq, npad="auto", verbose="error")
     cues = tuple(
         Cue(min(round(cue.sample * target / sfreq), data.shape[1] - 1), cue.label, cue.flagged)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasemi import channels
+from phasemi.datasets import confounds
 
 if TYPE_CHECKING:
     from phasemi.choices import ChannelSet
@@ -37,16 +38,26 @@ class Description:
     runs_of: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     #: The factors by which it may be decimated. Each cue must stay on a sample.
     decimations: tuple[int, ...] = ()
+    #: The labels of each file's trials, in time; empty where that is unknown.
+    order: tuple[tuple[str, ...], ...] = ()
     has_rest: bool = False
     sessions: int = 1
     runs: int = 1
     notes: tuple[str, ...] = ()
+    lost: Mapping[str, int] = field(default_factory=dict)  # as in `Recording`
+    ignored: Mapping[str, int] = field(default_factory=dict)
     origin: str = ""  # where the subject is listed, for messages; empty if the counts are nominal
 
     def in_different_runs(self, labels: Sequence[str]) -> bool:
         """Whether two of these classes never share a run, so that the run gives the class away."""
         runs = [set(self.runs_of[label]) for label in labels if label in self.runs_of]
         return any(not first & second for first, second in combinations(runs, 2))
+
+    def confound(self, labels: Sequence[str]) -> str | None:
+        """What gives these classes away, other than the task."""
+        if self.in_different_runs(labels):
+            return confounds.RUNS
+        return confounds.confound(self.order, labels)
 
     def decimation(self, highest: float) -> int:
         """The largest factor that keeps the frequencies up to `highest`."""
@@ -112,7 +123,7 @@ class Source(ABC):
     simulated = False
 
     def check(self, subjects: Collection[str]) -> None:  # noqa: B027
-        """Refuse what is wrong with these subjects as a whole."""
+        """Refuse what is wrong with these subjects, before any is described."""
 
     def own_files(self) -> list[Path]:
         """Every file of the user's that it lists."""

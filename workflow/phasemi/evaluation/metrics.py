@@ -9,6 +9,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from phasemi.datasets.confounds import RUNS
+
 Z95 = 1.959963984540054
 #: In a cross-validation, each trial is tested by the others and helps to test them. That up to
 #: doubles the variance of the accuracy, so an interval counts each trial as half a one.
@@ -42,13 +44,15 @@ def metrics(labels: np.ndarray, predicted: np.ndarray) -> dict[str, float]:
     }
 
 
-def caveat(predictions: pd.DataFrame) -> str:
-    """What a reader of these predictions' score must know."""
+def caveat(predictions: pd.DataFrame, confound: str | None = None) -> str:
+    """What a reader of these predictions' score must know. `confound` is known beforehand."""
     notes = []
     runs = predictions["session"] + "/" + predictions["run"]
     by_class = [set(own) for _, own in runs.groupby(predictions["label"].to_numpy())]
     if any(not first & second for first, second in combinations(by_class, 2)):
-        notes.append("classes come from different runs")
+        notes.append(RUNS)
+    elif confound:
+        notes.append(confound)
     if "window" in predictions and predictions["window"].notna().any():
         notes.append("split by window, our guess at the paper's protocol")
     return "; ".join(notes)

@@ -1,5 +1,6 @@
 """Put the whole plan together."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from phasemi import versions
 from phasemi.config.budgets import budget_settings
 from phasemi.config.schema import Config
 from phasemi.datasets.catalog import Catalog
+from phasemi.errors import listing
 from phasemi.planning.cohort import Cohort
 from phasemi.planning.plan import Plan
 from phasemi.planning.study import Results, Study
@@ -22,6 +24,7 @@ from phasemi.report.summary import SummaryTable
 from phasemi.stages.base import Output, Place
 from phasemi.stages.score import Collect
 from phasemi.stages.train import Train
+from phasemi.tasks import is_executed
 
 
 def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -> Plan:
@@ -69,8 +72,28 @@ def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -
         results=place.results,
         cohorts=cohorts,
         outputs=outputs,
-        warnings=[f"`recordings.{name}` is not used: add {name} to `datasets`." for name in unused],
+        warnings=[
+            *(f"`recordings.{name}` is not used: add {name} to `datasets`." for name in unused),
+            *_confound_warnings(cohorts),
+        ],
     )
+
+
+def _confound_warnings(cohorts: Sequence[Cohort]) -> list[str]:
+    """For users' own data. Imagined and executed trials never share a run, so the report's caveat
+    will do for those."""
+    subjects: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
+    for cohort in cohorts:
+        for case in cohort.cases:
+            why = case.facts.confound(case.task.labels)
+            if why and case.facts.origin and not any(map(is_executed, case.task.labels)):
+                subjects[cohort.dataset, case.task.name, why][case.subject] = None
+    return [
+        f"In task {task} of {dataset}, the {why} for subject {listing(own, 8)}. A decoder can tell "
+        "those apart without reading the task, so a high score proves nothing. Mix the classes "
+        "within each run, and compare the `precue` control."
+        for (dataset, task, why), own in subjects.items()
+    ]
 
 
 def results_folder(config: Config) -> str:

@@ -76,10 +76,11 @@ class Cohort(Generic[SettingsT, ModelT]):
         chosen = catalog.subjects(dataset, asked or study.subjects.get(dataset, ["all"]))
         excluded = catalog.subjects(dataset, config.exclude.get(dataset, []))
         self.excluded = [subject for subject in chosen if subject in excluded]
-        self.facts = {s: self.source.describe(s) for s in chosen if s not in excluded}
-        if not self.facts:
+        included = [subject for subject in chosen if subject not in excluded]
+        if not included:
             raise PhasemiError(f"`exclude` leaves no subject of {dataset}. Shorten that list.")
-        self.source.check(self.facts)
+        self.source.check(included)
+        self.facts = {subject: self.source.describe(subject) for subject in included}
 
         self.models: list[ModelT] = study.chosen_models(config)
         self.main: ModelT = study.models[0] if study.models[0] in self.models else self.models[0]

@@ -36,9 +36,10 @@ def scored(
             study=cohort.study.name,
             budget=cohort.config.budget,
             simulated=cohort.source.simulated,
+            confounds=_confounds(cohort, [subject]),
             best_repeat=best_of,
         )
-        for own in by_subject.values()
+        for subject, own in by_subject.items()
     ]
     if across := _across_subjects(cohort, transfers):
         parts.append(
@@ -47,9 +48,18 @@ def scored(
                 study=cohort.study.name,
                 budget=cohort.config.budget,
                 simulated=cohort.source.simulated,
+                confounds=_confounds(cohort, list(by_subject)),
             )
         )
     return CohortScores(scores=tuple(parts))
+
+
+def _confounds(cohort: Cohort, subjects: Sequence[str]) -> dict[str, dict[str, str]]:
+    found: dict[str, dict[str, str]] = defaultdict(dict)
+    for case in cohort.cases:
+        if case.subject in subjects and (why := case.facts.confound(case.task.labels)):
+            found[case.subject][case.task.name] = why
+    return dict(found)
 
 
 def _random_folds(decoding: Decoding) -> bool:

@@ -18,9 +18,11 @@ def before_cues(recording: Recording, seconds: float, guard: float) -> Recording
     length, gap = round(seconds * recording.sfreq), round(guard * recording.sfreq)
     pieces, segments = [], []
     for span, segment in recording.spans():
+        taken = 0  # no signal may sit in two trials
         for cue in segment.cues:
             stop = cue.sample - gap
-            if stop >= length:
+            if stop - length >= taken:
+                taken = stop
                 pieces.append(recording.data[:, span][:, stop - length : stop])
                 segments.append(
                     replace(segment, samples=length, cues=(replace(cue, sample=length),))

@@ -69,15 +69,21 @@ def cut_trials(
     sfreq, notes = recording.sfreq, list(recording.notes)
     offset, length = round(window[0] * sfreq), round((window[1] - window[0]) * sfreq)
     pad = round(margin * sfreq)
-    cued = [(span, segment, cue) for span, segment in recording.spans() for cue in segment.cues]
-    dropped: Counter[str] = Counter()
-    cuts = []
+    cued = [
+        (span, segment, cue)
+        for span, segment in recording.spans()
+        for cue in sorted(segment.cues, key=lambda cue: cue.sample)
+    ]
+    dropped = Counter(recording.lost)
+    cuts: list[_Cut] = []
     for number, (span, segment, cue) in enumerate(cued):
         first = cue.sample + offset
         if first < 0 or first + length > segment.samples:
             dropped["cut off by the end of a run"] += 1
         elif reject is not None and cue.flagged:
             dropped["flagged by the dataset"] += 1
+        elif cuts and cuts[-1].span == span and first < cuts[-1].first + length:
+            dropped["overlapping the trial before it"] += 1  # no signal may sit in two trials
         else:
             cuts.append(_Cut(span, segment, first, cue.label, number))
     if not cuts:
@@ -90,7 +96,12 @@ def cut_trials(
         bad = outliers(np.stack([_extract(recording, c, length, 0)[eeg] for c in cuts]), reject)
         dropped["amplitude outlier"] = int(bad.sum())
         cuts = [cut for cut, is_bad in zip(cuts, bad, strict=True) if not is_bad]
-    quality: dict[str, object] = {"trials": len(cued), "kept": len(cuts), "dropped": dict(+dropped)}
+    quality: dict[str, object] = {
+        "trials": len(cued) + sum(recording.lost.values()),
+        "kept": len(cuts),
+        "dropped": dict(+dropped),
+        "ignored": recording.ignored,
+    }
 
     if rest_segments:
         starts = list(_rest_starts(recording, length))[:rest_segments]

@@ -330,8 +330,8 @@ def _beside(
     if columns["shuffled, published"] > chance + 2 * MARGIN:
         score = columns["shuffled, published"]
         caveats.append(f"Under the published protocol, shuffled labels score {score:.1f}.")
-    if any(scores.caveat(task, model) for task in tasks):
+    if found := [caveat for task in tasks if (caveat := scores.caveat(task, model))]:
         columns["new runs"] = held_out = mean("cross_run")
         then = "" if isnan(held_out) else f"; with whole runs held out it scores {held_out:.1f}"
-        caveats.append(f"The classes come from different runs, which a decoder may read{then}.")
+        caveats.append(f"The {found[0]}, which a decoder may read{then}.")
     return columns, caveats

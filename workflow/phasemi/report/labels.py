@@ -12,8 +12,9 @@ _TASKS = {
     "all_classes": "All classes",
 }
 DIFFERENT_RUNS = (
-    "Where classes come from different runs, a decoder may tell the runs apart rather than the "
-    "tasks; 'new runs' holds whole runs out, and the precue control shows what the run alone gives."
+    "Where classes come from different runs, files or blocks, a decoder may tell those apart "
+    "rather than the tasks; 'new runs' holds whole runs out, and the precue control shows what "
+    "the run alone gives."
 )
 #: A network's two ways to split its folds.
 SPLITS = {"published": "split by window (our guess)", "strict": "split by trial (strict)"}

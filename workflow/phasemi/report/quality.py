@@ -32,6 +32,7 @@ class QualityTable(TableStage):
         for entries in alike.values():
             trials = entries[0].trials
             record = trials.quality()
+            ignored = record["ignored"]
             rows.append(
                 {
                     "subject": trials.subject,
@@ -40,6 +41,7 @@ class QualityTable(TableStage):
                     "kept": record["kept"],
                     "dropped": "; ".join(f"{n} {why}" for why, n in record["dropped"].items()),
                     "notes": " ".join(record["notes"]),
+                    "ignored codes": "; ".join(f"{c} ({n})" for c, n in ignored.items()) or None,
                 }
             )
         rows.sort(key=lambda row: subjects.index(str(row["subject"])))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -38,6 +38,8 @@ class _Scoring(Stage):
     study: str
     budget: str
     simulated: bool
+    #: By subject and task: what gives its classes away, as far as planning knows.
+    confounds: dict[str, dict[str, str]] = field(default_factory=dict, hash=False)
     best_repeat: bool = False  # under `published`, in place of the repeats' mean
 
     @property
@@ -85,7 +87,8 @@ class _Scoring(Stage):
             row |= dict(zip(keys, key, strict=True))
             row |= {"budget": self.budget, "simulated": self.simulated}
             row |= score(table, best_repeat=self.best_repeat and row["protocol"] == "published")
-            row |= {"p_value": p_values.get(tuple(key)), "caveat": caveat(table)}
+            known = self.confounds.get(str(subject), {}).get(key[0])
+            row |= {"p_value": p_values.get(tuple(key)), "caveat": caveat(table, known)}
             rows.append(row | mean_costs.loc[tuple(key)].to_dict())
         return rows
 

@@ -1,205 +1,237 @@
-"""Read one of a user's files, and refuse it if it is broken or ambiguous."""
+"""From one of a user's files to pieces of EEG with their cues, or to a message."""
 
-import warnings
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import ChainMap, Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
-import mne
 import numpy as np
 
-from phasemi.datasets.assembly import Piece, assemble, scalp_channels
-from phasemi.datasets.own import events as event_codes
+from phasemi.datasets.assembly import Piece, assemble
+from phasemi.datasets.names import is_marker_name
+from phasemi.datasets.own import events, formats, overlap, sensors, stretches, triggers, units
+from phasemi.datasets.own.copies import Trace
+from phasemi.datasets.own.event_tables import from_table
 from phasemi.datasets.own.listing import Entry
 from phasemi.datasets.own.reader import Options
-from phasemi.datasets.recording import Cue, Recording, Segment, require_finite
-from phasemi.errors import PhasemiError, unknown
+from phasemi.datasets.own.stored import Events, FileError, Mark, Stored
+from phasemi.datasets.recording import Cue, Recording, Segment
+from phasemi.errors import unknown
 from phasemi.tasks import executed
 
-MOST_SAMPLES = 2_000_000_000  # channels × samples; 128 channels at 1 kHz for over four hours
-MOST_FILE_BYTES = 16_000_000_000
-_UNITS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
-#: MNE reads a cut-off file as far as it goes, and only warns.
-_CUT_OFF = ("does not match the file size", "outside data range", "Invalid tag")
 
-
-@dataclass
+@dataclass(kw_only=True)
 class Loaded:
     pieces: list[Piece]
+    everything: list[Piece]  # also the epochs that hold no trial
     codes: dict[str, int]  # every code in the file, with its count
+    ignored: dict[str, int]  # those without a class, where the cues were taken from
+    lost: dict[str, int]  # cues that give no trial, by the reason
     span: tuple[float, float] | None  # seconds around the cue, if the file is epoched
+    gap: float | None  # the fewest seconds from one cue to the next, but for rare ones
     notes: list[str]
     stored_names: list[str]
+    guessed: dict[str, object]
 
-
-def _open(entry: Entry) -> Any:
-    """Raw or Epochs, with the data still on disk where the format allows."""
-    path = Path(entry.path)
-    if entry.bids:
-        import mne_bids
-
-        return mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(path, check=False))
-    if path.name.lower().endswith((".fif", ".fif.gz")) and mne.what(path) == "epochs":
-        return mne.read_epochs(path, preload=False)
-    try:
-        return mne.io.read_raw(path)
-    except TypeError:  # how MNE refuses an epoched EEGLAB file
-        return mne.read_epochs_eeglab(path)
-
-
-def _read(entry: Entry, origin: str) -> Any:
-    if max(file.stat().st_size for file in entry.files()) > MOST_FILE_BYTES:
-        raise PhasemiError(f"{origin}: over the limit of {MOST_FILE_BYTES / 1e9:g} GB. Split it.")
-    fix = "Copy or export the file again, or remove it from the list."
-    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
-        warnings.simplefilter("always")
-        try:
-            signals = _open(entry)
-            length = getattr(signals, "n_times", None) or len(signals) * len(signals.times)
-            if int(length) * len(signals.ch_names) > MOST_SAMPLES:
-                raise PhasemiError(
-                    f"{origin}: over the limit of {MOST_SAMPLES:,} samples. Split it."
-                )
-            signals.load_data()
-        except PhasemiError:
-            raise
-        except Exception as error:
-            raise PhasemiError(
-                f"{origin}: unreadable, perhaps truncated ({error}). {fix}"
-            ) from error
-    for text in (str(warning.message) for warning in caught):
-        if any(sign in text for sign in _CUT_OFF) and not _length_unstated(entry.path):
-            raise PhasemiError(f"{origin}: the file is truncated ({text.rstrip('.')}). {fix}")
-    return signals
-
-
-def _length_unstated(path: str) -> bool:
-    """EDF and BDF let a recorder leave the number of records at -1."""
-    with Path(path).open("rb") as file:
-        return path.lower().endswith((".edf", ".bdf")) and file.read(244)[236:].strip() == b"-1"
-
-
-def _scale(data: np.ndarray, unit: str, origin: str) -> float:
-    """To volts. From one sample to the next, EEG changes by 0.01 to 500 µV."""
-    if unit != "auto":
-        return _UNITS[unit]
-    changes = np.diff(data).std(axis=-1)
-    change = np.median(changes[changes > 0]) if changes.any() else 1e-6
-    if 1e-8 <= change <= 5e-4:
-        return 1.0
-    if 0.1 <= change <= 500:
-        return 1e-6
-    raise PhasemiError(
-        f"{origin}: samples change by about {change:.2g} V, which fits EEG in neither V nor µV. "
-        "Set `unit` to V, mV or uV."
-    )
+    def trace(self) -> Trace:
+        first = self.everything[0]
+        eeg = [row for row, name in enumerate(first.names) if name not in first.eog]
+        signals = [piece.data[eeg] for piece in self.everything if not piece.segment.gap]
+        return Trace.of(signals, [first.names[row] for row in eeg], first.sfreq)
 
 
 def load(entry: Entry, options: Options) -> Loaded:
-    origin = f"{entry.where}: {entry.path}"
-    signals = _read(entry, origin)
-    sfreq, epoched = float(signals.info["sfreq"]), isinstance(signals, mne.BaseEpochs)
-    stim = options.stim_channel
-    if stim and stim not in signals.ch_names and not epoched:
-        raise PhasemiError(f"{origin}: {unknown('stim_channel', stim, signals.ch_names)}")
-    dropped = [*options.bad_channels, stim] if stim else options.bad_channels
-    rows, names, eog = scalp_channels(signals.info, origin, options.rename, dropped)
-    data = signals.get_data(rows)
-    require_finite(np.moveaxis(data, -2, 0), names, origin)
-    eeg = [row for row, name in enumerate(names) if name not in eog]
-    scale = _scale(data[..., eeg, :200_000], options.unit, origin)
+    try:
+        return _load(entry, options)
+    except FileError as error:
+        error.args = (f"{entry.where}: {entry.path}: {error}",)
+        raise
+
+
+def _load(entry: Entry, options: Options) -> Loaded:
+    stored = formats.read(entry, options)
+    stored.names = sensors.name_channels(stored, options.channels)
+    stored.events += _marker_channels(stored, options.stim_channel)
+    chosen = sensors.choose(stored, options)
+    data = stored.data[:, chosen.rows]
+    eeg = [row for row, name in enumerate(chosen.names) if name not in chosen.eog]
+    scale, unit_notes = units.to_volts(data[:, eeg], stored.sfreq, options.unit)
     data *= scale
-    notes = []
-    if scale != 1 and options.unit == "auto":
-        notes.append(f"{Path(entry.path).name} holds µV stored as V, and is rescaled.")
 
-    if epoched and entry.events:
-        raise PhasemiError(f"{origin}: an epoched file has its own events. Clear the events cell.")
-    classes = options.events or {name: name for name in event_codes.SELF_NAMED}
-    with mne.use_log_level("error"):
-        if entry.events:
-            sources = event_codes.from_table(Path(entry.events), sfreq, data.shape[-1])
-        else:
-            sources = (
-                event_codes.from_epochs(signals, classes)
-                if epoched
-                else event_codes.from_raw(signals, stim)
-            )
-    rest = entry.kind == "rest"
-    labels: dict[int, str] = {}
-    for at, code in [] if rest else sorted(event_codes.best(sources, classes)):
-        if key := event_codes.matching_key(code, classes):
-            label = executed(classes[key]) if entry.kind == "movement" else classes[key]
-            if labels.setdefault(at, label) != label:
-                place = f"epoch {at + 1}" if epoched else f"the moment {at / sfreq:g} s"
-                raise PhasemiError(
-                    f"{origin}: {place} is marked as both {labels[at]} and {label}. Map only the "
-                    "cues in `events`, or correct the file's events."
-                )
-    codes = {code: n for marks in sources for code, n in event_codes.count(marks).items()}
+    # A table takes the place of the file's own cues, but what people marked as bad still holds.
+    table = entry.events and from_table(Path(entry.events), stored, options.cue, entry.bids)
+    sources = table or stored.events
+    classes = _classes(entry, options)
+    marks = events.best(sources, classes)
+    cues = events.labelled(marks, classes, stored)
+    remarks = _without_class([*stored.events, *(table or ())], classes)
+    parts = [
+        stretches.split(epoch, stored.sfreq, stored.breaks, remarks.get(number, []))
+        for number, epoch in enumerate(data)
+    ]
+    lost, gap = _lost(cues, stored, data, parts, remarks, options.task_seconds)
+    cues = [cue for cue in cues if cue not in lost]
 
-    def piece(signal: np.ndarray, cues: Sequence[Cue]) -> Piece:
-        segment = Segment(signal.shape[1], entry.session, entry.run, tuple(cues), rest, origin)
-        return Piece(signal, segment, sfreq, names, eog)
-
-    if not epoched:
-        return Loaded(
-            [piece(data, [Cue(*cue) for cue in labels.items()])],
-            codes,
-            None,
-            notes,
-            signals.ch_names,
-        )
-    cue = round(-signals.tmin * sfreq)
-    pieces = [piece(data[n], [Cue(cue, label)]) for n, label in labels.items()]
-    span = (float(signals.tmin), float(signals.tmax) + 1 / sfreq)
+    pieces, everything = [], []
+    for number, epoch in enumerate(data):
+        own = [cue for cue in cues if cue.epoch == number]
+        for signal, segment in _segments(epoch, parts[number], own, entry):
+            piece = Piece(signal, segment, stored.sfreq, chosen.names, chosen.eog, chosen.positions)
+            everything.append(piece)
+            if own or stored.zero is None or entry.kind == "rest":
+                pieces.append(piece)
+    counted = events.count(marks).items() if classes else ()
     return Loaded(
-        [piece(epoch, []) for epoch in data] if rest else pieces,
-        codes,
-        span,
-        notes,
-        signals.ch_names,
+        pieces=pieces,
+        everything=everything,
+        codes=_all_codes(sources),
+        ignored={code: n for code, n in counted if events.matching_key(code, classes) is None},
+        lost=dict(Counter(lost.values())),
+        span=_span(cues, stored, gap),
+        gap=gap,
+        notes=[
+            *stored.notes,
+            *chosen.notes,
+            *unit_notes,
+            *_break_notes(parts, stored),
+            *_pace_notes(gap),
+        ],
+        stored_names=stored.names,
+        guessed=stored.guessed,
     )
 
 
-def inspect(entry: Entry, options: Options) -> dict[str, Any]:
-    """What planning needs to know of a file, as JSON."""
-    loaded = load(entry, options)
-    facts = {name: value for name, value in vars(loaded).items() if name != "pieces"}
-    if not loaded.pieces:
-        return facts | {"counts": {}}
-    first = loaded.pieces[0]
-    flat = np.any([np.ptp(piece.data, axis=1) == 0 for piece in loaded.pieces], axis=0)
-    names = [name for name, is_flat in zip(first.names, flat, strict=True) if not is_flat]
-    cues = [cue.sample for cue in first.segment.cues]
-    gaps = np.diff(cues) / first.sfreq
-    return facts | {
-        "names": names,
-        "all_names": first.names,
-        "eog": first.eog,
-        "sfreq": first.sfreq,
-        "seconds": sum(piece.segment.samples for piece in loaded.pieces) / first.sfreq,
-        "counts": Counter(cue.label for piece in loaded.pieces for cue in piece.segment.cues),
-        "gap": float(np.median(gaps)) if gaps.size else None,
-        "lead": float(np.median(cues)) / first.sfreq if cues else None,  # seconds before a cue
-        "sketch": _sketch(first, names),
-    }
+def _classes(entry: Entry, options: Options) -> dict[str, str]:
+    """Label by code."""
+    if entry.kind == "rest":
+        return {}
+    classes = options.events or {name: name for name in events.SELF_NAMED}
+    if entry.kind == "movement":
+        return {code: executed(label) for code, label in classes.items()}
+    return classes
 
 
-def _sketch(piece: Piece, names: Sequence[str]) -> list[float]:
-    """A unit vector that copies of a recording share, in any format, unit or channel order."""
-    rows = [piece.names.index(name) for name in names]
-    middle = piece.data[rows, piece.data.shape[1] // 2 :][:, :257]
-    steps = np.abs(np.diff(middle)).sum(axis=0)
-    steps -= steps.mean()
-    steps = np.pad(steps, (0, 256 - len(steps)))
-    return (steps / (np.linalg.norm(steps) or 1)).round(4).tolist()
+def _marker_channels(stored: Stored, named: str | None) -> list[Events]:
+    """From the channel that the user names, or else from each that is declared or named so."""
+    if stored.zero is not None:
+        return []
+    if named and named not in (*stored.names, *stored.marker_names):
+        raise FileError(str(unknown("stim_channel", named, stored.names)))
+    found = []
+    for name, kind, values in zip(stored.names, stored.types, stored.data[0], strict=True):
+        if name == named or (not named and (kind == "stim" or is_marker_name(name))):
+            found += triggers.from_channel(values, stored.sfreq)
+    return found
+
+
+def _all_codes(sources: Sequence[Events]) -> dict[str, int]:
+    """With the count in the first place that has each."""
+    return dict(ChainMap(*(events.count(source.marks) for source in sources)))
+
+
+def _without_class(sources: Sequence[Events], classes: Mapping[str, str]) -> dict[int, list[Mark]]:
+    """By epoch: the marks that may say that signal is bad."""
+    found: dict[int, list[Mark]] = {}
+    for mark in {mark for source in sources for mark in source.marks}:
+        telling = events.is_bad(mark) or events.is_break(mark) or mark.code == events.REJECTED
+        if telling and events.matching_key(mark.code, classes) is None:
+            found.setdefault(mark.epoch, []).append(mark)
+    return found
+
+
+def _lost(
+    cues: Sequence[Mark],
+    stored: Stored,
+    data: np.ndarray,
+    parts: Sequence[Sequence[stretches.Stretch]],
+    remarks: Mapping[int, Sequence[Mark]],
+    task_seconds: float,
+) -> tuple[dict[Mark, str], float | None]:
+    """The cues that give no trial, with the reason; and the `gap` between the others."""
+    sfreq = stored.sfreq
+    if stored.zero is None:
+        lost = {
+            cue: "outside the recorded signal"
+            for cue in cues
+            if not 0 <= cue.sample < data.shape[-1]
+        }
+        lost |= overlap.repeats([cue for cue in cues if cue not in lost], sfreq, task_seconds)
+        gaps = [b.sample - a.sample for a, b in pairwise(cue for cue in cues if cue not in lost)]
+        usual = [gap for gap in gaps if gap >= 0.7 * np.median(gaps)]
+        gap = min(usual) / sfreq if usual else None
+    else:
+        sharing, gap = overlap.shared(cues, data, sfreq)
+        lost = dict.fromkeys(sharing, "sharing its signal with another epoch")
+
+    left = [cue for cue in cues if cue not in lost]
+    marked = [mark for own in remarks.values() for mark in own]
+    lost |= dict.fromkeys(events.rejected(left, marked, sfreq), "flagged as rejected by code 1023")
+    samples = round(min(task_seconds, gap or task_seconds) * sfreq)
+    for cue in left:
+        if cue not in lost and (why := stretches.why_lost(cue.sample, samples, parts[cue.epoch])):
+            lost[cue] = why
+    return lost, gap
+
+
+def _segments(
+    epoch: np.ndarray, parts: Sequence[stretches.Stretch], cues: Sequence[Mark], entry: Entry
+) -> list[tuple[np.ndarray, Segment]]:
+    """What is not signal stays as zeros, so that samples keep their numbers."""
+    segments = []
+    for part in parts:
+        start = part.start if part.start else -np.inf  # an epoch may start after its cue
+        own = [cue for cue in cues if start <= cue.sample < part.stop]
+        signal = epoch[:, part.start : part.stop]
+        segment = Segment(
+            samples=signal.shape[1],
+            session=entry.session,
+            run=entry.run,
+            cues=tuple(Cue(cue.sample - part.start, cue.code) for cue in own),
+            rest=entry.kind == "rest" and not part.fault,
+            origin=f"{entry.where}: {entry.path}",
+            gap=bool(part.fault),
+        )
+        segments.append((np.zeros_like(signal) if part.fault else signal, segment))
+    return segments
+
+
+def _span(cues: Sequence[Mark], stored: Stored, gap: float | None) -> tuple[float, float] | None:
+    """What nine in ten epochs hold around their cue, up to the next cue if epochs overlap."""
+    if stored.zero is None or not cues:
+        return None
+    samples = [cue.sample for cue in cues]
+    lead = np.percentile(samples, 10, method="higher")
+    tail = stored.data.shape[-1] - np.percentile(samples, 90, method="lower")
+    return -float(lead) / stored.sfreq, min(float(tail) / stored.sfreq, gap or np.inf)
+
+
+def _break_notes(parts: Sequence[Sequence[stretches.Stretch]], stored: Stored) -> list[str]:
+    if stored.zero is not None:
+        return []
+    (own,) = parts
+    inner = own[1 if own[0].fault else 0 : -1 if own[-1].fault else None]
+    causes = {part.fault for part in inner if part.fault}
+    if any(not one.fault and not other.fault for one, other in pairwise(inner)):
+        causes.add("a pause or a boundary")
+    return [f"There is a break, which no filter crosses, at {cause}." for cause in sorted(causes)]
+
+
+def _pace_notes(gap: float | None) -> list[str]:
+    if gap is None or gap >= overlap.USUAL_REACH:
+        return []
+    return [
+        f"Cues come {gap:.1f} s apart. A study with a longer `window` reads into the next trial, "
+        "and drops those that would overlap."
+    ]
 
 
 def read(entries: Sequence[Entry], options: Options, task_seconds: float) -> Recording:
     loaded = [load(entry, options) for entry in entries]
     pieces = [piece for file in loaded for piece in file.pieces]
-    notes = [note for file in loaded for note in file.notes]
-    return assemble(pieces, task_seconds, notes, options.montage)
+    notes = list(dict.fromkeys(note for file in loaded for note in file.notes))
+    return replace(
+        assemble(pieces, task_seconds, notes),
+        lost=dict(sum((Counter(file.lost) for file in loaded), Counter())),
+        ignored=dict(sum((Counter(file.ignored) for file in loaded), Counter())),
+    )

@@ -3,14 +3,21 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from phasemi.datasets.own.companions import entities, files_of, sidecar
 from phasemi.datasets.own.tables import read_table
-from phasemi.errors import PhasemiError, listing, unknown
+from phasemi.errors import PhasemiError, unknown
 
-FORMATS = (".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif", ".fif.gz")
+TEXT, ARRAYS = (".csv", ".tsv", ".txt"), (".mat", ".npz", ".npy")
+#: What `init` and BIDS look for. A sheet may also list anything else that MNE opens.
+FORMATS = (
+    ".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif", ".fif.gz", ".xdf", ".xdfz", ".cnt", ".mff",
+    ".cdt", ".nedf", *TEXT, *ARRAYS,
+)  # fmt: skip
+_NO_RECORDING = {".vmrk": ".vhdr", ".fdt": ".set"}
 KINDS = ("imagery", "movement", "rest")
 _EVENT_COLUMNS = ("events", "events_file", "event_file", "events_path")
 
@@ -25,38 +32,22 @@ class Entry:
     where: str  # for messages
     events: str | None = None
     bids: bool = False
+    task: str = ""  # in BIDS
+    problem: str = ""  # with its row, which matters only if its subject is run
 
     def files(self) -> list[Path]:
         """The recording, the files that hold the rest of it, and its events."""
-        path = Path(self.path)
-        beside = [path.with_suffix(".fdt")] if path.suffix == ".set" else []
-        if path.suffix.lower() == ".vhdr":
-            header = path.read_text(encoding="utf-8", errors="replace")
-            names = re.findall(r"^(?:Data|Marker)File=(.*?)\s*$", header, re.MULTILINE)
-            beside = [path.parent / name for name in names]
-        if path.suffix == ".fif":
-            beside = _fif_parts(path)
-        if self.bids:
-            stem = path.name.rpartition("_")[0]
-            beside += [path.with_name(f"{stem}_{part}.tsv") for part in ("events", "channels")]
-        if self.events:
-            beside.append(Path(self.events))
-        return [path] + [file for file in beside if file.is_file()]
-
-
-def _fif_parts(first: Path) -> list[Path]:
-    """MNE continues a large `x_raw.fif` in `x_raw-1.fif`, `x_raw-2.fif` and so on."""
-    parts: list[Path] = []
-    while (part := first.with_name(f"{first.stem}-{len(parts) + 1}.fif")).is_file():
-        parts.append(part)
-    return parts
+        events = [Path(self.events)] if self.events else []
+        return [*files_of(Path(self.path), self.bids), *events]
 
 
 def _locate(text: str, folder: Path, where: str) -> str:
     """A path from a sheet, which may come from Windows, or spell its accents in another way."""
     name = text.strip("\"'").replace("\\", "/")
     for form in (name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD"))):  # type: ignore[arg-type]
-        if (path := folder / Path(form).expanduser()).is_file():
+        if (path := folder / Path(form).expanduser()).is_file() or (
+            path.suffix == ".mff" and path.is_dir()
+        ):
             return str(path)
     if re.match(r"[A-Za-z]:/|//", name):
         # A path on a Windows drive: the longest tail of it that exists beside the sheet.
@@ -70,6 +61,18 @@ def _locate(text: str, folder: Path, where: str) -> str:
     )
 
 
+def _recording(path: str, where: str) -> str:
+    file = Path(path)
+    header = _NO_RECORDING.get(file.suffix.lower())
+    if file.suffix.lower() == ".eeg" and file.with_suffix(".vhdr").exists():
+        header = ".vhdr"
+    if header:
+        raise PhasemiError(
+            f"{where}: {path} is only a part of a recording. List its {header} file."
+        )
+    return path
+
+
 def read_sheet(sheet: Path) -> list[Entry]:
     entries: list[Entry] = []
     optional = ("session", "run", "kind", *_EVENT_COLUMNS)
@@ -81,38 +84,100 @@ def read_sheet(sheet: Path) -> list[Entry]:
                 raise PhasemiError(f"{row.where}: `{column}` is empty. Fill it, or remove the row.")
         if (kind := cells.get("kind", "").lower() or "imagery") not in KINDS:
             raise PhasemiError(f"{row.where}: {unknown('kind', kind, KINDS)}")
-        path = _locate(cells["path"], sheet.parent, row.where)
-        if not path.lower().endswith(FORMATS):
-            raise PhasemiError(
-                f"{row.where}: {path} is none of {listing(FORMATS)}. List such a file."
-            )
-        table = next(filter(None, map(cells.get, _EVENT_COLUMNS)), None)
-        events = table and _locate(table, sheet.parent, row.where)
         subject = unicodedata.normalize("NFC", cells["subject"])
         listed[subject] += 1
         session, run = cells.get("session") or "1", cells.get("run") or f"file{listed[subject]}"
-        entries.append(Entry(subject, path, session, run, kind, row.where, events))
+        entry = Entry(subject, cells["path"], session, run, kind, row.where)
+        table = next(filter(None, map(cells.get, _EVENT_COLUMNS)), None)
+        try:
+            path = _recording(_locate(cells["path"], sheet.parent, row.where), row.where)
+            events = table and _locate(table, sheet.parent, row.where)
+            entries.append(replace(entry, path=path, events=events))
+        except PhasemiError as error:
+            entries.append(replace(entry, problem=str(error)))
     if not entries:
         raise PhasemiError(f"{sheet} lists no recording. Add a row for each file.")
     return entries
 
 
+def _same(asked: str, value: str) -> bool:
+    """YAML reads 01 as 1."""
+    if asked.isdecimal() and value.isdecimal():
+        return int(asked) == int(value)
+    return asked.lower() == value.lower()
+
+
+def _applies(key: str, own: Mapping[str, str]) -> bool:
+    """Whether a key of `kinds` names this file: a task, or parts such as `run-0` or `mi_run-0`."""
+    parts = [part.rpartition("-") for part in key.split("_")]
+    return all(_same(value, own.get(entity or "task", "")) for entity, _, value in parts)
+
+
 def read_bids(root: Path, kinds: Mapping[str, str]) -> list[Entry]:
-    entries, tasks = [], set()
-    for path in sorted([*root.glob("sub-*/eeg/*_eeg.*"), *root.glob("sub-*/ses-*/eeg/*_eeg.*")]):
-        if path.name.lower().endswith(FORMATS):
-            parts = dict(re.findall(r"([a-z]+)-([^_]+)", path.name))
-            tasks.add(task := parts.get("task", ""))
-            guess = "rest" if task.lower().startswith("rest") else "imagery"
-            if kind := kinds.get(task) if kinds else guess:
-                session, run = parts.get("ses", "1"), f"{task}{parts.get('run', '')}"
-                entries.append(
-                    Entry(parts["sub"], str(path), session, run, kind, str(root), bids=True)
-                )
-    if not tasks:
+    found = sorted([*root.glob("sub-*/eeg/sub-*_eeg.*"), *root.glob("sub-*/ses-*/eeg/sub-*_eeg.*")])
+    files = {path: entities(path) for path in found if path.name.lower().endswith(FORMATS)}
+    if not files:
         raise PhasemiError(
             f"{root} holds no sub-*/eeg/*_eeg file. Name the root of a BIDS dataset."
         )
-    if strange := set(kinds) - tasks:
-        raise PhasemiError(f"{root}: {unknown('task in `kinds`', strange.pop(), sorted(tasks))}")
+    for key in kinds:
+        if not any(_applies(key, own) for own in files.values()):
+            valid = {own.get("task", "") for own in files.values()}
+            valid |= {f"{e}-{own[e]}" for own in files.values() for e in ("ses", "run") if e in own}
+            raise PhasemiError(f"{root}: {unknown('task or run in `kinds`', key, sorted(valid))}")
+    picks_tasks = any("-" not in key for key in kinds)
+
+    entries = []
+    for path, own in files.items():
+        task = own.get("task", "")
+        keys = sorted((key for key in kinds if _applies(key, own)), key=lambda key: key.count("-"))
+        if picks_tasks and not any("-" not in part for key in keys for part in key.split("_")):
+            continue
+        guess = "rest" if task.lower().startswith("rest") else "imagery"
+        events = sidecar(path, "events.tsv")
+        entry = Entry(
+            subject=own["sub"],
+            path=str(path),
+            session=own.get("ses", "1"),
+            run=f"{task}{own.get('run', '')}",
+            kind=kinds[keys[-1]] if keys else guess,
+            where=str(root),
+            events=str(events) if events else None,
+            bids=True,
+            task=task,
+        )
+        if not path.exists():
+            problem = f"{root}: {path} is a link to nothing. Fetch it, as by `datalad get`."
+            entry = replace(entry, problem=problem)
+        entries.append(entry)
     return entries
+
+
+def narrowed(
+    entries: Sequence[Entry], tasks: Sequence[str], sessions: Sequence[str], runs: Sequence[str]
+) -> list[Entry]:
+    """Those of the given tasks, sessions and runs. Rest is kept whatever its run."""
+
+    def values(entry: Entry) -> dict[str, str]:
+        run = entry.run.removeprefix(entry.task)
+        return {"tasks": entry.task, "sessions": entry.session, "runs": run}
+
+    kept = list(entries)
+    for key, asked in {"tasks": tasks, "sessions": sessions, "runs": runs}.items():
+        asked = [re.sub(r"^(task|ses|run)-", "", name) for name in asked]
+        valid = sorted({values(entry)[key] for entry in entries} - {""})
+        for name in asked:
+            if not any(_same(name, value) for value in valid):
+                raise PhasemiError(
+                    f"{entries[0].where}: {unknown(f'value of `{key}`', name, valid)}"
+                )
+        if asked:
+            kept = [
+                entry
+                for entry in kept
+                if any(_same(name, values(entry)[key]) for name in asked)
+                or (key == "runs" and entry.kind == "rest")
+            ]
+    if not kept:
+        raise PhasemiError("No recording is of those `tasks`, `sessions` and `runs`. Widen them.")
+    return kept

@@ -20,9 +20,17 @@ class Options:
     events: dict[str, str] = field(default_factory=dict, hash=False)
     rename: dict[str, str] = field(default_factory=dict, hash=False)
     bad_channels: tuple[str, ...] = ()
+    eeg_channels: tuple[str, ...] = ()
     montage: str | None = None
     unit: str = "auto"
     stim_channel: str | None = None
+    cue: str | None = None
+    task_seconds: float = 4.0
+    sfreq: float | None = None
+    channels: tuple[str, ...] = ()
+    variables: dict[str, str] = field(default_factory=dict, hash=False)
+    start: float = 0.0
+    stream: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,316 @@
+"""Text, arrays and XDF in their recorders' layouts; and what is refused, in which words."""
+
+import struct
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+from layouts import EVENTS, save
+from own import (
+    CUES,
+    NAMES,
+    RATE,
+    RUN,
+    VOLTS,
+    assert_trials,
+    marker_channel,
+    noted,
+    read,
+    refusal,
+    write_edf,
+)
+from phasemi import cli
+from phasemi.config.loading import load_config
+
+SAMPLES, MICROVOLTS, MARKER = VOLTS.shape[1], list(1e6 * VOLTS), marker_channel()
+SECONDS, COUNTER = np.arange(SAMPLES) / RATE, np.arange(SAMPLES) % 256
+#: Packets of eight samples, stamped as they arrive.
+ARRIVALS = (
+    1.7e9
+    + np.arange(SAMPLES) // 8 * 8 / RATE
+    + np.repeat(np.random.default_rng(0).exponential(0.01, SAMPLES // 8), 8)
+)
+MOTION = list(np.random.default_rng(1).normal(0, 1, (3, SAMPLES)))
+ZEROS = np.zeros(SAMPLES)
+WORDS = np.where(MARKER, MARKER.astype(str), "")
+
+#: The lines above the samples, the columns, the delimiter, and the settings that it needs.
+LAYOUTS = {
+    "plain": ([",".join(["time", *NAMES, "label"])], [SECONDS, *MICROVOLTS, WORDS], ",", {}),
+    "milliseconds": (
+        [" ".join(["Time(ms)", *NAMES, "Trigger"])],
+        [1e3 * SECONDS, *VOLTS, MARKER],
+        " ",
+        {},
+    ),
+    "muse": (
+        [",".join(["timestamps", *NAMES, "Right AUX", "Marker0"])],
+        [ARRIVALS, *MICROVOLTS, MOTION[0], MARKER],
+        ",",
+        {},
+    ),
+    "openbci": (
+        [
+            "%OpenBCI Raw EXG Data",
+            "%Number of channels = 8",
+            "%Sample Rate = 128 Hz",
+            ", ".join(
+                [
+                    "Sample Index",
+                    *(f"EXG Channel {n}" for n in range(8)),
+                    *(f"Accel Channel {n}" for n in range(3)),
+                    "Other",
+                    "Other",
+                    "Timestamp",
+                    "Marker Channel",
+                ]
+            ),
+        ],
+        [COUNTER, *MICROVOLTS, *MOTION, ZEROS, ZEROS, ARRIVALS, MARKER],
+        ", ",
+        {"channels": NAMES},
+    ),
+    "brainflow": (
+        [],
+        [COUNTER, *MICROVOLTS, *MOTION, *[ZEROS] * 10, ARRIVALS, MARKER],
+        "\t",
+        {"channels": NAMES},
+    ),
+    "no header": (
+        [],
+        [COUNTER, *MICROVOLTS, MARKER],
+        ",",
+        {"channels": [*NAMES], "sfreq": RATE, "stim_channel": "Channel 10"},
+    ),
+    "emotiv": (
+        [
+            "title:a, start timestamp:1.7e9, sampling:eeg_128;mot_32, samples:1",
+            ",".join(
+                [
+                    "Timestamp",
+                    "EEG.Counter",
+                    *(f"EEG.{name}" for name in NAMES),
+                    "MarkerIndex",
+                    "MarkerValueInt",
+                    "CQ.C3",
+                    "POW.C3.Alpha",
+                ]
+            ),
+        ],
+        [
+            1.7e9 + SECONDS,
+            COUNTER,
+            *(4200 + x for x in MICROVOLTS),
+            np.where(MARKER, "769", ""),
+            WORDS,
+            *MOTION[:2],
+        ],
+        ",",
+        {},
+    ),
+    "openvibe": (
+        [",".join(["Time:128Hz", "Epoch", *NAMES, "Event Id", "Event Date", "Event Duration"])],
+        [
+            SECONDS,
+            SECONDS // 1,
+            *MICROVOLTS,
+            np.where(MARKER, np.char.add("786:", WORDS), ""),
+            WORDS,
+            WORDS,
+        ],
+        ",",
+        {},
+    ),
+}
+
+
+def write_text(path, above, columns, delimiter, rows=slice(None)):
+    texts = [own if own.dtype.kind == "U" else np.char.mod("%.14g", own) for own in columns]
+    lines = [delimiter.join(row) for row in np.column_stack(texts)[rows]]
+    path.write_text("\n".join([*above, *lines]) + "\n")
+    return path.name
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_text_as_recorders_write_it(tmp_path, name):
+    *layout, settings = LAYOUTS[name]
+    recording = read(tmp_path, write_text(tmp_path / "a.csv", *layout), **settings)
+    assert_trials(recording)
+    assert len(recording.segments) == 1
+
+
+def test_decimal_commas_and_a_unicorns_own_sites(tmp_path):
+    header = [*(f"EEG {n}" for n in range(1, 9)), "Counter", "Validation Indicator", "Trigger"]
+    file = tmp_path / "a.csv"
+    write_text(file, [";".join(header)], [*MICROVOLTS, COUNTER, ZEROS + 1, MARKER], ";")
+    file.write_text(file.read_text().replace(".", ","), "utf-16")
+    sites = ["Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"]
+    assert_trials(read(tmp_path, "a.csv", sfreq=RATE), names=sites)
+    assert read(tmp_path, "a.csv", task_seconds=1).sfreq == 250
+
+
+def test_samples_that_never_arrived_are_a_break(tmp_path):
+    lost = CUES[2][0] + RATE + np.arange(40)
+    name = write_text(tmp_path / "a.csv", *LAYOUTS["muse"][:3], np.delete(np.arange(SAMPLES), lost))
+    recording = read(tmp_path, name)
+    assert_trials(recording, CUES[:2] + CUES[3:])
+    assert recording.lost == {"touched by a break": 1}
+
+
+@pytest.mark.parametrize("axes", [(0, 1, 2), (1, 2, 0), (2, 1, 0), (0, 2, 1)])
+@pytest.mark.parametrize("trials", [12, 8])  # the second is as many as the channels
+def test_arrays_of_epochs_on_any_axes(tmp_path, axes, trials):
+    cues = CUES[:trials]
+    epochs = np.stack([1e6 * VOLTS[:, at - 64 : at + 3 * RATE] for at, _ in cues]).transpose(axes)
+    labels = [int(code) for _, code in cues]
+    savemat(tmp_path / "a.mat", {"s": {"eeg": epochs, "cls": labels}})
+    np.savez(tmp_path / "a.npz", **{"s.eeg": epochs, "s.cls": labels})
+    variables = {"signals": "s.eeg", "labels": "s.cls"}
+    for name in ("a.mat", "a.npz"):
+        recording = read(
+            tmp_path, name, sfreq=RATE, channels=NAMES, variables=variables, start=-0.5
+        )
+        assert_trials(recording, cues)
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        {"stims": [(at / RATE + 0.001, int(code), 0) for at, code in CUES]},
+        {"events": [(at + 1, 0, int(code)) for at, code in CUES]},
+        {"trial": [at + 1 for at, _ in CUES], "y": [int(code) for _, code in CUES]},
+        {"marker": MARKER},
+    ],
+)
+def test_continuous_arrays(tmp_path, events):
+    fields = {
+        "samples": 1e6 * VOLTS.T,
+        "samplingFreq": RATE,
+        "channelNames": np.array(NAMES, object),
+    }
+    savemat(tmp_path / "a.mat", fields | events)
+    assert_trials(read(tmp_path, "a.mat"))
+
+
+def write_xdf(path, streams):
+    """`streams` are (name, type, rate, labels, time stamps, rows)."""
+
+    def chunk(tag, content):
+        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
+
+    parts = [b"XDF:", chunk(1, b"<info><version>1.0</version></info>")]
+    for number, (name, kind, rate, labels, stamps, rows) in enumerate(streams, 1):
+        listed = "".join(f"<channel><label>{label}</label></channel>" for label in labels)
+        info = (
+            f"<info><name>{name}</name><type>{kind}</type><channel_count>{len(labels)}"
+            f"</channel_count><nominal_srate>{rate}</nominal_srate><channel_format>"
+            f"{'float32' if rate else 'string'}</channel_format><desc><channels>{listed}"
+            "</channels></desc></info>"
+        )
+        samples = [struct.pack("<IBI", number, 4, len(rows))]
+        for stamp, row in zip(stamps, rows, strict=True):
+            values = row.astype("<f4").tobytes() if rate else bytes([1, len(row)]) + row.encode()
+            samples.append(struct.pack("<Bd", 8, stamp) + values)
+        own = struct.pack("<I", number)
+        parts += [chunk(2, own + info.encode()), chunk(3, b"".join(samples))]
+        parts.append(chunk(6, own + b"<info><sample_count>1</sample_count></info>"))
+    path.write_bytes(b"".join(parts))
+    return path.name
+
+
+def test_xdf_with_a_pause_and_two_eeg_streams(tmp_path):
+    stamps = 500 + SECONDS + 7 * (np.arange(SAMPLES) > CUES[3][0] + 4 * RATE)
+    streams = [
+        ("cues", "Markers", 0, ["x"], [stamps[at] for at, _ in CUES], [code for _, code in CUES]),
+        ("cap", "EEG", RATE, NAMES, stamps, 1e6 * VOLTS.T),
+        ("other", "EEG", RATE, ["a", "b"], stamps[:500], VOLTS.T[:500, :2]),
+    ]
+    recording = read(tmp_path, write_xdf(tmp_path / "a.xdf", streams[:2]))
+    assert_trials(recording)
+    assert len(recording.segments) == 2
+    assert "`stream`" in refusal(tmp_path, f"1\t{write_xdf(tmp_path / 'a.xdf', streams)}")
+    assert_trials(read(tmp_path, "a.xdf", stream="cap"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
+def test_a_whole_edf_is_not_called_truncated(tmp_path, encoding):
+    notes = [(at / RATE, code) for at, code in CUES]
+    notes += [(1, "Yeux fermés"), (SAMPLES / RATE + 0.2, "769")]
+    recording = read(tmp_path, write_edf(tmp_path / "a.edf", notes=notes, encoding=encoding))
+    assert_trials(recording)
+    assert recording.ignored == {"Yeux fermés": 1}
+    assert recording.lost == {"outside the recorded signal": 1}
+
+
+def test_brainvision_files_that_were_renamed_or_are_missing(tmp_path):
+    save(RUN, tmp_path / "old.vhdr")
+    for file in tmp_path.glob("old.*"):
+        file.rename(file.with_stem("new"))
+    recording = read(tmp_path, "new.vhdr")
+    assert_trials(recording)
+    assert noted(recording, "header names other files")
+    for suffix in ("vmrk", "eeg"):
+        (tmp_path / f"new.{suffix}").unlink()
+        message = refusal(tmp_path, "1\tnew.vhdr")
+        assert f"old.{suffix} is missing" in message and "truncated" not in message
+
+
+def test_all_broken_files_are_named_at_once(tmp_path):
+    (tmp_path / "b.edf").write_text("not a recording\n" * 100)
+    (tmp_path / "c.mff").mkdir()
+    (tmp_path / "c.mff/info.xml").write_text("<a/>")
+    write_text(tmp_path / "d.txt", *LAYOUTS["no header"][:3])
+    rows = [f"1\t{write_edf(tmp_path / 'a.edf')}", "1\tb.edf", "2\tc.mff", "3\td.txt", "4\te.edf"]
+    first, *lines = refusal(tmp_path, *rows).splitlines()
+    wanted = ["does not start as an EDF", "c.mff", "Set `sfreq`", "e.edf does not exist"]
+    assert first.startswith("4 problems") and "truncated" not in str(lines)
+    assert all(part in line for part, line in zip(wanted, lines, strict=True))
+
+
+def test_a_format_whose_library_is_missing_names_the_extra(tmp_path, monkeypatch):
+    monkeypatch.setattr("mne.io.read_raw", lambda path: __import__("a_reader"))
+    (tmp_path / "a.cdt").write_text("x")
+    assert "phasemi[formats]" in refusal(tmp_path, "1\ta.cdt")
+
+
+def test_init_fills_in_what_it_can_and_asks_for_the_rest(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "notes.txt").write_text("Subject 1 was tired.\n")
+    epochs = np.stack([VOLTS[:, at : at + 3 * RATE] for at, _ in CUES])
+    np.savez("s1.npz", trials=epochs, y=[int(code) for _, code in CUES])
+    assert cli.main(["init"]) == 0
+    assert "fill in `channels`, `sfreq`" in capsys.readouterr().out
+    config = (tmp_path / "config.yaml").read_text()
+    assert 'variables: {"signals": "trials", "labels": "y"}' in config
+    (tmp_path / "config.yaml").write_text(config.replace("# sfreq: 250", f"sfreq: {RATE}"))
+    assert cli.main(["check"]) == 0
+    printed = capsys.readouterr().out
+    assert "left_hand 6, right_hand 6" in printed and "Problems:\n  none\n" in printed
+    assert printed.partition("Left out")[2].partition("\n\n")[0].count("\n") == 5
+
+
+@pytest.mark.parametrize("command", ["check", "run"])
+def test_a_yaml_error_gives_its_line(tmp_path, monkeypatch, capsys, command):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "config.yaml").write_text("budget: quick\nphase:\n\tfolds: 3\n")
+    assert cli.main([command]) == 1 and "config.yaml, line 3" in capsys.readouterr().err
+    (tmp_path / "config.yaml").write_text("budget: quick\nphase:\n  fold: 3\n")
+    assert cli.main(["check"]) == 1 and "config.yaml, line 3" in capsys.readouterr().err
+
+
+def test_our_names_may_be_in_any_case_and_the_users_stay():
+    lab = {
+        "bids": "X",
+        "unit": "µV",
+        "kinds": {"MI": "Movement"},
+        "tasks": ["MI"],
+        "events": EVENTS,
+    }
+    given = {"budget": "Quick", "studies": "PHASE", "datasets": ["PhysioNet", "Lab"]}
+    given |= {"models": {"Phase": ["Phase_SVM"]}, "phase": {"reference": "Laplacian"}}
+    config = load_config(given | {"recordings": {"Lab": lab}})
+    assert (config.budget, config.datasets) == ("quick", ["physionet", "Lab"])
+    assert (config.models, config.phase.reference) == ({"phase": ["phase_svm"]}, "laplacian")
+    own = config.recordings["Lab"]
+    assert (own.unit, own.kinds, own.tasks) == ("uV", {"MI": "movement"}, ["MI"])

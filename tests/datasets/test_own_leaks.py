@@ -1,0 +1,112 @@
+"""No signal may sit in two trials, and a class that its file or its block gives away is told."""
+
+import itertools
+
+import mne
+import numpy as np
+import pytest
+
+from layouts import EVENTS, save, simulated_run, write_sheet
+from own import (
+    CUES,
+    NAMES,
+    RATE,
+    RUN,
+    VOLTS,
+    assert_trials,
+    eeg_signals,
+    marker_channel,
+    noted,
+    read,
+    refusal,
+    write_edf,
+)
+from phasemi import cli
+from phasemi.datasets.confounds import BLOCKS, FILES, confound
+from phasemi.preprocessing.epoching import cut_trials
+from running import run_in_process, scores
+
+
+@pytest.mark.parametrize("lag", [2, RATE + 32])
+def test_a_cue_that_is_marked_again_is_one_trial(tmp_path, lag):
+    notes = [((at + late) / RATE, code) for at, code in CUES for late in (0, lag)]
+    recording = read(tmp_path, write_edf(tmp_path / "a.edf", notes=notes))
+    assert_trials(recording)
+    assert recording.lost == {"a repeat of the cue before it": 12}
+
+
+def test_trigger_bits_that_rise_and_fall_apart_are_one_event(tmp_path):
+    trigger = marker_channel(width=20)
+    trigger = np.select([trigger == 769, trigger == 770], [1, 3])
+    for at, code in CUES:
+        if code == "770":
+            trigger[at], trigger[at + 20] = 1, 1
+    name = write_edf(tmp_path / "a.edf", [*eeg_signals(), ("Status", "", trigger + 4096)], [])
+    assert_trials(read(tmp_path, name, events={"1": "left_hand", "3": "right_hand"}))
+
+
+def test_windows_never_overlap_however_close_the_cues(tmp_path):
+    codes = np.random.default_rng(0).choice(list(EVENTS), 100)
+    recording = read(tmp_path, write_edf(tmp_path / "a.edf", notes=list(enumerate(codes, 1))))
+    recording.data[0] = np.arange(recording.data.shape[1])
+    trials = cut_trials(recording, (0.5, 3))
+    assert len(np.unique(trials.data[:, 0])) == trials.data[:, 0].size
+    assert trials.quality["dropped"] == {"overlapping the trial before it": 66}
+    assert noted(recording, "1.0 s apart")
+
+
+def test_epochs_that_are_sliding_windows_give_one_trial_each(tmp_path):
+    windows = [VOLTS[:, at + step : at + step + 2 * RATE] for at, _ in CUES for step in (0, 32, 64)]
+    windows = [own - own.mean(axis=1, keepdims=True) for own in windows]
+    labels = np.repeat([int(code) for _, code in CUES], 3)
+    np.savez(tmp_path / "a.npz", X=np.array(windows, "f4"), y=labels, fs=RATE, ch_names=NAMES)
+    recording = read(tmp_path, "a.npz")
+    assert_trials(recording)
+    assert recording.lost == {"sharing its signal with another epoch": 24}
+
+
+DERIVED = {
+    "filt_raw.fif": lambda raw: raw.filter(8, 30),
+    "causal_raw.fif": lambda raw: raw.filter(1, 40, method="iir", phase="forward"),
+    "ref_raw.fif": lambda raw: raw.set_eeg_reference().resample(100).crop(40).pick(NAMES[2:]),
+    "cut-epo.fif": lambda raw: mne.Epochs(raw, tmin=-0.5, tmax=2, preload=True),
+}
+
+
+@pytest.mark.parametrize("name", DERIVED)
+def test_what_is_made_from_a_recording_is_the_same_recording(tmp_path, name, monkeypatch):
+    save(RUN, tmp_path / "eeg/sub-1_raw.fif")
+    with mne.use_log_level("error"):
+        DERIVED[name](RUN.copy()).save(tmp_path / f"eeg/sub-1_{name}")
+    message = refusal(tmp_path, "1\teeg/sub-1_raw.fif", f"2\teeg/sub-1_{name}")
+    assert "row 3" in message and "is the same recording as" in message
+    monkeypatch.chdir(tmp_path)
+    assert cli.main(["init", "eeg"]) == 0
+    assert (tmp_path / "recordings.tsv").read_text().count(".fif") == 1
+    assert "sub-1_raw.fif" in (tmp_path / "recordings.tsv").read_text()
+
+
+def test_other_runs_and_other_parts_of_a_run_are_not(tmp_path):
+    parts = [RUN.copy().crop(0, 60), RUN.copy().crop(61), simulated_run(run=2, channels=NAMES)]
+    names = [save(raw, tmp_path / f"{n}_raw.fif").name for n, raw in enumerate(parts)]
+    assert len(read(tmp_path, *names).segments) == 3
+
+
+def test_random_orders_are_rarely_confounded_and_blocks_and_files_are():
+    rng = np.random.default_rng(0)
+    for size, files in itertools.product((16, 40, 200), (1, 2)):
+        orders = [np.array_split(rng.permutation(["a", "b"] * size), files) for _ in range(200)]
+        assert np.mean([confound(order, "ab") is not None for order in orders]) <= 0.01
+    assert confound([list("aaaaabbbbb" * 4)], "ab") == BLOCKS
+    assert confound([list("ab" * 20)], "ab") is None
+    assert confound([list("a" * 18 + "bb"), list("b" * 18 + "aa")], "ab") == FILES
+
+
+def test_blocks_are_warned_of_beside_every_score(tmp_path):
+    notes = [(3 + 4 * n, "769" if n < 15 else "770") for n in range(30)]
+    lab = write_sheet(tmp_path, f"1\t{write_edf(tmp_path / 'a.edf', notes=notes)}")
+    config = {"studies": "benchmark", "datasets": "lab", "models": {"benchmark": "csp_lda"}}
+    plan = run_in_process(tmp_path, recordings={"lab": lab}, controls=[], **config)
+    assert BLOCKS in plan.warnings[0] and set(scores(tmp_path)["caveat"]) == {BLOCKS}
+    for name in ("benchmark/lab/table1.md", "benchmark/lab/summary.md", "claims.md"):
+        assert BLOCKS in (tmp_path / "results" / name).read_text()

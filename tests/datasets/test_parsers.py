@@ -1,0 +1,110 @@
+"""Properties of our own parsers: they give back what was written, or a message."""
+
+from contextlib import suppress
+
+import numpy as np
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from own import RATE, write_edf
+from phasemi.datasets.own import tables, triggers
+from phasemi.datasets.own.formats import edf, text, timestamps
+from phasemi.errors import PhasemiError
+
+seeded = settings(
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+numbers = st.floats(-1e4, 1e4).map(lambda value: round(value, 3))
+JUNK = st.lists(st.sampled_from([*'01,;\t.-e"%#: \n\n', "time", "nan", "Marker", "é"])).map("".join)
+
+
+@seeded
+@given(
+    rows=st.integers(2, 6).flatmap(
+        lambda n: st.lists(st.lists(numbers, min_size=n, max_size=n), min_size=2, max_size=8)
+    ),
+    marks=st.sampled_from([",.", ";.", ";,", "\t.", "\t,", " ."]),
+    above=st.sampled_from(["", "% a remark\n", "# one\n\n# two\n"]),
+    named=st.booleans(),
+    newline=st.sampled_from(["\n", "\r\n", "\r"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+)
+def test_text_gives_back_its_numbers(tmp_path, rows, marks, above, named, newline, encoding):
+    delimiter, decimal = marks
+    names = [f"E{n}" for n in range(len(rows[0]))]
+    lines = [delimiter.join(f"{v:.3f}".replace(".", decimal) for v in row) for row in rows]
+    written = above + "\n".join([delimiter.join(names), *lines] if named else lines)
+    (tmp_path / "a.csv").write_bytes(written.replace("\n", newline).encode(encoding))
+    stored = text.read(tmp_path / "a.csv", sfreq=100)
+    np.testing.assert_allclose(stored.data[0].T, rows)
+    assert (stored.names == names) == named
+
+
+@settings(seeded, max_examples=300)
+@given(JUNK)
+def test_any_text_gives_samples_or_a_message(tmp_path, junk):
+    (tmp_path / "a.csv").write_text(junk, encoding="utf-8")
+    with suppress(PhasemiError):
+        stored = text.read(tmp_path / "a.csv", sfreq=100)
+        assert stored.data.shape[1] == len(stored.names) >= 2
+    with suppress(PhasemiError):
+        assert all("time" in row.cells for row in tables.read_table(tmp_path / "a.csv", [["time"]]))
+
+
+@seeded
+@given(
+    pulses=st.lists(
+        st.tuples(
+            st.integers(1, 255), st.integers(3, 20), st.integers(0, 255), st.integers(0, 255)
+        ),
+        min_size=1,
+        max_size=10,
+    )
+)
+def test_a_triggers_codes_survive_bits_that_settle_late(pulses):
+    values, expected = [0], []
+    for code, length, early, late in pulses:
+        expected.append((len(values) + (code & early == 0), str(code)))
+        values += [code & early, *[code] * length, code & late, 0, 0]
+    marks = triggers.from_channel(np.array(values, float), 250)[0].marks
+    assert [(mark.sample, mark.code) for mark in marks] == expected
+
+
+@seeded
+@given(
+    rate=st.sampled_from([125, 250, 256, 1000]),
+    unit=st.sampled_from([1, 1e3, 1e6]),
+    packet=st.integers(1, 10),
+    pause=st.integers(2, 18),
+)
+def test_time_stamps_give_the_rate_and_the_pause(rate, unit, packet, pause):
+    samples = np.arange(20 * rate)
+    late = np.random.default_rng(packet).exponential(0.005, len(samples))[samples // packet]
+    stamps = samples // packet * packet / rate + late + 2 * (samples >= pause * rate)
+    seconds = timestamps.in_seconds(unit * (5000 + stamps))
+    assert timestamps.rate_of(seconds) == rate
+    assert timestamps.pauses(seconds, rate) == [pause * rate]
+
+
+@settings(seeded, max_examples=25)
+@given(
+    notes=st.dictionaries(
+        st.integers(0, 100), st.text("abcé 1/+-.", min_size=1, max_size=12), max_size=6
+    ),
+    damage=st.tuples(st.integers(168, 2559), st.binary(min_size=1, max_size=4)),
+)
+def test_edf_gives_back_its_annotations_or_a_message(tmp_path, notes, damage):
+    path = tmp_path / "a.edf"
+    write_edf(path, notes=list(notes.items()))
+    marks = edf.read(path, None).events[0].marks
+    assert {mark.sample / RATE: mark.code for mark in marks} == notes
+    with path.open("r+b") as file:
+        file.seek(damage[0])
+        file.write(damage[1])
+    with suppress(PhasemiError):
+        stored = edf.read(path, None)
+        assert stored.data.shape[1] == len(stored.names)

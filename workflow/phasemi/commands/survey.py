@@ -1,0 +1,156 @@
+"""What `phasemi init` finds in a folder: recordings, their codes, and what they do not say."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from phasemi.datasets import placing
+from phasemi.datasets.own.copies import Trace, same_signal
+from phasemi.datasets.own.files import Loaded, load
+from phasemi.datasets.own.listing import ARRAYS, FORMATS, TEXT, Entry, read_bids
+from phasemi.datasets.own.reader import Options
+from phasemi.datasets.own.source import ALL_PAIRS_UP_TO
+from phasemi.datasets.own.stored import MissingSettingError
+from phasemi.errors import PhasemiError, listing
+
+#: Stand-ins for missing settings, so that a file's codes can still be listed.
+_STAND_INS = {"sfreq": Options(sfreq=250, unit="V"), "unit": Options(unit="V")}
+_TABLE = re.compile(r"[_.-](events?|labels?|markers?)$", re.IGNORECASE)
+_DERIVED = re.compile(r"filt|clean|proc|ica|resamp|epo|copy", re.IGNORECASE)
+FEWEST_SAMPLES = 500  # a shorter table is no recording
+
+
+@dataclass
+class Survey:
+    entries: list[Entry] = field(default_factory=list)
+    codes: Counter[str] = field(default_factory=Counter)
+    guessed: dict[str, object] = field(default_factory=dict)  # settings that the files agree on
+    asked: list[str] = field(default_factory=list)  # settings that the user must give
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    def ask(self, key: str) -> None:
+        if key not in self.asked:
+            self.asked.append(key)
+
+    def add(self, entry: Entry, loaded: Loaded) -> None:
+        self.entries.append(entry)
+        if entry.kind != "rest":
+            self.codes.update(loaded.codes)
+        for key, value in loaded.guessed.items():
+            if self.guessed.setdefault(key, value) != value:
+                self.guessed[key] = {}
+        if not placing.known(loaded.everything[0].positions).any():
+            self.ask("channels")
+
+
+def _load(entry: Entry) -> tuple[Loaded, str | None]:
+    """The file, and the setting that a stand-in was used for."""
+    if entry.problem:
+        raise PhasemiError(entry.problem)
+    try:
+        return load(entry, Options()), None
+    except MissingSettingError as error:
+        if error.key not in _STAND_INS:
+            raise
+        return load(entry, _STAND_INS[error.key]), error.key
+
+
+def survey_bids(root: Path) -> Survey:
+    found = Survey()
+    for entry in read_bids(root, {}):
+        try:
+            loaded, missing = _load(entry)
+        except PhasemiError as error:
+            found.entries.append(entry)
+            found.problems.append(str(error))
+            continue
+        found.add(entry, loaded)
+        if missing:
+            found.ask(missing)
+    return found
+
+
+def _guess(path: Path, folder: Path) -> Entry:
+    """Subject, session, run and kind, as far as the path shows them."""
+    relative = path.relative_to(folder)
+
+    def part(pattern: str) -> str:
+        found = re.search(pattern, relative.as_posix(), re.IGNORECASE)
+        return found[1] if found else ""
+
+    subject = part(r"(?<![a-z])sub-([a-z0-9]+)") or part(
+        r"(?<![a-z\d])(?:subject|subj?|s|p)[-_ ]?(\d+)"
+    )
+    subject = subject or (relative.parts[0] if len(relative.parts) > 1 else path.name.split(".")[0])
+    session, run = part(r"ses(?:sion)?[-_ ]?(\d+)"), part(r"(?<![a-z])r(?:un)?[-_ ]?(\d+)")
+    kind = "rest" if part(r"(?<![a-z])(rest|baseline)") else "imagery"
+    return Entry(subject, str(path), session, run, kind, str(folder))
+
+
+def _candidates(folder: Path) -> list[Entry]:
+    """Originals come before what seems to be made from them, and a table goes with its file."""
+    passed_over = re.compile(r"(^|/)(\.|results/)|\.mff/|-\d+\.fif$")
+    files = [path for path in sorted(folder.rglob("*")) if path.name.lower().endswith(FORMATS)]
+    files = [path for path in files if not passed_over.search(path.relative_to(folder).as_posix())]
+    tables = {
+        path.with_name(_TABLE.sub("", path.stem)): path
+        for path in files
+        if path.suffix.lower() in (*TEXT, *ARRAYS) and _TABLE.search(path.stem)
+    }
+    entries = []
+    for path in files:
+        if path not in tables.values():
+            table = tables.get(path.with_name(re.sub(r"[_-](raw|eeg)$", "", path.stem)))
+            entries.append(replace(_guess(path, folder), events=str(table) if table else None))
+
+    def order(entry: Entry) -> tuple[bool, bool, int]:
+        path = Path(entry.path)
+        return bool(_DERIVED.search(path.name)), path.suffix.lower() in ARRAYS, len(path.name)
+
+    return sorted(entries, key=order)
+
+
+def survey_folder(folder: Path) -> Survey:
+    found, passed_over = Survey(), []
+    traces: dict[Entry, Trace] = {}
+    candidates = _candidates(folder)
+    for entry in candidates:
+        may_be_other = Path(entry.path).suffix.lower() in (*TEXT, *ARRAYS)
+        try:
+            loaded, missing = _load(entry)
+        except PhasemiError as error:
+            if isinstance(error, MissingSettingError) and Path(entry.path).stat().st_size > 1e5:
+                found.ask(error.key)
+            elif may_be_other and Path(entry.path).stat().st_size < 1e5:
+                passed_over.append(entry.path)
+                continue
+            found.entries.append(entry)
+            found.problems.append(str(error))
+            continue
+        if may_be_other and sum(own.segment.samples for own in loaded.everything) < FEWEST_SAMPLES:
+            passed_over.append(entry.path)
+            continue
+        trace = loaded.trace()
+        rivals = [
+            other
+            for other in traces
+            if other.subject == entry.subject or len(candidates) <= ALL_PAIRS_UP_TO
+        ]
+        if original := next((own for own in rivals if same_signal(traces[own], trace)), None):
+            found.notes.append(
+                f"Not listed: {entry.path}, which holds the signal of {original.path}."
+            )
+            continue
+        traces[entry] = trace
+        found.add(entry, loaded)
+        if missing:
+            found.ask(missing)
+    if not found.entries:
+        raise PhasemiError(f"{folder} holds no recording ({listing(FORMATS)}). Name another.")
+    if passed_over:
+        found.notes.append(f"Not listed, as they seem to hold no EEG: {listing(passed_over, 6)}.")
+    found.entries.sort(key=lambda entry: entry.path)
+    found.guessed = {key: value for key, value in found.guessed.items() if value}
+    return found

@@ -1,0 +1,52 @@
+"""Say where in a config file something stands."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import yaml
+
+from phasemi.errors import PhasemiError
+
+
+def require_yaml(path: Path) -> None:
+    """Refuse a file that is not YAML, with the line."""
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise PhasemiError(f"{path}, line {line}: this is not UTF-8. Save it as such.") from None
+    except OSError as error:
+        raise PhasemiError(f"Cannot read {path}: {error.strerror}. Correct its path.") from None
+    try:
+        yaml.compose(text, yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        if path.suffix == ".json":  # which may be indented by tabs
+            return
+        mark, begun = error.problem_mark, error.context_mark
+        line = mark.line + 1 if mark else 1
+        since = f", from line {begun.line + 1}" if begun and begun.line + 1 != line else ""
+        context = f" ({error.context}{since})" if error.context else ""
+        raise PhasemiError(
+            f"{path}, line {line}: {error.problem}{context}. Indent by spaces, close each bracket "
+            "and quote, and put a Windows path in single quotes."
+        ) from None
+    except yaml.reader.ReaderError as error:
+        line = text[: error.position].count("\n") + 1
+        raise PhasemiError(f"{path}, line {line}: {error.reason}. Save it as UTF-8.") from None
+
+
+def line_of(keys: Sequence[str], value: object, files: Sequence[str | Path]) -> str | None:
+    """The file and the line that last set these nested keys, unless `--config` has overruled it."""
+    for file in reversed(files):
+        with suppress(OSError, ValueError, yaml.YAMLError, StopIteration):
+            node = yaml.compose(Path(file).read_text(encoding="utf-8-sig"), yaml.SafeLoader)
+            key = None
+            for name in keys:
+                pairs = node.value if isinstance(node, yaml.MappingNode) else []
+                key, node = next(pair for pair in pairs if pair[0].value == name)
+            stated = f"{key and key.value} {yaml.serialize(node)}".lower()
+            if key and (not isinstance(value, str) or value.lower() in stated):
+                return f"{file}, line {key.start_mark.line + 1}"
+            return None
+    return None

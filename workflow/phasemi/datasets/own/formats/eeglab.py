@@ -1,0 +1,40 @@
+"""Epoched EEGLAB files. MNE joins an epoch's events into one name, and drops their times."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from phasemi.datasets.own.stored import Events, Mark, Stored, code_of, require_size
+
+
+def read_epochs(path: Path, layout: Callable[[Any], dict[str, Any]]) -> Stored:
+    from pymatreader import read_mat
+
+    fields = read_mat(path, ignore_fields=["data", "icaact"])
+    fields = fields.get("EEG", fields)
+    count, length = int(fields["trials"]), int(fields["pnts"])
+    require_size(count * length * int(fields["nbchan"]))
+    numbered = np.column_stack([np.arange(count), np.zeros(count, int), np.ones(count, int)])
+    epochs = mne.read_epochs_eeglab(path, events=numbered, event_id={"epoch": 1})
+    stored = Stored(data=epochs.get_data(), **layout(epochs))
+    stored.zero = round(-epochs.tmin * stored.sfreq)
+
+    marks = []
+    if isinstance(events := fields.get("event"), dict):
+        # A latency counts samples from 1, through the epochs laid end to end.
+        latencies = np.atleast_1d(events["latency"]).astype(float)
+        numbers = np.atleast_1d(events.get("epoch", (latencies - 1) // length + 1)).astype(int) - 1
+        codes = (
+            events["type"] if isinstance(events["type"], list) else np.atleast_1d(events["type"])
+        )
+        for number, latency, code in zip(numbers.tolist(), latencies, codes, strict=True):
+            marks.append(Mark(number, round(latency - 1) - number * length, code_of(code)))
+    reject = fields.get("reject")
+    for number in np.flatnonzero(reject.get("rejmanual", []) if isinstance(reject, dict) else []):
+        marks.append(Mark(int(number), 0, "BAD_manual", length))
+    tags = [Mark(m.epoch, m.sample, tag) for m in marks for tag in m.code.split("/")]
+    stored.events = [Events(marks), Events(tags, last_resort=True)]
+    return stored

@@ -1,0 +1,184 @@
+"""FIF, BrainVision, EEGLAB, GDF, and whatever else `mne.io.read_raw` opens."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from phasemi.datasets.own.companions import brainvision_files
+from phasemi.datasets.own.formats import eeglab
+from phasemi.datasets.own.stored import Events, FileError, Mark, Stored, require_size, truncated
+from phasemi.errors import PhasemiError
+
+#: How MNE and SciPy say that a file ends too soon.
+_CUT_OFF = re.compile("Invalid tag|could not read bytes|Incorrect number of samples|truncated file")
+_NOT_INSTALLED = re.compile(r"No module named|pip install|(module|package) \S+ is needed")
+#: Bytes of a sample, by GDF's number for its type.
+_GDF_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}
+LATE = 5  # seconds; markers that lie further beyond the signal show that it was cut off
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn a library's errors, and its warnings of a file's early end, into our own."""
+    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
+        warnings.simplefilter("always")
+        failure = None
+        try:
+            yield
+        except (PhasemiError, MemoryError):
+            raise
+        except Exception as error:
+            failure = error
+    for said in [*(str(warning.message) for warning in caught), str(failure)]:
+        if _CUT_OFF.search(said):
+            raise truncated(said.splitlines()[0].rstrip(". ")) from failure
+    if failure is None:
+        return
+    said = " ".join(str(failure).split()).rstrip(".") or type(failure).__name__
+    if isinstance(failure, ImportError) or _NOT_INSTALLED.search(said):
+        raise FileError(
+            f"reading {path.suffix} needs another library ({said}). Install phasemi's extra "
+            '`formats`: pip install "path/to/phasemi[formats]".'
+        ) from failure
+    if isinstance(failure, FileNotFoundError):
+        raise FileError(f"a file that belongs to it is missing ({said}). Put it back.") from failure
+    raise FileError(
+        f"it cannot be read as {path.suffix} ({said}). Check that the ending fits the format, "
+        "export it again, or remove it from the list."
+    ) from failure
+
+
+def read(path: Path, needs_events: bool) -> Stored:
+    name = path.name.lower()
+    with explained(path):
+        if name.endswith((".fif", ".fif.gz")) and _holds_epochs(path):
+            return from_epochs(mne.read_epochs(path, preload=False))
+        if name.endswith(".vhdr"):
+            return _brainvision(path, needs_events)
+        if name.endswith(".set"):
+            return _eeglab(path)
+        if name.endswith(".gdf"):
+            _require_whole_gdf(path)
+        return from_raw(_open(path))
+
+
+def _holds_epochs(path: Path) -> bool:
+    with warnings.catch_warnings(action="ignore"):  # it tries each reader in turn
+        return bool(mne.what(path) == "epochs")
+
+
+def _open(path: Path) -> Any:
+    """Where formats share an ending, `read_raw` would hide that one of them lacks its library."""
+    readers: dict[str, list[Callable[[Path], Any]]] = {
+        ".cnt": [mne.io.read_raw_cnt, mne.io.read_raw_ant],
+        ".dat": [mne.io.read_raw_bci2k, mne.io.read_raw_curry],
+    }
+    *first, last = readers.get(path.suffix.lower(), [mne.io.read_raw])
+    for reader in first:
+        try:
+            return reader(path)
+        except Exception:
+            continue
+    return last(path)
+
+
+def _layout(signals: Any) -> dict[str, Any]:
+    info = signals.info
+    return {
+        "sfreq": float(info["sfreq"]),
+        "names": list(info.ch_names),
+        "types": info.get_channel_types(),
+        "bads": list(info["bads"]),
+        "positions": np.array([channel["loc"][:3] for channel in info["chs"]]),
+    }
+
+
+def from_raw(raw: Any) -> Stored:
+    require_size(int(raw.n_times) * len(raw.ch_names))
+    stored = Stored(data=raw.get_data()[None], **_layout(raw))
+    stored.events = [_annotated(raw.annotations, stored, start=raw.first_time)]
+    return stored
+
+
+def _annotated(annotations: Any, stored: Stored, start: float = 0) -> Events:
+    rows = zip(annotations.onset, annotations.description, annotations.duration, strict=True)
+    return Events([stored.mark(at - start, str(code), length) for at, code, length in rows])
+
+
+def from_epochs(epochs: Any) -> Stored:
+    """The events' names come first: MNE has mostly made their numbers up.
+
+    MNE joins an epoch's tags by "/", so each tag is tried too.
+    """
+    require_size(len(epochs.events) * len(epochs.ch_names) * len(epochs.times))
+    stored = Stored(data=epochs.get_data(), **_layout(epochs))
+    zero = stored.zero = round(-epochs.tmin * stored.sfreq)
+    by_number = {number: name for name, number in epochs.event_id.items()}
+    numbers = epochs.events[:, 2].tolist()
+    names = [by_number[number] for number in numbers]
+    tags = [Mark(n, zero, tag) for n, name in enumerate(names) for tag in name.split("/")]
+    inside = [
+        Mark(n, zero + round(at * stored.sfreq), str(code), round(length * stored.sfreq))
+        for n, own in enumerate(epochs.get_annotations_per_epoch())
+        for at, length, code in own
+    ]
+    stored.events = [Events([Mark(n, zero, name) for n, name in enumerate(names)]), Events(tags)]
+    stored.events.append(Events(inside, last_resort=True))
+    if not all(re.search(r"(^|/|\s|S)\d+$", name) for name in names):
+        own_numbers = [Mark(n, zero, str(number)) for n, number in enumerate(numbers)]
+        stored.events.append(Events(own_numbers, last_resort=True))
+    return stored
+
+
+def _brainvision(header: Path, needs_events: bool) -> Stored:
+    files = brainvision_files(header)
+    for role, file in files.items():
+        if not file.found and (role == "Data" or needs_events):
+            raise FileError(
+                f"its {role.lower()} file {file.named} is missing. Put it beside the header, under "
+                "that name or under the header's."
+            )
+    data, markers = files["Data"].found, "Marker" in files and files["Marker"].found
+    overrides = {"data_fname": data and data.name, "marker_fname": False}
+    stored = from_raw(mne.io.read_raw_brainvision(header, overrides=overrides))
+    if markers:
+        stored.events = [_annotated(mne.read_annotations(markers, stored.sfreq), stored)]
+        beyond = max((mark.sample for mark in stored.events[0].marks), default=0)
+        if (seconds := (beyond - stored.data.shape[-1]) / stored.sfreq) > LATE:
+            raise truncated(f"its markers go on for {seconds:.0f} s after its signal")
+    if any(file.found and file.found.name != file.named for file in files.values()):
+        stored.notes.append("The header names other files; those of its own name were read.")
+    return stored
+
+
+def _eeglab(path: Path) -> Stored:
+    try:
+        return from_raw(mne.io.read_raw_eeglab(path))
+    except TypeError as error:  # how MNE refuses an epoched file
+        if "trials" not in str(error):
+            raise
+    return eeglab.read_epochs(path, _layout)
+
+
+def _require_whole_gdf(path: Path) -> None:
+    with path.open("rb") as file:
+        fixed = file.read(256)
+        if not fixed.startswith(b"GDF") or len(fixed) < 256:
+            return
+        channels = int.from_bytes(fixed[252:254], "little")
+        each = file.read(256 * channels)
+    if len(each) < 256 * channels:
+        raise truncated("it ends within its header")
+    samples, kinds = np.frombuffer(each, "<i4", 2 * channels, 216 * channels).reshape(2, -1)
+    record = sum(
+        n * _GDF_BYTES.get(kind, 0) for n, kind in zip(samples.tolist(), kinds, strict=True)
+    )
+    records = int.from_bytes(fixed[236:244], "little", signed=True)
+    if path.stat().st_size < 256 * (channels + 1) + records * record:
+        raise truncated(f"it is too short for the {records} records that its header counts")
