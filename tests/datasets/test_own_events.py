@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from layouts import EVENTS, save
+from layouts import EVENTS, save, write_sheet
 from own import (
     CUES,
     NAMES,
@@ -20,8 +20,11 @@ from own import (
     read,
     write_edf,
 )
+from phasemi.config.schema import RecordingsSettings
+from phasemi.datasets.own.source import OwnSource
 from phasemi.errors import PhasemiError
 from phasemi.preprocessing.epoching import cut_trials
+from running import planned
 
 
 def fif(folder, marks=CUES, data=VOLTS):
@@ -182,3 +185,71 @@ def test_a_channel_that_is_largely_missing_goes_in_place_of_the_trials(tmp_path)
     recording = read(tmp_path, fif(tmp_path, data=data))
     assert_trials(recording, names=NAMES[:-1])
     assert noted(recording, "missing", "Pz")
+
+
+def test_numbers_for_named_epochs_are_explained_or_refused(tmp_path):
+    marks = [(at, f"T{int(code) - 768}") for at, code in CUES] + [(9, "T0")]
+    raw = mne.io.read_raw(tmp_path / fif(tmp_path, marks), verbose="error")
+    epochs = mne.Epochs(raw, tmin=0, tmax=2, baseline=None, verbose="error")
+    epochs.save(tmp_path / "a-epo.fif", verbose="error")
+    recording = read(tmp_path, "a-epo.fif", events={"2": "left_hand", "3": "right_hand"})
+    assert_trials(recording)
+    assert noted(recording, "2 is T1, 3 is T2")
+    with pytest.raises(PhasemiError, match="1 is T0, 2 is T1"):
+        read(tmp_path, "a-epo.fif", events={"1": "left_hand", "2": "right_hand"})
+
+
+def test_places_that_contradict_each_other_are_told_and_those_that_add_up_are_joined(tmp_path):
+    presses = np.roll(marker_channel(), 2 * RATE)
+    presses[5] = 769
+    name = write_edf(tmp_path / "a.edf", [*eeg_signals(), ("Trigger", "", presses)])
+    assert_trials(read(tmp_path, name))
+    config = {
+        "studies": "phase",
+        "datasets": "lab",
+        "budget": "quick",
+        "results_dir": str(tmp_path),
+    }
+    (warning,) = planned(
+        config | {"recordings": {"lab": write_sheet(tmp_path, f"1\t{name}")}}
+    ).warnings
+    assert "differently, in the channel Trigger" in warning
+    assert cues_of(read(tmp_path, name, stim_channel="Trigger"))[0] == (5, "left_hand")
+
+    apart = [(f"Marker{c}", "", marker_channel() * (marker_channel() == c)) for c in (769, 770)]
+    assert_trials(read(tmp_path, write_edf(tmp_path / "b.edf", [*eeg_signals(), *apart], [])))
+
+
+@pytest.mark.parametrize("kind", ["idles high", "left over", "after a fixation"])
+def test_short_pulses_on_other_levels(tmp_path, kind):
+    trigger = marker_channel(width=2)
+    if kind == "idles high":
+        trigger[trigger == 0] = 1023
+    elif kind == "left over":
+        trigger[:100] = 769
+    else:
+        for at, _ in CUES:
+            trigger[at - 50 : at] = 771
+    name = write_edf(tmp_path / "a.edf", [*eeg_signals(), ("Status", "", trigger)], [])
+    assert_trials(read(tmp_path, name))
+
+
+def test_faults_of_a_dropped_channel_or_of_the_eog_cost_no_trial(tmp_path):
+    raw = RUN.copy().set_channel_types({"Fp1": "eog"}, verbose="error")
+    raw[0, CUES[0][0] : CUES[0][0] + 20] = np.nan
+    raw.annotations.append(0, 100, "BAD_flat", ch_names=[["Pz"]])
+    raw.info["bads"] = ["Pz"]
+    source = OwnSource(
+        "lab",
+        RecordingsSettings(**write_sheet(tmp_path, f"1\t{save(raw, tmp_path / 'a_raw.fif')}")),
+        tmp_path,
+    )
+    recording = source.request("1", [], False, False).reader.read([])
+    assert len(cues_of(recording)) == 12 and np.isfinite(recording.data).all()
+
+
+def test_bids_channels_are_matched_by_name_whatever_their_order(tmp_path):
+    write_bids(tmp_path, [])
+    rows = [f"{name.upper()}\t{'MISC' if name == 'Pz' else 'EEG'}" for name in sorted(NAMES)]
+    (tmp_path / "task-mi_channels.tsv").write_text("\n".join(["name\ttype", *rows]))
+    assert_trials(read(tmp_path, bids=str(tmp_path), events=EVENTS), names=NAMES[:-1])

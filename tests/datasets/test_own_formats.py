@@ -2,6 +2,7 @@
 
 import struct
 
+import mne
 import numpy as np
 import pytest
 from scipy.io import savemat
@@ -178,7 +179,8 @@ def test_arrays_of_epochs_on_any_axes(tmp_path, axes, trials):
     "events",
     [
         {"stims": [(at / RATE + 0.001, int(code), 0) for at, code in CUES]},
-        {"events": [(at + 1, 0, int(code)) for at, code in CUES]},
+        {"events": [(at + 1, 5, int(code)) for at, code in CUES]},
+        {"onsets": [at / RATE + 0.001 for at, _ in CUES], "y": [int(code) for _, code in CUES]},
         {"trial": [at + 1 for at, _ in CUES], "y": [int(code) for _, code in CUES]},
         {"marker": MARKER},
     ],
@@ -314,3 +316,34 @@ def test_our_names_may_be_in_any_case_and_the_users_stay():
     assert (config.models, config.phase.reference) == ({"phase": ["phase_svm"]}, "laplacian")
     own = config.recordings["Lab"]
     assert (own.unit, own.kinds, own.tasks) == ("uV", {"MI": "movement"}, ["MI"])
+
+
+@pytest.mark.parametrize("clock", ["timestamps", "Counter"])
+def test_a_tables_onsets_allow_for_lost_packets(tmp_path, clock):
+    lost = [
+        at + 3 * RATE + 64 + np.arange(8 if clock == "timestamps" else 20) for at, _ in CUES[:9]
+    ]
+    columns = [SECONDS if clock == "timestamps" else np.arange(SAMPLES), *MICROVOLTS]
+    kept = np.delete(np.arange(SAMPLES), np.concatenate(lost))
+    write_text(tmp_path / "a.csv", [",".join([clock, *NAMES])], columns, ",", kept)
+    rows = [f"{at / RATE},{code}" for at, code in CUES]
+    (tmp_path / "e.csv").write_text("\n".join(["onset,code", *rows]))
+    assert_trials(read(tmp_path, "1\ta.csv\te.csv", sfreq=RATE))
+
+
+def test_trials_that_lie_one_below_the_other_are_epochs(tmp_path):
+    events = np.array([(at, 0, int(code)) for at, code in CUES])
+    epochs = mne.Epochs(RUN, events, tmin=-1, tmax=3, baseline=None, verbose="error")
+    epochs.to_data_frame(verbose="error").to_csv(tmp_path / "a.csv", index=False)
+    assert_trials(read(tmp_path, "a.csv"))
+
+
+def test_an_arrays_own_start_and_remarks_that_are_no_rate(tmp_path):
+    epochs = np.stack([VOLTS[:, at - RATE : at + 3 * RATE] for at, _ in CUES])
+    np.savez(tmp_path / "a.npz", X=epochs, y=[code for _, code in CUES], fs=RATE, tmin=-1)
+    assert_trials(read(tmp_path, "a.npz", channels=NAMES))
+    above = ["# Start time:14:32:05", ",".join(map(str, range(9)))]
+    name = write_text(tmp_path / "a.csv", above, [*MICROVOLTS, MARKER], ",")
+    recording = read(tmp_path, name, sfreq=RATE, channels=[*NAMES, "Marker"])
+    assert_trials(recording)
+    assert recording.data.shape == VOLTS.shape

@@ -96,8 +96,10 @@ def test_random_orders_are_rarely_confounded_and_blocks_and_files_are():
     rng = np.random.default_rng(0)
     for size, files in itertools.product((16, 40, 200), (1, 2)):
         orders = [np.array_split(rng.permutation(["a", "b"] * size), files) for _ in range(200)]
-        assert np.mean([confound(order, "ab") is not None for order in orders]) <= 0.01
+        assert np.mean([confound(order, "ab") is not None for order in orders]) <= 0.02
     assert confound([list("aaaaabbbbb" * 4)], "ab") == BLOCKS
+    assert confound([list("aaaaabbbbb" * 2)], "ab") == BLOCKS
+    assert confound([list("abc" * 10 + "d" * 10)], "abcd") == BLOCKS
     assert confound([list("ab" * 20)], "ab") is None
     assert confound([list("a" * 18 + "bb"), list("b" * 18 + "aa")], "ab") == FILES
 
@@ -110,3 +112,13 @@ def test_blocks_are_warned_of_beside_every_score(tmp_path):
     assert BLOCKS in plan.warnings[0] and set(scores(tmp_path)["caveat"]) == {BLOCKS}
     for name in ("benchmark/lab/table1.md", "benchmark/lab/summary.md", "claims.md"):
         assert BLOCKS in (tmp_path / "results" / name).read_text()
+
+
+def test_signal_that_is_stored_twice_within_a_file_or_in_two_crops(tmp_path):
+    twice = mne.concatenate_raws([RUN.copy(), RUN.copy()], verbose="error")
+    recording = read(tmp_path, save(twice, tmp_path / "a_raw.fif").name)
+    assert_trials(recording)
+    assert recording.lost == {"a copy of an earlier trial": 12}
+    save(RUN.copy().crop(0, 70), tmp_path / "b_raw.fif")
+    save(RUN.copy().crop(55), tmp_path / "c_raw.fif")
+    assert "is the same recording" in refusal(tmp_path, "1\tb_raw.fif", "1\tc_raw.fif")

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from own import RATE, write_edf
 from phasemi.datasets.own import tables, triggers
 from phasemi.datasets.own.formats import edf, text, timestamps
+from phasemi.datasets.own.reader import Options
 from phasemi.errors import PhasemiError
 
 seeded = settings(
@@ -39,7 +40,7 @@ def test_text_gives_back_its_numbers(tmp_path, rows, marks, above, named, newlin
     lines = [delimiter.join(f"{v:.3f}".replace(".", decimal) for v in row) for row in rows]
     written = above + "\n".join([delimiter.join(names), *lines] if named else lines)
     (tmp_path / "a.csv").write_bytes(written.replace("\n", newline).encode(encoding))
-    stored = text.read(tmp_path / "a.csv", sfreq=100)
+    stored = text.read(tmp_path / "a.csv", Options(sfreq=100))
     np.testing.assert_allclose(stored.data[0].T, rows)
     assert (stored.names == names) == named
 
@@ -49,7 +50,7 @@ def test_text_gives_back_its_numbers(tmp_path, rows, marks, above, named, newlin
 def test_any_text_gives_samples_or_a_message(tmp_path, junk):
     (tmp_path / "a.csv").write_text(junk, encoding="utf-8")
     with suppress(PhasemiError):
-        stored = text.read(tmp_path / "a.csv", sfreq=100)
+        stored = text.read(tmp_path / "a.csv", Options(sfreq=100))
         assert stored.data.shape[1] == len(stored.names) >= 2
     with suppress(PhasemiError):
         assert all("time" in row.cells for row in tables.read_table(tmp_path / "a.csv", [["time"]]))

@@ -6,6 +6,7 @@ import yaml
 
 from layouts import save, simulated_run, write_sheet
 from phasemi import cli
+from phasemi.planning.active import start_run
 from running import TINY, run_in_process
 
 OLD = {"phase": {"mu": [7, 13]}}
@@ -47,12 +48,12 @@ def test_clean_spares_recordings_and_waits_for_a_run(tmp_path, plans, capsys):
     lab = write_sheet(tmp_path, f"1\t{inside}")
     (tmp_path / "config.yaml").write_text(yaml.safe_dump(TINY | {"recordings": {"lab": lab}}))
 
-    lock = tmp_path / ".snakemake/locks/0.output.lock"
-    lock.parent.mkdir(parents=True)
-    lock.touch()
+    running = start_run(str(tmp_path / "results"))
     assert cli.main(["clean", "--yes"]) == 1 and "A run is active" in capsys.readouterr().err
     assert all(map(Path.exists, stage_files(plans[0])))
 
-    shutil.rmtree(lock.parent)
+    shutil.rmtree(running)
+    assert cli.main(["clean", "--yes", "--config", "datasets=[physionet]", "subjects={}"]) == 1
+    assert "every stage file would go" in capsys.readouterr().err
     assert cli.main(["clean", "--yes"]) == 0
     assert inside.exists() and not all(map(Path.exists, stage_files(plans[0])))

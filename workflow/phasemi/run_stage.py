@@ -11,7 +11,7 @@ if __name__ == "__main__":
 
     plan, name, code, log = sys.argv[1:]
     batches = Batches.of_this_run()
-    if batches and batches.take_back(name, log):
+    if batches and batches.take_back(name, log):  # an earlier job has run this stage
         sys.exit(0)
 
     from phasemi.stages.runner import main

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from phasemi.datasets.own.overlap import REPEAT
 from phasemi.datasets.source import Description
 from phasemi.errors import listing
 from phasemi.planning.plan import Plan
@@ -39,8 +40,8 @@ def _heavy_losses(subjects: Mapping[str, Mapping[str, Description]]) -> list[str
     found = []
     for dataset, own in subjects.items():
         for subject, facts in own.items():
-            lost, kept = sum(facts.lost.values()), sum(facts.counts.values())
-            if lost > kept / 2 and "repeat" not in max(facts.lost, key=facts.lost.__getitem__):
+            lost = sum(count for why, count in facts.lost.items() if why != REPEAT)
+            if lost > (kept := sum(facts.counts.values())) / 2:
                 found.append(
                     f"Subject {subject} of {dataset} loses {lost} of {lost + kept} cues. Check the "
                     "reasons above against `events` and `task_seconds`."

@@ -6,22 +6,22 @@ from pathlib import Path
 
 from phasemi.datasets.catalog import Catalog
 from phasemi.errors import PhasemiError
-from phasemi.planning.jobs import BATCH_FOLDER
+from phasemi.planning.active import RUN_FOLDERS, active_runs
 from phasemi.planning.plan import Plan
 from phasemi.stages.base import Place
 from phasemi.stages.fetch import Fetch
+from phasemi.stages.read import Read
 
 #: A stage's name, and then a suffix that stages write, or that of an unfinished job's folder.
 _STAGE_FILE = re.compile(
     r"\.?(?P<stem>.+-[0-9a-f]{8})"
     r"((_raw|-epo|-ica)(-\d+)?\.fif|(\.[a-z]+)?\.(csv|json|npz|graphml|pt)|\.partial)"
 )
-_LOCKS = Path(".snakemake", "locks")
 
 
 def unused_files(plan: Plan) -> list[Path]:
     """Only files that are named as a stage's are, and never a recording, wherever it lies."""
-    root, batches = Path(plan.results, "stages"), Path(plan.results, BATCH_FOLDER)
+    root, batches = Path(plan.results, "stages"), Path(plan.results, RUN_FOLDERS)
     recordings = _recordings(plan)
     found = []
     for file in sorted(root.rglob("*")):
@@ -52,6 +52,7 @@ def clean(plan: Plan, delete: bool) -> str:
         return f"The present config uses every stage file in {plan.results}."
     amount = f"{len(files)} files, {sum(file.stat().st_size for file in files) / 1e6:,.1f} MB"
     if delete:
+        _require_safe(plan)
         _delete(files, root=Path(plan.results, "stages"))
         return f"Deleted {amount}."
     lines = [*map(str, files), "", f"The present config does not use these {amount}."]
@@ -63,12 +64,21 @@ def clean(plan: Plan, delete: bool) -> str:
     return "\n".join([*lines, "Nothing was deleted; add --yes to delete them."])
 
 
-def _delete(files: list[Path], root: Path) -> None:
-    if any(_LOCKS.glob("*")):
+def _require_safe(plan: Plan) -> None:
+    if active := active_runs(plan.results):
         raise PhasemiError(
-            "A run is active in this folder, or was killed. Wait for it, or finish it with "
-            "`phasemi resume`. Nothing was deleted."
+            f"A run is active in {plan.results}. Wait for it, or if it was killed, remove "
+            f"{active[0]}. Nothing was deleted."
         )
+    if not any(Path(read.files[0]).exists() for read in plan.of_type(Read)):
+        raise PhasemiError(
+            f"This config uses none of the recordings in {plan.results}, so every stage file would "
+            "go. Give the run's `--configfile` and `--config`, or delete its folder `stages` "
+            "yourself. Nothing was deleted."
+        )
+
+
+def _delete(files: list[Path], root: Path) -> None:
     for file in files:
         try:
             file.unlink()

@@ -59,10 +59,13 @@ def estimate(plan: Plan, cores: int) -> str:
     largest = max(memory_mb(stage) for stage in plan.stages.values())
     lines += [
         "",
-        f"Budget: {plan.config.budget}. About {hours / cores:.2f} hours on {cores} cores, "
+        f"Budget: {plan.config.budget}. About {_duration(hours / cores)} on {cores} cores, "
         f"from nothing but the download cache. The largest job asks for {largest / 1e3:.1f} GB.",
         "A stage that studies share counts for each, and once in the total.",
     ]
+    if plan.config.batch:
+        apart = sum(work.seconds(list(plan.stages.values()), batched=False).values()) / 3600
+        lines.append(f"On a cluster, where each job has its own imports: {apart:,.2f} core-hours.")
     if plan.config.budget != "paper":
         lines.append(_at_paper_budget(plan, work))
     if any(not fetch.remote.megabytes for fetch in plan.of_type(Fetch)):
@@ -72,6 +75,10 @@ def estimate(plan: Plan, cores: int) -> str:
     return "\n".join(lines)
 
 
+def _duration(hours: float) -> str:
+    return f"{hours:.1f} hours" if hours >= 1.5 else f"{max(1, round(60 * hours))} min"
+
+
 def _at_paper_budget(plan: Plan, work: Work) -> str:
     try:
         paper = build_plan(plan.config.model_copy(update={"budget": "paper"}), STUDIES)
@@ -79,4 +86,4 @@ def _at_paper_budget(plan: Plan, work: Work) -> str:
         return f"The paper budget cannot run: {error}"
     stages = list(paper.stages.values())
     hours = sum(work.seconds(stages, batched=plan.config.batch).values()) / 3600
-    return f"At the paper budget: {hours:,.1f} core-hours in {len(stages):,} jobs."
+    return f"At the paper budget: {hours:,.2f} core-hours in {len(stages):,} jobs."

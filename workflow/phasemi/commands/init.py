@@ -21,6 +21,7 @@ _ASKED = {
     "stream": "stream: name  # of the EEG stream",
     "unit": "unit: uV  # or V, mV",
 }
+_REMARKS = {"start": "  # the epochs' first sample, in seconds after the cue. PLEASE CHECK"}
 _TEMPLATE = """\
 # Check it with `phasemi check`, and run it with `phasemi run`.
 datasets: [mylab]
@@ -97,7 +98,9 @@ def init(folder: Path, config: Path) -> str:
     settings = (
         [f"bids: {_yaml(str(folder))}", *_bids_lines(found)] if is_bids else [f"sheet: {SHEET}"]
     )
-    settings += [f"{key}: {_yaml(value)}" for key, value in found.guessed.items()]
+    settings += [
+        f"{key}: {_yaml(value)}{_REMARKS.get(key, '')}" for key, value in found.guessed.items()
+    ]
     settings += [f"# {_ASKED[key]}. PLEASE FILL IN" for key in found.asked]
     text = _TEMPLATE.format(
         settings="\n".join(f"    {line}" for line in settings), events=_events(found.codes)

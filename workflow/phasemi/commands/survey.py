@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from phasemi.datasets import placing
+from phasemi.datasets.own.companions import files_of
 from phasemi.datasets.own.copies import Trace, same_signal
 from phasemi.datasets.own.files import Loaded, load
 from phasemi.datasets.own.listing import ARRAYS, FORMATS, TEXT, Entry, read_bids
@@ -91,9 +92,11 @@ def _guess(path: Path, folder: Path) -> Entry:
 
 def _candidates(folder: Path) -> list[Entry]:
     """Originals come before what seems to be made from them, and a table goes with its file."""
-    passed_over = re.compile(r"(^|/)(\.|results/)|\.mff/|-\d+\.fif$")
+    passed_over = re.compile(r"(^|/)(\.|results/)|\.mff/")
     files = [path for path in sorted(folder.rglob("*")) if path.name.lower().endswith(FORMATS)]
     files = [path for path in files if not passed_over.search(path.relative_to(folder).as_posix())]
+    parts = {part for path in files for part in files_of(path, bids=False)[1:]}
+    files = [path for path in files if path not in parts]
     tables = {
         path.with_name(_TABLE.sub("", path.stem)): path
         for path in files
@@ -152,5 +155,5 @@ def survey_folder(folder: Path) -> Survey:
     if passed_over:
         found.notes.append(f"Not listed, as they seem to hold no EEG: {listing(passed_over, 6)}.")
     found.entries.sort(key=lambda entry: entry.path)
-    found.guessed = {key: value for key, value in found.guessed.items() if value}
+    found.guessed = {key: value for key, value in found.guessed.items() if value != {}}
     return found

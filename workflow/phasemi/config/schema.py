@@ -59,8 +59,9 @@ class RecordingsSettings(Section):
     variables: dict[Literal["signals", "labels", "onsets", "sfreq", "channels"], str] = {}
     """For MAT and NPZ: the variables that hold the `signals` and the `labels`, and maybe the cues'
     samples (`onsets`), `sfreq` and `channels`. Unset, usual names are found."""
-    start: float = 0
-    """For an array of epochs: the time of their first sample, in seconds after the cue."""
+    start: float | None = None
+    """For an array of epochs: the time of their first sample, in seconds after the cue. Unset
+    means the file's `tmin` or `times`, or else 0."""
     stream: str | None = None
     """For XDF: the name of the EEG stream, where there are several."""
 
@@ -124,6 +125,9 @@ class Config(Section):
     """Every job's seed derives from this."""
     device: Annotated[str, Field(pattern=r"^(auto|cpu|cuda(:\d+)?)$")] = "auto"
     """Where networks train: `auto`, `cpu`, `cuda` or `cuda:N`."""
+    decimate: bool = True
+    """Analyse `cho2017` at 128 Hz, or at 256 Hz where a study's band ends above 48 Hz; false keeps
+    its 512 Hz."""
     batch: bool = True
     """Let a local job also run the quick stages that follow it, which saves their imports. It
     changes no result; turn it off to get each stage's own time and memory in `benchmarks/`."""

@@ -44,6 +44,7 @@ class Description:
     sessions: int = 1
     runs: int = 1
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # which the user should act on
     lost: Mapping[str, int] = field(default_factory=dict)  # as in `Recording`
     ignored: Mapping[str, int] = field(default_factory=dict)
     origin: str = ""  # where the subject is listed, for messages; empty if the counts are nominal

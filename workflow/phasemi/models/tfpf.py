@@ -14,7 +14,7 @@ from phasemi.models.kernels.tfpf_step import TFPFStep, hidden_units
 from phasemi.models.training import Network, NeuralDecoder, Step, vote
 from phasemi.preprocessing.filtering import bandpass, crop
 
-MAPS, HIDDEN = 50, 100
+MAPS, HIDDEN = 50, 100  # the compiled step takes the hidden units in pairs
 
 
 class TFPFNetwork(Network):
@@ -41,13 +41,15 @@ class TFPFNetwork(Network):
 
     def forward(self, x: Tensor) -> Tensor:
         patches = self.patches(x).reshape(len(x), self.first.in_features, -1)
-        if x.device.type == "cpu" and not self.training and not torch.is_grad_enabled():
+        compiled = x.device.type == "cpu" and x.dtype == torch.float32
+        if compiled and not self.training and not torch.is_grad_enabled():
             return self.classifier(hidden_units(self, patches))
         maps = self.first.weight @ patches + self.first.bias[:, None]
         return self.classifier(self.second(maps.relu().flatten(1)).relu())
 
     def trainer(self, lr: float, weight_decay: float, fused: bool = True) -> Step:
-        if fused and not weight_decay and self.second.weight.device.type == "cpu":
+        wide = self.second.weight
+        if fused and not weight_decay and (wide.device.type, wide.dtype) == ("cpu", torch.float32):
             return TFPFStep(self, lr)
         return super().trainer(lr, weight_decay)
 

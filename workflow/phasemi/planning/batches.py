@@ -4,12 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from phasemi.models.kinds import NetworkModel
+from phasemi.planning.resources import memory_mb
 from phasemi.stages.base import Stage, ancestry
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.train import Train
 
 #: A network is quick up to so many samples × epochs × folds, which take under a minute.
 QUICK_TRAINING = 1e8
+#: A larger stage keeps its own process, so that running out of memory ends no other.
+MOST_MEGABYTES = 1800
 
 
 def is_quick(stage: Stage) -> bool:
@@ -18,7 +21,7 @@ def is_quick(stage: Stage) -> bool:
         for decoding in stage.decodings:
             assert isinstance(decoding.model, NetworkModel)
             seen += decoding.size.samples * (decoding.model.epochs or 0) * stage.folds
-    return seen <= QUICK_TRAINING
+    return seen <= QUICK_TRAINING and memory_mb(stage) <= MOST_MEGABYTES
 
 
 def followers(due: Sequence[Stage]) -> dict[str, list[str]]:
@@ -38,12 +41,15 @@ def followers(due: Sequence[Stage]) -> dict[str, list[str]]:
 
     found = {}
     for leader in due:
-        if isinstance(leader, Fetch) or not readers[leader.name]:  # a download frees its slot
+        # A download should free its slot, and a long training be finished as soon as it is done.
+        is_long = isinstance(leader, Train) and not is_quick(leader)
+        if isinstance(leader, Fetch) or is_long or not readers[leader.name]:
             continue
         ready, batch = set(ancestry([leader])), []
         candidates = list(readers[leader.name])
         while candidates:
             name = candidates.pop()
+            # It joins once the last of its inputs has; until then, that input offers it again.
             if name not in ready and waits_for[name] <= ready:
                 ready.add(name)
                 batch.append(name)

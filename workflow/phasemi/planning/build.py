@@ -74,6 +74,9 @@ def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -
         outputs=outputs,
         warnings=[
             *(f"`recordings.{name}` is not used: add {name} to `datasets`." for name in unused),
+            *dict.fromkeys(
+                w for c in cohorts for facts in c.facts.values() for w in facts.warnings
+            ),
             *_confound_warnings(cohorts),
         ],
     )

@@ -35,7 +35,8 @@ class Case:
     def precue_seconds(self) -> float:
         """How much signal before a cue the `precue` control can have."""
         # A sample less, since the guard and the window are each rounded to samples.
-        seconds = self.facts.pause - PRECUE_GUARD - 1 / self.facts.sfreq
+        sample = max(self.facts.decimations, default=1) / self.facts.sfreq
+        seconds = self.facts.pause - PRECUE_GUARD - sample
         return min(math.floor(100 * seconds) / 100, LONGEST_PRECUE)
 
     def obstacle(self, control: Condition) -> str | None:

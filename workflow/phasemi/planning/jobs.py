@@ -1,12 +1,9 @@
 """What the rules ask of the plan: each job's inputs, params, resources and command."""
 
-import atexit
 import hashlib
 import os
 import re
-import shutil
 import sys
-import uuid
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +11,7 @@ from typing import Any
 
 from phasemi.errors import PhasemiError
 from phasemi.paths import PACKAGE
+from phasemi.planning.active import start_run
 from phasemi.planning.batches import followers
 from phasemi.planning.code import fingerprint
 from phasemi.planning.plan import Plan
@@ -24,7 +22,6 @@ from phasemi.stages.base import Stage
 from phasemi.stages.batch import Batches
 
 Wildcards = Mapping[str, str]
-BATCH_FOLDER = "stages/.batches"
 
 
 class Run:
@@ -55,14 +52,12 @@ class Run:
 
         Not where a scheduler or a limit holds a job to the memory and the time that it asked for.
         """
-        workflow = self.workflow
+        workflow, folder = self.workflow, start_run(self.plan.results)
         limited = {"mem", "mem_mb", "mem_mib"} & set(workflow.global_resources.keys())
         if not self.plan.config.batch or not workflow.local_exec or limited:
             return
         wanted = {str(file) for job in workflow.dag.needrun_jobs() for file in job.output}
         due = [stage for stage in self.plan.stages.values() if stage.files[0] in wanted]
-        folder = Path(self.plan.results, BATCH_FOLDER, uuid.uuid4().hex[:8])
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
         Batches(folder).announce(followers(due), {stage.name: fingerprint(stage) for stage in due})
 
     @cached_property

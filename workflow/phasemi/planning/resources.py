@@ -53,9 +53,10 @@ def memory_mb(stage: Stage) -> int:
 
 
 def _cohort_bytes(stage: Stage) -> float:
-    """For the other subjects' trials, in the jobs that hold them."""
-    if isinstance(stage, FitAcrossSubjects):  # at most a covariance matrix for each trial
+    """For the other subjects' trials, in the jobs that hold them; from `make bench-memory`."""
+    if isinstance(stage, FitAcrossSubjects):  # six copies of each trial's covariance, in float64
         sizes = [data.size for data in stage.upstream if isinstance(data, TrialStage)]
         return 48 * sum(size.trials * size.channels**2 for size in sizes)
     pools = [earlier for earlier in stage.upstream if isinstance(earlier, Pool)]
-    return 80_000 * max((pool.lent_trials for pool in pools), default=0)
+    bytes_per_lent_trial = 80_000
+    return bytes_per_lent_trial * max((pool.lent_trials for pool in pools), default=0)

@@ -29,11 +29,12 @@ def read(
         case.subject, case.task.labels, rest=rest, first_session=first_session
     )
     fetches = [Fetch(owner=cohort.place, remote=file, site=cohort.site) for file in request.remotes]
+    decimation = case.facts.decimation(highest=max(band[1], HIGHEST_IN_MODELS))
     recording = Read(
         owner=replace(cohort.place, subject=case.subject),
         reader=request.reader,
         receipts=tuple(fetches),
-        decimation=case.facts.decimation(highest=max(band[1], HIGHEST_IN_MODELS)),
+        decimation=decimation if cohort.config.decimate else 1,
         own_files=request.own_files,
         description=case.facts,
         share=request.share,

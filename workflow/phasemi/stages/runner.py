@@ -92,11 +92,17 @@ def _run_followers(leader: str, stages: Mapping[str, Stage], batches: Batches) -
     """A follower that fails here is left to its own job, which then reports the cause."""
     codes, deadline = batches.followers(leader), time.monotonic() + BATCH_SECONDS
     done: dict[str, list[Path]] = {}
+    if codes:
+        logger.info(
+            "Going on with %s. If the job dies now, run with `--config batch=false` to see why.",
+            ", ".join(codes),
+        )
     for name, code in codes.items():
         if time.monotonic() > deadline:
             break
         stage = stages[name]
-        if all(earlier.name in done or earlier.name not in codes for earlier in stage.upstream):
+        inputs_in_batch = [earlier.name for earlier in stage.upstream if earlier.name in codes]
+        if all(earlier in done for earlier in inputs_in_batch):
             with suppress(Exception):
                 _log_to(batches.log(name))
                 logger.info("in the process of %s", leader)

@@ -16,7 +16,7 @@ from scipy import signal
 
 RATE, BAND = 64, (8, 24)
 _PREFERRED = ("C3", "C4", "Cz", "Pz", "P3", "P4")
-_TRACED, _PROBES, _LONGEST_PROBE = 3, 8, 20 * RATE
+_TRACED, _PROBES, _LONGEST_PROBE = 6, 8, 20 * RATE
 
 
 @dataclass(frozen=True)

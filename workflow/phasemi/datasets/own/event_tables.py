@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from phasemi.datasets.own import events
-from phasemi.datasets.own.stored import Events, FileError, Mark, Stored, code_of
+from phasemi.datasets.own.stored import NO_SAMPLE, Events, FileError, Mark, Stored, code_of
 from phasemi.datasets.own.tables import Row, decode, numbers, read_table
 from phasemi.errors import PhasemiError, listing
 
 _TIMES = ("onset", "time", "sample")
-_CODES = ("trial_type", "value", "code", "event", "label", "class", "description", "type")
+_CODES = ("trial_type", "label", "class", "value", "code", "event", "description", "type")
 
 
 def from_table(path: Path, stored: Stored, cue: str | None, bids: bool) -> list[Events]:
@@ -29,6 +29,8 @@ def from_table(path: Path, stored: Stored, cue: str | None, bids: bool) -> list[
     if not rows:
         return []
     values = numbers(rows, time, whole=time == "sample")
+    if time != "sample":
+        values = _from_first_sample(values, stored)
     samples = [round(v) if time == "sample" else stored.sample_at(v) for v in values]
     if not bids:
         _require_inside(rows, time, samples, stored)
@@ -42,9 +44,23 @@ def from_table(path: Path, stored: Stored, cue: str | None, bids: bool) -> list[
         Events(
             [Mark(0, *mark) for mark in zip(samples, codes, lengths, strict=True) if mark[1]],
             last_resort=name == "both",
+            place=f"the column {name} of {path.name}",
         )
         for name, codes in columns.items()
     ]
+
+
+def _from_first_sample(seconds: list[float], stored: Stored) -> list[float]:
+    """Times that fit the recording only on the clock of its time stamps are taken on that clock."""
+    start, length = stored.clock_start, stored.data.shape[-1] / stored.sfreq
+    if start > 0.05 and min(seconds) >= start:
+        if max(seconds) > length:
+            return [value - start for value in seconds]
+        stored.warnings.append(
+            f"The time stamps start at {start:g} s, but the table's onsets are counted from the "
+            f"first sample. If they are on the stamps' clock, subtract {start:g} from them."
+        )
+    return seconds
 
 
 def _length(duration: str, sfreq: float) -> int:
@@ -56,7 +72,7 @@ def _require_inside(rows: list[Row], time: str, samples: list[int], stored: Stor
     """A closing event may come a little late; one that is far out shows a wrong unit."""
     length = stored.data.shape[-1]
     for row, sample in zip(rows, samples, strict=True):
-        in_a_pause = sample == -1 and stored.breaks
+        in_a_pause = sample == NO_SAMPLE and stored.breaks
         if not (0 <= sample < length + 5 * stored.sfreq or in_a_pause):
             raise PhasemiError(
                 f"{row.where}: {time} {row.cells[time]} lies outside the recording, which lasts "
@@ -88,7 +104,7 @@ def _paired(labels: list[str], stored: Stored, cue: str | None, path: Path) -> E
         what = "epochs"
     else:
         code = cue or _cue_code(len(labels), stored, path)
-        marks = events.best(stored.events, {code: code})
+        marks = events.choose(stored.events, {code: code}, stored.sfreq).marks
         cues = sorted(mark for mark in marks if events.matching_key(mark.code, {code: code}))
         what = f"events of the code {code}"
     if len(cues) != len(labels):

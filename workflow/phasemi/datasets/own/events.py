@@ -1,11 +1,12 @@
 """Which of a file's events are cues, and which say that signal is bad or broken."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from phasemi.datasets.own.stored import Events, FileError, Mark, Stored
+from phasemi.errors import listing
 
 #: Without `events` in the config, these codes are their own class.
 SELF_NAMED = ("left_hand", "right_hand", "hands", "feet", "tongue")
@@ -37,15 +38,77 @@ def count(marks: Iterable[Mark]) -> dict[str, int]:
     return dict(Counter(mark.code for mark in marks))
 
 
-def best(sources: Sequence[Events], classes: Mapping[str, str]) -> list[Mark]:
-    """The marks of the place that has the most wanted codes, or of the first among equals."""
+@dataclass(frozen=True)
+class Choice:
+    marks: list[Mark]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
-    def merit(source: Events) -> tuple[bool, int]:
-        counts = count(source.marks).items()
-        wanted = sum(number for code, number in counts if matching_key(code, classes))
-        return wanted > 0 and not source.last_resort, wanted
 
-    return max(sources, key=merit).marks if sources else []
+def _wanted(source: Events, classes: Mapping[str, str]) -> list[tuple[Mark, str]]:
+    """Its marks that have a class, with that class."""
+    keys = {code: matching_key(code, classes) for code in count(source.marks)}
+    return [(mark, classes[key]) for mark in source.marks if (key := keys[mark.code]) is not None]
+
+
+def _agrees(some: list[tuple[Mark, str]], others: list[tuple[Mark, str]], sfreq: float) -> bool:
+    """Whether nearly all of `some` are among `others`, within a quarter of a second."""
+    samples = defaultdict(list)
+    for mark, label in others:
+        samples[mark.epoch, label].append(mark.sample)
+    found = [
+        any(abs(mark.sample - sample) < sfreq / 4 for sample in samples[mark.epoch, label])
+        for mark, label in some
+    ]
+    return sum(found) >= 0.9 * len(found)
+
+
+def choose(sources: Sequence[Events], classes: Mapping[str, str], sfreq: float) -> Choice:
+    """The marks of the place that has the most wanted codes.
+
+    Places that each hold other classes are joined. Where two contradict each other, as cues and
+    responses do, the first is taken, with a warning.
+    """
+    found = [(source, _wanted(source, classes)) for source in sources]
+    found = [(source, own) for source, own in found if own]
+    found = [(source, own) for source, own in found if not source.last_resort] or found
+    if not found:
+        return Choice(sources[0].marks if sources else [])
+    best, cues = max(found, key=lambda pair: len(pair[1]))
+    if best.last_resort:
+        return Choice(best.marks, notes=_meanings(best, classes))
+    marks = list(best.marks)
+    for source, own in found:
+        if source.place == best.place or _agrees(own, cues, sfreq):
+            continue
+        if not {label for _, label in own} & {label for _, label in cues}:
+            marks += source.marks
+            cues = cues + own
+            continue
+        first, second = sorted((source, best), key=sources.index)
+        if {label for _, label in own} < {label for _, label in cues}:
+            first, second = best, source
+        warning = (
+            f"Your codes stand in {first.place} and, differently, in {second.place}. The first is "
+            "used. If that is wrong, set `stim_channel`, or list the cues in a table of their own."
+        )
+        return Choice(first.marks, warnings=[warning])
+    return Choice(marks)
+
+
+def _meanings(source: Events, classes: Mapping[str, str]) -> list[str]:
+    """A note on the names that the wanted numbers stand for, unless they could mean others."""
+    used = {code: name for code, name in source.meanings.items() if matching_key(code, classes)}
+    if not used:
+        return []
+    said = listing(f"{code} is {name}" for code, name in used.items())
+    by_ending = {re.sub(r".*?(\d*)$", r"\1", name): name for name in source.meanings.values()}
+    if all(code in by_ending for code in used) and any(by_ending[c] != used[c] for c in used):
+        raise FileError(
+            f"its events are named {listing(source.meanings.values())}, and by MNE's numbers "
+            f"{said}. Write the names in `events`."
+        )
+    return [f"The codes are MNE's numbers for the epochs' names: {said}."]
 
 
 def labelled(marks: Iterable[Mark], classes: Mapping[str, str], stored: Stored) -> list[Mark]:
@@ -88,10 +151,12 @@ def is_bad(mark: Mark) -> bool:
 
 def rejected(cues: Sequence[Mark], marks: Sequence[Mark], sfreq: float) -> set[Mark]:
     """The cues of the trials with GDF's rejection code, which stands at a trial's start."""
+    rejections = [mark for mark in marks if mark.code == REJECTED]
+    if len(rejections) > len(cues):  # it is the level at which a port of ten bits idles
+        return set()
     found = set()
-    for mark in marks:
-        if mark.code == REJECTED:
-            reach = max(mark.length, 5 * sfreq)
-            own = [c for c in cues if c.epoch == mark.epoch and 0 <= c.sample - mark.sample < reach]
-            found.update(own[:1])
+    for mark in rejections:
+        reach = max(mark.length, 5 * sfreq)
+        own = [c for c in cues if c.epoch == mark.epoch and 0 <= c.sample - mark.sample < reach]
+        found.update(own[:1])
     return found

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
@@ -15,6 +16,7 @@ from phasemi.datasets.own.reader import Options
 from phasemi.memo import remembered
 
 if TYPE_CHECKING:
+    from phasemi.datasets.assembly import Piece
     from phasemi.datasets.own.copies import Trace
 
 
@@ -33,7 +35,9 @@ class Facts:
     span: list[float] | None  # seconds around the cue, if the file is epoched
     gap: float | None  # the fewest seconds between cues, but for rare ones
     lead: float | None  # the usual seconds of unbroken signal before a cue
+    signatures: list[str]  # of its trials' first samples, which exact copies share
     notes: list[str]
+    warnings: list[str]
     guessed: dict[str, Any]
 
     @property
@@ -63,6 +67,19 @@ def trace_of(entry: Entry, options: Options, memo: Path, key: str) -> "Trace":
     return Trace.from_json(stored)
 
 
+def _signatures(pieces: "Sequence[Piece]") -> list[str]:
+    found = []
+    for piece in pieces:
+        row = piece.names.index(min(set(piece.names) - set(piece.eog)))
+        for cue in piece.segment.cues:
+            steps = np.diff(piece.data[row, max(cue.sample, 0) :][:17])
+            if len(set(steps)) > 4:
+                found.append(
+                    np.round(100 * steps / np.abs(steps).max()).astype("i1").tobytes().hex()
+                )
+    return found
+
+
 def _inspect(entry: Entry, options: Options, memo: Path, key: str) -> dict[str, Any]:
     from phasemi.datasets.own.files import load
 
@@ -89,6 +106,8 @@ def _inspect(entry: Entry, options: Options, memo: Path, key: str) -> dict[str, 
         "span": loaded.span,
         "gap": loaded.gap,
         "lead": float(np.median([cue.sample for cue in cues])) / first.sfreq if cues else None,
+        "signatures": _signatures(loaded.pieces),
         "notes": notes,
+        "warnings": loaded.warnings,
         "guessed": loaded.guessed,
     }

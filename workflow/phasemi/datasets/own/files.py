@@ -31,6 +31,7 @@ class Loaded:
     span: tuple[float, float] | None  # seconds around the cue, if the file is epoched
     gap: float | None  # the fewest seconds from one cue to the next, but for rare ones
     notes: list[str]
+    warnings: list[str]
     stored_names: list[str]
     guessed: dict[str, object]
 
@@ -58,16 +59,22 @@ def _load(entry: Entry, options: Options) -> Loaded:
     eeg = [row for row, name in enumerate(chosen.names) if name not in chosen.eog]
     scale, unit_notes = units.to_volts(data[:, eeg], stored.sfreq, options.unit)
     data *= scale
+    _fill_missing(data, [row for row in range(data.shape[1]) if row not in eeg])
 
     # A table takes the place of the file's own cues, but what people marked as bad still holds.
     table = entry.events and from_table(Path(entry.events), stored, options.cue, entry.bids)
     sources = table or stored.events
     classes = _classes(entry, options)
-    marks = events.best(sources, classes)
+    named = [own for own in sources if own.place.endswith(f" {options.stim_channel}")]
+    choice = events.choose(named, classes, stored.sfreq)
+    if not events.labelled(choice.marks, classes, stored):
+        choice = events.choose(sources, classes, stored.sfreq)
+    marks = choice.marks
     cues = events.labelled(marks, classes, stored)
-    remarks = _without_class([*stored.events, *(table or ())], classes)
+    kept = {stored.names[row] for row in chosen.rows}
+    remarks = _without_class([*stored.events, *(table or ())], classes, kept)
     parts = [
-        stretches.split(epoch, stored.sfreq, stored.breaks, remarks.get(number, []))
+        stretches.split(epoch[eeg], stored.sfreq, stored.breaks, remarks.get(number, []))
         for number, epoch in enumerate(data)
     ]
     lost, gap = _lost(cues, stored, data, parts, remarks, options.task_seconds)
@@ -92,14 +99,26 @@ def _load(entry: Entry, options: Options) -> Loaded:
         gap=gap,
         notes=[
             *stored.notes,
+            *choice.notes,
             *chosen.notes,
             *unit_notes,
             *_break_notes(parts, stored),
             *_pace_notes(gap),
         ],
+        warnings=[*stored.warnings, *choice.warnings],
         stored_names=stored.names,
         guessed=stored.guessed,
     )
+
+
+def _fill_missing(data: np.ndarray, rows: Sequence[int]) -> None:
+    """A gap in the EOG alone costs no trial, so it is bridged."""
+    for epoch in data:
+        for row in rows:
+            there = np.isfinite(epoch[row])
+            if not there.all():
+                known = (np.flatnonzero(there), epoch[row, there]) if there.any() else ([0], [0])
+                epoch[row] = np.interp(np.arange(len(there)), *known)
 
 
 def _classes(entry: Entry, options: Options) -> dict[str, str]:
@@ -121,7 +140,7 @@ def _marker_channels(stored: Stored, named: str | None) -> list[Events]:
     found = []
     for name, kind, values in zip(stored.names, stored.types, stored.data[0], strict=True):
         if name == named or (not named and (kind == "stim" or is_marker_name(name))):
-            found += triggers.from_channel(values, stored.sfreq)
+            found += triggers.from_channel(values, stored.sfreq, name)
     return found
 
 
@@ -130,12 +149,15 @@ def _all_codes(sources: Sequence[Events]) -> dict[str, int]:
     return dict(ChainMap(*(events.count(source.marks) for source in sources)))
 
 
-def _without_class(sources: Sequence[Events], classes: Mapping[str, str]) -> dict[int, list[Mark]]:
-    """By epoch: the marks that may say that signal is bad."""
+def _without_class(
+    sources: Sequence[Events], classes: Mapping[str, str], channels: set[str]
+) -> dict[int, list[Mark]]:
+    """By epoch: the marks that say that the signal of `channels` is bad or broken."""
     found: dict[int, list[Mark]] = {}
     for mark in {mark for source in sources for mark in source.marks}:
         telling = events.is_bad(mark) or events.is_break(mark) or mark.code == events.REJECTED
-        if telling and events.matching_key(mark.code, classes) is None:
+        concerns_us = not mark.channels or channels & set(mark.channels)
+        if telling and concerns_us and events.matching_key(mark.code, classes) is None:
             found.setdefault(mark.epoch, []).append(mark)
     return found
 
@@ -157,6 +179,8 @@ def _lost(
             if not 0 <= cue.sample < data.shape[-1]
         }
         lost |= overlap.repeats([cue for cue in cues if cue not in lost], sfreq, task_seconds)
+        twice = overlap.stored_twice([cue for cue in cues if cue not in lost], data[0])
+        lost |= dict.fromkeys(twice, "a copy of an earlier trial")
         gaps = [b.sample - a.sample for a, b in pairwise(cue for cue in cues if cue not in lost)]
         usual = [gap for gap in gaps if gap >= 0.7 * np.median(gaps)]
         gap = min(usual) / sfreq if usual else None

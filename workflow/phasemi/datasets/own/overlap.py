@@ -10,6 +10,7 @@ from phasemi.datasets.own.stored import Mark
 AT_ONCE = 0.25  # seconds; cues that are closer are one event
 #: Seconds after a cue that the studies' windows reach by default.
 USUAL_REACH = 2.5
+REPEAT = "a repeat of the cue before it"
 _COMPARED = 8  # samples
 
 
@@ -30,7 +31,7 @@ def repeats(cues: Sequence[Mark], sfreq: float, task_seconds: float) -> dict[Mar
     for cue in left:
         near = last and cue.sample - last.sample < max(soonest - 1, AT_ONCE * sfreq - 1)
         if last and near and cue.code == last.code:
-            found[cue] = "a repeat of the cue before it"
+            found[cue] = REPEAT
         else:
             last = cue
     return found
@@ -57,6 +58,15 @@ def shifts(epochs: np.ndarray) -> dict[tuple[int, int], int]:
         same = (np.abs(following - own) <= tolerance).all(axis=1) & (earlier != later)
         found |= {(int(e), later): int(s) for e, s in zip(earlier[same], at[same], strict=True)}
     return found
+
+
+def stored_twice(cues: Sequence[Mark], data: np.ndarray) -> set[Mark]:
+    """The cues of a continuous recording whose signal is that of an earlier one."""
+    whole = [cue for cue in cues if cue.sample + 2 * _COMPARED <= data.shape[1]]
+    if len(whole) < 2:
+        return set()
+    starts = np.stack([data[:, cue.sample : cue.sample + 2 * _COMPARED] for cue in whole])
+    return {whole[max(pair)] for pair in shifts(starts)}
 
 
 def shared(

@@ -29,7 +29,7 @@ class Options:
     sfreq: float | None = None
     channels: tuple[str, ...] = ()
     variables: dict[str, str] = field(default_factory=dict, hash=False)
-    start: float = 0.0
+    start: float | None = None
     stream: str | None = None
 
 

@@ -15,6 +15,8 @@ from phasemi.errors import PhasemiError, listing
 
 #: A channel with a larger share of missing samples goes, rather than the trials that they touch.
 MOST_MISSING = 0.1
+#: Such as "EEG 7", "C3a" or "C3-Cz".
+_NAMED_AS_EEG = re.compile(r"EEG|(Fp|AF|F[CT]?|CP?|TP?|PO?|O)(z|\d)", re.IGNORECASE)
 _LOOKED_AT = 200_000  # samples
 
 
@@ -48,6 +50,16 @@ def _sample(stored: Stored) -> np.ndarray:
     starts = np.linspace(0, epochs * times - 1000, _LOOKED_AT // 1000).astype(int)
     epoch, time = np.divmod((starts[:, None] + np.arange(1000)).ravel(), times)
     return stored.data[epoch, :, time].T
+
+
+def _stuck(values: np.ndarray, sfreq: float) -> np.ndarray:
+    """Per channel, the share of the time that it stands still while most others do not."""
+    length = min(values.shape[1], round(sfreq / 2))
+    pieces = values[:, : values.shape[1] // length * length].reshape(len(values), -1, length)
+    still = np.ptp(pieces, axis=-1) == 0
+    signals = still.mean(axis=1) < 0.9
+    alive = still[signals].mean(axis=0) < 0.5 if signals.any() else True
+    return (still & alive).mean(axis=1)
 
 
 def name_channels(stored: Stored, given: tuple[str, ...]) -> list[str]:
@@ -85,7 +97,10 @@ def choose(stored: Stored, options: Options) -> Sensors:
     aside = dict.fromkeys(listed(stored.bads) - forced, "marked bad in the file")
     aside |= dict.fromkeys(listed(options.bad_channels), "listed under `bad_channels`")
     aside |= dict.fromkeys(listed([options.stim_channel or ""]), "other sensors or markers")
-    missing = 1 - np.isfinite(values[:, np.isfinite(values).mean(axis=0) > 0.5]).mean(axis=1)
+    there = np.isfinite(values)
+    recorded = there.mean(axis=0) > 0.5  # the other samples are gaps of the whole recording
+    missing = (~there[:, recorded]).sum(axis=1) / max(1, recorded.sum())
+    missing += _stuck(values, stored.sfreq)
     eog = []
     for row in sorted(set(range(len(names))) - set(aside)):
         declared = stored.types[row] if names[row] == stored.names[row] else "eeg"
@@ -93,15 +108,17 @@ def choose(stored: Stored, options: Options) -> Sensors:
         look = why_not_eeg(values[row])
         if kind == "other":
             aside[row] = "other sensors or markers"
-        elif missing[row] > MOST_MISSING:
-            aside[row] = "largely missing"
         elif look == "flat" or (look and row not in forced):
             aside[row] = look
+        elif missing[row] > MOST_MISSING and row not in forced:
+            aside[row] = "largely missing or stuck"
         elif kind == "eog":
             eog.append(row)
 
     eeg = [row for row in range(len(names)) if row not in aside and row not in eog]
-    aside |= _copies(eeg, names, values)
+    for name, (first, *others) in _copies(eeg, names, values).items():
+        names[first] = name
+        aside |= dict.fromkeys(others, "stored twice")
     aside |= dict.fromkeys(_out_of_scale(eeg, values) - forced, "far from the others' size")
     eeg = [row for row in eeg if row not in aside]
     if len(eeg) < 2:
@@ -112,9 +129,9 @@ def choose(stored: Stored, options: Options) -> Sensors:
 
     placed = _place(stored, eeg, names, options)
     has_place = placing.known(placed.positions)
-    if has_place.sum() >= 4 and has_place.mean() >= 2 / 3:
+    if has_place.sum() >= 3 and has_place.mean() >= 2 / 3:
         for row in np.array(eeg)[~has_place].tolist():
-            if row not in forced and not names[row].upper().startswith("EEG"):
+            if row not in forced and not _NAMED_AS_EEG.match(names[row]):
                 aside[row] = "without a position, unlike the others"
 
     final = dict(zip(eeg, placed.names, strict=True)) | {row: names[row].strip() for row in eog}
@@ -130,19 +147,16 @@ def choose(stored: Stored, options: Options) -> Sensors:
     )
 
 
-def _copies(rows: list[int], names: list[str], values: np.ndarray) -> dict[int, str]:
-    """Channels that repeat an earlier one of their name. MNE numbers them, as in C3-0 and C3-1;
-    the first gets its bare name back in `names`."""
+def _copies(rows: list[int], names: list[str], values: np.ndarray) -> dict[str, list[int]]:
+    """By electrode, its rows, where it has several. MNE numbers them, as in C3-0 and C3-1."""
     alike = defaultdict(list)
     for row in rows:
         alike[standard_name(re.sub(r"-\d+$", "", names[row]))].append(row)
-    found: dict[int, str] = {}
-    for name, (first, *others) in alike.items():
-        if others and name in montage.standard_positions():
-            if not all(np.allclose(values[first], values[row], 1e-3, 0, True) for row in others):
-                raise _same_electrode([names[row] for row in (first, *others)])
-            found |= dict.fromkeys(others, "stored twice")
-            names[first] = name
+    sites = montage.standard_positions()
+    found = {name: own for name, own in alike.items() if len(own) > 1 and name in sites}
+    for own in found.values():
+        if not np.allclose(values[own], values[own[0]], rtol=1e-3, atol=0, equal_nan=True):
+            raise _same_electrode([names[row] for row in own])
     return found
 
 
@@ -163,11 +177,10 @@ def _place(stored: Stored, rows: list[int], names: list[str], options: Options) 
         except PhasemiError as error:
             raise FileError(str(error)) from None
     if stored.positions is not None and placing.known(stored.positions[rows]).any():
-        renamed = np.array([names[row] != stored.names[row] for row in rows])
-        positions = stored.positions[rows]
-        if renamed.mean() > 0.5:  # the user has said where they are
+        renamed = np.array([stored.names[row] in options.rename for row in rows])
+        if renamed.any():  # the user has said where they are
             return placing.by_name(own)
-        return placing.by_position(own, positions)
+        return placing.by_position(own, stored.positions[rows])
     if cap := placing.biosemi_cap(names):
         placed = placing.in_montage(own, cap)
         placed.notes.insert(0, f"The labels are taken for those of the `montage` {cap}.")

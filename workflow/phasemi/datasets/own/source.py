@@ -121,8 +121,9 @@ class OwnSource(Source):
                 sought = abs(facts[first].seconds - facts[second].seconds) < 1  # else cut from it
             else:
                 sought = len(entries) <= ALL_PAIRS_UP_TO or one.subject == other.subject or alike
-            if sought and second not in found and same_signal(traces[first], traces[second]):
-                found[second] = first
+            share_a_trial = not set(facts[first].signatures).isdisjoint(facts[second].signatures)
+            if share_a_trial or (sought and same_signal(traces[first], traces[second])):
+                found.setdefault(second, first)
         return [(first, copy) for copy, first in found.items()]
 
     def _require_named(self, entries: Sequence[Entry]) -> None:
@@ -182,6 +183,9 @@ class OwnSource(Source):
             sessions=len({entry.session for entry in tasks}),
             runs=max(runs.values(), default=0),
             notes=tuple(dict.fromkeys([*notes, *(note for own in files for note in own.notes)])),
+            warnings=tuple(
+                f"{entry.path}: {text}" for entry in entries for text in self.facts[entry].warnings
+            ),
             lost=dict(sum((Counter(facts.lost) for facts in files), Counter())),
             ignored=dict(sum((Counter(facts.ignored) for facts in files), Counter())),
             origin=origin,

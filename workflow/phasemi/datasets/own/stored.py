@@ -1,5 +1,6 @@
 """What a file holds, in one form for every format, before anything is decided about it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from phasemi.errors import PhasemiError
 
 MOST_SAMPLES = 2_000_000_000  # channels × samples; 128 channels at 1 kHz for over four hours
+NO_SAMPLE = -1  # outside the signal, as any negative sample of a continuous recording is
 
 
 class FileError(PhasemiError):
@@ -40,6 +42,7 @@ class Mark:
     sample: int
     code: str
     length: int = 0  # in samples
+    channels: tuple[str, ...] = ()  # that it is about, if not all
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,9 @@ class Events:
     marks: list[Mark]
     #: These serve only if no other place has a wanted code, as a library may have made them up.
     last_resort: bool = False
+    place: str = "the file's events"  # for messages
+    #: For numbers that stand for names, as MNE's do in epochs: the name by the number.
+    meanings: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(kw_only=True)
@@ -65,22 +71,27 @@ class Stored:
     bads: list[str] = field(default_factory=list)
     breaks: list[int] = field(default_factory=list)  # the first samples after pauses
     clock: np.ndarray | None = None  # if it has pauses: each sample's seconds since the first
+    clock_start: float = 0  # the first time stamp, in seconds
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # which the user should act on
     #: Settings that were guessed, for `phasemi init` to write down.
     guessed: dict[str, object] = field(default_factory=dict)
 
     def sample_at(self, seconds: float) -> int:
-        """The sample recorded so long after the first; -1 if that falls into a pause."""
+        """The sample recorded so long after the first; `NO_SAMPLE` if that falls into a pause."""
         if self.clock is None:
             return round(seconds * self.sfreq)
         sample = int(np.searchsorted(self.clock, seconds - 0.5 / self.sfreq))
         if sample == len(self.clock):
             return sample + round((seconds - self.clock[-1]) * self.sfreq)
-        return sample if self.clock[sample] - seconds < 1.5 / self.sfreq else -1
+        return sample if self.clock[sample] - seconds < 1.5 / self.sfreq else NO_SAMPLE
 
-    def mark(self, seconds: float, code: str, duration: float = 0) -> Mark:
+    def mark(
+        self, seconds: float, code: str, duration: float = 0, channels: Sequence[str] = ()
+    ) -> Mark:
         """Of a continuous recording."""
-        return Mark(0, self.sample_at(seconds), code, round(duration * self.sfreq))
+        length = round(duration * self.sfreq)
+        return Mark(0, self.sample_at(seconds), code, length, tuple(channels))
 
     def set_pauses(self, seconds: np.ndarray, breaks: list[int]) -> None:
         """`seconds` are the samples' time stamps. Between pauses, the rate is taken as steady."""

@@ -4,6 +4,7 @@ Numba vectorises only the innermost loop, and so cannot keep sums in registers a
 A value from `load` or `splat` is one register: `+`, `-`, `*` and `/` act on each of its lanes.
 
 Nothing checks bounds: `load` and `store` touch `LANES` values from the column that they are given.
+Numba's cache does not notice an edit to this file, so delete `__pycache__` here after one.
 """
 
 import operator
@@ -49,6 +50,8 @@ def aligned_zeros(rows: int, columns: int) -> np.ndarray:
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """Of `matrix[row, column]`, which are the first three of `values`."""
     kind = signature.args[0]
+    if kind.dtype != types.float32:
+        raise TypeError(f"Vectors hold float32, but the matrix holds {kind.dtype}.")
     matrix = context.make_array(kind)(context, builder, values[0])
     item = cgutils.get_item_pointer(context, builder, kind, matrix, values[1:3])
     return builder.bitcast(item, _REGISTER.as_pointer())

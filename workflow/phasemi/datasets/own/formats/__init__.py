@@ -23,7 +23,7 @@ def read(entry: Entry, options: Options) -> Stored:
     elif suffix in (".xdf", ".xdfz"):
         stored = xdf.read(path, options.stream)
     elif suffix in TEXT:
-        stored = text.read(path, options.sfreq)
+        stored = text.read(path, options)
     elif suffix in ARRAYS:
         stored = arrays.read(path, options, needs_labels=entry.kind != "rest" and not entry.events)
     else:

@@ -29,6 +29,7 @@ _USUAL = {
     "channels": r"ch(an(nel)?)?(names|labels|s)|clab|electrodes",
     "labels": r"y|(class|true)?labels?|targets?|stims|events|markers?|triggers?",
     "onsets": r"trial|pos|onsets?",
+    "start": r"tmin|times?",
 }
 
 
@@ -131,7 +132,13 @@ def read(path: Path, options: Options, needs_labels: bool) -> Stored:
         guessed={"variables": {r: named[r] for r in ("signals", "labels") if named[r]}},
     )
     if signals.ndim == 3:
-        zero = stored.zero = round(-options.start * sfreq)
+        start = options.start
+        if start is None:
+            stated = found.get("start", np.zeros(1))
+            start = float(stated.flat[0]) if stated.size and stated.dtype.kind in "fiu" else 0
+            start = start / 1000 if abs(start) > 60 else start  # as EEGLAB's are in ms
+        stored.guessed["start"] = start
+        zero = stored.zero = round(-start * sfreq)
         codes = np.empty(0) if labels is None else labels
         stored.events = [Events([Mark(n, zero, code_of(code)) for n, code in enumerate(codes)])]
     elif labels is not None:
@@ -192,18 +199,30 @@ def _continuous_events(
             return [triggers.from_words([code_of(word) for word in labels])]
         return triggers.from_channel(labels.astype(float), stored.sfreq)
     if labels.ndim == 1 and onsets is not None and onsets.size == labels.size:
-        pairs = zip(onsets.ravel().tolist(), labels, strict=True)
-        return [Events([Mark(0, round(at) - first_sample, code_of(code)) for at, code in pairs])]
+        return [_timed(onsets.ravel(), labels, stored, first_sample)]
     if labels.ndim == 2 and labels.shape[1] in (2, 3) and labels.dtype.kind in "fiu":
-        times = labels[:, 0].astype(float)
-        # OpenViBE has seconds, the code and a duration; MNE has the sample, 0 and the code.
-        if np.all(times % 1 == 0) and times.max() > samples / stored.sfreq + 5:
-            at = (times - first_sample).astype(int).tolist()
-            codes = labels[:, -1] if not labels[:, 1].any() else labels[:, 1]
-            return [Events([Mark(0, n, code_of(c)) for n, c in zip(at, codes, strict=True)])]
-        rows = zip(times, labels[:, 1], strict=True)
-        return [Events([stored.mark(at, code_of(code)) for at, code in rows])]
+        # OpenViBE has seconds, the code and a duration; MNE has the sample first and the code last.
+        column = -1 if _are_samples(labels[:, 0], stored) else 1
+        return [_timed(labels[:, 0], labels[:, column], stored, first_sample)]
     raise FileError(
         f"its labels have the shape {labels.shape}, which does not say when in its {samples} "
         "samples each cue came. Name the cues' samples as `variables: {onsets: ...}`."
     )
+
+
+def _are_samples(times: np.ndarray, stored: Stored) -> bool:
+    seconds = stored.data.shape[-1] / stored.sfreq
+    return bool(np.all(times % 1 == 0) and times.max() > seconds + 5)
+
+
+def _timed(times: np.ndarray, codes: np.ndarray, stored: Stored, first_sample: int) -> Events:
+    """`times` are in samples or in seconds."""
+    in_samples = _are_samples(times, stored)
+    samples = times - first_sample if in_samples else np.round(times * stored.sfreq)
+    if samples.max() > stored.data.shape[-1] + 5 * stored.sfreq:
+        raise FileError(
+            f"its events' times reach {times.max():g}, beyond its {stored.data.shape[-1]} samples. "
+            "Store them in samples or in seconds."
+        )
+    pairs = zip(samples.astype(int).tolist(), codes, strict=True)
+    return Events([Mark(0, sample, code_of(code)) for sample, code in pairs])

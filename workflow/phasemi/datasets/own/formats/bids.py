@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from phasemi.datasets.names import standard_name
 from phasemi.datasets.own.companions import sidecar
 from phasemi.datasets.own.stored import Stored
 from phasemi.datasets.own.tables import read_table
@@ -18,24 +19,32 @@ _NOSE_FIRST = ("ctf", "eeglab", "eeglab-hj", "4dbti", "kityokogawa")
 def apply_sidecars(path: Path, stored: Stored) -> None:
     if table := sidecar(path, "channels.tsv"):
         rows = [row.cells for row in read_table(table, [["name"]])]
-        if len(rows) == len(stored.names) and {r["name"] for r in rows} != set(stored.names):
-            stored.names = [row["name"] for row in rows]  # BIDS lists them in the file's order
-        for row in rows:
-            if row["name"] in stored.names:
+        found = [_row_of(row["name"], stored) for row in rows]
+        if len(rows) == len(stored.names) and found.count(None) > len(rows) / 2:
+            stored.names, found = [row["name"] for row in rows], list(range(len(rows)))
+            stored.notes.append("The channels are named as in channels.tsv, in its order.")
+        for row, number in zip(rows, found, strict=True):
+            if number is not None:
                 kind = row.get("type", "n/a").lower()
                 if kind not in ("", "n/a"):
-                    stored.types[stored.names.index(row["name"])] = _TYPES.get(kind, "misc")
+                    stored.types[number] = _TYPES.get(kind, "misc")
                 if row.get("status", "").lower() == "bad":
-                    stored.bads.append(row["name"])
+                    stored.bads.append(stored.names[number])
     if table := sidecar(path, "electrodes.tsv"):
         positions = np.full((len(stored.names), 3), np.nan)
         for electrode in read_table(table, [["name"], ["x"], ["y"], ["z"]]):
-            with suppress(ValueError):  # n/a, or an electrode that is no channel
-                place = [float(electrode.cells[axis]) for axis in "xyz"]
-                positions[stored.names.index(electrode.cells["name"])] = place
+            if (number := _row_of(electrode.cells["name"], stored)) is not None:
+                with suppress(ValueError):  # n/a
+                    positions[number] = [float(electrode.cells[axis]) for axis in "xyz"]
         if _system(path) in _NOSE_FIRST:
             positions = positions[:, [1, 0, 2]] * (-1, 1, 1)
         stored.positions = positions
+
+
+def _row_of(name: str, stored: Stored) -> int | None:
+    names = [standard_name(own).lower() for own in stored.names]
+    wanted = standard_name(name).lower()
+    return names.index(wanted) if wanted in names else None
 
 
 def _system(path: Path) -> str:

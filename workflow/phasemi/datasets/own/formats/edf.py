@@ -78,7 +78,7 @@ def annotations(path: Path, header: Header) -> tuple[list[float], list[tuple[flo
             if number == 0 and texts.startswith(b"\x14"):
                 starts.append(float(onset))
             for own in filter(None, texts.split(b"\x14")):
-                found.append((float(onset), decode(own).partition("@@")[0], float(duration or 0)))
+                found.append((float(onset), decode(own), float(duration or 0)))
     return starts, found
 
 
@@ -115,15 +115,19 @@ def read(path: Path, stim_channel: str | None) -> Stored:
         breaks = (usual * (np.flatnonzero(jumps) + 1)).tolist()
         stored.set_pauses((np.array(starts)[:, None] + within).ravel(), breaks)
     first = starts[0] if starts else 0
-    stored.events = [Events([stored.mark(at - first, text, span) for at, text, span in found])]
+    marks = []
+    for onset, text, duration in found:
+        code, *channels = text.split("@@")  # as MNE exports an annotation of some channels
+        marks.append(stored.mark(onset - first, code, duration, channels))
+    stored.events = [Events(marks)]
 
     for label in other:
         if label == stim_channel or (is_marker_name(label) and not stim_channel):
             with explained(path), path.open("rb") as file:
                 raw = opener(file, include=[label], encoding="latin1", preload=True)
             ratio = stored.sfreq / raw.info["sfreq"]
-            for own in triggers.from_channel(raw.get_data()[0], raw.info["sfreq"]):
+            for own in triggers.from_channel(raw.get_data()[0], raw.info["sfreq"], label):
                 marks = [replace(mark, sample=round(mark.sample * ratio)) for mark in own.marks]
-                stored.events.append(Events(marks))
+                stored.events.append(replace(own, marks=marks))
             stored.marker_names.append(label)
     return stored

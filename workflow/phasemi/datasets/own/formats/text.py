@@ -1,10 +1,7 @@
 """CSV and text with a row for each sample: plain tables, and those of the OpenBCI GUI, BrainFlow,
 Muse, Unicorn, Emotiv and OpenViBE."""
 
-import csv
-import io
 import re
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +11,8 @@ import pandas as pd
 from phasemi.datasets.names import is_marker_name
 from phasemi.datasets.own import triggers
 from phasemi.datasets.own.formats import timestamps
+from phasemi.datasets.own.formats.delimited import Table, parse
+from phasemi.datasets.own.reader import Options
 from phasemi.datasets.own.stored import (
     Events,
     FileError,
@@ -26,67 +25,24 @@ from phasemi.datasets.own.stored import (
 )
 from phasemi.datasets.own.tables import decode
 
-_HEAD = 60  # lines, within which the samples must start
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan", re.IGNORECASE)
 #: The OpenBCI GUI, Emotiv and OpenViBE, and a plain remark.
 _STATED_RATE = re.compile(
-    r"(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)\W{1,4}|sampling:\s*(?:eeg_)?|time:)(\d+(?:\.\d+)?)",
+    r"(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)\W{1,4}|sampling:\s*(?:eeg_)?|time:(?=\d+Hz))"
+    r"(\d+(?:\.\d+)?)",
     re.IGNORECASE,
 )
 _CLOCK = re.compile(r"(original|lsl_?|unix_?)?time|t$|sec", re.IGNORECASE)
+_OPENVIBE = ("Event Id", "Event Date", "Event Duration")
 _UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 #: BrainFlow's EEG channels by its number of columns: Ganglion, Cyton, and Cyton with Daisy.
 _BRAINFLOW = {15: 4, 24: 8, 32: 16}
 
 
 @dataclass(frozen=True)
-class Table:
-    preamble: str  # all that stands above the samples
-    header: list[str] | None
-    frame: pd.DataFrame  # with numbered columns
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    cells = line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter), [])
-    return [cell.strip() for cell in cells]
-
-
-def _holds_samples(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in filled)
-    return numbers >= 2 and numbers >= len(filled) / 2
-
-
-def parse(text: str) -> Table:
-    text = text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
-    lines = [line[:100_000] for line in text.split("\n", _HEAD)[:_HEAD]]
-    for delimiter in "\t;, ":
-        rows = [[] if line.startswith(("%", "#")) else _cells(line, delimiter) for line in lines]
-        first = next((n for n, cells in enumerate(rows) if _holds_samples(cells)), None)
-        if first is not None:
-            break
-    else:
-        raise FileError("it holds no table with a row of numbers for each sample. Remove it.")
-    above = [_cells(line.lstrip("%# "), delimiter) for line in lines[:first] if line.strip()]
-    width = len(rows[first])
-    header = next((own for own in above[::-1][:2] if len(own) >= max(2, width - 1)), None)
-    if header and lines[first - 1].startswith("%") and len(header) != width:
-        header = None  # a remark that has commas
-    width = max(len(header or ()), *map(len, rows[first:]))
-    sample = [cell for cells in rows[first:] for cell in cells if _NUMBER.fullmatch(cell)]
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of columns with mixed types
-            frame = pd.read_csv(
-                io.StringIO(text.split("\n", first)[first]),
-                sep=r"\s+" if delimiter == " " else delimiter,
-                names=range(width),
-                index_col=False,
-                skipinitialspace=True,
-                decimal="," if any("," in cell for cell in sample) else ".",
-            )
-    except (ValueError, csv.Error) as error:
-        raise FileError(f"its rows differ in length ({str(error).strip()}). Repair it.") from None
-    return Table("\n".join(lines[:first]), header, frame)
+class Column:
+    name: str
+    values: np.ndarray | None  # if it holds numbers
+    cells: pd.Series
 
 
 def _numeric(column: pd.Series) -> np.ndarray | None:
@@ -128,72 +84,134 @@ def _columns(table: Table, numbers: list[np.ndarray | None]) -> tuple[list[str],
     return names, []
 
 
-def read(path: Path, sfreq: float | None) -> Stored:
+def read(path: Path, options: Options) -> Stored:
     table = parse(decode(path.read_bytes()))
     frame = table.frame.dropna(how="all")
     require_size(frame.size)
     if len(frame) < 2:
         raise FileError("the file holds one row only. Remove it from the list.")
-    numbers = [_numeric(frame[column]) for column in frame]
+    numbers = [_numeric(frame[position]) for position in frame]
     names, notes = _columns(table, numbers)
-    by_name = {name: frame[column] for name, column in zip(names, frame, strict=True)}
+    columns = [Column(*own) for own in zip(names, numbers, (frame[n] for n in frame), strict=True)]
 
-    seconds = _seconds(names, numbers, frame)
-    stated = _STATED_RATE.search(table.preamble)
-    if stated and float(stated[1]) > 0:
-        sfreq = float(stated[1])
-    elif "Sampling Rate" in by_name:  # OpenViBE's older layout has it in the first row
-        sfreq = float(pd.to_numeric(by_name["Sampling Rate"], errors="coerce").max()) or sfreq
-    elif sfreq is None and seconds is not None:
+    starts = _trial_starts(columns)
+    stamps = _stamps(columns, rows=starts[1] if starts else len(frame))
+    seconds = None if stamps is None else timestamps.in_seconds(stamps)
+    sfreq = _stated_rate(table.preamble, columns) or options.sfreq
+    if sfreq is None and seconds is not None:
         sfreq = timestamps.rate_of(seconds)
-    elif sfreq is None and names[:8] == list(_UNICORN):
+    if sfreq is None and names[:8] == list(_UNICORN):
         sfreq = 250.0
-    if not sfreq or not np.isfinite(sfreq):
+    if sfreq is None:
         raise MissingSettingError("sfreq", "it says neither its rate nor the time. Set `sfreq`.")
 
-    signals = [
-        (name, values)
-        for name, values in zip(names, numbers, strict=True)
-        if values is not None and not name.startswith("Event ")
-    ]
+    signals = [own for own in columns if own.values is not None and own.name not in _OPENVIBE]
     if len(signals) < 2:
         raise FileError("fewer than two of its columns hold numbers. Remove it from the list.")
     stored = Stored(
-        data=np.array([[values for _, values in signals]]),
+        data=np.array([[own.values for own in signals]]),
         sfreq=sfreq,
-        names=[name for name, _ in signals],
+        names=[own.name for own in signals],
         types=["eeg"] * len(signals),
         notes=notes,
     )
-    if seconds is not None:
-        if abs(timestamps.rate_of(seconds) / sfreq - 1) > 0.05:
-            measured = timestamps.rate_of(seconds)
-            stored.notes.append(f"Its time stamps give {measured:g} Hz, but {sfreq:g} Hz is used.")
-        else:
-            stored.set_pauses(seconds, timestamps.pauses(seconds, sfreq))
-    for name, values, column in zip(names, numbers, frame, strict=True):
-        if name == "Event Id":
-            stored.events.append(_openvibe_events(frame[column]))
-        elif values is None and (is_marker_name(name) or not table.header):
-            words = [code_of(word) for word in frame[column].fillna("")]
+    markers = [
+        own for own in columns if is_marker_name(own.name) or own.name == options.stim_channel
+    ]
+    stored.marker_names = [own.name for own in markers]
+    first_stamp = 0.0
+    if stamps is not None and seconds is not None:
+        first_stamp = stamps[0] * seconds[-1] / (stamps[-1] - stamps[0])
+    if starts:
+        start = min(first_stamp, 0) if options.start is None else options.start
+        _cut_into_epochs(stored, starts, markers, start)
+        return stored
+
+    stored.clock_start = first_stamp
+    _set_clock(stored, _counted_seconds(columns, sfreq) if seconds is None else seconds)
+    for own in columns:
+        if own.name == _OPENVIBE[0]:
+            stored.events.append(_openvibe_events(own.cells))
+        elif own.values is None and (own.name in stored.marker_names or not table.header):
+            words = [code_of(word) for word in own.cells.fillna("")]
             if len(set(words)) < len(words) / 2:
-                stored.events.append(triggers.from_words(words))
-                stored.marker_names.append(name)
+                stored.events.append(triggers.from_words(words, own.name))
     return stored
 
 
-def _seconds(
-    names: list[str], numbers: list[np.ndarray | None], frame: pd.DataFrame
-) -> np.ndarray | None:
-    """From the first column that is a clock. One that counts in ones may be the sample's number."""
-    for name, values, column in zip(names, numbers, frame, strict=True):
-        if _CLOCK.match(name):
-            stamps = _clock_time(frame[column]) if values is None else values
-            if stamps is not None and not (np.all(np.diff(stamps) == 1) and "ms" not in name):
-                filled = pd.Series(stamps).ffill().bfill().to_numpy()
-                if (seconds := timestamps.in_seconds(filled)) is not None:
-                    return seconds
+def _stated_rate(preamble: str, columns: list[Column]) -> float | None:
+    rates = [float(stated[1])] if (stated := _STATED_RATE.search(preamble)) else []
+    for own in columns:  # OpenViBE's older layout has it in the first row
+        if own.name == "Sampling Rate" and own.values is not None:
+            rates.append(float(own.values[0]))
+    return next((rate for rate in rates if 0 < rate < np.inf), None)
+
+
+def _stamps(columns: list[Column], rows: int) -> np.ndarray | None:
+    """The first column that is a clock. One that counts in ones may be the sample's number."""
+    for own in columns:
+        if _CLOCK.match(own.name):
+            stamps = _clock_time(own.cells) if own.values is None else own.values
+            if stamps is not None and ("ms" in own.name or np.any(np.diff(stamps[:rows]) != 1)):
+                filled = pd.Series(stamps[:rows]).ffill().bfill().to_numpy()
+                if timestamps.in_seconds(filled) is not None:
+                    return filled
     return None
+
+
+def _counted_seconds(columns: list[Column], sfreq: float) -> np.ndarray | None:
+    """From a counter that never wraps around, and so shows how many samples were lost."""
+    for own in columns:
+        if own.values is not None and re.search("count|sample", own.name, re.IGNORECASE):
+            steps = np.diff(own.values)
+            if np.all(steps >= 1) and np.median(steps) == 1:
+                return (own.values - own.values[0]) / sfreq
+    return None
+
+
+def _set_clock(stored: Stored, seconds: np.ndarray | None) -> None:
+    if seconds is None:
+        return
+    measured = timestamps.rate_of(seconds)
+    if abs(measured / stored.sfreq - 1) > 0.05:
+        stored.warnings.append(
+            f"Its time stamps give {measured:g} Hz, but {stored.sfreq:g} Hz is used. Check `sfreq`."
+        )
+        return
+    stored.breaks = timestamps.pauses(seconds, stored.sfreq)
+    clock = timestamps.steadied(seconds, stored.sfreq)
+    if np.ptp(clock - np.arange(len(clock)) / stored.sfreq) > 0.05:  # else the rate will do
+        stored.clock = clock
+
+
+def _trial_starts(columns: list[Column]) -> list[int]:
+    """The first rows of trials that lie one below the other; none for a continuous recording.
+
+    Each has its number or its own time, and one label throughout.
+    """
+    labels = [own.cells.fillna("").to_numpy() for own in columns if is_marker_name(own.name)]
+    for own in columns:
+        if own.values is not None and re.fullmatch(r"(trial|epoch)\w*|times?", own.name.lower()):
+            steps = np.diff(own.values)
+            changes = np.flatnonzero(steps < -0.4 if _CLOCK.match(own.name) else steps) + 1
+            if 2 <= len(changes) <= len(steps) / 32:
+                for cells in labels:
+                    relabelled = np.flatnonzero(cells[1:] != cells[:-1]) + 1
+                    if len(relabelled) and np.isin(relabelled, changes).all():
+                        return [0, *changes.tolist()]
+    return []
+
+
+def _cut_into_epochs(
+    stored: Stored, starts: list[int], markers: list[Column], start: float
+) -> None:
+    length = np.diff([*starts, stored.data.shape[-1]]).min()
+    stored.data = np.stack([stored.data[0, :, first : first + length] for first in starts])
+    zero = stored.zero = round(-start * stored.sfreq)
+    stored.guessed["start"] = start
+    for own in markers:
+        marks = [Mark(n, zero, code_of(own.cells.iloc[first])) for n, first in enumerate(starts)]
+        stored.events.append(Events(marks, place=f"the column {own.name}"))
 
 
 def _openvibe_events(column: pd.Series) -> Events:

@@ -107,8 +107,12 @@ def from_raw(raw: Any) -> Stored:
 
 
 def _annotated(annotations: Any, stored: Stored, start: float = 0) -> Events:
-    rows = zip(annotations.onset, annotations.description, annotations.duration, strict=True)
-    return Events([stored.mark(at - start, str(code), length) for at, code, length in rows])
+    return Events(
+        [
+            stored.mark(own["onset"] - start, str(own["description"]), own["duration"], channels)
+            for own, channels in zip(annotations, annotations.ch_names, strict=True)
+        ]
+    )
 
 
 def from_epochs(epochs: Any) -> Stored:
@@ -130,9 +134,10 @@ def from_epochs(epochs: Any) -> Stored:
     ]
     stored.events = [Events([Mark(n, zero, name) for n, name in enumerate(names)]), Events(tags)]
     stored.events.append(Events(inside, last_resort=True))
-    if not all(re.search(r"(^|/|\s|S)\d+$", name) for name in names):
+    meanings = {str(number): name for number, name in by_number.items()}
+    if not all(name.isdecimal() for name in names):
         own_numbers = [Mark(n, zero, str(number)) for n, number in enumerate(numbers)]
-        stored.events.append(Events(own_numbers, last_resort=True))
+        stored.events.append(Events(own_numbers, last_resort=True, meanings=meanings))
     return stored
 
 

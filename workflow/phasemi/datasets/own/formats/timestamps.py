@@ -25,9 +25,18 @@ def in_seconds(stamps: np.ndarray) -> np.ndarray | None:
 def rate_of(seconds: np.ndarray) -> float:
     """The usual rate that is within 1% of theirs, or else theirs."""
     stride = max(1, len(seconds) // 40)
-    measured = stride / np.median(seconds[stride:] - seconds[:-stride])
+    spans = seconds[stride:] - seconds[:-stride]
+    typical = np.percentile(spans, 50, method="higher")
+    measured = stride / spans[np.abs(spans - typical) <= 0.25 * typical].mean()  # without pauses
     nearest = min(USUAL_RATES, key=lambda rate: abs(rate - measured))
     return float(nearest if abs(nearest / measured - 1) < 0.01 else round(measured, 2))
+
+
+def steadied(seconds: np.ndarray, sfreq: float) -> np.ndarray:
+    """When each sample was taken: a packet is never early, so the earliest nearby show that."""
+    nominal, reach = np.arange(len(seconds)) / sfreq, 2 * round(sfreq / 2) + 1
+    drift = minimum_filter1d(seconds - nominal, reach, origin=-(reach // 2), mode="nearest")
+    return np.maximum.accumulate(nominal + drift - drift[0])
 
 
 def pauses(seconds: np.ndarray, sfreq: float) -> list[int]:

@@ -61,8 +61,6 @@ def read(path: Path, name: str | None) -> Stored:
     for stream in streams:
         if stream is not eeg:
             stored.events += _markers(stream, stored, start=stamps[0])
-    if len(stored.events) > 1:  # each class may have a stream of its own
-        stored.events.append(Events([mark for own in stored.events for mark in own.marks]))
     return stored
 
 
@@ -112,6 +110,10 @@ def _markers(stream: dict[str, Any], stored: Stored, start: float) -> list[Event
     else:
         sources = [Events([Mark(0, n, code_of(value)) for n, value in enumerate(first)])]
     return [
-        Events([stored.mark(stamps[mark.sample], mark.code) for mark in own.marks if mark.code])
+        Events(
+            [stored.mark(stamps[mark.sample], mark.code) for mark in own.marks if mark.code],
+            last_resort=own.last_resort,
+            place=f"the stream {_info(stream, 'name')}",
+        )
         for own in sources
     ]
