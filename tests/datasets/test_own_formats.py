@@ -347,3 +347,10 @@ def test_an_arrays_own_start_and_remarks_that_are_no_rate(tmp_path):
     recording = read(tmp_path, name, sfreq=RATE, channels=[*NAMES, "Marker"])
     assert_trials(recording)
     assert recording.data.shape == VOLTS.shape
+
+
+def test_a_row_of_units_and_typographic_minus_signs(tmp_path):
+    above = [",".join(["time", *NAMES, "Marker"]), ",".join(["s", *["uV"] * 8, ""])]
+    file = tmp_path / write_text(tmp_path / "a.csv", above, [SECONDS, *MICROVOLTS, MARKER], ",")
+    file.write_text(file.read_text().replace(",-", ",−"), "utf-8")
+    assert_trials(read(tmp_path, "a.csv"))

@@ -9,7 +9,7 @@ from phasemi.stages.batch import Batches
 from phasemi.stages.ica import Ica
 from phasemi.stages.read import Read
 from phasemi.stages.train import Train
-from running import TINY, planned, snakemake
+from running import TINY, jobs_in, planned, snakemake
 
 
 def test_jobs_that_may_run_at_once_have_no_follower_in_common():
@@ -60,3 +60,10 @@ def test_a_follower_that_fails_is_left_to_its_own_job(tmp_path, monkeypatch):
     runner._run_followers(read.name, plan.stages, batches)
     assert not any(batches.take_back(name, "log") for name in plan.stages)
     assert not list(tmp_path.glob("stages/filter/*/*/*"))
+
+
+def test_the_scheduler_rests_while_jobs_run(tmp_path):
+    """Under Snakemake's rate limit, it would look again every second for each finished job."""
+    config = TINY | {"batch": False, "subjects": {"simulated": [1, 2]}}
+    printed = snakemake(tmp_path, config, "--verbose", "--cores=1", "--until", "ica")
+    assert printed.count("Resources before job selection") <= len(jobs_in(printed)) + 1

@@ -45,6 +45,7 @@ RUN_STAGE = "{params.command:q} {log:q}"
 
 
 onstart:
+    RUN.lift_rate_limit()
     RUN.start_batches()
 
 

@@ -47,6 +47,16 @@ class Run:
             for output in self.plan.outdated():
                 self.workflow.dag.forcefiles.update(output.files)
 
+    def lift_rate_limit(self) -> None:
+        """Drop Snakemake's default of 100 jobs a second, on a local run.
+
+        Under a limit, each finished job leaves a timer that makes the scheduler look at all ready
+        jobs once a second, for good. After some hundred jobs that takes a whole core.
+        """
+        limit = self.workflow.scheduling_settings.max_jobs_per_timespan
+        if self.workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
+            self.workflow.scheduler.job_rate_limiter = None
+
     def start_batches(self) -> None:
         """Let each job also run the quick stages that follow it, of those that are due.
 

@@ -66,8 +66,9 @@ def name_channels(stored: Stored, given: tuple[str, ...]) -> list[str]:
     """The file's names, or `channels` from the config where it has none of its own."""
     candidates = [row for row, kind in enumerate(stored.types) if kind == "eeg"]
     candidates = [row for row in candidates if channel_type(stored.names[row], "eeg") != "other"]
-    is_placed = placing.known(placing.by_name([stored.names[row] for row in candidates]).positions)
-    if not given or (candidates and is_placed.mean() > 0.5):
+    sites = montage.standard_positions()
+    placed = [row for row in candidates if standard_name(stored.names[row]) in sites]
+    if not given or len(placed) > len(candidates) / 2:
         return stored.names
     values = _sample(stored)
     signals = [row for row in candidates if why_not_eeg(values[row]) in (None, "flat")]

@@ -33,7 +33,7 @@ def _holds_samples(cells: list[str]) -> bool:
 
 
 def parse(text: str) -> Table:
-    text = text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n").replace("−", "-")
     lines = [line[:100_000] for line in text.split("\n", _HEAD)[:_HEAD]]
     for delimiter in "\t;, ":
         rows = [[] if line.startswith(("%", "#")) else _cells(line, delimiter) for line in lines]
@@ -48,7 +48,9 @@ def parse(text: str) -> Table:
         first += 1
     above = [_cells(line.lstrip("%# "), delimiter) for line in lines[:first] if line.strip()]
     width = len(rows[first])
-    header = next((own for own in above[::-1][:2] if len(own) >= max(2, width - 1)), None)
+    fitting = [own for own in above[::-1][:2] if len(own) >= max(2, width - 1)]
+    names = [own for own in fitting if len(set(own)) > len(own) / 2 and not _holds_samples(own)]
+    header = next(iter(names or fitting), None)  # a row of units may lie below it
     if header and lines[first - 1].startswith("%") and len(header) != width:
         header = None  # a remark that has commas
     width = max(len(header or ()), *map(len, rows[first:]))

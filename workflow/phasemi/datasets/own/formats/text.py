@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from phasemi.datasets.names import is_marker_name
+from phasemi.datasets.names import channel_type, is_marker_name
 from phasemi.datasets.own import triggers
 from phasemi.datasets.own.formats import timestamps
 from phasemi.datasets.own.formats.delimited import Table, parse
@@ -24,6 +24,7 @@ from phasemi.datasets.own.stored import (
     unnamed,
 )
 from phasemi.datasets.own.tables import decode
+from phasemi.errors import listing
 
 #: The OpenBCI GUI, Emotiv and OpenViBE, and a plain remark.
 _STATED_RATE = re.compile(
@@ -115,6 +116,12 @@ def read(path: Path, options: Options) -> Stored:
         types=["eeg"] * len(signals),
         notes=notes,
     )
+    if words := [
+        own.name
+        for own in columns
+        if own.values is None and channel_type(own.name, "eeg") != "other"
+    ]:
+        stored.notes.append(f"Columns that hold text, and so no signal: {listing(words, 12)}.")
     markers = [
         own for own in columns if is_marker_name(own.name) or own.name == options.stim_channel
     ]
@@ -153,7 +160,7 @@ def _stamps(columns: list[Column], rows: int) -> np.ndarray | None:
         if _CLOCK.match(own.name):
             stamps = _clock_time(own.cells) if own.values is None else own.values
             if stamps is not None and ("ms" in own.name or np.any(np.diff(stamps[:rows]) != 1)):
-                filled = pd.Series(stamps[:rows]).ffill().bfill().to_numpy()
+                filled = pd.Series(stamps[:rows]).where(np.isfinite).ffill().bfill().to_numpy()
                 if timestamps.in_seconds(filled) is not None:
                     return filled
     return None
