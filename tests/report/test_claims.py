@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from phasemi.datasets.confounds import RUNS
 from phasemi.report.claim import Accuracy, Beats, Quantity, Untestable
 from phasemi.report.claims import Claims
 from phasemi.report.scores import Printed, printed_file
@@ -145,7 +146,7 @@ def test_few_subjects_are_shown_in_place_of_an_interval(judge, tmp_path):
 
 
 def test_always_answering_imagined_reproduces_nothing(judge):
-    always = rows("left_real", "tfpf", np.full(20, 250 / 3), chance=250 / 3, caveat="runs")
+    always = rows("left_real", "tfpf", np.full(20, 250 / 3), chance=250 / 3, caveat=RUNS)
     claim = judge("tfpf", "cho2017", always).loc["tfpf.left_real.tfpf"]
     assert claim["verdict"] == "inconclusive"
     assert "largest class scores 83.3" in claim["caveats"] and "different runs" in claim["caveats"]

@@ -139,8 +139,9 @@ def test_a_moabb_dataset(tmp_path):
     )
     table = scores(tmp_path)
     assert list(table["control"]) == ["none", "shuffled", "motor", "precue"]
-    # The first cue of each run comes too early for the precue control.
-    assert list(table["n_trials"]) == [240, 240, 240, 232] and table["simulated"].all()
+    # Its 240 cues are under 2 s apart, so every other trial would share signal with the last one.
+    # The precue control's windows are shorter, but the first cue of each run comes too early.
+    assert list(table["n_trials"]) == [120, 120, 120, 232] and table["simulated"].all()
 
 
 @pytest.mark.parametrize("height", [0, 4, 12])

@@ -37,7 +37,7 @@ def test_killed_runs_resume_to_the_same_scores_on_any_cores(tmp_path):
         command(tmp_path, TRAINING, "--", TARGET),
         "stages/filter_trials/*/*/.*.partial/*.fif",
     )
-    kill_when(tmp_path, resume, "stages/train/*/*/.*.partial/fold1-*.json")
+    kill_when(tmp_path, resume, "stages/train/*/*/.*.partial/fold1.json")
     assert not list(tmp_path.glob("results/stages/train/*/*/*.csv"))
     done = subprocess.run(resume, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert {job.split("/")[0] for job in jobs_in(done.stderr)} == {"train", "score", "scores"}

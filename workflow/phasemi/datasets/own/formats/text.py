@@ -196,7 +196,8 @@ def _trial_starts(columns: list[Column]) -> list[int]:
 
     Each has its number or its own time, and one label throughout.
     """
-    labels = [own.cells.fillna("").to_numpy() for own in columns if is_marker_name(own.name)]
+    markers = [own.cells for own in columns if is_marker_name(own.name)]
+    labels = [cells.astype(object).fillna("").to_numpy() for cells in markers]
     for own in columns:
         if own.values is not None and re.fullmatch(r"(trial|epoch)\w*|times?", own.name.lower()):
             steps = np.diff(own.values)
