@@ -7,14 +7,12 @@ import torch
 from sklearn.base import clone
 from sklearn.covariance import oas
 from sklearn.feature_selection import SelectKBest
-from sklearn.linear_model import Ridge
-from sklearn.model_selection import LeaveOneOut, cross_val_predict, cross_val_score
+from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from phasemi import models
 from phasemi.errors import PhasemiError
-from phasemi.models import ensemble
 from phasemi.models.cnn3d import grid_cells
 from phasemi.models.fbcsp import BankCSP
 from phasemi.models.layers.covariances import shrunk_covariance
@@ -161,11 +159,6 @@ def test_own_linear_algebra_equals_the_libraries():
     theirs = CSP(4).fit_transform(covariances, y)
     np.testing.assert_allclose(np.corrcoef(ours.T, theirs.T)[:4, 4:].max(axis=1), 1)
 
-    features, targets = x[:, 0, :7] * 1e5, x[:, 1, :2] * 1e5
-    ridge = Ridge(ensemble.PENALTY, fit_intercept=False)
-    expected = cross_val_predict(ridge, features, targets, cv=LeaveOneOut())
-    np.testing.assert_allclose(ensemble.ridge(features)(targets)[1], expected)
-
 
 def test_feature_selection_equals_scikit_learns():
     x, y = np.random.default_rng(0).normal(size=(30, 40)), np.arange(30) % 3
@@ -187,21 +180,6 @@ def test_regularised_csp_overfits_many_channels_less():
         )
         gains.append(regularised.score(x[30:], y[30:]) - plain.score(x[30:], y[30:]))
     assert np.mean(gains) > 0.03
-
-
-def test_the_ensemble_borrows_across_gains_and_ignores_the_forehead():
-    rng = np.random.default_rng(0)
-
-    def subject(seed, trials):
-        x, y = planted(trials, seed=seed)
-        x = (x + rng.normal(0, 2.5e-5, x.shape)) * rng.uniform(0.3, 3, (4, 1))
-        return np.concatenate([x, 1e-3 * (y == "left")[:, None, None] * x[:, :1]], axis=1), y
-
-    (x, y), cohort = subject(0, 206), [subject(seed, 100) for seed in range(1, 6)]
-    decoder = models.EnsembleClassifier(SFREQ, [*NAMES, "Fp1"])
-    alone = clone(decoder).fit(x[:6], y[:6]).score(x[6:], y[6:])
-    assert alone < 0.8  # Fp1 would give 100%
-    assert decoder.fit(x[:6], y[:6], cohort).score(x[6:], y[6:]) > alone + 0.05
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -9,7 +9,7 @@ FRONTAL = ("Fp1", "Fp2", "AF7", "AF8", "F7", "F8")
 #: In this order, their pairs are C3-C4, C3-Cz and C4-Cz.
 MOTOR_SITES = ("C3", "C4", "Cz")
 _MOTOR_ROWS = re.compile(r"(FC|FCC|C|CCP|CP)(z|\d)h?")
-_FOREHEAD = re.compile(r"(Nz|N\d|Fp|AF|F(z|\d)).*")
+_FOREHEAD = re.compile(r"(Nz|N\d|Fp|AF|F(z|\d)|FF?T(9|10)|.*EOG).*", re.IGNORECASE)
 
 
 def select(which: str, eeg: Sequence[str], eog: Sequence[str] = ()) -> list[str]:
@@ -27,10 +27,15 @@ def select(which: str, eeg: Sequence[str], eog: Sequence[str] = ()) -> list[str]
     raise unknown("channel set", which, ["all", "motor", "frontal"])
 
 
+def off_forehead(eeg: Sequence[str]) -> list[str]:
+    """All but those named for a place near the eyes: the F row and forwards, FT9 and FT10."""
+    return [name for name in eeg if not _FOREHEAD.fullmatch(name)]
+
+
 def sensorimotor(eeg: Sequence[str]) -> list[str]:
     """The motor rows; where fewer than two are named so, all that is not on the forehead."""
     motor = select("motor", eeg)
-    return motor if len(motor) >= 2 else [name for name in eeg if not _FOREHEAD.fullmatch(name)]
+    return motor if len(motor) >= 2 else off_forehead(eeg)
 
 
 def phase_sites(names: Sequence[str]) -> list[str]:

@@ -1,13 +1,64 @@
 from phasemi.report.curves import CurvesFigure
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
+from phasemi.studies.benchmark.calibration import Calibration, CalibrationFigure, CalibrationTable
 from phasemi.studies.benchmark.figures import AccuracyFigure
+from phasemi.studies.benchmark.patterns import Patterns, PatternsFigure
 from phasemi.studies.benchmark.tables import PairedTable, RankingTable
+
+calibration_jobs = Jobs(RUN, Calibration)
+
+
+rule calibration:
+    """Score a subject's last trials after more and more of their first ones."""
+    input:
+        data=calibration_jobs.input("data"),
+        pool=calibration_jobs.input("pool"),
+    output:
+        curves=STAGES + "/calibration/{dataset}/sub-{subject}/{variant}.csv",
+    log:
+        calibration_jobs.log,
+    benchmark:
+        calibration_jobs.benchmark
+    group:
+        calibration_jobs.group
+    resources:
+        **calibration_jobs.resources,
+    params:
+        **calibration_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+patterns_jobs = Jobs(RUN, Patterns)
+
+
+rule patterns:
+    """Fit the ensemble to all of a subject's trials, and keep its scalp patterns."""
+    input:
+        data=patterns_jobs.input("data"),
+        pool=patterns_jobs.input("pool"),
+    output:
+        patterns=STAGES + "/patterns/{dataset}/sub-{subject}/{variant}.npz",
+    log:
+        patterns_jobs.log,
+    benchmark:
+        patterns_jobs.benchmark
+    group:
+        patterns_jobs.group
+    resources:
+        **patterns_jobs.resources,
+    params:
+        **patterns_jobs.params,
+    shell:
+        RUN_STAGE
+
 
 benchmark_table_jobs = ExhibitJobs(
     RUN,
     RankingTable,
     PairedTable,
+    CalibrationTable,
     SummaryTable,
     QualityTable,
     pattern="benchmark/{dataset}/{table}",
@@ -15,10 +66,11 @@ benchmark_table_jobs = ExhibitJobs(
 
 
 rule benchmark_table:
-    """Write the ranking, the paired tests, the summary or the data quality."""
+    """Write the ranking, the paired tests, the calibration, the summary or the data quality."""
     input:
         scores=benchmark_table_jobs.input("scores"),
         trials=benchmark_table_jobs.input("trials"),
+        calibrations=benchmark_table_jobs.input("calibrations"),
     output:
         csv=reported(
             RESULTS + "/benchmark/{dataset}/{table}.csv", benchmark_table_jobs, "benchmark"
@@ -41,14 +93,21 @@ rule benchmark_table:
 
 
 benchmark_figure_jobs = ExhibitJobs(
-    RUN, AccuracyFigure, CurvesFigure, pattern="benchmark/{dataset}/{figure}"
+    RUN,
+    AccuracyFigure,
+    CalibrationFigure,
+    PatternsFigure,
+    CurvesFigure,
+    pattern="benchmark/{dataset}/{figure}",
 )
 
 
 rule benchmark_figure:
-    """Draw each method's accuracy by subject, or the learning curves."""
+    """Draw each method's accuracy, the calibration, the patterns or the learning curves."""
     input:
         scores=benchmark_figure_jobs.input("scores"),
+        calibrations=benchmark_figure_jobs.input("calibrations"),
+        patterns=benchmark_figure_jobs.input("patterns"),
     output:
         png=reported(
             RESULTS + "/benchmark/{dataset}/{figure}.png", benchmark_figure_jobs, "benchmark"

@@ -22,6 +22,8 @@ from phasemi.stages.read import Read
 from phasemi.stages.runner import BATCH_SECONDS
 from phasemi.stages.score import CohortScores, Score, ScoreAcrossSubjects
 from phasemi.stages.train import Decoding, Train, WithinSubject
+from phasemi.studies.benchmark.calibration import Calibration
+from phasemi.studies.benchmark.patterns import Patterns
 from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
 from phasemi.studies.wpli.connectivity import Wpli
 from phasemi.studies.wpli.groups import Groups
@@ -86,6 +88,10 @@ class Work:
                 return sum(self._decoding(stage, decoding) for decoding in stage.decodings)
             case FitAcrossSubjects():
                 return sum(self._transfer(transfer) for transfer in stage.transfers)
+            case Calibration():  # some five counts
+                return sum(self._fitted(decoding, fits=5) for decoding in stage.decodings)
+            case Patterns():
+                return self._fitted(stage.decoding, fits=1)
             case Ica():
                 return signal + rates.ica()
             case Read() | Filter() | BeforeCue():
@@ -122,15 +128,19 @@ class Work:
         extracting = rate["extract"] * size.trials * size.seconds
         return loading + extracting + folds * rate["fit"] * 0.8 * size.trials / MEASURED_TRIALS
 
+    def _fitted(self, decoding: Decoding, fits: int) -> float:
+        seconds = self._fits(decoding.model, decoding.data, decoding.size, fits)
+        if decoding.pool:  # learning from the lent trials, once
+            seconds += (decoding.pool.lent_trials / 800) ** 2 * self.unit
+        return seconds
+
     def _decoding(self, stage: WithinSubject, decoding: Decoding) -> float:
         model, size = decoding.model, decoding.size
         folds = stage.folds if decoding.split in ("trial", "window") else 3
         if isinstance(model, NetworkModel):
             share = min(folds, decoding.first_folds or folds) / folds
             return share * self._network(model, decoding.data, size, folds, stage.best_epoch)
-        seconds = self._fits(model, decoding.data, size, folds)
-        if decoding.pool:
-            seconds += folds * decoding.pool.lent_trials * self.unit / 2500
+        seconds = self._fitted(decoding, fits=folds)
         if decoding.gets_p_value and stage.permutations:
             # The test stops early at chance, so about half of the permutations run.
             rate = self.rates.decoder(_plain(model), size.channels, size.sfreq)

@@ -168,6 +168,8 @@ class BenchmarkSettings(StudySettings):
     """Training epochs of the 3D-CNN on connectivity; unset takes the budget's."""
     donors: Count = 30
     """Most other subjects that `ensemble` borrows from."""
+    calibration: bool = True
+    """Also score `ensemble` and `csp_lda` against the number of a person's own labelled trials."""
     cross_run: bool = True
     """Also score across sessions, or across runs where there is one session."""
     cross_subject: bool = True

@@ -44,6 +44,17 @@ def metrics(labels: np.ndarray, predicted: np.ndarray) -> dict[str, float]:
     }
 
 
+def brier(predictions: pd.DataFrame) -> float:
+    """Half the squared distance from the probabilities to the true class, as a mean over trials.
+
+    0 is perfect and 1 the worst. Always saying 50% of two classes gives 0.25.
+    """
+    probabilities = predictions.filter(regex="^p_").fillna(0)
+    true = "p_" + predictions["label"].astype(str)
+    is_true = true.to_numpy()[:, None] == probabilities.columns.to_numpy()
+    return float(np.mean(np.sum((probabilities.to_numpy() - is_true) ** 2, axis=1)) / 2)
+
+
 def caveat(predictions: pd.DataFrame, confound: str | None = None) -> str:
     """What a reader of these predictions' score must know. `confound` is known beforehand."""
     notes = []
@@ -65,6 +76,7 @@ def score(predictions: pd.DataFrame, best_repeat: bool = False) -> dict[str, flo
     """
     repeats = pd.DataFrame(
         metrics(rows["label"].to_numpy(str), rows["predicted"].to_numpy(str))
+        | {"brier": brier(rows)}
         for _, rows in predictions.groupby("repeat")
     )
     chosen = repeats.loc[repeats["accuracy"].idxmax()] if best_repeat else repeats.mean()

@@ -1,3 +1,4 @@
+from .acm_svm import AugmentedCovarianceClassifier as AugmentedCovarianceClassifier
 from .clstm import CLSTMClassifier as CLSTMClassifier
 from .cnn3d import MultiBranch3DClassifier as MultiBranch3DClassifier
 from .csp_lda import CSPLDAClassifier as CSPLDAClassifier
@@ -11,6 +12,7 @@ from .msfbcnn import MSFBCNNClassifier as MSFBCNNClassifier
 from .phase_features import BandPowerClassifier as BandPowerClassifier
 from .phase_features import PhaseFeatureClassifier as PhaseFeatureClassifier
 from .psnet import PSNetClassifier as PSNetClassifier
+from .rcsp_lda import RegularisedCSPClassifier as RegularisedCSPClassifier
 from .shallownet import ShallowNetClassifier as ShallowNetClassifier
 from .shallownet_cropped import CroppedShallowNetClassifier as CroppedShallowNetClassifier
 from .slow_potentials import SlowPotentialClassifier as SlowPotentialClassifier

@@ -1,147 +1,174 @@
-"""Our own decoder: re-centred covariance and phase matrices, with help from other subjects."""
+"""Our own decoder: many views of a trial's rhythms, learned with help from other people."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import nnls
-from scipy.special import softmax
+from scipy.special import log_softmax, softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from phasemi.channels import mirrored, sensorimotor
+from phasemi import channels
 from phasemi.errors import PhasemiError
 from phasemi.models.base import FeatureDecoder
-from phasemi.models.layers.covariances import shrunk_covariance
-from phasemi.models.layers.riemann import riemann_mean, tangent_vectors
-from phasemi.preprocessing.filtering import analytic
+from phasemi.models.layers.gaussian_process import PersonalProcess, SharedProcess, centred_targets
+from phasemi.models.layers.views import Views, cross_spectra
+from phasemi.models.lending import Lent
 
-PENALTY = 4.0  # of the ridge; about that of a logistic regression with C = 1
-#: Other subjects' `recentred` vectors, and their labels.
-Cohort = tuple[np.ndarray, ...]
-
-
-def centres(matrices: np.ndarray) -> list[np.ndarray]:
-    """The Riemannian mean of each view in (trials, views, channels, channels)."""
-    return [riemann_mean(view) for view in matrices.swapaxes(0, 1)]
+#: In Hz: lower and upper mu, lower and upper beta.
+BANDS = ((8, 10.5), (10.5, 14), (14, 20), (20, 30))
+#: The standard deviation of the prior on the logarithm of the softmax's slope.
+SLOPE_SPREAD = 2
 
 
-def recentred(matrices: np.ndarray, at: Sequence[np.ndarray] | None = None) -> np.ndarray:
-    """Tangent vectors, (trials, views, features), after moving `at` to the identity.
+@lru_cache(maxsize=1)  # every fold borrows the same trials
+def _shared_processes(lent: Lent, classes: tuple, correlation: float) -> list[SharedProcess]:
+    """One for each part of the vectors; none if nobody has these classes."""
+    lent = lent.take(np.isin(lent.labels, classes))
+    if not len(lent.labels):
+        return []
+    targets = np.zeros((len(lent.labels), len(classes)))
+    for subject in set(lent.subjects):
+        own = lent.subjects == subject
+        targets[own] = centred_targets(lent.labels[own], np.array(classes))
+    parts = np.ascontiguousarray(lent.values.swapaxes(0, 1))
+    return [SharedProcess(part, targets, lent.subjects, correlation) for part in parts]
 
-    By default `at` is the trials' own mean, which puts different subjects in one frame (Zanini
-    et al. 2018).
+
+def calibrated_slope(estimates: np.ndarray, codes: np.ndarray) -> float:
+    """The factor before a softmax that fits left-out `estimates` of the class probabilities.
+
+    This is temperature scaling (Guo et al. 2017). So that a few trials cannot make it extreme, its
+    logarithm has a normal prior, around the slope that leaves small estimates as they are.
     """
-    views = zip(matrices.swapaxes(0, 1), at or centres(matrices), strict=True)
-    return np.stack([tangent_vectors(view, centre) for view, centre in views], axis=1)
+    steps = np.linspace(-4, 4, 81)
+    slopes = estimates.shape[1] * np.exp(steps)
+    log_probabilities = log_softmax(slopes[:, None, None] * estimates, axis=-1)
+    likelihood = log_probabilities[:, np.arange(len(codes)), codes].sum(axis=1)
+    return float(np.exp(softmax(likelihood - (steps / SLOPE_SPREAD) ** 2 / 2) @ np.log(slopes)))
 
 
-def ridge(x: np.ndarray) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]:
-    """A function from targets to the coefficients, and to each row's prediction by a fit to all
-    the other rows. Both are in closed form, and the costly part is done before it is returned."""
-    if len(x) < x.shape[1]:
-        inverse = x.T @ np.linalg.inv(x @ x.T + PENALTY * np.eye(len(x)))
-    else:
-        inverse = np.linalg.inv(x.T @ x + PENALTY * np.eye(x.shape[1])) @ x.T
-    leverage = np.einsum("ij,ji->i", x, inverse)[:, None]
+class EnsembleHead(ClassifierMixin, BaseEstimator):
+    """Learns from cross-spectra: a Gaussian process for what the hemispheres differ in and one for
+    what they share, weighted by how well each predicts left-out training trials."""
 
-    def solve(targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        coefficients = inverse @ targets
-        return coefficients, (x @ coefficients - leverage * targets) / (1 - leverage)
-
-    return solve
-
-
-class RecentredStack(ClassifierMixin, BaseEstimator):
-    """A ridge classifier per view, weighted by how well each predicts left-out training trials.
-
-    `mirror` gives each channel's twin in the other hemisphere. A view is then split into what
-    differs between the hemispheres, as for left against right, and what they share.
-    """
-
-    def __init__(self, cohort_weight: float = 0.1, mirror: Sequence[int] | None = None) -> None:
+    def __init__(
+        self, ch_names: Sequence[str] | None = None, phase: bool = True, cohort_weight: float = 0.1
+    ) -> None:
+        self.ch_names = ch_names
+        self.phase = phase
         self.cohort_weight = cohort_weight
-        self.mirror = mirror
-
-    def _parts(self, vectors: np.ndarray) -> np.ndarray:
-        """(parts, trials, features)."""
-        views = vectors.swapaxes(0, 1)
-        if self.mirror is None or list(self.mirror) == sorted(self.mirror):
-            return views
-        upper = np.triu_indices(len(self.mirror))
-        position = np.zeros((len(self.mirror),) * 2, int)
-        position[upper] = position.T[upper] = range(len(upper[0]))
-        flipped = views[..., position[np.ix_(self.mirror, self.mirror)][upper]]
-        return np.concatenate([views - flipped, views + flipped]) / 2
 
     def lend(self, X: np.ndarray) -> np.ndarray:
-        """One subject's matrices, re-centred on their own mean, for other subjects to borrow."""
-        return recentred(X)
+        """One subject's vectors in their own frame, for other subjects to borrow."""
+        return self._views(X).own_vectors
 
-    def _learner(self, X: np.ndarray, cohort: Cohort | None) -> Callable[[np.ndarray], None]:
-        """Do the part of a fit that needs no label. Returns the function that does the rest."""
-        self.centres_ = centres(X)
-        vectors, weights = recentred(X, self.centres_), np.ones(len(X))
-        lent_labels = None
-        if cohort is not None and self.cohort_weight and len(cohort[1]):
-            vectors, lent_labels = np.concatenate([vectors, cohort[0]]), cohort[1]
-            weights = np.r_[weights, np.full(len(lent_labels), self.cohort_weight)]
-        root = np.sqrt(weights)[:, None]
-        solvers = [ridge(root * part) for part in self._parts(vectors)]
-
-        def learn(y: np.ndarray) -> None:
-            self.classes_ = np.unique(y)
-            labels = y if lent_labels is None else np.r_[y, lent_labels]
-            targets = root * ((labels[:, None] == self.classes_) - 1 / len(self.classes_))
-            fits = [solve(targets) for solve in solvers]
-            left_out = np.column_stack([predictions.ravel() for _, predictions in fits])
-            self.weights_ = nnls(left_out, targets.ravel())[0] + 1e-6  # equal, if none predicts
-            self.coefficients_ = np.stack(
-                [w * c for w, (c, _) in zip(self.weights_, fits, strict=True)]
-            )
-
-        return learn
-
-    def fit(self, X: np.ndarray, y: np.ndarray, cohort: Cohort | None = None) -> Self:
-        if cohort is not None:
-            known = np.isin(cohort[1], y)
-            cohort = (cohort[0][known], cohort[1][known])
-        self._learner(X, cohort)(y)
+    def fit(
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        cohort: Lent | None = None,
+        unlabelled: np.ndarray | None = None,
+    ) -> Self:
+        """`unlabelled` trials help to set the person's frame. With those and a `cohort`, `X` may
+        be empty."""
+        self.views_ = self._views(X if unlabelled is None else np.concatenate([X, unlabelled]))
+        vectors = self.views_.own_vectors[: len(X)]
+        self.classes_ = np.unique(cohort.labels if cohort and not len(y) else y)
+        left_out = self._learner(vectors, cohort)(y)
+        self.slope_ = calibrated_slope(left_out, np.searchsorted(self.classes_, y))
+        if len(y):
+            self.patterns_ = _patterns(X, self._estimates(vectors))
         return self
 
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        return softmax(self.slope_ * self._estimates(self.views_.vectors(X)), axis=1)
+
     def refitter(
-        self, train: np.ndarray, test: np.ndarray, cohort: Cohort | None = None
+        self, train: np.ndarray, test: np.ndarray, cohort: Lent | None = None
     ) -> Callable[[np.ndarray], np.ndarray]:
         """For a permutation test: a quick function from training labels to test predictions."""
-        learn = self._learner(train, cohort)
-        parts = self._parts(recentred(test, self.centres_))
+        self.views_ = self._views(train)
+        tested, learn = self.views_.vectors(test), None
 
         def refit(y: np.ndarray) -> np.ndarray:
+            nonlocal learn
+            if learn is None:  # the classes are not known before
+                self.classes_ = np.unique(y)
+                learn = self._learner(self.views_.own_vectors, cohort)
             learn(y)
-            return self.classes_[(parts @ self.coefficients_).sum(axis=0).argmax(axis=1)]
+            return self.classes_[self._estimates(tested).argmax(axis=1)]
 
         return refit
 
-    def predict_proba(self, X: np.ndarray) -> np.ndarray:
-        scores = (self._parts(recentred(X, self.centres_)) @ self.coefficients_).sum(axis=0)
-        return softmax(len(self.classes_) * scores, axis=1)  # the same slope as the scores at 0
+    def _views(self, X: np.ndarray) -> Views:
+        numbers = [str(number) for number in range(X.shape[-1])]
+        return Views(X, names=self.ch_names or numbers, phase=self.phase)
+
+    def _learner(
+        self, vectors: np.ndarray, cohort: Lent | None
+    ) -> Callable[[np.ndarray], np.ndarray]:
+        """Do the part of a fit that needs no label. The function that it returns does the rest,
+        and gives each trial's left-out estimate of the class probabilities."""
+        correlation = min(self.cohort_weight, 1) ** 0.5
+        shared = []
+        if cohort and correlation:
+            shared = _shared_processes(cohort, tuple(self.classes_), correlation)
+        processes = [
+            PersonalProcess(np.ascontiguousarray(part), shared[number] if shared else None)
+            for number, part in enumerate(vectors.swapaxes(0, 1))
+        ]
+
+        def learn(y: np.ndarray) -> np.ndarray:
+            targets = centred_targets(y, self.classes_)
+            weights, left_out = zip(*(process.learn(targets) for process in processes), strict=True)
+            predicted, wanted = np.stack(left_out), targets
+            if shared:
+                lent = np.stack([process.left_out for process in shared])
+                predicted = np.concatenate([predicted, correlation * lent], axis=1)
+                wanted = np.concatenate([wanted, correlation * shared[0].targets])
+            # The small term makes the parts equal where none predicts.
+            trust = nnls(predicted.reshape(len(processes), -1).T, wanted.ravel())[0] + 1e-6
+            trust /= trust.sum()
+            self.coefficients_ = trust[:, None, None] * np.stack(weights)
+            counts = np.sum(y[:, None] == self.classes_, axis=0) + 1  # Laplace's rule
+            self.shares_ = counts / counts.sum()
+            return self.shares_ + np.tensordot(trust, left_out, axes=1)
+
+        return learn
+
+    def _estimates(self, vectors: np.ndarray) -> np.ndarray:
+        """(trials, classes): the class probabilities as the regression gives them."""
+        return self.shares_ + (vectors.swapaxes(0, 1) @ self.coefficients_).sum(axis=0)
+
+
+def _patterns(spectra: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """(classes, bands, channels): the change of power, in dB, that goes with a rise of a class's
+    score by one standard deviation. Unlike weights, these can be read (Haufe et al. 2014)."""
+    power = 10 * np.log10(np.einsum("nbii->nbi", spectra[:, :-1].real) + 1e-20)
+    standard = (scores - scores.mean(axis=0)) / (scores.std(axis=0) + 1e-20)
+    return np.einsum("nc,nbi->cbi", standard, power - power.mean(axis=0)) / len(scores)
 
 
 class EnsembleClassifier(FeatureDecoder):
-    """Covariance and phase connectivity of the sensorimotor channels, in mu and beta.
+    """Power, covariance and lagged phase in `bands` (Hz), and across all of them at once.
 
-    The covariance is also taken across both `bands` at once. The phase matrix is the mean of
-    cos Δφ between channels: the covariance of unit phasors, and so positive definite and blind
-    to amplitude. With `ch_names` and `motor_only`, it uses the FC, C and CP rows. `margin` seconds
-    at both ends serve the filters only. A trial of another subject counts `cohort_weight`.
+    With `ch_names`, it looks at all channels off the forehead, and again at the FC, C and CP rows
+    alone. `motor_only=True` takes just those rows, and `False` every channel that it is given.
+    `margin` seconds at both ends serve the filters only. A trial of another subject counts
+    `cohort_weight`.
+
+    After `fit`, `patterns_` is (classes, bands, channels) in dB, for the channels in `channels_`.
     """
 
     def __init__(
         self,
         sfreq: float = 160.0,
         ch_names: Sequence[str] | None = None,
-        motor_only: bool = True,
-        bands: Sequence[Sequence[float]] = ((8, 13), (13, 30)),
+        motor_only: bool | None = None,
+        bands: Sequence[Sequence[float]] = BANDS,
         phase: bool = True,
         cohort_weight: float = 0.1,
         margin: float = 0.0,
@@ -154,30 +181,33 @@ class EnsembleClassifier(FeatureDecoder):
         self.cohort_weight = cohort_weight
         self.margin = margin
 
-    def _channels(self) -> list[str]:
+    def used_channels(self) -> list[str]:
+        """Their names, in the recording's order; none without `ch_names`."""
         names = [] if self.ch_names is None else list(self.ch_names)
-        return sensorimotor(names) if self.motor_only else names
+        if self.motor_only is None:
+            return channels.off_forehead(names)
+        return channels.sensorimotor(names) if self.motor_only else names
 
     def extract(self, x: np.ndarray) -> np.ndarray:
-        """(trials, views, channels, channels)."""
+        """Cross-spectra, (trials, bands, channels, channels). The last band spans the others."""
         if self.ch_names is not None:
-            x = x[:, [list(self.ch_names).index(name) for name in self._channels()]]
+            names = list(self.ch_names)
+            if len(names) != x.shape[1]:
+                raise PhasemiError(f"X has {x.shape[1]} channels, but `ch_names` {len(names)}.")
+            x = x[:, [names.index(name) for name in self.used_channels()]]
         if x.shape[1] < 2:
             raise PhasemiError("The ensemble needs two channels off the forehead.")
         whole = (np.min(self.bands), np.max(self.bands))
-        views = []
-        for band in (*self.bands, whole):
-            z = analytic(x * 1e6, self.sfreq, band, self.margin)
-            signals = [z, np.exp(1j * np.angle(z))] if self.phase and band is not whole else [z]
-            views += [shrunk_covariance(np.concatenate([s.real, s.imag], -1)) for s in signals]
-        return np.stack(views, axis=1)
+        return cross_spectra(x, self.sfreq, [*self.bands, whole], self.margin)
 
-    def head(self) -> RecentredStack:
-        return RecentredStack(self.cohort_weight, mirrored(self._channels()) or None)
+    def head(self) -> EnsembleHead:
+        names = None if self.ch_names is None else self.used_channels()
+        return EnsembleHead(names, phase=self.phase, cohort_weight=self.cohort_weight)
 
     def lend(self, X: ArrayLike) -> np.ndarray:
         """One subject's trials, in the form in which other subjects borrow them."""
-        return self.head().lend(self.extract(np.asarray(X)))
+        x = X.get_data() if hasattr(X, "get_data") else X
+        return self.head().lend(self.extract(np.asarray(x)))
 
     def fit(
         self,
@@ -187,6 +217,12 @@ class EnsembleClassifier(FeatureDecoder):
         **head_params: Any,
     ) -> Self:
         """`cohort` holds an (X, y) for each other subject, with the same channels and rate."""
-        lent = [(self.lend(signals), np.asarray(labels)) for signals, labels in cohort]
-        pooled = tuple(np.concatenate(part) for part in zip(*lent, strict=True))
-        return super().fit(X, y, cohort=pooled or None, **head_params)
+        others = list(cohort)
+        shares = [
+            Lent.share_of(str(number), self.lend(signals), np.asarray(labels), len(others))
+            for number, (signals, labels) in enumerate(others)
+        ]
+        super().fit(X, y, cohort=Lent.joined(shares) if shares else None, **head_params)
+        self.channels_ = list(self.head_.views_.names)
+        self.patterns_ = self.head_.patterns_
+        return self

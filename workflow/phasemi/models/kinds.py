@@ -28,7 +28,7 @@ class FilterBankModel(Model):
 
 @dataclass(frozen=True, kw_only=True)
 class EnsembleModel(Model):
-    picks_motor_rows = True
+    avoids_forehead = True
 
     phase: bool | None = None
     cohort_weight: float | None = None

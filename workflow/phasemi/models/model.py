@@ -18,12 +18,16 @@ class Model:
     crosses_subjects: bool = field(default=False, compare=False, kw_only=True)
     #: It also learns from other subjects, whose trials its head's `lend` prepares.
     borrows: bool = field(default=False, compare=False, kw_only=True)
+    #: The estimator that can also start from none of a person's labels, for the calibration curve.
+    newcomer: str | None = field(default=None, compare=False, kw_only=True)
+    #: Its fitted head has `patterns_`, which `benchmark` draws.
+    gives_patterns: bool = field(default=False, compare=False, kw_only=True)
     #: With up to so many classes it refits in milliseconds, and so gets a permutation p value.
     permutes_up_to: int = field(default=0, kw_only=True)
     #: It trains for a number of epochs, and so gets a job of its own.
     needs_epochs: ClassVar[bool] = False
-    #: It picks the motor rows by itself, and avoids the forehead.
-    picks_motor_rows: ClassVar[bool] = False
+    #: It leaves out the channels near the eyes by itself.
+    avoids_forehead: ClassVar[bool] = False
 
     @property
     def module(self) -> str:

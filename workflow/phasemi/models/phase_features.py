@@ -5,25 +5,16 @@ from itertools import combinations
 from typing import Any, Literal
 
 import numpy as np
-from scipy.special import softmax
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC
 
 from phasemi.channels import phase_sites
 from phasemi.errors import PhasemiError, unknown
 from phasemi.models.base import FeatureDecoder
 from phasemi.models.layers.lda import ShrinkageLDA
 from phasemi.models.layers.selection import StrongestFeatures
+from phasemi.models.layers.svm import SoftmaxSVC
 from phasemi.preprocessing.filtering import analytic
-
-
-class _SoftmaxSVC(SVC):
-    """Probabilities that agree with `predict`; Platt scaling does not, on so few trials."""
-
-    def predict_proba(self, X: np.ndarray) -> np.ndarray:
-        scores = self.decision_function(X)
-        return softmax(np.column_stack([-scores, scores]) if scores.ndim == 1 else scores, axis=1)
 
 
 class _SiteClassifier(FeatureDecoder):
@@ -86,7 +77,7 @@ class _SiteClassifier(FeatureDecoder):
         if self.classifier == "lda":
             return ShrinkageLDA()
         if self.classifier == "svm":
-            return _SoftmaxSVC()
+            return SoftmaxSVC()
         raise unknown("classifier", self.classifier, ["svm", "lda", "rf"])
 
 

@@ -58,5 +58,5 @@ def _cohort_bytes(stage: Stage) -> float:
         sizes = [data.size for data in stage.upstream if isinstance(data, TrialStage)]
         return 48 * sum(size.trials * size.channels**2 for size in sizes)
     pools = [earlier for earlier in stage.upstream if isinstance(earlier, Pool)]
-    bytes_per_lent_trial = 80_000
+    bytes_per_lent_trial = 200_000
     return bytes_per_lent_trial * max((pool.lent_trials for pool in pools), default=0)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasemi.models.lending import MOST_LENT, Lent
 from phasemi.stages.base import CohortStage
 from phasemi.stages.data import ArrayStage
 from phasemi.storage import write_arrays
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Pool(ArrayStage, CohortStage):
-    """The first `lenders` subjects' trials, on the channels that all subjects have."""
+    """A share of the first `lenders` subjects' trials, on the channels that all subjects have."""
 
     folder = "pool"
 
@@ -37,32 +38,32 @@ class Pool(ArrayStage, CohortStage):
 
     @property
     def lent_trials(self) -> int:
-        return sum(trials.size.trials for trials in self.trials[: self.lenders])
+        return min(sum(trials.size.trials for trials in self.trials[: self.lenders]), MOST_LENT)
 
     def run(self, out: Path) -> None:
         from phasemi.stages.samples import load_samples, shared_channels
 
         names = shared_channels(self.trials, self.channels)
-        vectors, labels, subjects = [], [], []
-        for trials in self.trials[: self.lenders]:
+        lenders, shares = self.trials[: self.lenders], []
+        for trials in lenders:
             own = load_samples(trials, labels=self.task.labels, model=self.model, channels=names)
-            vectors.append(own.estimator.lend(own.x).astype(np.float32))
-            labels.append(own.index["label"])
-            subjects.append(np.full(len(own.x), trials.subject))
+            values = own.estimator.lend(own.x).astype(np.float16)
+            shares.append(Lent.share_of(trials.subject, values, own.index["label"], len(lenders)))
+        lent = Lent.joined(shares)
         write_arrays(
             f"{out}.npz",
-            values=np.concatenate(vectors),
+            values=lent.values,
             dims=["trial", "view", "feature"],
-            label=np.concatenate(labels),
-            subject=np.concatenate(subjects),
+            label=lent.labels,
+            subject=lent.subjects,
             channel=names,
         )
 
     def channel_names(self) -> list[str]:
         return self.load("channel")["channel"].tolist()
 
-    def lent_to(self, subject: str) -> tuple[np.ndarray, np.ndarray]:
-        """The other subjects' vectors and labels: nobody borrows their own test trials."""
+    def lent_to(self, subject: str) -> Lent:
+        """The other subjects' trials: nobody borrows their own test trials."""
         stored = self.load()
-        others = stored["subject"] != subject
-        return stored["values"][others], stored["label"][others]
+        lent = Lent(values=stored["values"], labels=stored["label"], subjects=stored["subject"])
+        return lent.take(lent.subjects != subject)

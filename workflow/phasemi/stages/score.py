@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 KEYS = ["study", "dataset", "subject", "task", "model", "protocol", "control", "budget"]
 METRICS = ["accuracy", "n_trials", "ci_low", "ci_high", "chance", "balanced_accuracy"]
 METRICS += ["precision", "recall", "f1", "kappa", "n_folds", "n_repeats", "simulated"]
-METRICS += ["p_value", "caveat"]
+METRICS += ["p_value", "caveat", "brier"]
 CURVES = ["subject", "task", "model", "protocol", "epoch", "accuracy", "loss"]
 COSTS = ["fit_seconds", "ms_per_trial"]
 

@@ -10,7 +10,8 @@ from phasemi.stages.base import Size, SubjectStage
 
 if TYPE_CHECKING:
     from phasemi.choices import ChannelSet, Condition, Split
-    from phasemi.evaluation.cross_validation import CrossValidation
+    from phasemi.evaluation.cross_validation import CrossValidation, Samples
+    from phasemi.models.lending import Lent
     from phasemi.models.model import Model
     from phasemi.stages.data import FeatureStage, TrialStage
     from phasemi.stages.pool import Pool
@@ -48,6 +49,21 @@ class Decoding:
         quick = len(self.task.labels) <= self.model.permutes_up_to
         return quick and self.control == "none" and self.split == "trial"
 
+    def samples(self, seed: int = 0) -> Samples:
+        """With their true labels, in recording order."""
+        from phasemi.stages.samples import load_samples
+
+        return load_samples(
+            self.data,
+            labels=self.task.labels,
+            model=self.model,
+            channels=self.pool.channel_names() if self.pool else channels_for(self.control),
+            seed=seed,
+        )
+
+    def cohort(self) -> Lent | None:
+        return self.pool.lent_to(self.data.subject) if self.pool else None
+
 
 @dataclass(frozen=True, kw_only=True)
 class WithinSubject(SubjectStage):
@@ -78,16 +94,8 @@ class WithinSubject(SubjectStage):
     def _prepare(self, decoding: Decoding) -> CrossValidation:
         from phasemi.evaluation.cross_validation import CrossValidation
         from phasemi.evaluation.protocols import PROTOCOLS
-        from phasemi.stages.samples import load_samples
 
-        pool = decoding.pool
-        samples = load_samples(
-            decoding.data,
-            labels=decoding.task.labels,
-            model=decoding.model,
-            channels=pool.channel_names() if pool else channels_for(decoding.control),
-            seed=self.seed,
-        )
+        samples = decoding.samples(self.seed)
         if decoding.control == "shuffled":
             samples = samples.with_shuffled_labels(self.seed)
         if decoding.split == "window":
@@ -109,7 +117,7 @@ class WithinSubject(SubjectStage):
             curve=plain and decoding.model.needs_epochs,
             permutations=self.permutations if decoding.gets_p_value else 0,
             seed=self.seed,
-            fit_params={"cohort": pool.lent_to(self.subject)} if pool else {},
+            fit_params={"cohort": decoding.cohort()} if decoding.pool else {},
         )
 
 

@@ -23,6 +23,11 @@ def _inverse_root(values: np.ndarray) -> np.ndarray:
     return values**-0.5
 
 
+def logarithms(matrices: np.ndarray) -> np.ndarray:
+    """Of positive definite matrices (..., n, n)."""
+    return _of_eigenvalues(matrices, np.log)
+
+
 def whitener(matrix: np.ndarray) -> np.ndarray:
     """The symmetric W for which W matrix W is the identity."""
     return _of_eigenvalues(matrix, _inverse_root)
@@ -37,7 +42,7 @@ def riemann_mean(matrices: np.ndarray, tolerance: float = 5e-3) -> np.ndarray:
     frame = whitener(matrices.mean(axis=0))  # frame @ mean @ frame.T is the identity
     step, last = 1.0, None
     for _ in range(MOST_STEPS):
-        slope = _of_eigenvalues(frame @ matrices @ frame.T, np.log).mean(axis=0)
+        slope = logarithms(frame @ matrices @ frame.T).mean(axis=0)
         if np.linalg.norm(slope) < tolerance:
             break
         if last is not None:
@@ -52,8 +57,8 @@ def tangent_vectors(matrices: np.ndarray, at: np.ndarray) -> np.ndarray:
     logarithm, after moving `at` to the identity. Their lengths are Riemannian distances."""
     frame = whitener(at)
     rows, columns = np.triu_indices(len(at))
-    logarithms = _of_eigenvalues(frame @ matrices @ frame, np.log)
-    return logarithms[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
+    upper = logarithms(frame @ matrices @ frame)[:, rows, columns]
+    return upper * np.where(rows == columns, 1, np.sqrt(2))
 
 
 class TangentSpace(TransformerMixin, BaseEstimator):

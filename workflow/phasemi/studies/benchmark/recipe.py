@@ -1,6 +1,6 @@
 """Every method on the same trials and the same strict folds."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from phasemi import channels
@@ -14,19 +14,22 @@ from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
 from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
+from phasemi.report.exhibit import Exhibit
 from phasemi.stages.across_subjects import Transfer
 from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
 from phasemi.stages.pool import Pool
-from phasemi.stages.train import Decoding
+from phasemi.stages.train import Decoding, channels_for
+from phasemi.studies.benchmark.calibration import Calibration, CalibrationFigure, CalibrationTable
 from phasemi.studies.benchmark.figures import AccuracyFigure
+from phasemi.studies.benchmark.patterns import Patterns, PatternsFigure
 from phasemi.studies.benchmark.tables import PairedTable, RankingTable
 
 BenchmarkCohort = Cohort[BenchmarkSettings, Model]
 DEFAULT_MODELS = (
-    "ensemble", "ensemble_no_phase", "ensemble_no_cohort", "csp_lda", "tangent_lr",
-    "phase_svm", "fbcsp_lda", "tfpf", "psnet",
+    "ensemble", "ensemble_no_phase", "ensemble_no_cohort", "csp_lda", "rcsp_lda", "tangent_lr",
+    "acm_svm", "phase_svm", "fbcsp_lda", "tfpf", "psnet",
 )  # fmt: skip
 
 
@@ -59,7 +62,7 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
     scores = scored(cohort, decodings, transfers)
 
     titles = {model.name: model.title for model in models}
-    exhibits = [
+    exhibits: list[Exhibit] = [
         RankingTable(
             heading=cohort.heading("table1", "Table 1. All methods on the same trials and folds"),
             scores=scores,
@@ -72,6 +75,25 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
             titles=titles,
         ),
     ]
+    plain = [own for own in decodings if own.control == "none" and own.split == "trial"]
+    if calibrations := _calibrations(cohort, plain, trials):
+        title = "Accuracy by the number of a person's own labelled trials"
+        exhibits += [
+            CalibrationTable(
+                heading=cohort.heading("table3", f"Table 3. {title}"),
+                calibrations=calibrations,
+                scores=scores,
+            ),
+            CalibrationFigure(
+                heading=cohort.heading("fig2", f"Fig. 2. {title}"),
+                calibrations=calibrations,
+                scores=scores,
+                titles=titles,
+            ),
+        ]
+    if patterns := tuple(Patterns(decoding=own) for own in plain if own.model.gives_patterns):
+        heading = cohort.heading("fig3", "Fig. 3. What the ensemble learned")
+        exhibits.append(PatternsFigure(heading=heading, patterns=patterns))
     return Results(scores=scores, exhibits=exhibits, trials=trials)
 
 
@@ -86,8 +108,8 @@ def _configured(cohort: BenchmarkCohort, model: Model) -> Model:
 
 
 def _usable(cohort: BenchmarkCohort, case: Case, model: Model) -> bool:
-    if model.picks_motor_rows and case.facts.eeg:
-        if len(channels.sensorimotor(case.facts.eeg)) < 2:
+    if model.avoids_forehead and case.facts.eeg:
+        if len(channels.off_forehead(case.facts.eeg)) < 2:
             what = f"{model.name} of subject {case.subject}"
             cohort.leave_out(what, "it uses no frontal channel")
             return False
@@ -116,6 +138,25 @@ def _decodings(
     return decodings
 
 
+def _calibrations(
+    cohort: BenchmarkCohort, plain: Sequence[Decoding], trials: Mapping[Case, Epoch]
+) -> tuple[Calibration, ...]:
+    """For each case, the curves of the models that can start from none of a person's labels."""
+    if not cohort.settings.calibration:
+        return ()
+    stages = []
+    for case in cohort.cases:
+        decodings = []
+        for own in plain:
+            if own.model.newcomer and (own.data.subject, own.task) == (case.subject, case.task):
+                model = replace(own.model, estimator=own.model.newcomer)
+                pool = _pool(cohort, case, model, "none", trials)
+                decodings.append(replace(own, model=model, pool=pool))
+        if decodings:
+            stages.append(Calibration(decodings=tuple(decodings)))
+    return tuple(stages)
+
+
 def _for_control(case: Case, trials: Epoch, control: Condition) -> TrialStage:
     return before_cue(case, trials) if control == "precue" else trials
 
@@ -129,14 +170,14 @@ def _pool(
 ) -> Pool | None:
     """What the subjects who can have this control lend each other."""
     if len(cohort.of(case.task)) < 2:
-        cohort.leave_out("the ensemble's borrowing", "the cohort has no other subject")
+        cohort.leave_out("learning from other subjects", "the cohort has no other subject")
         return None
     members = [other for other in cohort.of(case.task) if not other.obstacle(control)]
     return Pool(
         trials=tuple(_for_control(member, trials[member], control) for member in members),
         task=case.task,
         model=model,
-        channels="frontal" if control == "frontal" else "all",
+        channels=channels_for(control),
         lenders=cohort.settings.donors + 1,  # a lender's own trials do not count for them
     )
 

@@ -46,6 +46,7 @@ class RankingTable(TableStage):
                     }
                     | ours.controls(task, model)
                     | {
+                        "Brier": own["brier"].mean(),
                         "fit, s": own["fit_seconds"].median(),
                         "ms per trial": own["ms_per_trial"].median(),
                         "caveat": ours.caveat(task, model),
@@ -54,9 +55,10 @@ class RankingTable(TableStage):
         return Table(
             rows,
             f"Accuracy in percent. {INTERVAL} 'strict' is within subject; the 'new' columns hold "
-            "out one run, session or subject at a time. Costs are medians on one thread: fitting "
+            "out one run, session or subject at a time. The Brier score judges the probabilities: "
+            "0 is perfect, and a fair coin gives 0.25. Costs are medians on one thread: fitting "
             "one fold, and the features and prediction of one trial." + ours.runs_note(),
-            formats={"fit, s": ".2f", "ms per trial": ".2f"},
+            formats={"Brier": ".3f", "fit, s": ".2f", "ms per trial": ".2f"},
         )
 
 
@@ -93,7 +95,7 @@ class PairedTable(TableStage):
             rows,
             "Mean gain in percentage points with its 95% interval, and Wilcoxon's test over "
             "subjects, corrected within each task and protocol; the interval needs four subjects. "
-            "The ensemble against ensemble_no_phase shows what the phase matrices add, and against "
+            "The ensemble against ensemble_no_phase shows what the lagged phase adds, and against "
             "ensemble_no_cohort what other subjects add.",
             formats={"p": ".3f", "p (Holm)": ".3f"},
         )

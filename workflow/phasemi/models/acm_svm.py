@@ -1,0 +1,61 @@
+"""The augmented covariance method (Carrara and Papadopoulo 2024), from MOABB's and pyRiemann's
+parts."""
+
+from typing import Self
+
+import numpy as np
+from moabb.pipelines.features import AugmentedDataset
+from pyriemann.tangentspace import TangentSpace
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from phasemi.models.layers.covariances import CovarianceDecoder, shrunk_covariance
+from phasemi.models.layers.svm import SoftmaxSVC
+from phasemi.models.layers.tuning import tuned
+from phasemi.preprocessing.filtering import bandpass, crop
+
+#: Copies of the channels, each a `LAG` later. Orders above the first need `WIDEST` rows at most.
+ORDERS, WIDEST = (2, 4, 8), 128
+LAG = 1 / 80  # seconds: a quarter of a cycle in the middle of 8-30 Hz
+
+
+class _TunedSVM(ClassifierMixin, BaseEstimator):
+    """Learns from (trials, order, channels, order, channels), whose corners are lower orders."""
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        best = -1.0
+        for order in [order for order in ORDERS if order <= X.shape[1]]:
+            # The log-Euclidean mean takes one pass, where the Riemannian one takes dozens.
+            tangent = TangentSpace(metric={"mean": "logeuclid", "map": "riemann"})
+            vectors = tangent.fit_transform(_of_order(X, order))
+            grid = {"kernel": ("linear", "rbf")}
+            svm, accuracy = tuned(SoftmaxSVC(kernel="linear"), grid, vectors, y)
+            if accuracy > best:
+                best, self.order_, self.tangent_, self.svm_ = accuracy, order, tangent, svm
+        self.classes_ = self.svm_.classes_
+        return self
+
+    def predict_proba(self, X: np.ndarray) -> np.ndarray:
+        return self.svm_.predict_proba(self.tangent_.transform(_of_order(X, self.order_)))
+
+
+def _of_order(X: np.ndarray, order: int) -> np.ndarray:
+    width = order * X.shape[2]
+    return X[:, :order, :, :order].reshape(-1, width, width)
+
+
+class AugmentedCovarianceClassifier(CovarianceDecoder):
+    """Covariances of the channels with delayed copies of themselves, in the tangent space, and an
+    SVM. Inner folds choose the number of copies and the kernel."""
+
+    def extract(self, x: np.ndarray) -> np.ndarray:
+        channels = x.shape[1]
+        order = max((own for own in ORDERS if own * channels <= WIDEST), default=ORDERS[0])
+        augment = AugmentedDataset(order=order, lag=max(round(LAG * self.sfreq), 1))
+        covariances = []
+        for some in np.array_split(x, max(1, len(x) // 32)):
+            filtered = crop(bandpass(some, self.sfreq, self.band), self.sfreq, self.margin)
+            covariances.append(shrunk_covariance(augment.transform(filtered * 1e6)))
+        return np.concatenate(covariances).reshape(-1, order, channels, order, channels)
+
+    def head(self) -> _TunedSVM:
+        return _TunedSVM()

@@ -1,0 +1,125 @@
+"""From a trial's cross-spectra to the vector that the ensemble learns from."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from phasemi.channels import mirrored, select
+from phasemi.models.layers.riemann import logarithms, riemann_mean, whitener
+from phasemi.preprocessing.filtering import analytic
+
+#: Added to each channel's power, as a share of it: a narrow band has fewer samples than channels.
+LOADING = 0.01
+#: A phase view's weight for each channel set, against 1 for each of the two power views.
+PHASE_WEIGHT = 0.3
+#: The centre rests on so many trials at most. The vectors' mean then removes what it missed.
+CENTRE_TRIALS = 60
+
+
+def cross_spectra(
+    x: np.ndarray, sfreq: float, bands: Sequence[Sequence[float]], margin: float
+) -> np.ndarray:
+    """(trials, channels, times) in volts to complex (trials, bands, channels, channels) in µV².
+
+    The real part is the covariance in that band. The imaginary part holds the lagged phase
+    relations, which volume conduction cannot cause (Nolte et al. 2004).
+    """
+    trials, channels, _ = x.shape
+    spectra = np.empty((trials, len(bands), channels, channels), np.complex64)
+    for first in range(0, trials, 32):
+        some = slice(first, first + 32)
+        for number, band in enumerate(bands):
+            z = analytic(x[some] * 1e6, sfreq, band, margin)
+            spectra[some, number] = z @ z.conj().swapaxes(1, 2) / (2 * z.shape[-1])
+    return spectra
+
+
+class _Hemispheres:
+    """Splits matrices into what the hemispheres differ in, as for left against right, and what
+    they share. Channels without twins give the second part alone."""
+
+    def __init__(self, names: Sequence[str], split: bool) -> None:
+        self.split = split
+        self.twin = np.array(mirrored(names))
+        rows, columns = np.triu_indices(len(names))
+        twin_rows, twin_columns = np.sort([self.twin[rows], self.twin[columns]], axis=0)
+        entry, twin_entry = rows * len(names) + columns, twin_rows * len(names) + twin_columns
+        once = entry <= twin_entry
+        self.rows, self.columns = rows[once], columns[once]
+        self.on_diagonal = self.rows == self.columns
+        # These keep the matrices' distances, though each entry is taken once.
+        is_own_twin = (entry == twin_entry)[once]
+        self.factors = np.where(is_own_twin, 0.5, 0.5**0.5) * np.where(self.on_diagonal, 1, 2**0.5)
+
+    def parts(self, matrices: np.ndarray) -> np.ndarray:
+        """(trials, channels, channels) to (trials, parts, entries)."""
+        own = matrices[:, self.rows, self.columns]
+        other = matrices[:, self.twin[self.rows], self.twin[self.columns]]
+        parts = [own - other, own + other] if self.split else [own + other]
+        return np.stack(parts, axis=1) * self.factors
+
+
+class Views:
+    """One person's frame, from their unlabelled cross-spectra.
+
+    Each band is seen on all the channels, and on the motor rows alone. It is re-centred at the
+    person's own mean, which makes people comparable (Zanini et al. 2018), and gives two views: the
+    tangent vector of the covariance, and that vector's diagonal, which is local power. `phase`
+    adds the motor rows' imaginary coherency. The last band counts as much as all the others.
+
+    Each view is scaled to its weight, so the dot product of two vectors is the weighted mean of the
+    views' kernels.
+    """
+
+    def __init__(self, spectra: np.ndarray, names: Sequence[str], phase: bool) -> None:
+        self.names, self.phase = tuple(names), phase
+        motor = tuple(select("motor", names))
+        self.channel_sets = [self.names, motor] if 2 <= len(motor) < len(names) else [self.names]
+        narrow_bands = spectra.shape[1] - 1
+        self.band_weights = [1 / narrow_bands] * narrow_bands + [1]
+        sample = spectra[:: math.ceil(len(spectra) / CENTRE_TRIALS)]
+        self.whiteners = {
+            (band, own): whitener(riemann_mean(self._picked(sample, band, own).real, tolerance=0.1))
+            for band in range(len(self.band_weights))
+            for own in self.channel_sets
+        }
+        weights, views = zip(*self._views(spectra), strict=True)
+        scales = []
+        for weight, view in zip(weights, views, strict=True):
+            variance = view.var(axis=0).sum(axis=-1, keepdims=True)
+            scale = np.sqrt(weight / sum(weights) / np.where(variance > 1e-9, variance, np.inf))
+            scales.append(np.broadcast_to(scale, view.shape[1:]))
+        joined = np.concatenate(views, axis=-1)
+        self.mean, self.scale = joined.mean(axis=0), np.concatenate(scales, axis=-1).astype("f4")
+        #: Of the trials that made the frame.
+        self.own_vectors = (joined - self.mean) * self.scale
+
+    def vectors(self, spectra: np.ndarray) -> np.ndarray:
+        """(trials, parts, features)."""
+        joined = np.concatenate([view for _, view in self._views(spectra)], axis=-1)
+        return (joined - self.mean) * self.scale
+
+    def _picked(self, spectra: np.ndarray, band: int, names: Sequence[str]) -> np.ndarray:
+        rows = [self.names.index(name) for name in names]
+        picked = spectra[:, band][:, rows][:, :, rows].astype(complex)
+        power = np.einsum("nii->ni", picked.real)
+        floor = 1e-6 * power.mean(axis=1, keepdims=True) + 1e-20  # for a flat channel or trial
+        return picked + (LOADING * power + floor)[:, None] * np.eye(len(rows))
+
+    def _views(self, spectra: np.ndarray) -> list[tuple[float, np.ndarray]]:
+        """Each view's weight, and its (trials, parts, entries)."""
+        views = []
+        has_twins = mirrored(self.names) != list(range(len(self.names)))
+        for (band, names), frame in self.whiteners.items():
+            halves, weight = _Hemispheres(names, split=has_twins), self.band_weights[band]
+            picked = self._picked(spectra, band, names)
+            covariances = frame @ picked.real @ frame
+            tangent = halves.parts(logarithms(covariances))
+            views += [(weight, tangent), (weight, tangent[..., halves.on_diagonal])]
+            if self.phase and names == self.channel_sets[-1]:
+                spread = np.sqrt(np.einsum("nii->ni", covariances))
+                coherency = frame @ picked.imag @ frame / spread[:, :, None] / spread[:, None]
+                share = PHASE_WEIGHT * len(self.channel_sets)
+                views.append((share * weight, halves.parts(coherency)))
+        return [(weight, view.astype(np.float32)) for weight, view in views]
