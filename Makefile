@@ -16,7 +16,7 @@ $(READY): envs/requirements.txt envs/dev.txt pyproject.toml
 	touch $@
 
 demo: $(READY)
-	$(BIN)/phasemi demo --cores $(CORES) --quiet rules
+	$(BIN)/phasemi demo --cores $(CORES)
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder

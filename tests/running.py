@@ -26,6 +26,9 @@ TINY = {
     "simulation": {"trials": 9},
     "ica": {"components": 4},
 }
+#: Folders for `run_in_process` to skip.
+NO_FIGURES = ("figure", "rhythms", "passage", "subject_page", "report")
+NO_EXHIBITS = (*NO_FIGURES, "table", "overview")
 
 
 def planned(config):

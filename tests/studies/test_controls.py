@@ -9,7 +9,7 @@ from phasemi.datasets.simulated import simulate
 from phasemi.preprocessing.before_cue import before_cues
 from phasemi.preprocessing.cleaning import filter_recording
 from phasemi.stages.before_cue import BeforeCue
-from running import planned, run_in_process, scores
+from running import NO_EXHIBITS, NO_FIGURES, planned, run_in_process, scores
 
 SFREQ, NAMES = 100, ["C3", "Cz", "C4", "CPz"]
 CHEAP = {
@@ -52,9 +52,7 @@ def test_a_real_effect_is_gone_before_the_cue(tmp_path):
     lab = write_sheet(
         tmp_path, write_run(tmp_path / "a_raw.fif", codes, 0, evoked=30), task_seconds=2.5
     )
-    run_in_process(
-        tmp_path, ("figure", "report"), recordings={"lab": lab}, **CHEAP, phase={"reject": None}
-    )
+    run_in_process(tmp_path, NO_FIGURES, recordings={"lab": lab}, **CHEAP, phase={"reject": None})
     table = scores(tmp_path).set_index(["control", "study"])
     assert len(table) == 12 and table["caveat"].isna().all()
     assert (
@@ -105,7 +103,7 @@ def test_the_control_fits_whatever_epochs_hold(tmp_path, sfreq, tmin):
         "studies": "psnet",
         "recordings": {"lab": write_sheet(tmp_path, "a\ta-epo.fif")},
     }
-    run_in_process(tmp_path, ("figure", "table", "report"), psnet={"permutations": 0}, **config)
+    run_in_process(tmp_path, NO_EXHIBITS, psnet={"permutations": 0}, **config)
     assert scores(tmp_path).query("control == 'precue'")["n_trials"].tolist() == [12]
 
 

@@ -6,13 +6,12 @@ import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
+from browsing import opened
 from layouts import save, simulated_run, write_bci2a, write_cho, write_sheet
 from phasemi.datasets.simulated import planted_group
 from phasemi.storage import read_csv, read_json
 from phasemi.studies.wpli.rest import fit_spectrum
-from running import run_in_process, scores
-
-NO_FIGURES = ("figure", "report")
+from running import NO_FIGURES, run_in_process, scores
 
 
 def stage_files(plan, stage, suffix):
@@ -94,7 +93,10 @@ def test_bci2a_layout_uses_session_t_for_psnet_and_the_eog_as_frontal(tmp_path):
     assert "plv_tongue 1" in read_json(next(tmp_path.glob("results/stages/synchrony/*/*/*.json")))
 
 
-def test_every_study_runs_on_a_headset_with_any_names(tmp_path):
+@pytest.fixture(scope="module")
+def headset(tmp_path_factory):
+    """A run of every study on three channels, in which every name is markup or a formula."""
+    tmp_path = tmp_path_factory.mktemp("headset")
     raw = simulated_run(channels=["C3", "Cz", "C4"], per_run=8).resample(250)
     raw.annotations.delete(np.flatnonzero(raw.annotations.description == "770")[:2])
     save(raw.rename_channels({"C3": "$1", "Cz": "<i>", "C4": "a_b"}), tmp_path / "a_raw.fif")
@@ -107,13 +109,28 @@ def test_every_study_runs_on_a_headset_with_any_names(tmp_path):
         tfpf={"epochs": 1, "steps": []},
         psnet={"epochs": 2},
     )
+    return tmp_path, plan
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_a_users_names_stay_text_in_a_browser(headset, browser, width):
+    results = headset[0] / "results"
+    for path in [results / "report.html", *results.glob("subjects/*/*.html")]:
+        with opened(browser, path, width) as page:
+            assert "Subject =<b>01" in page.locator("main").inner_text()
+            assert "my <lab>" in page.locator("main").inner_text()
+            assert page.locator("script").count() == 1 and not page.locator("i, lab").count()
+
+
+def test_every_study_runs_on_a_headset_with_any_names(headset):
+    tmp_path, plan = headset
     table = scores(tmp_path)
     assert set(table["study"]) == {"phase", "tfpf", "psnet", "wpli", "benchmark"}
     assert table[["subject", "task", "n_trials"]].drop_duplicates().values.tolist() == [
         ["'=<b>01", "all_classes", 14]
     ]
     page = (tmp_path / "results" / "report.html").read_text()
-    assert not any(tag in page for tag in ("<script>", "<b>", "<i>", "<lab>"))
+    assert not any(tag in page for tag in ("<script>", "<b>01", "<i>", "<lab>"))
     for words in (
         "the frontal control",
         "intervals between trials",

@@ -7,7 +7,7 @@ import yaml
 from layouts import save, simulated_run, write_sheet
 from phasemi import cli
 from phasemi.planning.active import start_run
-from running import TINY, run_in_process
+from running import NO_EXHIBITS, TINY, run_in_process
 
 OLD = {"phase": {"mu": [7, 13]}}
 
@@ -17,7 +17,7 @@ def plans(tmp_path, monkeypatch):
     """Of an earlier config and of the present one, which have both run."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "config.yaml").write_text(yaml.safe_dump(TINY))
-    skipped = ("figure", "table", "report")
+    skipped = NO_EXHIBITS
     return [run_in_process(tmp_path, skipped, **config) for config in (TINY | OLD, TINY)]
 
 

@@ -1,8 +1,6 @@
 """The wheel, installed outside the checkout, runs the demo in an empty folder."""
 
-import os
 import re
-import shutil
 import site
 import subprocess
 import sys
@@ -13,7 +11,9 @@ import pytest
 import torch
 from sklearn.metrics import adjusted_rand_score
 
+from browsing import opened
 from phasemi.datasets.simulated import planted_group
+from phasemi.models.registry import MODELS
 from phasemi.paths import ROOT
 from running import scores
 
@@ -48,10 +48,11 @@ def phasemi(tmp_path_factory):
 @pytest.fixture(scope="module")
 def folder(phasemi, tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
-    done = subprocess.run(
-        [phasemi, "demo", "--cores", "2"], cwd=folder, capture_output=True, text=True
-    )
-    assert done.returncode == 0, re.findall("phasemi: .*", done.stderr) or done.stderr[-3000:]
+    with (folder / "printed.txt").open("w") as file:
+        status = subprocess.call(
+            [phasemi, "demo", "--cores", "2"], cwd=folder, stdout=file, stderr=file
+        )
+    assert status == 0, (folder / "printed.txt").read_text()
     return folder
 
 
@@ -106,29 +107,45 @@ def test_everything_is_marked_as_simulated_and_nothing_is_pickled(folder):
     assert suffixes == {".fif", ".npz", ".graphml", ".csv", ".json", ".pt"}
 
 
-def test_the_report_holds_every_figure_and_links_to_nothing_outside(folder):
+def test_it_prints_little_and_ends_with_the_answer_and_the_report(folder):
+    lines = (folder / "printed.txt").read_text().splitlines()
+    assert len(lines) <= 60 and lines[-1] == f"The report is at {folder / 'results/report.html'}"
+    assert sum(" left: " in line for line in lines) >= 5
+    assert any("SIMULATED" in line and "can be decoded" in line for line in lines)
+
+
+def test_the_report_holds_every_figure_and_no_key_of_a_model(folder):
     page = (folder / "results" / "report.html").read_text()
-    assert page.count("<img") == len(list(folder.glob("results/*/simulated/*.png"))) == 27
-    assert all(link.startswith(("#", "data:")) for link in re.findall('(?:src|href)="(.*?)"', page))
+    figures = list(folder.glob("results/*/simulated/fig*.png"))
+    assert page.count("<img") == len(figures) - 1 == 28  # Fan et al.'s Fig. 8 is Cho's
+    text = re.sub(r"<pre>.*?</pre>|<[^>]*>", "", page, flags=re.DOTALL)
+    assert not [name for name in MODELS if "_" in name and name in text]
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
-@pytest.mark.parametrize("width", [1280, 375])
-def test_the_report_fits_the_screen(folder, tmp_path, width):
-    frame = f"""<iframe src="{(folder / "results/report.html").as_uri()}" width="{width}" onload="
-        const page = this.contentDocument, root = page.documentElement;
-        document.title = [root.scrollWidth - root.clientWidth,
-                          [...page.images].filter(image => image.naturalWidth).length]"></iframe>"""
-    (tmp_path / "frame.html").write_text(frame)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom "
-    flags += (
-        "--disable-background-networking --disable-component-update --allow-file-access-from-files"
-    )
-    flags += " --no-sandbox" * (os.geteuid() == 0)
-    browser = [
-        "chromium",
-        *flags.split(),
-        f"--user-data-dir={tmp_path}",
-        (tmp_path / "frame.html").as_uri(),
-    ]
-    assert "<title>0,27</title>" in subprocess.check_output(browser, text=True, timeout=120)
+@pytest.mark.parametrize("width", [1280, 390])
+@pytest.mark.parametrize("name", ["report.html", "subjects/simulated/sub-1.html"])
+def test_the_pages_work_in_a_browser(folder, browser, name, width):
+    with opened(browser, folder / "results" / name, width) as page:
+        page.evaluate("scrollTo(0, 3000)")
+        assert 0 <= page.locator("nav").bounding_box()["y"] < 5
+
+
+def test_the_first_screen_answers_and_tables_sort_and_print(folder, browser):
+    with opened(browser, folder / "results/report.html", 1280) as page:
+        assert "can be decoded" in page.locator(".answer").inner_text()
+        chart = page.locator("#overview figure").bounding_box()
+        assert chart["y"] + chart["height"] < 800
+
+        table = page.locator("figure", has_text="All methods on the same trials").locator("table")
+        column = table.locator("th").all_inner_texts().index("strict") + 1
+        for falling in (False, True):
+            table.get_by_role("button", name="strict").click()
+            cells = table.locator(f"td:nth-child({column})").all_inner_texts()
+            values = [float(cell.split()[0]) for cell in cells]
+            assert len(set(values)) > 2 and values == sorted(values, reverse=falling)
+
+        assert page.locator("details.table:not([open])").count()
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        page.emulate_media(media="print")
+        assert not page.locator("details.table:not([open])").count()
+        assert not page.locator("nav").is_visible()

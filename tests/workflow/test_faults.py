@@ -31,7 +31,7 @@ def kill_when(folder, arguments, pattern):
 
 
 def test_killed_runs_resume_to_the_same_scores_on_any_cores(tmp_path):
-    resume = [sys.executable, "-m", "phasemi", "resume", TARGET, "--cores", "1"]
+    resume = [sys.executable, "-m", "phasemi", "resume", TARGET, "--cores", "1", "--full-output"]
     kill_when(
         tmp_path,
         command(tmp_path, TRAINING, "--", TARGET),

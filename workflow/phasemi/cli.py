@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from phasemi.planning.plan import Plan
 
 LOCAL_CONFIG = Path("config.yaml")
+FULL_OUTPUT = "--full-output"
+#: Whoever gives one of these wants to read Snakemake's own messages.
+_LOUD = {FULL_OUTPUT, "--verbose", "--debug", "--debug-dag", "--printshellcmds", "-p", "--logger"}
+_LOUD |= {"--show-failed-logs"}
 _SNAKEMAKE = {
     "run": "run the workflow in this folder; takes Snakemake's arguments, and reads ./config.yaml",
     "demo": "run every study on a simulated cohort, offline",
@@ -26,7 +30,11 @@ _SNAKEMAKE = {
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser("phasemi", description="Phase synchrony in motor-imagery EEG.")
+    parser = argparse.ArgumentParser(
+        "phasemi",
+        description="Phase synchrony in motor-imagery EEG.",
+        epilog=f"run, demo and resume show their progress; {FULL_OUTPUT} shows Snakemake's output.",
+    )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, purpose in _SNAKEMAKE.items():
@@ -135,7 +143,7 @@ def _plan(configfiles: Sequence[str], overrides: Sequence[str]) -> "Plan":
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else list(argv)
     if argv and argv[0] in _SNAKEMAKE:
-        command = snakemake_command(argv[0], argv[1:])
+        command = snakemake_command(argv[0], [word for word in argv[1:] if word != FULL_OUTPUT])
         try:
             for file in _configfiles(command):
                 require_yaml(file)
@@ -143,10 +151,16 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(f"phasemi: {error}", file=sys.stderr)
             return 1
         if argv[0] == "resume":
-            if status := subprocess.call([*command, "--unlock"]):
-                return status
+            unlocked = subprocess.run([*command, "--unlock"], stderr=subprocess.PIPE, text=True)
+            if unlocked.returncode:
+                print(unlocked.stderr, file=sys.stderr)
+                return unlocked.returncode
             command.append("--rerun-incomplete")
-        os.execv(sys.executable, command)
+        if _LOUD & {word.partition("=")[0] for word in argv}:
+            os.execv(sys.executable, command)
+        from phasemi.commands.run import run_quietly
+
+        return run_quietly(command)
     arguments = _parser().parse_args(argv)
     try:
         if arguments.command == "init":

@@ -12,6 +12,7 @@ SOURCE = Path(str(workflow.current_basedir)).parent
 if (SOURCE / "phasemi").is_dir():
     sys.path.insert(0, str(SOURCE))
 
+from phasemi.commands.announce import announce_jobs, name_report_at_exit
 from phasemi.config.loading import load_config
 from phasemi.errors import PhasemiError
 from phasemi.planning.build import build_plan, results_folder
@@ -39,6 +40,8 @@ def planned_run():
 
 
 RUN = planned_run()
+if workflow.is_main_process:
+    name_report_at_exit(RUN)
 RESULTS = RUN.results
 STAGES = RESULTS + "/stages"
 RUN_STAGE = "{params.command:q} {log:q}"
@@ -47,6 +50,7 @@ RUN_STAGE = "{params.command:q} {log:q}"
 onstart:
     RUN.lift_rate_limit()
     RUN.start_batches()
+    announce_jobs(RUN)
 
 
 wildcard_constraints:

@@ -2,12 +2,9 @@ from phasemi.report.curves import CurvesFigure
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
 from phasemi.studies.psnet.figures import FiltersFigure, LockingFigure, SpecificPairFigure
-from phasemi.studies.psnet.schematics import (
-    NetworkFigure,
-    ShifterFigure,
-    TranscoderFigure,
-    TranscoderLayersFigure,
-)
+from phasemi.studies.psnet.mechanism import TranscoderFigure
+from phasemi.studies.psnet.passage import Passage
+from phasemi.studies.psnet.schematics import NetworkFigure, ShifterFigure, TranscoderLayersFigure
 from phasemi.studies.psnet.synchrony import Synchrony
 from phasemi.studies.psnet.tables import ComparisonTable
 
@@ -30,6 +27,30 @@ rule synchrony:
         **synchrony_jobs.resources,
     params:
         **synchrony_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+passage_jobs = Jobs(RUN, Passage)
+
+
+rule passage:
+    """Pass one trial through a PSNet, and keep each layer's output."""
+    input:
+        trials=passage_jobs.input("trials"),
+        weights=passage_jobs.input("weights"),
+    output:
+        layers=STAGES + "/passage/{dataset}/sub-{subject}/{variant}.npz",
+    log:
+        passage_jobs.log,
+    benchmark:
+        passage_jobs.benchmark
+    group:
+        passage_jobs.group
+    resources:
+        **passage_jobs.resources,
+    params:
+        **passage_jobs.params,
     shell:
         RUN_STAGE
 
@@ -81,6 +102,7 @@ psnet_figure_jobs = ExhibitJobs(
 rule psnet_figure:
     """Draw one of Niu et al.'s Figs 1 to 7, or the learning curves."""
     input:
+        passage=psnet_figure_jobs.input("passage"),
         synchrony=psnet_figure_jobs.input("synchrony"),
         scores=psnet_figure_jobs.input("scores"),
     output:

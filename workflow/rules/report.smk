@@ -1,5 +1,8 @@
 from phasemi.report.claims import Claims
+from phasemi.report.overview import Overview
 from phasemi.report.page import HtmlReport
+from phasemi.report.subject_page import SubjectPage
+from phasemi.stages.rhythms import Rhythms
 from phasemi.stages.score import Collect
 
 collect_jobs = Jobs(RUN, Collect)
@@ -53,13 +56,95 @@ rule claims:
         RUN_STAGE
 
 
+overview_jobs = Jobs(RUN, Overview)
+
+
+rule overview:
+    """Put the answer into a few sentences, for the report's first screen and the terminal."""
+    input:
+        claims=overview_jobs.input("claims"),
+        scores=overview_jobs.input("scores"),
+    output:
+        answer=RESULTS + "/overview.json",
+    log:
+        overview_jobs.log,
+    benchmark:
+        overview_jobs.benchmark
+    group:
+        overview_jobs.group
+    resources:
+        **overview_jobs.resources,
+    params:
+        **overview_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+rhythms_jobs = Jobs(RUN, Rhythms)
+
+
+rule rhythms:
+    """Take a subject's spectrum, and the change of power around the cue."""
+    input:
+        recording=rhythms_jobs.input("recording"),
+    output:
+        power=STAGES + "/rhythms/{dataset}/sub-{subject}/{variant}.npz",
+    log:
+        rhythms_jobs.log,
+    benchmark:
+        rhythms_jobs.benchmark
+    group:
+        rhythms_jobs.group
+    resources:
+        **rhythms_jobs.resources,
+    params:
+        **rhythms_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+subject_page_jobs = Jobs(RUN, SubjectPage)
+
+
+rule subject_page:
+    """Draw a subject's checks, and put them on a page."""
+    input:
+        rhythms=subject_page_jobs.input("rhythms"),
+        trials=subject_page_jobs.input("trials"),
+        predictions=subject_page_jobs.input("predictions"),
+        scores=subject_page_jobs.input("scores"),
+        patterns=subject_page_jobs.input("patterns"),
+        templates=subject_page_jobs.input("templates"),
+    output:
+        page=RESULTS + "/subjects/{dataset}/sub-{subject}.html",
+        spectrum=RESULTS + "/subjects/{dataset}/sub-{subject}.spectrum.png",
+        erd=RESULTS + "/subjects/{dataset}/sub-{subject}.erd.png",
+        erd_maps=RESULTS + "/subjects/{dataset}/sub-{subject}.erd_maps.png",
+        confusion=RESULTS + "/subjects/{dataset}/sub-{subject}.confusion.png",
+        patterns=RESULTS + "/subjects/{dataset}/sub-{subject}.patterns.png",
+    log:
+        subject_page_jobs.log,
+    benchmark:
+        subject_page_jobs.benchmark
+    group:
+        subject_page_jobs.group
+    resources:
+        **subject_page_jobs.resources,
+    params:
+        **subject_page_jobs.params,
+    shell:
+        RUN_STAGE
+
+
 html_report_jobs = Jobs(RUN, HtmlReport)
 
 
 rule html_report:
     """Put the verdicts, tables, figures and provenance on one page."""
     input:
-        template=html_report_jobs.input("template"),
+        templates=html_report_jobs.input("templates"),
+        overview=html_report_jobs.input("overview"),
+        subjects=html_report_jobs.input("subjects"),
         claims=html_report_jobs.input("claims"),
         exhibits=html_report_jobs.input("exhibits"),
         scores=html_report_jobs.input("scores"),

@@ -92,5 +92,5 @@ def check(plan: Plan) -> str:
     for output in plan.outputs:
         folder, _, name = output.name.rpartition("/")
         folders[folder or "."].append(name)
-    lines += [f"  {folder}/: {', '.join(names)}" for folder, names in folders.items()]
+    lines += [f"  {folder}/: {listing(names, 20)}" for folder, names in folders.items()]
     return "\n".join(lines)

@@ -9,6 +9,7 @@ from phasemi.models.kinds import ConnectivityNetwork, NetworkModel
 from phasemi.models.model import Model
 from phasemi.planning.batches import followers
 from phasemi.report.style import FigureStage
+from phasemi.report.subject_page import SubjectPage
 from phasemi.stages.across_subjects import FitAcrossSubjects, Transfer
 from phasemi.stages.base import Output, Size, Stage
 from phasemi.stages.before_cue import BeforeCue
@@ -35,7 +36,7 @@ def _libraries(stage: Stage) -> set[str]:
     match stage:
         case Fetch():
             return set()
-        case FigureStage():
+        case FigureStage() | SubjectPage():
             return {"pandas", "scipy", "matplotlib"}
         case Output() | Score() | ScoreAcrossSubjects() | CohortScores():
             return {"pandas"}
@@ -115,6 +116,8 @@ class Work:
                 return stage.resamples * 0.4 * self.unit
             case FigureStage():
                 return 4 * self.unit
+            case SubjectPage():
+                return 10 * self.unit
             case Output() | Score():
                 return self.unit / 2
         return signal

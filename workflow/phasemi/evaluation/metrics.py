@@ -17,9 +17,9 @@ Z95 = 1.959963984540054
 DEPENDENCE = 2
 
 
-def wilson(accuracy: float, trials: float) -> tuple[float, float]:
-    """Wilson's 95% interval for a proportion."""
-    spread = Z95**2 / trials
+def wilson(accuracy: float, trials: float, z: float = Z95) -> tuple[float, float]:
+    """Wilson's interval for a proportion; by default at 95%."""
+    spread = z**2 / trials
     half = np.sqrt(spread * accuracy * (1 - accuracy) + spread**2 / 4)
     centre = accuracy + spread / 2
     return max((centre - half) / (1 + spread), 0.0), min((centre + half) / (1 + spread), 1.0)

@@ -29,8 +29,9 @@ SITE_MODELS = (
     SiteModel("power_rf", "Band power, random forest", _POWER, features="power", classifier="rf"),
 )
 
+PLAIN_PSNET = PairNetwork("psnet", "PSNet", _PSNET)
 SIGNAL_NETWORKS = (
-    PairNetwork("psnet", "PSNet", _PSNET),
+    PLAIN_PSNET,
     PairNetwork("phaser_psnet", "Phaser-PSNet", _PSNET, phase_shifter=True),
     SignalNetwork("donet", "DoNet", "donet:DoNetClassifier"),
     SignalNetwork("kfcnet", "KFCNet", "kfcnet:KFCNetClassifier"),

@@ -14,9 +14,11 @@ from phasemi.errors import listing
 from phasemi.planning.cohort import Cohort
 from phasemi.planning.plan import Plan
 from phasemi.planning.study import Results, Study
+from phasemi.planning.subject_pages import subject_pages
 from phasemi.report.claims import Claims, Experiment, Paper, Shortfall
 from phasemi.report.curves import CurvesFigure
 from phasemi.report.exhibit import Exhibit, Heading
+from phasemi.report.overview import Overview, Scored
 from phasemi.report.page import HtmlReport, Section
 from phasemi.report.quality import QualityTable, TaskTrials
 from phasemi.report.scores import printed_file
@@ -36,13 +38,14 @@ def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -
     catalog = Catalog(config, place.memo)
     _check_names(config, studies, catalog)
 
-    cohorts, sections, experiments = [], [], []
+    cohorts, sections, experiments, scored = [], [], [], []
     for study in (studies[name] for name in config.studies):
         for dataset in study.settings(config).datasets or config.datasets or study.subjects:
             cohort = Cohort(study, dataset, config, catalog, place.results)
             results = study.recipe(cohort) if cohort.cases else None
             if results:
                 experiments.append(_experiment(cohort, results))
+                scored.append((cohort, results))
             else:
                 cohort.leave_out("every table and figure", "no subject can do any of the tasks")
             cohorts.append(cohort)
@@ -55,9 +58,14 @@ def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -
         Collect(owner=place, scores=scores, part="costs"),
     )
     exhibits = [exhibit for section in sections for exhibit in section.exhibits]
+    exhibits += [exhibit for _, results in scored for exhibit in results.unlisted]
     claims = _claims(place, config, cohorts, experiments)
+    overview = Overview(owner=place, claims=claims, runs=tuple(_scored(*own) for own in scored))
+    pages = tuple(subject_pages(scored))
     report = HtmlReport(
         owner=place,
+        overview=overview,
+        subjects=pages,
         claims=claims,
         sections=tuple(sections),
         scores=collected,
@@ -65,7 +73,7 @@ def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -
         config=_shown(config),
         installed=versions.installed(),
     )
-    outputs: list[Output] = [*exhibits, *collected, claims, report]
+    outputs: list[Output] = [*exhibits, *pages, *collected, claims, overview, report]
     unused = sorted(set(config.recordings) - {cohort.dataset for cohort in cohorts})
     return Plan(
         config=config,
@@ -144,10 +152,22 @@ def _experiment(cohort: Cohort, results: Results) -> Experiment:
     )
 
 
+def _scored(cohort: Cohort, results: Results) -> Scored:
+    return Scored(
+        study=cohort.study.name,
+        authors=cohort.study.authors,
+        dataset=cohort.dataset,
+        simulated=cohort.source.simulated,
+        model=cohort.main.name,
+        scores=results.scores,
+    )
+
+
 def _section(cohort: Cohort, results: Results | None) -> Section:
     return Section(
         study=cohort.study.name,
         title=cohort.study.title,
+        short_title=cohort.study.short_title,
         paper=cohort.study.paper,
         dataset=cohort.dataset,
         simulated=cohort.source.simulated,

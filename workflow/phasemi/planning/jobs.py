@@ -57,6 +57,11 @@ class Run:
         if self.workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
             self.workflow.scheduler.job_rate_limiter = None
 
+    def due(self) -> list[Stage]:
+        """The stages that Snakemake is about to run, in an order in which they can."""
+        wanted = {str(file) for job in self.workflow.dag.needrun_jobs() for file in job.output}
+        return [stage for stage in self.plan.stages.values() if stage.files[0] in wanted]
+
     def start_batches(self) -> None:
         """Let each job also run the quick stages that follow it, of those that are due.
 
@@ -66,8 +71,7 @@ class Run:
         limited = {"mem", "mem_mb", "mem_mib"} & set(workflow.global_resources.keys())
         if not self.plan.config.batch or not workflow.local_exec or limited:
             return
-        wanted = {str(file) for job in workflow.dag.needrun_jobs() for file in job.output}
-        due = [stage for stage in self.plan.stages.values() if stage.files[0] in wanted]
+        due = self.due()
         Batches(folder).announce(followers(due), {stage.name: fingerprint(stage) for stage in due})
 
     @cached_property

@@ -6,6 +6,7 @@ It stands apart from the stages, so that a changed limit reruns nothing.
 from dataclasses import dataclass
 
 from phasemi.report.exhibit import Exhibit
+from phasemi.report.subject_page import SubjectPage
 from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import Stage, SubjectStage
 from phasemi.stages.data import RecordingStage, SignalStage, TrialStage
@@ -38,7 +39,7 @@ _NEEDS: list[tuple[tuple[type, ...], Needs]] = [
     ((Train,), Needs(megabytes=1400, minutes=240)),
     ((Score, ScoreAcrossSubjects, CohortScores), Needs(group="scores")),
     ((SubjectStage,), Needs(minutes=60, group="networks")),
-    ((Exhibit,), Needs(group="outputs")),
+    ((Exhibit, SubjectPage), Needs(group="outputs")),
 ]
 
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from phasemi.config.schema import Config
 from phasemi.config.studies import StudySettings
 from phasemi.errors import PhasemiError, unknown
 from phasemi.models.model import Model
-from phasemi.stages.data import FindingStage, TrialStage
+from phasemi.stages.data import ArrayStage, FindingStage, TrialStage
 from phasemi.stages.score import CohortScores
 
 if TYPE_CHECKING:
@@ -30,6 +30,8 @@ class Results:
     exhibits: Sequence[Exhibit]  # the paper's tables and figures
     trials: Mapping[Case, TrialStage]  # for the table of data quality
     findings: Sequence[FindingStage] = ()
+    unlisted: Sequence[Exhibit] = ()  # files that the report does not show
+    patterns: Mapping[Case, ArrayStage] = field(default_factory=dict)  # for the subjects' pages
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +52,7 @@ class Study(Generic[SettingsT, ModelT]):
     name: str
     title: str
     paper: str
+    authors: str = ""  # as a sentence cites them
     subjects: Mapping[str, Sequence[str]]  # by dataset
     tasks: Sequence[str]
     models: Sequence[ModelT]  # the first is the main one
@@ -58,6 +61,10 @@ class Study(Generic[SettingsT, ModelT]):
     stated: Stated[SettingsT] | None = None
     #: None if the data can do none of the study.
     recipe: Callable[[Cohort[SettingsT, ModelT]], Results | None]
+
+    @property
+    def short_title(self) -> str:
+        return self.authors or self.name.capitalize()
 
     def chosen_models(self, config: Config) -> list[ModelT]:
         asked = {str(study): names for study, names in config.models.items()}.get(self.name)

@@ -116,7 +116,7 @@ class Accuracy(Claim):
                 caveats.append(f"Another reading of the paper, {name}, scores {scores}{changes}.")
         for name in self.rivals:
             rival = evidence.scores.by_subject(self.tasks, name).mean()
-            if _scores_as_well(rival, assessment.strict.value, assessment.columns["chance"]):
+            if scores_as_well(rival, assessment.strict.value, assessment.columns["chance"]):
                 caveats.append(f"The baseline {name} scores as well ({rival:.1f}).")
         return replace(assessment, caveats=tuple(caveats))
 
@@ -300,14 +300,14 @@ class Differs(_Found):
         return replace(measured, outcome=outcome, columns={"p": found["p"]})
 
 
-_CONTROL_MEANS = {
+CONTROL_MEANS = {
     "frontal": "The channels nearest the eyes score as well",
     "precue": "The signal before the cue scores as well",
     "shuffled": "Shuffled labels score as well",
 }
 
 
-def _scores_as_well(control: float, ours: float, chance: float) -> bool:
+def scores_as_well(control: float, ours: float, chance: float) -> bool:
     return control >= ours - MARGIN and control > chance + MARGIN
 
 
@@ -324,8 +324,8 @@ def _beside(
     columns["chance"] = chance = scores.by_subject(tasks, model, metric="chance").mean()
     caveats = [
         f"{words} ({columns[control]:.1f})."
-        for control, words in _CONTROL_MEANS.items()
-        if _scores_as_well(columns[control], mean(), chance)
+        for control, words in CONTROL_MEANS.items()
+        if scores_as_well(columns[control], mean(), chance)
     ]
     if columns["shuffled, published"] > chance + 2 * MARGIN:
         score = columns["shuffled, published"]

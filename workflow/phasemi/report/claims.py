@@ -22,15 +22,9 @@ if TYPE_CHECKING:
 FEWEST_SUBJECTS = 10
 CAPTION = (
     "Accuracies are in percent, and a comparison shows the difference. 'paper' is the printed "
-    "value, for our subjects where the paper prints each. 'published' is ours under the paper's "
-    f"protocol, or our guess at it. {INTERVAL} A value is reproduced if our strict interval lies "
-    "above chance and above the value less its margin (5 points of accuracy), and not reproduced "
-    "if it lies below that. 'A beats B' is reproduced if the paired interval lies above 0, and not "
-    "reproduced if it reaches 0 and lies below the printed difference. Anything between is "
-    "inconclusive. A claim that is not reproduced holds only under the published protocol if that "
-    "protocol's mean is within the margin. Where the run is not the paper's experiment, 'in this "
-    "run' shows what the rule would say. Simulated data gets no verdict. claims.csv also holds the "
-    "controls and each claim's source."
+    f"value, for our subjects where the paper prints each. {INTERVAL} Where the run is not the "
+    "paper's experiment, 'in this run' shows what the rule would say. The report's terms explain "
+    "the protocols and the verdicts. claims.csv also holds the controls and each claim's source."
 )
 _COLUMNS = (
     "study", "claim", "dataset", "paper",

@@ -7,6 +7,8 @@ from phasemi.paths import slug
 from phasemi.stages.base import Output, Place
 from phasemi.storage import read_json
 
+SIMULATED = "SIMULATED DATA"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Heading:
@@ -20,7 +22,7 @@ class Heading:
     @property
     def origin(self) -> str:
         line = f"Dataset: {self.place.dataset}. Budget: {self.budget}."
-        return f"SIMULATED DATA. {line}" if self.simulated else line
+        return f"{SIMULATED}. {line}" if self.simulated else line
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,23 +1,27 @@
-"""report.html: one page that holds everything, with no link to anything outside it."""
+"""report.html. It reads by itself and offline; its links lead to the files beside it."""
 
 from __future__ import annotations
 
-import base64
 import csv
 from collections import defaultdict
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
-from phasemi.paths import PACKAGE
+from phasemi.report import html
 from phasemi.report.libraries import Libraries
+from phasemi.report.names import dataset_title, plain_cell, plain_text
 from phasemi.stages.base import Output, Place, Stage, ancestry
 from phasemi.stages.read import Read
+from phasemi.storage import read_json
 
 if TYPE_CHECKING:
     from phasemi.report.claims import Claims
     from phasemi.report.exhibit import Exhibit
+    from phasemi.report.overview import Overview
+    from phasemi.report.subject_page import SubjectPage
     from phasemi.stages.score import Collect
 
 
@@ -27,6 +31,7 @@ class Section:
 
     study: str
     title: str
+    short_title: str
     paper: str
     dataset: str
     simulated: bool
@@ -40,7 +45,9 @@ class HtmlReport(Output):
     suffixes = (".html",)
 
     owner: Place
-    template: Path = PACKAGE / "report" / "page.html.j2"
+    templates: tuple[Path, ...] = html.templates("page.html.j2")
+    overview: Overview
+    subjects: tuple[SubjectPage, ...]
     claims: Claims
     sections: tuple[Section, ...]
     scores: tuple[Collect, ...]
@@ -62,21 +69,18 @@ class HtmlReport(Output):
         return self.owner
 
     def run(self, out: Path) -> None:
-        import jinja2
-
         libraries = Libraries(self.upstream, self.installed)
 
         def shown(exhibit: Exhibit) -> dict[str, Any]:
-            image = None
-            if ".png" in exhibit.suffixes:
-                image = base64.b64encode(Path(exhibit.file(".png")).read_bytes()).decode()
-            name, made_with = exhibit.heading.name, libraries.behind(exhibit)
-            return exhibit.described() | {"name": name, "image": image, "made_with": made_with}
+            return _shown(exhibit) | {"made_with": libraries.behind(exhibit)}
 
         reads = [stage for stage in ancestry([self]).values() if isinstance(stage, Read)]
         checksums = {item for read in reads for item in (read.checksums() or {}).items()}
-        environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-        html = environment.from_string(self.template.read_text(encoding="utf-8")).render(
+        page = html.render(
+            self.templates[0],
+            overview=read_json(self.overview.file(".json")),
+            subject_link=html.subject_link,
+            dataset_title=dataset_title,
             claims=self.claims,
             sections=self.sections,
             shown=shown,
@@ -88,7 +92,7 @@ class HtmlReport(Output):
             checksums=sorted(checksums),
             times=self._stage_times(),
         )
-        Path(f"{out}.html").write_text(html, encoding="utf-8")
+        Path(f"{out}.html").write_text(page, encoding="utf-8")
 
     def _stage_times(self) -> list[list[str]]:
         by_kind = defaultdict(list)
@@ -104,6 +108,26 @@ class HtmlReport(Output):
             ]
             for kind, runs in by_kind.items()
         ]
+
+
+def _shown(exhibit: Exhibit) -> dict[str, Any]:
+    """Its title, its caption and its files, with its image or its cells in plain words."""
+    shown = exhibit.described()
+    shown["caption"] = plain_text(shown["caption"].removeprefix(exhibit.heading.origin))
+    shown["caption"] += f" {exhibit.heading.origin}"
+    kinds = {"PNG": ".png", "PDF": ".pdf", "CSV": ".csv", "LaTeX": ".tex"}
+    shown["files"] = {
+        kind: quote(exhibit.name + suffix)
+        for kind, suffix in kinds.items()
+        if suffix in exhibit.suffixes
+    }
+    if ".png" in exhibit.suffixes:
+        return shown | {"image": html.embedded(exhibit.file(".png"))}
+    header = shown["header"]
+    kept = [name for name in header if name != "model" or "method" not in header]
+    rows = [dict(zip(header, row, strict=True)) for row in shown["rows"]]
+    cells = [[plain_cell(name, row[name]) for name in kept] for row in rows]
+    return shown | {"image": None, "header": kept, "rows": cells}
 
 
 def read_benchmark(stage: Stage) -> dict[str, float] | None:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from phasemi.report.exhibit import Exhibit
+from phasemi.report.exhibit import SIMULATED, Exhibit
 from phasemi.storage import write_json
 
 if TYPE_CHECKING:
     from matplotlib.cm import ScalarMappable
     from matplotlib.figure import Figure
+    from matplotlib.text import Text
 
 #: Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY = (
@@ -55,6 +56,11 @@ def colour_scale(low: float, high: float, colours: str) -> ScalarMappable:
     return ScalarMappable(Normalize(low, high), colours)
 
 
+def connectivity_scale(largest: float = 1) -> ScalarMappable:
+    """The one scale of every matrix and network: darker is stronger. Only sums go beyond 1."""
+    return colour_scale(0, largest, "viridis_r")
+
+
 def colour(palette: tuple[str, ...], index: int) -> str:
     return palette[index % len(palette)]
 
@@ -81,9 +87,22 @@ class FigureStage(Exhibit):
         with mpl.rc_context(STYLE):
             drawing = self.draw()
             ink = RED if heading.simulated else "black"
-            drawing.figure.suptitle(f"{heading.title}\n{heading.origin}", fontsize=10, color=ink)
+            title = drawing.figure.suptitle(
+                f"{heading.title}\n{heading.origin}", fontsize=10, color=ink
+            )
             drawing.figure.savefig(f"{out}.png")
-            drawing.figure.set_layout_engine("none")  # the layout is done, and is slow
-            drawing.figure.savefig(f"{out}.pdf", metadata={"CreationDate": None})
+            _save_for_manuscript(drawing.figure, title, heading.simulated, f"{out}.pdf")
         caption = f"{heading.origin} {drawing.caption}"
         write_json(f"{out}.json", {"title": heading.title, "caption": caption})
+
+
+def _save_for_manuscript(figure: Figure, title: Text, simulated: bool, path: str) -> None:
+    """A manuscript has its own caption, so the title is cut off; the mark of simulation stays."""
+    from matplotlib.transforms import Bbox
+
+    figure.set_layout_engine("none")  # the layout is done, and is slow
+    inches = title.get_window_extent(dpi=figure.dpi).transformed(figure.dpi_scale_trans.inverted())
+    top = inches.y1 - inches.height / 2 if simulated else inches.y0
+    title.set_text(f"\n{SIMULATED}" if simulated else "")
+    kept = Bbox.from_extents(0, 0, figure.get_figwidth(), top)
+    figure.savefig(path, bbox_inches=kept, metadata={"CreationDate": None})

@@ -37,9 +37,13 @@ class Batches:
         stored = json.loads((self.folder / "batches.json").read_text(encoding="utf-8"))
         return {other: stored["codes"][other] for other in stored["followers"].get(name, [])}
 
-    def log(self, name: str) -> Path:
-        (self.folder / name).mkdir(parents=True, exist_ok=True)
+    def log_path(self, name: str) -> Path:
         return self.folder / name / "log"
+
+    def log(self, name: str) -> Path:
+        """The same, ready to be written."""
+        (self.folder / name).mkdir(parents=True, exist_ok=True)
+        return self.log_path(name)
 
     def set_aside(self, name: str, files: Iterable[Path]) -> None:
         """The list of places is written last, so that only a whole set is ever taken back."""

@@ -6,6 +6,9 @@ from pathlib import Path
 
 from phasemi.stages.base import Stage
 
+#: A failed job leaves no record. Its log ends with this, and then the cause.
+CAUSE = "failed: "
+
 
 @dataclass(frozen=True)
 class Provenance:
@@ -14,12 +17,12 @@ class Provenance:
     versions: dict[str, str]
 
 
-def _path(stage: Stage) -> Path:
+def provenance_path(stage: Stage) -> Path:
     return Path(stage.place.results, "provenance", f"{stage.name}.json")
 
 
 def write_provenance(stage: Stage, record: Provenance) -> None:
-    path = _path(stage)
+    path = provenance_path(stage)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(json.dumps(asdict(record), indent=1), encoding="utf-8")
 
@@ -27,6 +30,6 @@ def write_provenance(stage: Stage, record: Provenance) -> None:
 def read_provenance(stage: Stage) -> Provenance | None:
     """None if the job has left no whole record."""
     try:
-        return Provenance(**json.loads(_path(stage).read_text(encoding="utf-8")))
+        return Provenance(**json.loads(provenance_path(stage).read_text(encoding="utf-8")))
     except (OSError, ValueError):
         return None

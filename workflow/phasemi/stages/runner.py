@@ -17,7 +17,7 @@ from phasemi.errors import PhasemiError
 from phasemi.stages import plan_file
 from phasemi.stages.base import Stage
 from phasemi.stages.batch import Batches
-from phasemi.stages.provenance import Provenance, write_provenance
+from phasemi.stages.provenance import CAUSE, Provenance, write_provenance
 
 logger = logging.getLogger("phasemi")
 
@@ -127,10 +127,9 @@ def main(plan: str, name: str, code: str, log: str, batches: Batches | None = No
         expected = isinstance(error, PhasemiError | OSError)
         cause = str(error) if expected else f"{error!r}. The traceback is in {log}."
         print(f"phasemi: {name}: {cause}", file=terminal, flush=True)
-        if isinstance(error, PhasemiError):
-            print(error, file=sys.stderr)
-        else:
+        if not isinstance(error, PhasemiError):
             traceback.print_exc()
+        print(f"\n{CAUSE}{cause}", file=sys.stderr)
         return 1
     if batches:
         _run_followers(name, stages, batches)

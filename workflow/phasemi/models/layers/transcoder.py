@@ -52,12 +52,17 @@ class TranscoderNetwork(Network):
     def components(self, x: Tensor) -> Tensor:
         """(batch, channels, times) to (batch, bands, components, times - taps + 1)."""
         sources = self.spatial(x)
-        if self.shifter is not None:  # eq. 18
-            shifted = functional.conv1d(
-                sources[:, 1::2], self.shifter[:, None], padding="same", groups=len(self.shifter)
-            )
-            sources = torch.stack([sources[:, 0::2], shifted], dim=2).flatten(1, 2)
+        if self.shifter is not None:
+            sources = self.shifted(sources, self.shifter)
         return functional.conv2d(sources[:, None], self.bank[:, None, None])
+
+    @staticmethod
+    def shifted(sources: Tensor, kernels: Tensor) -> Tensor:
+        """Eq. 18: the second component of each pair passes through that pair's kernel."""
+        second = functional.conv1d(
+            sources[:, 1::2], kernels[:, None], padding="same", groups=len(kernels)
+        )
+        return torch.stack([sources[:, 0::2], second], dim=2).flatten(1, 2)
 
     def amplitudes(self, x: Tensor) -> Tensor:
         """(batch, bands × pairs, times)."""

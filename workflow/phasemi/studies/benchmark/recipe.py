@@ -47,10 +47,13 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
     # Score each model within subject, across runs or sessions, and across subjects.
     models = [_configured(cohort, model) for model in cohort.models]
     decodings = []
+    plain: dict[Case, list[Decoding]] = {case: [] for case in cohort.cases}
     for case in cohort.cases:
         for model in models:
             if _usable(cohort, case, model):
-                decodings += _decodings(cohort, case, model, trials)
+                own = _decodings(cohort, case, model, trials)
+                decodings += own
+                plain[case].append(own[0])
     if not decodings:
         return None
     transfers = [
@@ -75,7 +78,6 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
             titles=titles,
         ),
     ]
-    plain = [own for own in decodings if own.control == "none" and own.split == "trial"]
     if calibrations := _calibrations(cohort, plain, trials):
         title = "Accuracy by the number of a person's own labelled trials"
         exhibits += [
@@ -91,10 +93,16 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
                 titles=titles,
             ),
         ]
-    if patterns := tuple(Patterns(decoding=own) for own in plain if own.model.gives_patterns):
+    patterns = {
+        case: Patterns(decoding=decoding)
+        for case in cohort.cases
+        for decoding in plain[case]
+        if decoding.model.gives_patterns
+    }
+    if patterns:
         heading = cohort.heading("fig3", "Fig. 3. What the ensemble learned")
-        exhibits.append(PatternsFigure(heading=heading, patterns=patterns))
-    return Results(scores=scores, exhibits=exhibits, trials=trials)
+        exhibits.append(PatternsFigure(heading=heading, patterns=tuple(patterns.values())))
+    return Results(scores=scores, exhibits=exhibits, trials=trials, patterns=patterns)
 
 
 def _configured(cohort: BenchmarkCohort, model: Model) -> Model:
@@ -139,7 +147,7 @@ def _decodings(
 
 
 def _calibrations(
-    cohort: BenchmarkCohort, plain: Sequence[Decoding], trials: Mapping[Case, Epoch]
+    cohort: BenchmarkCohort, plain: Mapping[Case, Sequence[Decoding]], trials: Mapping[Case, Epoch]
 ) -> tuple[Calibration, ...]:
     """For each case, the curves of the models that can start from none of a person's labels."""
     if not cohort.settings.calibration:
@@ -147,8 +155,8 @@ def _calibrations(
     stages = []
     for case in cohort.cases:
         decodings = []
-        for own in plain:
-            if own.model.newcomer and (own.data.subject, own.task) == (case.subject, case.task):
+        for own in plain[case]:
+            if own.model.newcomer:
                 model = replace(own.model, estimator=own.model.newcomer)
                 pool = _pool(cohort, case, model, "none", trials)
                 decodings.append(replace(own, model=model, pool=pool))

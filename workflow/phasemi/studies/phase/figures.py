@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -16,9 +17,18 @@ from phasemi.report.style import (
     left_out,
     new_figure,
 )
+from phasemi.studies.phase.angles import PERMUTATIONS
 
 if TYPE_CHECKING:
     from phasemi.studies.phase.angles import Angles
+
+
+def p_text(p: float, floor: float) -> str:
+    """`floor` is the least p that the permutations can give. There, it is a bound."""
+    if p > floor * (1 + 1e-6):
+        return f"p = {p:.2g}"
+    unit = 10 ** math.floor(math.log10(floor))
+    return f"p < {unit * (math.floor(floor / unit + 1e-6) + 1):.1g}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,12 +53,18 @@ class AnglesFigure(FigureStage):
                 ax.fill(turns, radii, color=colour(CLASSES, index), alpha=0.15)
             ax.set_xticks(np.arange(4) * np.pi / 2, ["0", "90°", "180°", "−90°"], size=7)
             ax.tick_params(pad=-2)
-            ax.set(yticks=[], ylim=(0, None), title=f"{name}\np = {corrected:.2g}")
+            ax.set_title(f"{name}\n{p_text(corrected, floor=len(names) / (PERMUTATIONS + 1))}")
+        largest = max(ax.dataLim.y1 for ax in axes.flat)
+        ring = 0.05 if largest <= 0.15 else 0.1 if largest <= 0.3 else 0.25
+        rings = ring * np.arange(1, math.ceil(largest / ring) + 1)
+        for ax in axes.flat:
+            ax.set_ylim(0, rings[-1])
+            ax.set_rgrids(rings, [f"{share:.0%}" for share in rings], angle=55, size=6)
         figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
         return Drawing(
             figure,
             "Circular histograms of each trial's mean phase at a site, or phase difference between "
             f"two, over {len(label)} trials of {len(self.angles.features)} subjects. p tests "
             "whether the classes' mean vectors differ, by permuting labels within each subject, "
-            "with Holm's correction.",
+            "with Holm's correction. The radius is the share of a class's trials in a bin of 20°.",
         )

@@ -113,6 +113,7 @@ def _note_sites(cohort: PhaseCohort, case: Case) -> None:
 PHASE = Study(
     name="phase",
     title="simple phase features",
+    authors="Chen and Thompson",
     paper="Chen and Thompson, A streamlined phase-based approach for distinguishing EEG motor "
     "imagery tasks.",
     subjects={"physionet": numbered(20), "bci2a": numbered(9)},

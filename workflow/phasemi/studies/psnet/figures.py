@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,22 +19,32 @@ from phasemi.report.style import (
     colour_scale,
     new_figure,
 )
+from phasemi.studies.psnet.synchrony import most_specific
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.figure import Figure
 
     from phasemi.studies.psnet.synchrony import Synchrony
 
 
-def _pair(pair: int) -> str:
-    return f"components {2 * pair + 1} and {2 * pair + 2}"
+UNTRAINED = "the same pair before training"
 
 
-def _legend(figure: Figure, classes: np.ndarray) -> None:
+def _legend(figure: Figure, classes: np.ndarray, *others: Artist) -> None:
     from matplotlib.lines import Line2D
 
-    lines = [Line2D([], [], color=colour(CLASSES, n), lw=3) for n in range(len(classes))]
-    figure.legend(lines, map(class_title, classes), loc="outside lower center", ncols=6)
+    lines = [
+        Line2D([], [], color=colour(CLASSES, number), lw=3, label=class_title(label))
+        for number, label in enumerate(classes)
+    ]
+    figure.legend(handles=[*lines, *others], loc="outside lower center", ncols=6)
+
+
+def _ranked_pairs(plv: np.ndarray, label: np.ndarray) -> np.ndarray:
+    """For (trials, pairs, bands): the pairs, from the one whose classes differ most in any band."""
+    means = np.array([plv[label == own].mean(axis=0) for own in np.unique(label)])
+    return np.argsort(-np.ptp(means, axis=0).max(axis=1), kind="stable")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,21 +74,30 @@ class LockingFigure(FigureStage):
 
     def draw(self) -> Drawing:
         stored = self.synchrony.load()
+        label, centres = stored["label"], stored["band"].mean(axis=1)
+        plv, untrained = np.zeros((2, *stored["values"].shape[1:]))  # (trials, ranks, bands)
+        for fold, test in enumerate(stored["held_out"]):
+            own = np.abs(stored["values"][fold])
+            order = _ranked_pairs(own[~test], label[~test])
+            plv[test] = own[test][:, order]
+            untrained[test] = np.abs(stored["untrained"][fold])[test][:, order]
+
         figure = new_figure(10, 5.4)
-        test, centres = stored["held_out"][0], stored["band"].mean(axis=1)
-        plv, label = np.abs(stored["values"][0, test]), stored["label"][test]
-        for pair, ax in enumerate(figure.subplots(2, 4, sharex=True, sharey=True).flat):
+        for rank, ax in enumerate(figure.subplots(2, 4, sharex=True, sharey=True).flat):
             for index, own in enumerate(stored["classes"]):
-                ax.plot(centres, plv[label == own, pair].mean(axis=0), color=colour(CLASSES, index))
-            untrained = np.abs(stored["untrained"][0, test, pair]).mean(axis=0)
-            ax.plot(centres, untrained, color=GREY, ls="--", lw=1)
-            ax.set(title=_pair(pair), ylim=(0, 1), xlabel="band centre (Hz)", ylabel="PLV")
+                ax.plot(centres, plv[label == own, rank].mean(axis=0), color=colour(CLASSES, index))
+            before = untrained[:, rank].mean(axis=0)
+            (dashed,) = ax.plot(centres, before, color=GREY, ls="--", lw=1, label=UNTRAINED)
+            ax.set(title=f"pair of rank {rank + 1}", xlabel="band centre (Hz)", ylabel="PLV")
+            ax.set_ylim(0, 1)
             ax.label_outer()
-        _legend(figure, stored["classes"])
+        _legend(figure, stored["classes"], dashed)
         return Drawing(
             figure,
-            f"Subject {stored['subject']}, the {test.sum()} held-out trials of the first fold. The "
-            "dashed line is the same network before training: short, narrow bands lock by chance.",
+            f"Subject {stored['subject']}: all {len(label)} trials, each in the fold that held it "
+            "out. Every fold learns its own pairs, so they are matched by rank: 1 is the pair "
+            "whose classes differ most on that fold's training trials. Short, narrow bands lock "
+            "by chance, as the untrained network shows.",
         )
 
 
@@ -86,55 +106,58 @@ class SpecificPairFigure(FigureStage):
     synchrony: Synchrony
 
     def draw(self) -> Drawing:
-        import seaborn as sns
+        from matplotlib.patches import Patch
 
         stored = self.synchrony.load()
-        figure = new_figure(10.5, 6.6)
-        label, classes, held_out = stored["label"], stored["classes"], stored["held_out"]
-        (_, pair, band), test = stored["chosen"][0], held_out[0]
-        axes = figure.subplot_mosaic("aaa;bcc", per_subplot_kw={"b": {"projection": "polar"}})
-        palette = {own: colour(CLASSES, index) for index, own in enumerate(classes)}
-        bands = [f"{low:g}-{high:g}" for low, high in stored["band"]]
-        z = stored["values"][0, test, pair]
-        sns.boxplot(
-            x=np.tile(bands, len(z)),
-            y=np.abs(z).ravel(),
-            hue=np.repeat(label[test], len(bands)),
-            hue_order=list(classes),
-            palette=palette,
-            showfliers=False,
-            legend=False,
-            linewidth=0.6,
-            ax=axes["a"],
+        label, classes = stored["label"], stored["classes"]
+        inks = [colour(CLASSES, index) for index in range(len(classes))]
+        figure = new_figure(max(7, 2.7 * len(classes)), 6.2)
+        grid = figure.add_gridspec(2, len(classes), height_ratios=(3, 2))
+        for column, target in enumerate(classes):
+            unseen, before, seen = _chosen_pairs(stored, target)
+            groups = [np.abs(unseen[label == own]) for own in classes]
+            groups += [np.abs(before[label == target]), np.abs(seen)]
+            ax = figure.add_subplot(grid[0, column])
+            look: dict[str, Any] = {"patch_artist": True, "medianprops": {"color": "k"}}
+            boxes = ax.boxplot(groups, showfliers=False, widths=0.6, **look)["boxes"]
+            for box, ink in zip(boxes, [*inks, "0.8", "white"], strict=True):
+                box.set_facecolor(ink)
+            ax.set_xticklabels([f"{group.mean():.2f}" for group in groups], size=7.5)
+            ax.set(ylim=(0, 1), xlabel="mean", title=f"Pairs chosen for {class_title(target)}")
+            ax.set_ylabel("" if column else "PLV")
+            polar = figure.add_subplot(grid[1, column], projection="polar")
+            for own, ink in zip(classes, inks, strict=True):
+                z = unseen[label == own]
+                polar.scatter(np.angle(z), np.abs(z), color=ink, s=9)
+            polar.set_xticks(np.arange(4) * np.pi / 2, ["0", "90°", "180°", "−90°"], size=7.5)
+            polar.set(ylim=(0, 1), yticks=[0.5, 1], xlabel="phase lag, and PLV as the radius")
+        _legend(
+            figure,
+            classes,
+            Patch(facecolor="0.8", edgecolor="k", label="chosen class, before training"),
+            Patch(facecolor="white", edgecolor="k", label="chosen class, training trials"),
         )
-        axes["a"].axvspan(band - 0.5, band + 0.5, color="0.92", zorder=0)
-        axes["a"].set(xlabel="band (Hz)", ylabel="PLV", ylim=(0, 1), xlim=(-0.5, len(bands) - 0.5))
-        axes["a"].set_title(f"First fold, held-out trials: {_pair(pair)}")
-        colours = [palette[own] for own in label[test]]
-        axes["b"].scatter(np.angle(z[:, band]), np.abs(z[:, band]), c=colours, s=16)
-        axes["b"].set(ylim=(0, 1), yticks=[0.5, 1], title=f"Phase lag and PLV at {bands[band]} Hz")
-
-        names = ("training,\nchosen class", "held out,\nchosen class", "held out,\nother classes")
-        groups: dict[str, list[float]] = {n: [] for n in (*names, "untrained,\nchosen class")}
-        for fold, (index, p, b) in enumerate(stored["chosen"]):
-            own, unseen = label == classes[index], held_out[fold]
-            plv, before = (np.abs(stored[name][fold, :, p, b]) for name in ("values", "untrained"))
-            parts = (
-                plv[~unseen & own],
-                plv[unseen & own],
-                plv[unseen & ~own],
-                before[unseen & own],
-            )
-            for group, part in zip(groups.values(), parts, strict=True):
-                group.extend(part)
-        labelled = {f"{name}\nmean {np.mean(group):.2f}": group for name, group in groups.items()}
-        sns.boxplot(labelled, color="0.85", showfliers=False, width=0.5, ax=axes["c"])
-        axes["c"].set(ylabel="PLV", ylim=(0, 1), title="All folds, each with its own chosen pair")
-        _legend(figure, classes)
         return Drawing(
             figure,
-            f"Subject {stored['subject']}. In each fold, the pair, band and class with the best "
-            "PLV margin over the other classes are chosen on training trials; in the first fold "
-            f"the class is {class_title(classes[stored['chosen'][0, 0]])} (shaded band). A lag "
-            "near 0° or 180° suggests that both filters pick up one source.",
+            f"Subject {stored['subject']}. For each class, every fold chooses on its training "
+            "trials the pair and band at which that class's PLV most exceeds the others'. Colours "
+            f"show all {len(label)} trials, each in the fold that held it out. A lag near 0° or "
+            "180° suggests that both filters pick up one source.",
         )
+
+
+def _chosen_pairs(
+    stored: Mapping[str, np.ndarray], target: str
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """At each fold's pair for `target`: every trial's locking when held out, the same before
+    training, and the locking of that class's training trials."""
+    own = stored["label"] == target
+    unseen, before = np.zeros((2, len(own)), complex)
+    seen = []
+    for fold, test in enumerate(stored["held_out"]):
+        z = stored["values"][fold]
+        _, pair, band = most_specific(np.abs(z[~test]), own[~test])
+        unseen[test] = z[test, pair, band]
+        before[test] = stored["untrained"][fold, test, pair, band]
+        seen.append(z[~test & own, pair, band])
+    return unseen, before, np.concatenate(seen)

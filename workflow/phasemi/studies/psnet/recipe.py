@@ -1,5 +1,6 @@
 """PSNet, Phaser-PSNet and their baselines."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from phasemi.choices import Condition, Window
@@ -7,7 +8,7 @@ from phasemi.config.studies import PsnetSettings
 from phasemi.datasets.source import numbered
 from phasemi.models.kinds import PairNetwork, SignalNetwork
 from phasemi.models.model import Model
-from phasemi.models.registry import PSNET_READINGS, SIGNAL_NETWORKS, SLOW_POTENTIALS
+from phasemi.models.registry import PLAIN_PSNET, PSNET_READINGS, SIGNAL_NETWORKS, SLOW_POTENTIALS
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
 from phasemi.planning.signals import before_cue, read
@@ -22,12 +23,9 @@ from phasemi.stages.score import CohortScores
 from phasemi.stages.train import Decoding, TrainAndSave
 from phasemi.studies.psnet.claims import STATED
 from phasemi.studies.psnet.figures import FiltersFigure, LockingFigure, SpecificPairFigure
-from phasemi.studies.psnet.schematics import (
-    NetworkFigure,
-    ShifterFigure,
-    TranscoderFigure,
-    TranscoderLayersFigure,
-)
+from phasemi.studies.psnet.mechanism import TranscoderFigure
+from phasemi.studies.psnet.passage import Passage
+from phasemi.studies.psnet.schematics import NetworkFigure, ShifterFigure, TranscoderLayersFigure
 from phasemi.studies.psnet.synchrony import Synchrony
 from phasemi.studies.psnet.tables import ComparisonTable
 
@@ -57,6 +55,7 @@ def recipe(cohort: PsnetCohort) -> Results | None:
 
     number = 2 if cohort.dataset == "physionet" else 1
     first = cohort.cases[0]
+    trainings = _pair_trainings(scores, first)
     exhibits = [
         ComparisonTable(
             heading=cohort.heading(f"table{number}", f"Table {number}. PSNet and its baselines"),
@@ -64,14 +63,14 @@ def recipe(cohort: PsnetCohort) -> Results | None:
             printed=printed_file("psnet"),
             titles={model.name: model.title for model in cohort.models},
         ),
-        *_schematics(cohort, first, trials[first]),
+        *_schematics(cohort, first, trials[first], trainings),
     ]
 
     # Look into the first subject's trained pairs.
-    synchrony = _synchrony(scores, first)
-    if synchrony is None:
+    if not trainings:
         cohort.leave_out("Figs 5 to 7", "they need psnet or phaser_psnet among the models")
         return Results(scores=scores, exhibits=exhibits, trials=trials)
+    synchrony = trainings[0]
     exhibits += [
         FiltersFigure(
             heading=cohort.heading("fig5", "Fig. 5. The learned spatial filters"),
@@ -82,7 +81,7 @@ def recipe(cohort: PsnetCohort) -> Results | None:
             synchrony=synchrony,
         ),
         SpecificPairFigure(
-            heading=cohort.heading("fig7", "Fig. 7. The most class-specific pair"),
+            heading=cohort.heading("fig7", "Fig. 7. The most class-specific pairs"),
             synchrony=synchrony,
         ),
     ]
@@ -129,34 +128,10 @@ def _configured(cohort: PsnetCohort, model: Model) -> Model:
     )
 
 
-def _schematics(cohort: PsnetCohort, case: Case, trials: TrialStage) -> list[Exhibit]:
-    trial = replace(trials.size, channels=case.facts.channel_count("all"), trials=1)
-    classes = len(case.task.labels)
-    return [
-        NetworkFigure(
-            heading=cohort.heading("fig1", "Fig. 1. PSNet"), trial=trial, classes=classes
-        ),
-        TranscoderFigure(
-            heading=cohort.heading(
-                "fig2", "Fig. 2. How the transcoder turns phase locking into amplitude"
-            )
-        ),
-        TranscoderLayersFigure(
-            heading=cohort.heading("fig3", "Fig. 3. The transcoder's layers"),
-            trial=trial,
-            classes=classes,
-        ),
-        ShifterFigure(
-            heading=cohort.heading("fig4", "Fig. 4. Phaser-PSNet's phase shifter"),
-            trial=trial,
-            classes=classes,
-        ),
-    ]
-
-
-def _synchrony(scores: CohortScores, case: Case) -> Synchrony | None:
-    """From the case's first plain training of a network with pairs, if possible PSNet itself."""
-    candidates = []
+def _pair_trainings(scores: CohortScores, case: Case) -> list[Synchrony]:
+    """From the case's trainings of networks with pairs: PSNet itself before its variants,
+    and each plain run before its controls."""
+    found = []
     for training in scores.predictions:
         decoding = training.decodings[0]
         if (
@@ -165,15 +140,41 @@ def _synchrony(scores: CohortScores, case: Case) -> Synchrony | None:
             and isinstance(decoding.data, TrialStage)
             and (training.subject, decoding.task) == (case.subject, case.task)
         ):
-            candidates.append(
-                Synchrony(trials=decoding.data, weights=training, model=decoding.model)
+            found.append(Synchrony(trials=decoding.data, weights=training, model=decoding.model))
+    return sorted(found, key=lambda stage: stage.model.is_variant)
+
+
+def _schematics(
+    cohort: PsnetCohort, case: Case, trials: TrialStage, trainings: Sequence[Synchrony]
+) -> list[Exhibit]:
+    """Figs 1 to 4. Fig. 4 takes Phaser-PSNet, if that was trained."""
+    passages = [
+        Passage(trials=own.trials, task=case.task, model=own.model, weights=own.weights)
+        for own in trainings
+    ]
+    untrained = Passage(trials=trials, task=case.task, model=PLAIN_PSNET, weights=None)
+    plain = passages[0] if passages else untrained
+    shifting = next((own for own in passages if own.model.phase_shifter), plain)
+    return [
+        NetworkFigure(heading=cohort.heading("fig1", "Fig. 1. PSNet"), passage=plain),
+        TranscoderFigure(
+            heading=cohort.heading(
+                "fig2", "Fig. 2. How the transcoder turns phase locking into amplitude"
             )
-    return min(candidates, key=lambda stage: stage.model.is_variant, default=None)
+        ),
+        TranscoderLayersFigure(
+            heading=cohort.heading("fig3", "Fig. 3. The transcoder in PSNet"), passage=plain
+        ),
+        ShifterFigure(
+            heading=cohort.heading("fig4", "Fig. 4. Phaser-PSNet's phase shifter"), passage=shifting
+        ),
+    ]
 
 
 PSNET = Study(
     name="psnet",
     title="phase synchrony self-organisation",
+    authors="Niu et al.",
     paper="Niu, Lu, Luo and Yan, Phase synchrony component self-organization in brain computer "
     "interface.",
     subjects={"bci2a": numbered(9), "physionet": numbered(10)},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -10,6 +11,7 @@ import numpy as np
 import scipy
 
 from phasemi.evaluation.statistics import friedman_p
+from phasemi.graphs.thresholds import edges
 from phasemi.report import scalp
 from phasemi.report.labels import SPLITS, class_title, task_title
 from phasemi.report.scores import Printed, Scores
@@ -19,7 +21,7 @@ from phasemi.report.style import (
     RED,
     Drawing,
     FigureStage,
-    colour_scale,
+    connectivity_scale,
     new_figure,
 )
 
@@ -76,6 +78,8 @@ class SubjectsFigure(FigureStage):
         figure = new_figure(min(14, max(7.5, 0.45 * len(subjects))), 1.4 + 1.8 * len(tasks))
         axes = figure.subplots(len(tasks), squeeze=False, sharex=True)[:, 0]
         for ax, task in zip(axes, tasks, strict=True):
+            chance = 100 * ours.rows(task, "tfpf").reindex(subjects)["chance"]
+            unequal = task.endswith("_real") and chance.mean() > 55
             for side, protocol in zip((-0.2, 0.2), SPLITS, strict=True):
                 rows = ours.rows(task, "tfpf", protocol).reindex(subjects)
                 at, accuracy = np.arange(len(subjects)) + side, 100 * rows["accuracy"]
@@ -87,13 +91,16 @@ class SubjectsFigure(FigureStage):
                 ]
                 if shuffled.notna().any():
                     ax.plot(at, 100 * shuffled, "kx", ms=5, label="shuffled labels")
-                if task.endswith("_real"):
+                if unequal:
                     balanced = 100 * rows["balanced_accuracy"]
                     ax.plot(at, balanced, "wo", mec="k", ms=4, label="balanced accuracy")
             before = ours.rows(task, "tfpf", control="precue").reindex(subjects)["accuracy"]
             if before.notna().any():
                 ax.plot(at, 100 * before, "k^", mfc="none", ms=5, label="before the cue")
-            ax.axhline(ours.mean(task, "tfpf", metric="chance"), color=GREY, ls=":", label="chance")
+            places = np.arange(len(subjects))
+            ax.hlines(chance, places - 0.5, places + 0.5, "k", ":", label="chance for accuracy")
+            if unequal:
+                ax.axhline(50, color=GREY, ls="-.", lw=1, label="chance for balanced accuracy")
             if np.isfinite(printed := paper.find(task, "tfpf")["value"]):
                 ax.axhline(printed, color=RED, ls="--", lw=1, label="the paper's mean")
             ax.set(title=ours.title(task, "tfpf"), ylabel="accuracy (%)", ylim=(0, 104))
@@ -105,7 +112,11 @@ class SubjectsFigure(FigureStage):
             for h, label in zip(*ax.get_legend_handles_labels(), strict=True)
         }
         figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=3)
-        return Drawing(figure, "Error bars are 95% intervals over trials." + ours.runs_note())
+        return Drawing(
+            figure,
+            "Bars are accuracies, with 95% intervals over trials. Chance for them is the share of "
+            "the subject's largest class." + ours.runs_note(),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,25 +137,35 @@ class NetworksFigure(FigureStage):
         labels, measures = own["label"], own["measure"]
         figure = new_figure(max(6.5, 2.8 * len(measures)), 1.4 + 2.7 * len(labels))
         axes = figure.subplots(len(labels), len(measures), squeeze=False)
+        scale = connectivity_scale()
         for column, measure in enumerate(measures):
-            weights = np.concatenate(
-                [other["values"][:, column].ravel() for other in both.values()]
+            threshold = shared_threshold(
+                [other["all_passed"][:, column] for other in both.values()],
+                self.graphs[0].strongest,
             )
-            low, high = (weights[weights > 0].min(), weights.max()) if weights.any() else (0, 1)
-            scale = colour_scale(low, high, "viridis")
             for row, label in enumerate(labels):
-                ax = axes[row, column]
-                scalp.network(
-                    ax, own["values"][row, column], own["positions"], own["channel"], scale
-                )
+                ax, weights = axes[row, column], own["all_passed"][row, column]
+                drawn = weights * (weights >= threshold)
+                scalp.network(ax, drawn, own["positions"], own["channel"], scale)
                 ax.set_title(
-                    f"{measure}, {class_title(label)}\n{own['passed'][row, column]:.0%} of edges "
-                    "pass"
+                    f"{measure}, {class_title(label)}\n{np.count_nonzero(edges(drawn))} edges from "
+                    f"{threshold:.2f}; {own['passed'][row, column]:.0%} pass"
                 )
-            figure.colorbar(scale, ax=axes[:, column], location="bottom", shrink=0.7, label=measure)
+        figure.colorbar(scale, ax=axes, location="bottom", shrink=0.4, label="connectivity")
         return Drawing(
             figure,
             f"Subject {extremes[rank]}, the {rank} of {len(accuracy)} by strict accuracy "
-            f"({accuracy[extremes[rank]]:.1%}). The strongest edges are drawn; Figs 9 and 10 share "
-            "their colour scales. Edges between neighbours mostly reflect volume conduction.",
+            f"({accuracy[extremes[rank]]:.1%}). Figs 9 and 10 share each measure's threshold, "
+            f"which keeps the strongest {self.graphs[0].strongest:.0%} of both subjects' edges, so "
+            "a denser network shows more. The percentage is the share of a trial's edges that beat "
+            "their surrogates. Edges between neighbours mostly reflect volume conduction.",
         )
+
+
+def shared_threshold(subjects: Sequence[np.ndarray], share: float) -> float:
+    """The least weight among the strongest `share` of all edges, or among the strongest three.
+
+    Each subject's weights are (classes, channels, channels).
+    """
+    weights = np.sort(np.concatenate([edges(own).ravel() for own in subjects]))
+    return float(weights[-min(max(round(share * len(weights)), 3), len(weights))])

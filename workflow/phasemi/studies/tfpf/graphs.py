@@ -45,7 +45,7 @@ class Graphs(ArrayStage, SubjectStage):
         stored, labels = self.tested.load(), self.tested.task.labels
         names, passed = stored["channel"].tolist(), significant(stored["p"], self.alpha, self.fdr)
         drawn_share = max(self.strongest, 3 / len(names) ** 2)
-        drawn = np.zeros((len(labels), *passed.shape[1:]))
+        drawn, all_passed = np.zeros((2, len(labels), *passed.shape[1:]))
         shares, rows, everything = np.zeros(drawn.shape[:2]), [], nx.MultiGraph()
         for i, label in enumerate(labels):
             own = stored["label"] == label
@@ -54,6 +54,7 @@ class Graphs(ArrayStage, SubjectStage):
                 weight = (np.abs(stored["values"][own, j]) * passed[own, j]).mean(axis=0)
                 top = (share > 0.5) & above_quantile(weight, 1 - drawn_share)
                 drawn[i, j], shares[i, j] = weight * top, edges(share).mean()
+                all_passed[i, j] = weight * (share > 0.5)
                 for scope, kept in (("strongest", top), ("passed", share > 0.5)):
                     graph = to_graph(kept, names, weight=weight, share=share, strongest=top)
                     key = {"class": label, "measure": measure, "graph": scope}
@@ -67,6 +68,7 @@ class Graphs(ArrayStage, SubjectStage):
         write_arrays(
             f"{out}.npz",
             values=drawn,
+            all_passed=all_passed,
             passed=shares,
             density=edges(passed).mean(axis=(1, 2)),
             dims=dims,

@@ -70,6 +70,7 @@ def recipe(cohort: TfpfCohort) -> Results | None:
     # Keep the edges that beat their surrogates.
     graphs = tuple(_graphs(cohort, case, trials[case]) for case in cohort.of(first_task))
 
+    by_subject, unlisted = _accuracy_by_subject(cohort, scores)
     exhibits = [
         LiteratureTable(
             heading=cohort.heading("table1", "Table 1. The 3D-CNN beside the literature"),
@@ -83,7 +84,7 @@ def recipe(cohort: TfpfCohort) -> Results | None:
             task=first_task.name,
             steps={network.name: settings.step} | steps,
         ),
-        *_accuracy_by_subject(cohort, scores),
+        *by_subject,
         NetworksFigure(
             heading=cohort.heading("fig9", "Fig. 9. Networks of the best subject"),
             scores=scores,
@@ -101,7 +102,9 @@ def recipe(cohort: TfpfCohort) -> Results | None:
         GraphTable(heading=cohort.heading("graphs", "Graph measures"), graphs=graphs),
     ]
     density = Density(graphs=graphs, scores=scores, model=network.name)
-    return Results(scores=scores, exhibits=exhibits, trials=trials, findings=[density])
+    return Results(
+        scores=scores, exhibits=exhibits, unlisted=unlisted, trials=trials, findings=[density]
+    )
 
 
 def _trials(cohort: TfpfCohort, case: Case) -> Epoch:
@@ -203,30 +206,43 @@ def _schematics(cohort: TfpfCohort, graphs: Graphs) -> list[Exhibit]:
     ]
 
 
-def _accuracy_by_subject(cohort: TfpfCohort, scores: CohortScores) -> list[Exhibit]:
-    """Figs 6 to 8."""
+def _accuracy_by_subject(
+    cohort: TfpfCohort, scores: CohortScores
+) -> tuple[list[Exhibit], list[Exhibit]]:
+    """The figures for the report, and the others.
+
+    In the paper, Fig. 8 is Cho's, and Figs 6 and 7 are PhysioNet's, which other data follows. The
+    remaining ones regroup the same bars, so they are files only.
+    """
     ran = [task.name for task in cohort.tasks]
     panels: list[tuple[int, str, Sequence[str]]] = [
         (6, "Imagery", (*IMAGERY, "all_classes")),
         (7, "Imagined against executed", EXECUTED),
         (8, "The hand tasks", ("left_right", "left_real", "right_real")),
     ]
-    figures: list[Exhibit] = []
+    listed: list[Exhibit] = []
+    unlisted: list[Exhibit] = []
     for number, what, wanted in panels:
+        as_in_paper = (number == 8) == (cohort.dataset == "cho2017")
         if tasks := tuple(task for task in wanted if task in ran):
-            heading = cohort.heading(f"fig{number}", f"Fig. {number}. {what}: accuracy by subject")
-            printed = printed_file("tfpf")
-            figures.append(
-                SubjectsFigure(heading=heading, scores=scores, printed=printed, tasks=tasks)
+            title = f"{what}: accuracy by subject"
+            title = f"Fig. {number}. {title}" if as_in_paper else title
+            figure = SubjectsFigure(
+                heading=cohort.heading(f"fig{number}", title),
+                scores=scores,
+                printed=printed_file("tfpf"),
+                tasks=tasks,
             )
-        else:
+            (listed if as_in_paper else unlisted).append(figure)
+        elif as_in_paper:
             cohort.leave_out(f"Fig. {number}", f"none of its tasks ran ({', '.join(wanted)})")
-    return figures
+    return listed, unlisted
 
 
 TFPF = Study(
     name="tfpf",
     title="connectivity and a 3D-CNN",
+    authors="Fan et al.",
     paper="Fan, Yang, Li and Zan, Temporal-frequency-phase feature classification using "
     "3D-convolutional neural networks for motor imagery and movement.",
     subjects={"physionet": numbered(20), "cho2017": numbered(20)},

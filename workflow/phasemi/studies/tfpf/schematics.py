@@ -19,7 +19,7 @@ from phasemi.report.style import (
     ORANGE,
     Drawing,
     FigureStage,
-    colour_scale,
+    connectivity_scale,
     new_figure,
 )
 
@@ -47,7 +47,9 @@ def traces(ax: Axes, trials: Trials, signal: np.ndarray, colour: str = BLUE) -> 
 def matrix(ax: Axes, values: np.ndarray) -> AxesImage:
     ax.set(xticks=[], yticks=[])
     ax.spines[:].set_visible(True)
-    return ax.imshow(values, vmin=-1, vmax=1, cmap="RdBu_r")
+    scale = connectivity_scale()
+    low, high = scale.get_clim()
+    return ax.imshow(np.abs(values), vmin=low, vmax=high, cmap=scale.cmap)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,8 +101,9 @@ class CnnFigure(FigureStage):
         traces(axes[0], trials, trials.data[0])
         axes[0].set(title="(A) A cleaned trial", xlabel="time after the cue (s)")
         for ax, name, values in zip(axes[1:], stored["measure"], volume, strict=True):
-            matrix(ax, values)
+            image = matrix(ax, values)
             ax.set_title(f"(B) {name}")
+        top.colorbar(image, ax=axes[1:], shrink=0.7, label="absolute value")
         maps, hidden = network.first.out_features, network.second.out_features
         steps = [
             ("One window's\nplanes", shape_text(volume.shape)),
@@ -132,7 +135,7 @@ class VolumesFigure(FigureStage):
             axes[0, column].set_title(
                 f"window {shown[column] + 1}\nfrom {stored['window'][shown[column]]:g} s"
             )
-        figure.colorbar(image, ax=axes, shrink=0.6)
+        figure.colorbar(image, ax=axes, shrink=0.6, label="absolute value")
         return Drawing(
             figure, "Each column, channels by channels by measures, is one sample of the CNN."
         )
@@ -169,8 +172,9 @@ class ThresholdingFigure(FigureStage):
         axes["all"].set_title(f"The trial's {stored['measure'][-1]}")
         axes["kept"].set_title(f"p < {alpha:g}: {edges(kept).mean():.0%} of edges")
         weights = drawn["values"][drawn["label"] == stored["label"][0]][0, -1]
-        scale = colour_scale(-1, 1, "RdBu_r")
-        scalp.network(axes["net"], weights, drawn["positions"], drawn["channel"], scale)
+        scalp.network(
+            axes["net"], weights, drawn["positions"], drawn["channel"], connectivity_scale()
+        )
         axes["net"].set_title("Strongest edges of its class")
         return Drawing(
             figure,

@@ -17,6 +17,7 @@ from phasemi.report.style import (
     FigureStage,
     colour,
     colour_scale,
+    connectivity_scale,
     left_out,
     new_figure,
 )
@@ -25,16 +26,31 @@ from phasemi.tasks import REST
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.cm import ScalarMappable
 
     from phasemi.studies.wpli.connectivity import Wpli
     from phasemi.studies.wpli.graphs import Threshold
     from phasemi.studies.wpli.groups import Groups
 
 MOST_EDGES = 60
+MOST_DIFFERENCES = 25
 
 
 def _name_group(ax: Axes, group: int, detail: str) -> None:
     ax.set_ylabel(f"G{group + 1}\n{detail}", color=colour(GROUPS, group), weight="bold")
+
+
+def draw_differences(
+    ax: Axes, weights: np.ndarray, positions: np.ndarray, names: np.ndarray, scale: ScalarMappable
+) -> None:
+    """The largest edges as lines, and all of them as a disc at each site."""
+    smallest = np.sort(np.abs(edges(weights)))[-MOST_DIFFERENCES:][0]
+    scalp.network(ax, weights * (np.abs(weights) >= smallest), positions, names, scale)
+    degree = np.count_nonzero(weights, axis=1)
+    inks = scale.to_rgba(weights.sum(axis=1) / np.maximum(degree, 1))
+    x, y = scalp.flatten(positions).T
+    area = degree * min(14, 160 / max(degree.max(), 1))
+    ax.scatter(x, y, s=area, color=inks, edgecolor="0.25", linewidth=0.5, zorder=2.5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +71,7 @@ class TypicalFigure(FigureStage):
             panels, ("values", "strength"), ("wPLI", "strength"), strict=True
         ):
             axes = panel.subplots(len(subjects), len(columns), squeeze=False)
-            scale = colour_scale(0, max(own[key].max() for own in stored) or 1, "viridis_r")
+            scale = connectivity_scale(max(1, *(own[key].max() for own in stored)))
             for (group, column), ax in np.ndenumerate(axes):
                 own, (band, condition) = stored[group], columns[column]
                 axes[0, column].set_title(f"{own['band'][band]}, {class_title(condition)}")
@@ -107,7 +123,7 @@ class ContrastFigure(FigureStage):
         for (band, group), ax in np.ndenumerate(axes):
             differs = max_statistic_p(means[group][:, band]) < self.alpha
             weights = matrices(means[group][0, band] * differs, len(names))
-            scalp.network(ax, weights, first["positions"][shared], names, scale)
+            draw_differences(ax, weights, first["positions"][shared], names, scale)
             title = (
                 f"G{group + 1} (n = {sizes[group]}), {first['band'][band]}\n{differs.sum()} edges"
             )
@@ -118,6 +134,8 @@ class ContrastFigure(FigureStage):
             figure,
             f"Groups by strength on all channels. Edges with p < {self.alpha:g} over "
             f"{len(means[0]) - 1} permutations of the trial labels within each subject, corrected "
-            "within a panel by the maximum statistic. The test speaks of these subjects, not of a "
+            "within a panel by the maximum statistic. "
+            f"The {MOST_DIFFERENCES} largest are drawn. A disc's area counts all the edges at its "
+            "site, and its colour is their mean. The test speaks of these subjects, not of a "
             "population.",
         )

@@ -1,0 +1,119 @@
+"""What the first screen and the subjects' pages say."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from mne.time_frequency import psd_array_welch
+from sklearn.metrics import confusion_matrix
+
+from phasemi.evaluation.metrics import DEPENDENCE, wilson
+from phasemi.preprocessing.rhythms import power_change, spectrum
+from phasemi.preprocessing.trials import Trials
+from phasemi.report.names import plain_cell, plain_text
+from phasemi.report.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, judge_person
+from phasemi.report.subject_figures import confusion_counts
+from running import NO_FIGURES, TINY, run_in_process
+
+LEAD = ("benchmark", "ensemble")
+CLEAN = {"shuffled": 0.5, "frontal": 0.52, "precue": 0.48}
+
+
+def person(accuracies, controls=CLEAN, caveat=np.nan):
+    """100 trials of two classes. The controls are the lead's."""
+    keys = [(model, "none", value) for model, value in accuracies.items()]
+    keys += [("ensemble", control, value) for control, value in controls.items()]
+    rows = pd.DataFrame(keys, columns=["model", "control", "accuracy"])
+    rows[["ci_low", "ci_high"]] = [wilson(value, 100 / DEPENDENCE) for value in rows["accuracy"]]
+    rows = rows.assign(study="benchmark", subject="1", n_trials=100, chance=0.5, caveat=caveat)
+    return judge_person(rows, LEAD)
+
+
+@pytest.mark.parametrize(
+    ("lead", "options", "outcome"),
+    [
+        (0.8, {}, DECODED),
+        (0.6, {}, NOT_DECODED),
+        (0.8, {"controls": CLEAN | {"frontal": 0.78}}, EXPLAINED),
+        (0.8, {"controls": CLEAN | {"precue": 0.9}}, EXPLAINED),
+        (0.8, {"controls": CLEAN | {"motor": 0.8}}, DECODED),
+        (0.8, {"caveat": "classes come in blocks"}, CONFOUNDED),
+    ],
+)
+def test_a_persons_outcome(lead, options, outcome):
+    assert person({"ensemble": lead}, **options).outcome == outcome
+
+
+def test_another_method_needs_more_and_is_marked_as_unchecked():
+    field = {"ensemble": 0.5} | {f"other{number}": 0.5 for number in range(10)}
+    assert person(field | {"ensemble": 0.66}).outcome == DECODED
+    assert person(field | {"other3": 0.66}).outcome == NOT_DECODED
+    found = person(field | {"other3": 0.85})
+    assert (found.outcome, found.model, found.controls) == (DECODED, "other3", {})
+    assert "frontal" in found.caveats[0]
+
+
+def test_twenty_methods_at_chance_rarely_decode_anyone():
+    draws = np.random.default_rng(0).normal(0.5, (0.25 * DEPENDENCE / 100) ** 0.5, (150, 20))
+    models = ["ensemble", *(f"other{number}" for number in range(19))]
+    outcomes = [person(dict(zip(models, own, strict=True))).outcome for own in draws]
+    assert np.mean(np.array(outcomes) != NOT_DECODED) < 0.08
+
+
+def test_plain_names_leave_config_and_users_words_alone():
+    text = "slow_lda beats tfpf_step0.5; set `models: {phase: [phase_svm]}`."
+    assert plain_text(text) == (
+        "Slow potentials + LDA beats TFPF 3D-CNN at a step of 0.5 s; "
+        "set `models: {phase: [phase_svm]}`."
+    )
+    assert plain_cell("subject", "csp_lda") == "csp_lda" != plain_cell("model", "csp_lda")
+
+
+def planted_trials(start):
+    """From 1 s after the cue, class a halves a 10 Hz rhythm in the first channel."""
+    rng, times = np.random.default_rng(0), start + np.arange(0, 4, 0.01)
+    labels = np.array(["a", "b"] * 20)
+    rhythm = np.sin(2 * np.pi * (10 * times + rng.random((40, 2, 1))))
+    rhythm[labels == "a", 0] *= np.where(times > 1, 0.5, 1)
+    data = 1e-5 * (rhythm + 0.05 * rng.normal(size=rhythm.shape))
+    return Trials(
+        data, 100, ["C3", "C4"], ["eeg"] * 2, np.zeros((2, 3)), start, 0, {"label": labels}
+    )
+
+
+def test_desynchronisation_is_found_where_it_was_planted():
+    change = power_change(planted_trials(start=-1), ("a", "b"))
+    at_10_hz = change.decibels[:, :, change.freqs == 10][:, :, 0]
+    np.testing.assert_allclose(
+        at_10_hz[..., change.times > 1.3].mean(-1), [[-6, 0], [0, 0]], atol=0.2
+    )
+    np.testing.assert_allclose(at_10_hz[..., change.times < 0.7], 0, atol=0.2)
+    assert change.from_before_cue
+    assert not power_change(planted_trials(start=0), ("a", "b")).from_before_cue
+
+
+def test_the_spectrum_equals_mnes():
+    trials = planted_trials(start=0)
+    power, _ = psd_array_welch(1e6 * trials.data, 100, 1, 49, 100, 50, window="hann", verbose=False)
+    np.testing.assert_allclose(spectrum(trials)[1], 10 * np.log10(np.median(power, 0)), atol=1e-3)
+
+
+def test_confusions_keep_a_class_that_is_never_predicted():
+    table = pd.DataFrame({"label": list("aabbc"), "predicted": list("abbba")})
+    expected = confusion_matrix(table["label"], table["predicted"])
+    np.testing.assert_array_equal(confusion_counts(table), expected)
+
+
+def test_the_sentences_follow_the_scores(tmp_path):
+    config = TINY | {"subjects": {"simulated": [1, 3]}, "simulation": {"trials": 30}}
+    run_in_process(tmp_path, skip=NO_FIGURES, **config)
+    scores = pd.read_csv(tmp_path / "results/scores.csv")
+    sentences = json.loads((tmp_path / "results/overview.json").read_text())["sentences"]
+    assert (scores["ci_low"] > scores["chance"]).tolist() == [True, False]
+    assert "SIMULATED data: 1 of 2 subjects can be decoded" in sentences[0]
+    assert sentences[1:3] == [
+        "Phase, LDA decodes subject 1.",
+        "Not every control could check subject 1.",
+    ]
+    assert f"{100 * scores['accuracy'].mean():.1f}%" in sentences[3]

@@ -1,0 +1,60 @@
+"""A run's progress: one line that moves on a terminal, and a few plain lines anywhere else.
+
+Snakemake's Rich logger plugin shows a bar for each rule and no time left, so this is our own.
+"""
+
+import sys
+from collections import Counter
+from time import monotonic
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+from rich.table import Column
+
+from phasemi.commands.status import Status
+
+#: Without a terminal, a line is printed after each such share of the work.
+STEP = 0.05
+
+
+def duration(seconds: float) -> str:
+    if seconds < 55:
+        return f"{max(10, round(seconds, -1)):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 90 * 60 else f"{seconds / 3600:.1f} h"
+
+
+class Display:
+    def __init__(self, status: Status) -> None:
+        self.status, self.start, self.steps_printed = status, monotonic(), -1
+        self.doing = "starting"
+        self.bar = None
+        if sys.stderr.isatty():
+            self.bar = Progress(
+                BarColumn(bar_width=20),
+                TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True)),
+                console=Console(stderr=True),
+                auto_refresh=False,
+                transient=True,
+            )
+            self.task = self.bar.add_task("", total=1)
+            self.bar.start()
+
+    def update(self) -> None:
+        status = self.status
+        status.look()
+        if running := Counter(job.doing for job in status.running):
+            self.doing = running.most_common(1)[0][0]
+        left = status.seconds_left(monotonic() - self.start)
+        when = "" if left is None else f", about {duration(left)} left"
+        line = (
+            f"{status.share:4.0%}{when}: {self.doing} ({status.finished}/{len(status.jobs)} jobs)"
+        )
+        if self.bar:
+            self.bar.update(self.task, completed=status.share, description=line, refresh=True)
+        elif status.share // STEP > self.steps_printed and status.share < 1:
+            self.steps_printed = int(status.share // STEP)
+            print(line, file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        if self.bar:
+            self.bar.stop()

@@ -1,0 +1,130 @@
+"""`phasemi run` and `demo`: Snakemake behind a progress display, and a short ending."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic
+
+from phasemi.commands.display import Display
+from phasemi.commands.status import REPORT_LINE, VARIABLE, Status
+
+#: Limits that keep the whole output within 60 lines.
+MOST_WARNINGS, MOST_CAUSES, MOST_SENTENCES, LAST_LINES = 8, 8, 14, 25
+NO_CAUSE = "It ended without a message, as when a job is killed for its memory or its time."
+
+
+def run_quietly(command: Sequence[str]) -> int:
+    """Snakemake's standard output passes through, as from `--dry-run`. Its messages are held back,
+    and are shown only if no job was due."""
+    with tempfile.TemporaryDirectory() as folder:
+        due, messages = Path(folder, "due.json"), Path(folder, "messages")
+        with messages.open("wb") as file:
+            process = subprocess.Popen(command, stderr=file, env=os.environ | {VARIABLE: str(due)})
+        stopped = _pass_on_signals(process)
+        status = _follow(process, due, messages)
+        lines = _lines(messages)
+    if process.returncode == 0 and lines and lines[-1].startswith(REPORT_LINE):
+        if status is None:
+            _say([*_warnings(lines), "Nothing to be done: every result is up to date."])
+        print("\n".join(_headlines(Path(lines[-1].removeprefix(REPORT_LINE)))))
+    elif status is None:
+        _say(lines)
+    elif process.returncode == 0:
+        print(f"Done: {len(status.jobs)} jobs.")
+    elif stopped:
+        _say([f"Stopped after {status.finished} of {len(status.jobs)} jobs. Run again to go on."])
+    else:
+        _say(_failures(status, lines))
+    return process.returncode if process.returncode >= 0 else 128 - process.returncode
+
+
+def _pass_on_signals(process: subprocess.Popen) -> list[int]:
+    """Let Snakemake end its jobs in its own way. Returns the list of the signals that have come."""
+    received: list[int] = []
+
+    def receive(number: int, _: object) -> None:
+        received.append(number)
+        if number != signal.SIGINT or not sys.stderr.isatty():  # a terminal sends it Ctrl-C too
+            process.send_signal(number)
+
+    signal.signal(signal.SIGINT, receive)
+    signal.signal(signal.SIGTERM, receive)
+    return received
+
+
+def _follow(process: subprocess.Popen, due: Path, messages: Path) -> Status | None:
+    """Show the progress until Snakemake ends. None if it started no job."""
+    while not due.exists():
+        if _has_ended(process, within=0.2) and not due.exists():
+            return None
+    _say(_warnings(_lines(messages)))
+    status = Status(due)
+    display = Display(status)
+    try:
+        pause = 0.0
+        while not _has_ended(process, within=pause):
+            start = monotonic()
+            display.update()
+            pause = max(1, 50 * (monotonic() - start))  # a shared disk may answer slowly
+    finally:
+        display.close()
+    status.look()
+    return status
+
+
+def _has_ended(process: subprocess.Popen, within: float) -> bool:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(within)
+    return process.returncode is not None
+
+
+def _lines(path: Path) -> list[str]:
+    return path.read_text(encoding="utf-8", errors="replace").splitlines()
+
+
+def _say(lines: Sequence[str]) -> None:
+    for line in lines:
+        print(line, file=sys.stderr, flush=True)
+
+
+def _first(lines: Sequence[str], most: int, rest: str) -> list[str]:
+    return (
+        [*lines[:most], f"And {len(lines) - most} more; {rest}."] if len(lines) > most else [*lines]
+    )
+
+
+def _warnings(lines: Sequence[str]) -> list[str]:
+    ours = [line for line in lines if line.startswith("phasemi: ")]
+    return _first(ours, MOST_WARNINGS, "`phasemi check` lists them")
+
+
+def _headlines(report: Path) -> list[str]:
+    overview = json.loads(report.with_name("overview.json").read_text(encoding="utf-8"))
+    sentences = _first(overview["sentences"], MOST_SENTENCES, "see the report")
+    return ["", *sentences, "", f"{REPORT_LINE}{report}"]
+
+
+def _failures(status: Status, messages: Sequence[str]) -> list[str]:
+    """Each cause, with the log of a job that it ended; failing that, Snakemake's last words."""
+    by_cause = defaultdict(list)
+    for job in status.unfinished:
+        by_cause[job.cause() or NO_CAUSE].append(job)
+    entries = []
+    for cause, jobs in by_cause.items():
+        others = f" and {len(jobs) - 1} more" if len(jobs) > 1 else ""
+        entries.append(f"phasemi: {jobs[0].doing} failed: {cause}\n  Log: {jobs[0].log}{others}")
+    logs = [line for line in messages if line.startswith("Complete log")]
+    return [
+        "",
+        *(_first(entries, MOST_CAUSES, "Snakemake's log has them") or messages[-LAST_LINES:]),
+        f"The run failed after {status.finished} of {len(status.jobs)} jobs, which are kept. "
+        "`--full-output` shows all of Snakemake's messages.",
+        *(logs[-1:] if entries else []),
+    ]

@@ -1,0 +1,47 @@
+"""What the report and the subjects' pages share: templates, and images within the page."""
+
+import base64
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from phasemi.paths import PACKAGE, slug
+
+FOLDER = PACKAGE / "report" / "templates"
+
+
+def templates(page: str) -> tuple[Path, ...]:
+    """A page's own template, and then those that it draws on."""
+    return tuple(
+        FOLDER / name for name in (page, "base.html.j2", "parts.html.j2", "page.css", "page.js")
+    )
+
+
+def render(template: Path, **values: Any) -> str:
+    """Whatever is in `values` stays text."""
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(template.parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    return environment.get_template(template.name).render(**values)
+
+
+def embedded(path: str | Path) -> dict[str, Any]:
+    """An image's `source`, `width` and `height`. With 256 colours it takes a third of the space."""
+    from PIL import Image
+
+    with Image.open(path) as image:
+        buffer = BytesIO()
+        image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(buffer, "PNG")
+        source = "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+        return {"source": source, "width": image.width, "height": image.height}
+
+
+def subject_link(dataset: str, subject: str) -> str:
+    """From the report to the subject's page."""
+    return quote(f"subjects/{slug(dataset)}/sub-{slug(subject)}.html")

@@ -1,0 +1,129 @@
+"""The checks that an EEG researcher makes before believing a subject's score."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from phasemi.channels import phase_sites
+from phasemi.report.labels import class_title
+from phasemi.report.patterns import MapRow, draw_maps
+from phasemi.report.style import CLASSES, GREY, Drawing, colour, colour_scale, new_figure
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: What the stage `Rhythms` stores.
+Stored = Mapping[str, np.ndarray]
+BANDS = {"mu, 8-13 Hz": (8, 13), "beta, 13-30 Hz": (13, 30)}
+REACTION = 0.5  # seconds after the cue that the maps leave out
+
+
+def _sites(stored: Stored) -> dict[str, int]:
+    """The rows of up to three motor sites, from left to right where their places are known."""
+    names = stored["channel"].tolist()
+    rows = [names.index(site) for site in phase_sites(names)[:3]]
+    rows.sort(key=lambda row: np.nan_to_num(stored["positions"][row, 0]))
+    return {names[row]: row for row in rows}
+
+
+def _baseline(stored: Stored) -> str:
+    since = "the time before the cue" if stored["from_before_cue"] else "the whole trial's mean"
+    reference = "the common average" if stored["average_reference"] else "the recorded reference"
+    return f"Power is relative to {since}, over all classes, with {reference}."
+
+
+def spectrum(stored: Stored) -> Drawing:
+    from matplotlib.collections import LineCollection
+
+    figure = new_figure(7, 3)
+    ax, freqs = figure.subplots(), stored["spectrum_freq"]
+    every = [np.column_stack([freqs, channel]) for channel in stored["spectrum"]]
+    ax.add_collection(LineCollection(every, colors="0.8", linewidths=0.6, label="other channels"))
+    for number, (site, row) in enumerate(_sites(stored).items()):
+        ax.plot(freqs, stored["spectrum"][row], color=colour(CLASSES, number), label=site)
+    ax.set(xlabel="frequency (Hz)", ylabel="power (dB of µV²/Hz)", xlim=(0, None))
+    figure.legend(loc="outside right upper")
+    return Drawing(
+        figure,
+        f"The median over {stored['trials']} trials, before any cleaning. Look for a mu peak near "
+        "10 Hz at the motor sites, for mains noise, and for channels that stand apart.",
+    )
+
+
+def over_time(stored: Stored) -> Drawing:
+    sites, labels = _sites(stored), stored["label"].tolist()
+    values = stored["values"][:, list(sites.values())]
+    limit = np.quantile(np.abs(values), 0.995) or 1
+    scale = colour_scale(-limit, limit, "RdBu_r")
+    figure = new_figure(max(6, 1.3 + 2.3 * len(sites)), 0.9 + 1.6 * len(labels))
+    axes = figure.subplots(len(labels), len(sites), sharex=True, sharey=True, squeeze=False)
+    for (row, column), ax in np.ndenumerate(axes):
+        look = {"cmap": scale.cmap, "norm": scale.norm, "shading": "nearest"}
+        ax.pcolormesh(stored["time"], stored["freq"], values[row, column], **look)
+        if stored["time"][0] < 0:
+            ax.axvline(0, color=GREY, lw=1)
+        axes[0, column].set_title(list(sites)[column])
+        axes[row, 0].set_ylabel(f"{class_title(labels[row])}\nHz")
+        axes[-1, column].set_xlabel("time after the cue (s)")
+    figure.colorbar(scale, ax=axes, label="change of power (dB)")
+    return Drawing(
+        figure,
+        "Blue is desynchronisation. Imagining a hand should lower mu and beta power after the cue, "
+        f"most on the opposite side. {_baseline(stored)}",
+    )
+
+
+def over_scalp(stored: Stored) -> Drawing:
+    times, freqs = stored["time"], stored["freq"]
+    during = stored["values"][..., times >= min(REACTION, times[-1])].mean(axis=-1)
+    rows = [
+        MapRow(
+            title=band,
+            values=during[..., (freqs >= low - 0.1) & (freqs <= high + 0.1)].mean(axis=-1),
+            channels=stored["channel"],
+            positions=stored["positions"],
+        )
+        for band, (low, high) in BANDS.items()
+    ]
+    caption = (
+        f"The same, from {min(REACTION, times[-1]):.1f} s after the cue to the trial's end. A "
+        "difference between the classes that lies at the forehead or the rim points to the eyes "
+        "or to muscles."
+    )
+    return draw_maps(rows, [class_title(label) for label in stored["label"]], caption)
+
+
+def confusions(predictions: Mapping[str, pd.DataFrame]) -> Drawing:
+    """`predictions` has each panel's title, and its trials' `label` and `predicted`."""
+    columns = min(len(predictions), 3)
+    lines = -(-len(predictions) // columns)
+    figure = new_figure(max(6, 3 * columns), 0.3 + 2.7 * lines)
+    for number, (title, table) in enumerate(predictions.items(), 1):
+        ax = figure.add_subplot(lines, columns, number)
+        counts = confusion_counts(table)
+        shares = counts.to_numpy() / np.maximum(counts.sum(axis=1).to_numpy()[:, None], 1)
+        ax.imshow(shares, vmin=0, vmax=1, cmap="Blues")
+        for (row, column), count in np.ndenumerate(counts):
+            ink = "white" if shares[row, column] > 0.6 else "black"
+            ax.text(column, row, str(count), ha="center", va="center", color=ink)
+        names = [class_title(label).replace(" ", "\n") for label in counts.index]
+        ax.set_xticks(range(len(names)), names, size=7.5)
+        ax.set_yticks(range(len(names)), names, size=7.5)
+        ax.set(title=title, xlabel="predicted", ylabel="true")
+    return Drawing(
+        figure,
+        "Held-out trials of each study's main method, in the first repeat of the strict folds. "
+        "One full column means that the decoder always gives the same answer.",
+    )
+
+
+def confusion_counts(predictions: pd.DataFrame) -> pd.DataFrame:
+    """A row for each true class, and a column for each predicted one."""
+    import pandas as pd
+
+    classes = sorted({*predictions["label"], *predictions["predicted"]})
+    counts = pd.crosstab(predictions["label"], predictions["predicted"])
+    return counts.reindex(index=classes, columns=classes, fill_value=0)

@@ -1,0 +1,142 @@
+"""A page for each subject, with its figures as files beside it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from phasemi.paths import slug
+from phasemi.report import html, subject_figures
+from phasemi.report.exhibit import SIMULATED
+from phasemi.report.labels import task_title
+from phasemi.report.names import dataset_title, model_title
+from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
+from phasemi.report.scores import CONTROLS
+from phasemi.report.style import RED, STYLE, Drawing, left_out
+from phasemi.stages.base import Output
+from phasemi.storage import read_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from phasemi.stages.data import ArrayStage, TrialStage
+    from phasemi.stages.rhythms import Rhythms
+    from phasemi.stages.score import Score
+    from phasemi.stages.train import WithinSubject
+
+FIGURES = {
+    "spectrum": "Spectrum",
+    "erd": "Desynchronisation at the motor sites",
+    "erd_maps": "Desynchronisation over the scalp",
+    "confusion": "Confusion matrices",
+    "patterns": "The decoder's patterns",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    """The subject's part in one study. All but `scores` are of their first task there."""
+
+    title: str
+    task: str
+    model: str  # the main one
+    trials: TrialStage
+    predictions: WithinSubject
+    scores: Score
+
+    def held_out(self) -> pd.DataFrame:
+        table = read_csv(self.predictions.file(".csv"))
+        wanted = {"task": self.task, "model": self.model, "control": "none", "protocol": "strict"}
+        return table[(table[list(wanted)] == list(wanted.values())).all(axis=1)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubjectPage(Output):
+    folder = "subject_page"
+    suffixes = (".html", *(f".{name}.png" for name in FIGURES))
+
+    rhythms: Rhythms
+    parts: tuple[Part, ...]
+    patterns: ArrayStage | None
+    simulated: bool
+    templates: tuple[Path, ...] = html.templates("subject.html.j2")
+
+    @classmethod
+    def pattern(cls) -> str:
+        return "subjects/{dataset}/sub-{subject}"
+
+    @property
+    def wildcards(self) -> dict[str, str]:
+        return {"dataset": slug(self.place.dataset), "subject": slug(self.place.subject)}
+
+    def run(self, out: Path) -> None:
+        import matplotlib as mpl
+
+        figures = {}
+        with mpl.rc_context(STYLE):
+            for name, drawing in self._drawings().items():
+                if self.simulated:
+                    drawing.figure.suptitle(SIMULATED, color=RED, fontsize=10)
+                path = Path(f"{out}.{name}.png")
+                drawing.figure.savefig(path, dpi=110)
+                figures[name] = {"title": FIGURES[name], "caption": drawing.caption}
+                figures[name] |= {"image": html.embedded(path), "file": path.name}  # type: ignore[dict-item]
+        page = html.render(
+            self.templates[0],
+            subject=self.place.subject,
+            dataset=dataset_title(self.place.dataset),
+            task=task_title(self.rhythms.task.name),
+            simulated=self.simulated,
+            figures=figures,
+            scores=self._scores(),
+            trials=self._trials(),
+            notes=list(dict.fromkeys(n for p in self.parts for n in p.trials.quality()["notes"])),
+            channels=self.rhythms.load("channel")["channel"].tolist(),
+        )
+        Path(f"{out}.html").write_text(page, encoding="utf-8")
+
+    def _drawings(self) -> dict[str, Drawing]:
+        stored = self.rhythms.load()
+        predictions = {
+            f"{model_title(part.model)}\n{task_title(part.task)}": part.held_out()
+            for part in self.parts
+        }
+        patterns = left_out("it needs the ensemble, in the study benchmark, on this subject.")
+        if self.patterns:
+            bands = self.patterns.load("band")["band"].tolist()
+            patterns = draw_maps(pattern_rows([self.patterns]), bands, MEANING)
+        return {
+            "spectrum": subject_figures.spectrum(stored),
+            "erd": subject_figures.over_time(stored),
+            "erd_maps": subject_figures.over_scalp(stored),
+            "confusion": subject_figures.confusions(predictions),
+            "patterns": patterns,
+        }
+
+    def _scores(self) -> dict[str, Any]:
+        """The strict scores of every study, task and method, each beside its controls."""
+        rows = []
+        for part in self.parts:
+            strict = read_csv(part.scores.file(".csv")).query("protocol == 'strict'")
+            for (task, model), own in strict.groupby(["task", "model"], sort=False):
+                by_control = own.set_index("control")
+                plain, percent = by_control.loc["none"], 100 * by_control["accuracy"]
+                interval = f"[{100 * plain['ci_low']:.1f}, {100 * plain['ci_high']:.1f}]"
+                rows.append(
+                    [part.title, task_title(str(task)), model_title(str(model))]
+                    + [f"{percent['none']:.1f} {interval}", f"{100 * plain['chance']:.1f}"]
+                    + [f"{percent[name]:.1f}" if name in percent else "–" for name in CONTROLS]
+                    + [plain["caveat"] if isinstance(plain["caveat"], str) else "–"]
+                )
+        header = ["study", "task", "method", "strict", "chance", *CONTROLS, "caveat"]
+        return {"header": header, "rows": rows}
+
+    def _trials(self) -> dict[str, Any]:
+        rows = []
+        for part in self.parts:
+            record = part.trials.quality()
+            dropped = "; ".join(f"{count} {why}" for why, count in record["dropped"].items())
+            counts = [str(record["trials"]), str(record["kept"])]
+            rows.append([part.title, task_title(part.task), *counts, dropped or "none"])
+        return {"header": ["study", "task", "trials", "kept", "dropped"], "rows": rows}

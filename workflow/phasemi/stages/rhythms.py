@@ -1,0 +1,65 @@
+"""Measure a subject's rhythms, for their page in the report."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from phasemi.stages.base import SubjectStage
+from phasemi.stages.data import ArrayStage
+from phasemi.storage import write_arrays
+
+if TYPE_CHECKING:
+    from phasemi.choices import Window
+    from phasemi.stages.read import Read
+    from phasemi.tasks import Task
+
+FEWEST_FOR_AVERAGE = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rhythms(ArrayStage, SubjectStage):
+    """Of the recording before any filter or cleaning. The spectrum keeps its reference; the change
+    of power takes the common average, given enough channels."""
+
+    folder = "rhythms"
+
+    recording: Read
+    task: Task
+    window: Window
+
+    @property
+    def label(self) -> str:
+        return self.task.name
+
+    def run(self, out: Path) -> None:
+        from phasemi.preprocessing.epoching import cut_trials
+        from phasemi.preprocessing.rhythms import power_change, spectrum
+
+        trials = cut_trials(self.recording.load(), self.window).of(self.task.labels)
+        eeg = [trials.names.index(name) for name in trials.channel_set("all")]
+        trials = replace(trials, data=trials.data[:, eeg])
+        spectrum_freqs, decibels = spectrum(trials)
+        averaged = len(eeg) >= FEWEST_FOR_AVERAGE
+        if averaged:
+            trials.data -= trials.data.mean(axis=1, keepdims=True)
+        classes = tuple(label for label in self.task.labels if label in trials.index["label"])
+        change = power_change(trials, classes)
+        write_arrays(
+            f"{out}.npz",
+            values=change.decibels.astype(np.float16),
+            dims=["label", "channel", "freq", "time"],
+            label=classes,
+            channel=np.array(trials.names)[eeg],
+            freq=change.freqs,
+            time=change.times,
+            from_before_cue=change.from_before_cue,
+            average_reference=averaged,
+            trials=len(trials.data),
+            spectrum=decibels,
+            spectrum_freq=spectrum_freqs,
+            positions=trials.positions[eeg],
+        )
