@@ -198,3 +198,9 @@ def test_a_calibration_skips_what_the_trials_cannot_give():
     assert list(accuracy) == [16, 20]
     assert accuracy[20] == CSPLDAClassifier(SFREQ).fit(x[:20], y[:20]).score(x[20:], y[20:])
     assert curve(decoder, x, np.sort(y)[::-1]) == {}
+
+
+def test_a_lopsided_start_does_not_undo_what_was_borrowed():
+    y = np.r_[[0, 0, 0, 1, 0, 0, 1, 0], alternating(292)]
+    accuracy = curve(EnsembleClassifier(SFREQ, NAMES), person(y, effect=0.25), y)
+    assert accuracy[8] > accuracy[0] - 0.04

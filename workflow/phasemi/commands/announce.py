@@ -24,7 +24,11 @@ _DOING = {
     "ica": "ICA",
     "epoch": "cutting trials",
     "train": "fitting decoders",
+    "before_cue": "cutting trials",
+    "pool": "gathering other subjects",
+    "rest": "fitting resting spectra",
     "score": "scoring",
+    "subject_page": "drawing subjects' pages",
     "figure": "drawing",
     "table": "writing tables",
 }

@@ -13,7 +13,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from phasemi import channels
 from phasemi.errors import PhasemiError
 from phasemi.models.base import FeatureDecoder
-from phasemi.models.layers.gaussian_process import PersonalProcess, SharedProcess, centred_targets
+from phasemi.models.layers.gaussian_process import PersonalProcess, SharedProcess
 from phasemi.models.layers.views import Views, cross_spectra
 from phasemi.models.lending import Lent
 
@@ -32,7 +32,8 @@ def _shared_processes(lent: Lent, classes: tuple, correlation: float) -> list[Sh
     targets = np.zeros((len(lent.labels), len(classes)))
     for subject in set(lent.subjects):
         own = lent.subjects == subject
-        targets[own] = centred_targets(lent.labels[own], np.array(classes))
+        members = lent.labels[own, None] == np.array(classes)
+        targets[own] = members - members.mean(axis=0)
     parts = np.ascontiguousarray(lent.values.swapaxes(0, 1))
     return [SharedProcess(part, targets, lent.subjects, correlation) for part in parts]
 
@@ -112,6 +113,7 @@ class EnsembleHead(ClassifierMixin, BaseEstimator):
     ) -> Callable[[np.ndarray], np.ndarray]:
         """Do the part of a fit that needs no label. The function that it returns does the rest,
         and gives each trial's left-out estimate of the class probabilities."""
+        unlabelled = len(self.views_.own_vectors) - len(vectors)
         correlation = min(self.cohort_weight, 1) ** 0.5
         shared = []
         if cohort and correlation:
@@ -122,7 +124,10 @@ class EnsembleHead(ClassifierMixin, BaseEstimator):
         ]
 
         def learn(y: np.ndarray) -> np.ndarray:
-            targets = centred_targets(y, self.classes_)
+            members = y[:, None] == self.classes_
+            # A few first trials say little of the classes' shares, so the others count as equal.
+            counts = members.sum(axis=0) + unlabelled / len(self.classes_)
+            targets = members - counts / counts.sum()
             weights, left_out = zip(*(process.learn(targets) for process in processes), strict=True)
             predicted, wanted = np.stack(left_out), targets
             if shared:
@@ -133,8 +138,7 @@ class EnsembleHead(ClassifierMixin, BaseEstimator):
             trust = nnls(predicted.reshape(len(processes), -1).T, wanted.ravel())[0] + 1e-6
             trust /= trust.sum()
             self.coefficients_ = trust[:, None, None] * np.stack(weights)
-            counts = np.sum(y[:, None] == self.classes_, axis=0) + 1  # Laplace's rule
-            self.shares_ = counts / counts.sum()
+            self.shares_ = (counts + 1) / np.sum(counts + 1)  # Laplace's rule
             return self.shares_ + np.tensordot(trust, left_out, axes=1)
 
         return learn

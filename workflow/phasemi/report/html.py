@@ -36,8 +36,10 @@ def embedded(path: str | Path) -> dict[str, Any]:
     from PIL import Image
 
     with Image.open(path) as image:
-        buffer = BytesIO()
-        image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(buffer, "PNG")
+        small = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+        # The background comes out a shade off white.
+        small.putpalette([255 if level > 251 else level for level in small.getpalette() or ()])
+        small.save(buffer := BytesIO(), "PNG")
         source = "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
         return {"source": source, "width": image.width, "height": image.height}
 

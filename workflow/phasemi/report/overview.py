@@ -194,7 +194,7 @@ def _paper_sentences(runs: Sequence[Scored], claims: Sequence[Mapping[str, Any]]
 
 
 def _people(runs: Sequence[Scored]) -> dict[str, list[Person]]:
-    """By task, for one dataset. In each task, the first of `runs` that has it gives the lead."""
+    """By task, for one dataset. The first of `runs` that has scored a person gives their lead."""
     import pandas as pd
 
     frames = [frame for run in runs if len(frame := Scores(run.scores).frame)]
@@ -202,11 +202,12 @@ def _people(runs: Sequence[Scored]) -> dict[str, list[Person]]:
         return {}
     strict: pd.DataFrame = pd.concat(frames, ignore_index=True).query("protocol == 'strict'")
     main = {run.study: run.model for run in runs}
-    found = {}
+    found: dict[str, list[Person]] = {}
     for task, rows in strict.groupby("task", sort=False):
-        study = rows["study"].iloc[0]
-        subjects = rows.groupby("subject", sort=False)
-        found[str(task)] = [judge_person(own, lead=(study, main[study])) for _, own in subjects]
+        found[str(task)] = []
+        for _, own in rows.groupby("subject", sort=False):
+            study = own["study"].iloc[0]
+            found[str(task)].append(judge_person(own, lead=(study, main[study])))
     return found
 
 

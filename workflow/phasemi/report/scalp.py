@@ -80,6 +80,8 @@ def topography(
     points = flatten(positions)
     placed = np.isfinite(points).all(axis=1)
     if on_scalp(positions) and placed.sum() >= 10:
+        # Without electrodes on the forehead, the map must not reach there.
+        whole_head = points[placed, 1].max() > 0.45
         options = {"cmap": scale.cmap, "vlim": scale.get_clim(), "contours": 0, "sensors": False}
         mne.viz.plot_topomap(
             values[placed],
@@ -89,9 +91,10 @@ def topography(
             outlines=None,
             show=False,
             image_interp="linear",  # a cubic would overshoot where there is no electrode
+            extrapolate="head" if whole_head else "local",
             **options,
         )
-        for image in ax.images:
+        for image in ax.images if whole_head else ():
             image.set_clip_path(Circle((0, 0), 1, transform=ax.transData))
     else:
         ax.scatter(points[:, 0], points[:, 1], s=220, color=scale.to_rgba(values), edgecolor=GREY)

@@ -11,12 +11,6 @@ import numpy as np
 NOISE = 1.0
 
 
-def centred_targets(labels: np.ndarray, classes: np.ndarray) -> np.ndarray:
-    """(trials, classes): 1 for the trial's class, less each class's share."""
-    members = labels[:, None] == classes
-    return members - members.sum(axis=0) / max(len(labels), 1)
-
-
 def _precision(kernel: np.ndarray) -> np.ndarray:
     return np.linalg.inv(kernel.astype(float) + NOISE * np.eye(len(kernel)))
 

@@ -124,7 +124,7 @@ class CalibrationFigure(FigureStage):
             ax.set(xlabel="the person's own labelled trials", ylabel="accuracy (%)")
             ax.set_ylim(top=min(ax.get_ylim()[1], 102))
             ax.set_title(ours.title(str(task), own["model"].iloc[0]))
-            ax.legend(loc="best")
+        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
         return Drawing(
             figure,
             f"Means over people, with 95% intervals for four or more. {METHOD} The last point "

@@ -66,7 +66,7 @@ class Passage(ArrayStage, SubjectStage):
                 "sources": network.spatial(signal),
                 "components": network.band_norm(network.components(signal)),
                 "amplitudes": network.amplitudes(signal),
-                "logits": network(signal),
+                "logits": network(signal)[:, np.searchsorted(decoder.classes_, self.task.labels)],
             }
             if shifter_learned:
                 kernels = network.shifter
@@ -86,6 +86,6 @@ class Passage(ArrayStage, SubjectStage):
             kernels=kernels.detach().numpy(),
             shifter_learned=shifter_learned,
             reliance=reliance.numpy(),
-            classes=decoder.classes_,
+            classes=self.task.labels,
             label=labels[shown],
         )
