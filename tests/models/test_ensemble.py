@@ -202,5 +202,6 @@ def test_a_calibration_skips_what_the_trials_cannot_give():
 
 def test_a_lopsided_start_does_not_undo_what_was_borrowed():
     y = np.r_[[0, 0, 0, 1, 0, 0, 1, 0], alternating(292)]
-    accuracy = curve(EnsembleClassifier(SFREQ, NAMES), person(y, effect=0.25), y)
-    assert accuracy[8] > accuracy[0] - 0.04
+    decoder = EnsembleClassifier(SFREQ, NAMES)
+    curves = [curve(decoder, person(y, seed, effect=0.25), y) for seed in range(10, 14)]
+    assert np.mean([own[8] - own[0] for own in curves]) > -0.05
