@@ -9,7 +9,6 @@ models:
 tfpf:
   subjects: {physionet: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]} # the fewest that give a verdict
   folds: 3
-  epochs: 6
   both_readings: false
 psnet:
   subjects: {physionet: [1, 2, 3, 4]}

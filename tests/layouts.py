@@ -31,7 +31,7 @@ def write_bci2a(cache, subject=1, runs=2, trials=8, calibration=(3, 1)):
     return [str(folder / f"A{subject:02d}{session}.mat") for session in "TE"]
 
 
-def write_cho(cache, subject=1, imagined=6, executed=3, rest_seconds=20):
+def write_cho(cache, subject=1, imagined=6, executed=3, rest_seconds=20, **fields):
     """Each trial has its own large offset, as trials recorded apart do."""
     rng = np.random.default_rng(subject)
 
@@ -59,7 +59,7 @@ def write_cho(cache, subject=1, imagined=6, executed=3, rest_seconds=20):
     }
     path = cache / cho2017.FOLDER / f"s{subject:02d}.mat"
     path.parent.mkdir(parents=True, exist_ok=True)
-    savemat(path, {"eeg": eeg})
+    savemat(path, {"eeg": eeg | fields})
     return str(path)
 
 

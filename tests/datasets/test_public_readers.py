@@ -178,3 +178,21 @@ def test_a_compact_file_is_faithful_or_else_not_compact(tmp_path, outlier, bytes
     assert round((tmp_path / "a_raw.fif").stat().st_size / recording.data.size) == bytes_per_sample
     error = Recording.load(tmp_path / "a_raw.fif").data - recording.data
     assert np.all(error.std(axis=1) < 1e-3 * recording.data.std(axis=1))
+
+
+@pytest.mark.parametrize(
+    ("flaw", "lost"),
+    [
+        ({"movement_left": np.zeros((68, 100))}, "movement trials are left out"),
+        ({"movement_event": np.zeros(3 * 3584)}, "movement trials are left out"),
+        ({"n_movement_trials": np.zeros((0, 0))}, "movement trials are left out"),
+        ({"rest": np.zeros((0, 0))}, "no rest recording"),
+        ({"bad_trial_indices": 0}, "no trial is flagged"),
+    ],
+)
+def test_a_flaw_in_one_part_of_cho_spares_the_others(tmp_path, flaw, lost):
+    recording = cho2017.read([write_cho(tmp_path, **flaw)])
+    labels = [cue.label for segment in recording.segments for cue in segment.cues]
+    assert labels.count("left_hand") == labels.count("right_hand") == 6
+    assert len(labels) == (12 if "movement" in lost else 18)
+    assert len(recording.notes) == 1 and lost in recording.notes[0]

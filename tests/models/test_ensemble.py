@@ -1,3 +1,4 @@
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,7 +67,7 @@ def test_mirroring_a_cap_flips_one_part_and_keeps_the_other():
     np.testing.assert_allclose((plain**2).sum(axis=-1).mean(axis=0), 1, rtol=1e-3)
 
 
-@pytest.mark.parametrize("name", ["Fp1", "AF7", "F8", "FT9", "fp2", "HEOG"])
+@pytest.mark.parametrize("name", ["Fp1", "AF7", "F8", "FT9", "fp2", "EEG F7", "HEOG"])
 def test_no_channel_near_the_eyes_is_read(name):
     y = alternating(40)
     x = person(y)
@@ -101,9 +102,9 @@ def test_three_unequal_classes_with_any_names(names):
     assert np.mean(predicted == y[150:]) > 0.8 and np.mean(predicted[y[150:] == 2] == 2) > 0.3
 
 
-def test_flat_channels_and_trials_give_probabilities():
+def test_a_flat_channel_gives_probabilities():
     x = person(alternating(20))
-    x[:, 2] = x[7] = 0
+    x[:, 2] = 0
     assert np.isfinite(
         EnsembleClassifier(SFREQ, NAMES).fit(x, alternating(20)).predict_proba(x)
     ).all()
@@ -205,3 +206,42 @@ def test_a_lopsided_start_does_not_undo_what_was_borrowed():
     decoder = EnsembleClassifier(SFREQ, NAMES)
     curves = [curve(decoder, person(y, seed, effect=0.25), y) for seed in range(10, 14)]
     assert np.mean([own[8] - own[0] for own in curves]) > -0.05
+
+
+def test_epochs_bring_their_names_and_must_fit():
+    y = alternating(20)
+    epochs = mne.EpochsArray(person(y), mne.create_info(NAMES, SFREQ, "eeg"), verbose=False)
+    decoder = EnsembleClassifier(SFREQ).fit(epochs, y)
+    assert decoder.channels_ == NAMES[:5]
+    np.testing.assert_array_equal(decoder.predict(epochs), decoder.predict(epochs.get_data()))
+    with pytest.raises(PhasemiError, match="reorder_channels"):
+        decoder.predict(epochs.copy().reorder_channels(NAMES[::-1]))
+    with pytest.raises(PhasemiError, match="100 Hz, but the decoder 160"):
+        CSPLDAClassifier().fit(epochs, y)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda x, y: (x, y[2:]), "one label for each"),
+        (lambda x, y: (x, y + 1), "its classes are"),
+        (lambda x, y: (x[:, :4], y), "it has 4 channels"),
+    ],
+)
+def test_a_lender_that_does_not_fit_is_named(spoil, message):
+    x, y = person(alternating(12)), alternating(12)
+    with pytest.raises(PhasemiError, match=rf"cohort\[1\]: .*{message}"):
+        EnsembleClassifier(SFREQ).fit(x, y, cohort=[(x, y), spoil(x, y)])
+
+
+def test_a_flat_trial_is_refused():
+    x = person(alternating(12))
+    x[7] = 0
+    with pytest.raises(PhasemiError, match="Trial 7 of X is flat"):
+        EnsembleClassifier(SFREQ).fit(x, alternating(12))
+
+
+def test_three_trials_of_a_class_give_no_confidence():
+    x, y = person(alternating(106), effect=0), alternating(106)
+    probabilities = EnsembleClassifier(SFREQ, NAMES).fit(x[:6], y[:6]).predict_proba(x[6:])
+    assert probabilities.max(axis=1).mean() < 0.62

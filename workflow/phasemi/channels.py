@@ -9,7 +9,7 @@ FRONTAL = ("Fp1", "Fp2", "AF7", "AF8", "F7", "F8")
 #: In this order, their pairs are C3-C4, C3-Cz and C4-Cz.
 MOTOR_SITES = ("C3", "C4", "Cz")
 _MOTOR_ROWS = re.compile(r"(FC|FCC|C|CCP|CP)(z|\d)h?")
-_FOREHEAD = re.compile(r"(Nz|N\d|Fp|AF|F(z|\d)|FF?T(9|10)|.*EOG).*", re.IGNORECASE)
+_FOREHEAD = re.compile(r"(EEG\W*)?(Nz|N\d|Fp|AF|F(z|\d)|FF?T(9|10)|.*EOG).*", re.IGNORECASE)
 
 
 def select(which: str, eeg: Sequence[str], eog: Sequence[str] = ()) -> list[str]:

@@ -18,6 +18,7 @@ from phasemi.errors import PhasemiError
 from phasemi.planning.build import build_plan, results_folder
 from phasemi.planning.content import settle_receipts
 from phasemi.planning.jobs import ExhibitJobs, Jobs, Run
+from phasemi.planning.limits import MOST_DOWNLOADS, limit, watch_queue
 from phasemi.stages.read import Read
 from phasemi.studies.registry import STUDIES
 
@@ -42,6 +43,7 @@ def planned_run():
 RUN = planned_run()
 if workflow.is_main_process:
     name_report_at_exit(RUN)
+    limit(workflow, "downloads", MOST_DOWNLOADS)
 RESULTS = RUN.results
 STAGES = RESULTS + "/stages"
 RUN_STAGE = "{params.command:q} {log:q}"
@@ -49,6 +51,8 @@ RUN_STAGE = "{params.command:q} {log:q}"
 
 onstart:
     RUN.lift_rate_limit()
+    for warning in [*RUN.share_gpu(), *watch_queue(workflow)]:
+        logger.warning(f"phasemi: {warning}")
     RUN.start_batches()
     announce_jobs(RUN)
 

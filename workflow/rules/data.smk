@@ -4,6 +4,11 @@ from phasemi.stages.read import Read
 fetch_jobs = Jobs(RUN, Fetch)
 
 
+def downloads(wildcards):
+    """1 for a job that needs the network. It takes no core, so other subjects go on meanwhile."""
+    return int(not fetch_jobs.stage(wildcards).target.is_file())
+
+
 rule fetch:
     """Download a file unless it is in the cache, verify it, and write its receipt."""
     output:
@@ -14,8 +19,10 @@ rule fetch:
         fetch_jobs.benchmark
     priority: 50
     localrule: True  # compute nodes often have no internet
+    threads: lambda wildcards: 1 - downloads(wildcards)
     resources:
         **fetch_jobs.resources,
+        downloads=downloads,
     params:
         **fetch_jobs.params,
     shell:
@@ -61,3 +68,28 @@ rule read:
         **read_jobs.params,
     shell:
         RUN_STAGE
+
+
+rule read_through_moabb:
+    """The same for a `moabb-` dataset. Some of MOABB's loaders use the network while they read."""
+    input:
+        receipts=receipts,
+    output:
+        recording=STAGES + "/read/{dataset}/sub-{subject}/{variant}_raw.fif",
+        checksums=STAGES + "/read/{dataset}/sub-{subject}/{variant}.json",
+    log:
+        read_jobs.log,
+    benchmark:
+        read_jobs.benchmark
+    wildcard_constraints:
+        dataset="moabb-[^/]+",
+    localrule: True
+    resources:
+        **read_jobs.resources,
+    params:
+        **read_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+ruleorder: read_through_moabb > read

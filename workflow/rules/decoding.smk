@@ -94,6 +94,7 @@ rule train:
     priority: -1  # see `read`
     resources:
         **train_jobs.resources,
+        gpu_jobs=1,
     params:
         **train_jobs.params,
     shell:
@@ -120,6 +121,7 @@ rule train_and_save:
     priority: -1  # see `read`
     resources:
         **train_and_save_jobs.resources,
+        gpu_jobs=1,
     params:
         **train_and_save_jobs.params,
     shell:

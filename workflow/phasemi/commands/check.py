@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from phasemi.commands.audit import audited
 from phasemi.datasets.own.overlap import REPEAT
 from phasemi.datasets.source import Description
 from phasemi.errors import listing
@@ -82,7 +83,10 @@ def check(plan: Plan) -> str:
     if missing := [fetch.target.name for fetch in plan.uncached()]:
         lines += ["", f"To download: {listing(missing, 6)}."]
 
-    problems = [*plan.warnings, *_heavy_losses(subjects), *_empty_studies(plan)]
+    findings, flaws = audited(plan.cohorts)
+    lines += ["", *findings] if findings else []
+
+    problems = [*plan.warnings, *flaws, *_heavy_losses(subjects), *_empty_studies(plan)]
     lines += ["", "Problems:", *(f"  {problem}" for problem in problems or ["none"])]
     if left_out := _left_out(plan):
         lines += ["", "Left out, which needs no action (the report has the reasons):", *left_out]

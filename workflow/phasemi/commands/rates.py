@@ -165,7 +165,7 @@ class Rates:
         """Per batch of 16."""
         import torch
 
-        from phasemi.models.training import resolve_device
+        from phasemi.models.devices import resolve_device
 
         torch.set_num_threads(1)
         model = kind.build(sfreq=sfreq)

@@ -32,7 +32,7 @@ BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
     },
     "standard": {
         "phase": {"folds": 10, "repeats": 1, "permutations": 99},
-        "tfpf": {"folds": 5, "repeats": 1, "epochs": 10, "window_folds": 2, "surrogates": 200},
+        "tfpf": {"folds": 5, "repeats": 1, "epochs": 6, "window_folds": 2, "surrogates": 200},
         "psnet": {
             "folds": {"bci2a": 4, "": 7},
             "repeats": 1,

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
+from pydantic import Field, JsonValue, NonNegativeFloat, NonNegativeInt, model_validator
 
 from phasemi.choices import Control
 from phasemi.config.fields import Count, Items, Names, Positive, Section, Some, Tasks, Unique
@@ -16,6 +16,7 @@ from phasemi.config.studies import (
 
 Study = Literal["phase", "tfpf", "psnet", "wpli", "benchmark"]
 Kind = Literal["imagery", "movement", "rest"]
+Downloaded = Literal["physionet", "bci2a", "cho2017"]
 Texts = Annotated[list[str], Items]
 
 
@@ -114,11 +115,18 @@ class Config(Section):
     recordings: dict[str, RecordingsSettings] = {}
     """Your own data, by a name of your choice."""
     data_dir: str | None = None
-    """The download cache. Unset means `$MNE_DATA`, else `~/mne_data`."""
+    """The download cache. Unset means where MNE and MOABB keep theirs: `MNE_DATASETS_*_PATH` or
+    `MNE_DATA`, from the environment or MNE's config file, and else `~/mne_data`."""
     offline: bool = False
     """Never try to download `physionet`, `bci2a` or `cho2017` files."""
-    mirrors: dict[Literal["physionet", "bci2a", "cho2017"], str] = {}
-    """Per dataset, a base URL to download from in place of the original."""
+    mirrors: dict[Downloaded, str] = {}
+    """Per dataset, a base URL to download from in place of the original. Its files are at
+    `<base>S001/S001R04.edf`, `<base>A01T.mat` or `<base>s01.mat`."""
+    skip_certificate_check: Annotated[list[Downloaded], Items] = []
+    """Datasets to download without verifying the server's TLS certificate. Only `physionet` has
+    checksums that would then show a forged file."""
+    moabb: dict[str, dict[str, JsonValue]] = {}
+    """Per MOABB class, the arguments of its constructor: `{Shin2017A: {accept: true}}`."""
     results_dir: Annotated[str, Some] = "results"
     """Where everything is written."""
     seed: NonNegativeInt = 0

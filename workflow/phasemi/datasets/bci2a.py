@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from phasemi.datasets.download import ensure, through_moabb
+from phasemi.datasets.caches import nemar_paths
+from phasemi.datasets.download import ensure
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
 
 if TYPE_CHECKING:
@@ -24,6 +24,8 @@ CUE_DELAY = 2.0  # seconds from the file's `trial` mark to the cue
 
 class Bci2a(Source):
     subjects = numbered(9)
+    signs = ("BNCI", "BNCI2014-001")
+    audited = True
 
     def describe(self, subject: str) -> Description:
         counts = dict.fromkeys(LABELS, 144)
@@ -53,8 +55,15 @@ class Bci2a(Source):
 
 @dataclass(frozen=True, kw_only=True)
 class Bci2aFile(Remote):
+    @property
+    def other_paths(self) -> tuple[str, ...]:
+        name = Path(self.path).name
+        older = f"MNE-bnci-data/database/data-sets/001-2014/{name}"
+        return (older, *nemar_paths("nm000139", URL + name))
+
     def fetch(self, site: Site) -> list[Path]:
-        return fetch(Path(site.cache, self.path), mirror=site.mirror, offline=site.offline)
+        url = (site.mirror or URL) + Path(self.path).name
+        return ensure(self.locate(site), [url], _runs, site)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,16 +77,12 @@ def _runs(path: str | Path) -> list[Any]:
     import numpy as np
     from scipy.io import loadmat
 
-    stored = loadmat(path, struct_as_record=False, squeeze_me=True)["data"]
+    with Path(path).open("rb") as file:  # given a path, SciPy would hide a PermissionError
+        stored = loadmat(file, struct_as_record=False, squeeze_me=True)["data"]
     runs = [run for run in np.atleast_1d(stored) if np.size(run.trial)]
     if not runs or any(r.X.shape[1] != 25 or np.size(r.y) != np.size(r.trial) for r in runs):
         raise ValueError("it does not hold runs of 25 channels with labelled trials")
     return runs
-
-
-def fetch(target: Path, mirror: str | None, offline: bool) -> list[Path]:
-    url = (mirror or URL) + target.name
-    return ensure(target, url, partial(through_moabb, url), _runs, offline)
 
 
 def read(files: Sequence[str]) -> Recording:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from phasemi.config.schema import Config
 from phasemi.datasets.bci2a import Bci2a
+from phasemi.datasets.caches import cache_folders
 from phasemi.datasets.cho2017 import Cho2017
 from phasemi.datasets.moabb_source import PREFIX, MoabbSource
 from phasemi.datasets.own.source import OwnSource
@@ -12,7 +13,6 @@ from phasemi.datasets.physionet import PhysioNet
 from phasemi.datasets.simulated import Simulated
 from phasemi.datasets.source import Site, Source
 from phasemi.errors import PhasemiError, listing, unknown
-from phasemi.paths import default_data_dir
 
 BUILT_IN: dict[str, Callable[[Config], Source]] = {
     "physionet": lambda config: PhysioNet(),
@@ -27,7 +27,6 @@ class Catalog:
 
     def __init__(self, config: Config, memo: Path) -> None:
         self.config, self.memo = config, memo
-        self.cache = str(Path(config.data_dir or default_data_dir()).expanduser().absolute())
         self.sources: dict[str, Source] = {}
         for name in config.recordings:
             if name in BUILT_IN or name.startswith(PREFIX):
@@ -43,7 +42,13 @@ class Catalog:
             if name in BUILT_IN:
                 self.sources[name] = BUILT_IN[name](self.config)
             elif name.startswith(PREFIX):
-                self.sources[name] = MoabbSource(name.removeprefix(PREFIX), self.cache, self.memo)
+                own, given = name.removeprefix(PREFIX), self.config.moabb
+                self.sources[name] = MoabbSource(
+                    name=own,
+                    arguments=given.get(own, given.get(name, {})),
+                    cache=cache_folders(self.config.data_dir, signs=())[0],
+                    memo=self.memo,
+                )
             else:
                 self.sources[name] = OwnSource(name, self.config.recordings[name], self.memo)
         return self.sources[name]
@@ -52,7 +57,14 @@ class Catalog:
         mirrors = {
             str(name): f"{url.rstrip('/')}/" for name, url in self.config.mirrors.items() if url
         }
-        return Site(cache=self.cache, mirror=mirrors.get(dataset), offline=self.config.offline)
+        cache, *others = cache_folders(self.config.data_dir, self.open(dataset).signs)
+        return Site(
+            cache=cache,
+            other_caches=tuple(others),
+            check_certificate=dataset not in self.config.skip_certificate_check,
+            mirror=mirrors.get(dataset),
+            offline=self.config.offline,
+        )
 
     def subjects(self, dataset: str, asked: Sequence[str]) -> list[str]:
         """The ids that `asked` names, in the dataset's order. YAML reads 01 as 1, so 1 finds it."""

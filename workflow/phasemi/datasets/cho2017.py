@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from phasemi.datasets.download import ensure, through_moabb
+from phasemi.datasets.caches import nemar_paths
+from phasemi.datasets.download import ensure
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
 from phasemi.tasks import executed, is_executed
 
@@ -24,10 +24,13 @@ CHANNELS = (
     "TP8 CP6 CP4 CP2 P2 P4 P6 P8 P10 PO8 PO4 O2"
 )
 SIDES = ("left", "right")
+KINDS = ("imagery", "movement")
 
 
 class Cho2017(Source):
     subjects = numbered(52)
+    signs = ("GIGADB", "CHO2017")
+    audited = True
 
     def describe(self, subject: str) -> Description:
         imagined = 120 if subject in ("7", "9", "46") else 100
@@ -58,8 +61,14 @@ class Cho2017(Source):
 
 @dataclass(frozen=True, kw_only=True)
 class Cho2017File(Remote):
+    @property
+    def other_paths(self) -> tuple[str, ...]:
+        name = Path(self.path).name
+        return nemar_paths("nm000245", URL + name)
+
     def fetch(self, site: Site) -> list[Path]:
-        return fetch(Path(site.cache, self.path), mirror=site.mirror, offline=site.offline)
+        url = (site.mirror or URL) + Path(self.path).name
+        return ensure(self.locate(site), [url], _struct, site)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,22 +78,30 @@ class Cho2017Reader(Reader):
 
 
 def _struct(path: str | Path) -> Any:
+    """Each part is checked only when it is read, so that a flaw in one spares the others."""
     from scipy.io import loadmat
 
-    eeg = loadmat(
-        path, struct_as_record=False, squeeze_me=True, verify_compressed_data_integrity=False
-    )["eeg"]
-    for kind in ("imagery", "movement"):
-        marks, trials = getattr(eeg, f"{kind}_event"), int(getattr(eeg, f"n_{kind}_trials"))
-        shapes = {getattr(eeg, f"{kind}_{side}").shape for side in SIDES}
-        if shapes != {(68, marks.size)} or (marks != 0).sum() != trials or marks.size % trials:
-            raise ValueError(f"its {kind} matrices are not 68 rows of {trials} cued trials")
+    with Path(path).open("rb") as file:  # given a path, SciPy would hide a PermissionError
+        eeg = loadmat(
+            file, struct_as_record=False, squeeze_me=True, verify_compressed_data_integrity=False
+        )["eeg"]
+    if all(flaws := [_flaw(eeg, kind) for kind in KINDS]):
+        raise ValueError(flaws[0])
     return eeg
 
 
-def fetch(target: Path, mirror: str | None, offline: bool) -> list[Path]:
-    url = (mirror or URL) + target.name
-    return ensure(target, url, partial(through_moabb, url), _struct, offline)
+def _flaw(eeg: Any, kind: str) -> str | None:
+    """Why the trials of that kind cannot be read."""
+    import numpy as np
+
+    marks = np.atleast_1d(getattr(eeg, f"{kind}_event", ()))
+    stated, trials = getattr(eeg, f"n_{kind}_trials", 0), np.count_nonzero(marks)
+    shapes = {np.shape(getattr(eeg, f"{kind}_{side}", ())) for side in SIDES}
+    spacings = set(np.diff(np.flatnonzero(marks)))
+    even = trials and marks.size % trials == 0 and spacings <= {marks.size // trials}
+    if even and shapes == {(68, marks.size)} and np.array_equal(stated, trials):
+        return None
+    return f"its {kind} matrices are not 68 rows of {stated} evenly cued trials"
 
 
 def _bad_trials(eeg: Any, side: int) -> set[int]:
@@ -107,20 +124,30 @@ def read(files: Sequence[str]) -> Recording:
 
     (path,) = files
     eeg = _struct(path)
-    pieces = []
-    for kind in ("imagery", "movement"):
+    pieces, notes = [], []
+    try:
+        flagged = [_bad_trials(eeg, side) for side in range(len(SIDES))]
+    except (AttributeError, IndexError, TypeError, ValueError):
+        flagged = [set(), set()]
+        notes.append("Its lists of bad trials cannot be read, so no trial is flagged.")
+    for kind in KINDS:
+        if flaw := _flaw(eeg, kind):
+            notes.append(f"The {kind} trials are left out, since {flaw}.")
+            continue
         marks = getattr(eeg, f"{kind}_event")
         cues = np.flatnonzero(marks)
         length = marks.size // len(cues)
         for index, side in enumerate(SIDES):
             label = f"{side}_hand" if kind == "imagery" else executed(f"{side}_hand")
-            bad = _bad_trials(eeg, index) if kind == "imagery" else set()
+            bad = flagged[index] if kind == "imagery" else set()
             for trial, sample in enumerate(cues):
                 start = trial * length
                 data = getattr(eeg, f"{kind}_{side}")[:64, start : start + length]  # 65-68 are EMG
                 cue = Cue(int(sample - start), label, trial in bad)
                 pieces.append((data * 1e-6, Segment(length, "1", kind, (cue,), origin=path)))
-    if np.size(eeg.rest):
+    if np.ndim(getattr(eeg, "rest", ())) != 2 or len(eeg.rest) != 68 or not eeg.rest.size:
+        notes.append("It holds no rest recording of 68 rows.")
+    else:
         rest = Segment(eeg.rest.shape[1], "1", "rest", rest=True, origin=path)
         pieces.append((eeg.rest[:64] * 1e-6, rest))
-    return Recording.join(pieces, float(eeg.srate), CHANNELS.split(), 3.0)
+    return Recording.join(pieces, float(eeg.srate), CHANNELS.split(), 3.0, notes=notes)

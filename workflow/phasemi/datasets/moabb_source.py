@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import json
 import os
+import re
 import tempfile
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from importlib.metadata import version
+from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import yaml
+
+from phasemi.datasets.caches import mne_settings
+from phasemi.datasets.download import cache_lock
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source
 from phasemi.errors import PhasemiError, unknown
 from phasemi.memo import remembered
@@ -19,34 +27,82 @@ if TYPE_CHECKING:
 
 PREFIX = "moabb-"
 FAKE = "FakeDataset"
+#: MOABB files these under imagery, but their people moved.
+EXECUTED = (
+    "BNCI2020_001",
+    "BNCI2025_001",
+    "GuttmannFlury2025_ME",
+    "Schirrmeister2017",
+    "Wairagkar2018",
+    "Wu2020",
+)
 
 
-def _dataset(name: str, cache: str | Path) -> Any:
-    # With these set, MOABB neither writes the user's MNE config nor asks a mirror for files
-    # that are already on disk.
-    os.environ["MNE_DATA"] = str(cache)
-    os.environ.setdefault("MOABB_DOWNLOAD_PROVIDER", "upstream")
+@contextmanager
+def _isolated(cache: str | Path) -> Iterator[None]:
+    """MOABB gets the user's MNE settings through the environment, and a config file of its own to
+    write. It asks no mirror for files that are already on disk."""
+    before = dict(os.environ)
+    folders = {
+        key: str(own) for key, own in mne_settings().items() if key.endswith("_PATH") and own
+    }
+    with tempfile.TemporaryDirectory() as home:
+        os.environ.update(folders, MNE_DATA=str(cache), _MNE_FAKE_HOME_DIR=home)
+        os.environ.setdefault("MOABB_DOWNLOAD_PROVIDER", "upstream")
+        try:
+            yield
+        finally:
+            os.environ.clear()
+            os.environ.update(before)
+
+
+def _dataset(name: str, given: str) -> Any:
+    """`given` holds the user's arguments for its constructor, as JSON."""
     from moabb.datasets.utils import dataset_list
 
     classes = {cls.__name__: cls for cls in dataset_list}
     if name not in classes:
         raise unknown("MOABB dataset", name, sorted(classes))
-    dataset = classes[name](seed=0) if name == FAKE else classes[name]()
+    arguments, taken = json.loads(given), signature(classes[name]).parameters
+    for argument in arguments:
+        if argument not in taken:
+            raise unknown(f"argument in `moabb.{name}`", argument, taken)
+    if name == FAKE:
+        arguments.setdefault("seed", 0)
+    if "executed" in taken and "imagined" in taken:
+        arguments.setdefault("executed", False)
+        arguments.setdefault("imagined", not arguments["executed"])
+    if (arguments.get("executed") and arguments["imagined"]) or arguments.get("include_pronounced"):
+        raise PhasemiError(
+            f"Config `moabb.{name}`: MOABB gives executed and imagined trials the same labels, so "
+            "they would be pooled. Choose one kind."
+        )
+    try:
+        dataset = classes[name](**arguments)
+    except (TypeError, ValueError, AssertionError) as error:
+        raise PhasemiError(
+            f"Config `moabb.{name}`: MOABB refuses these arguments: {error}"
+        ) from None
     if dataset.paradigm != "imagery":
         raise PhasemiError(f"{name} is a {dataset.paradigm} dataset. Choose one of motor imagery.")
     return dataset
 
 
-def _inspect(name: str) -> dict[str, Any]:
+def _typed(value: Any) -> Any:
+    """`--config` hands nested values on as text, and "false" must not count as true."""
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    if isinstance(value, str) and re.fullmatch(r"true|false|null|-?\d+(\.\d+)?", value.lower()):
+        return yaml.safe_load(value.lower())
+    return value
+
+
+def _inspect(name: str, arguments: str) -> dict[str, Any]:
     """What MOABB knows of a dataset without downloading it."""
     from phasemi.datasets.names import channel_type, standard_name
 
-    before = dict(os.environ)
-    try:
-        dataset = _dataset(name, tempfile.gettempdir())
-    finally:
-        os.environ.clear()
-        os.environ.update(before)
+    with _isolated(tempfile.gettempdir()):
+        dataset = _dataset(name, arguments)
     acquisition = getattr(getattr(dataset, "METADATA", None), "acquisition", None)
     sensors = getattr(acquisition, "sensors", None) or getattr(dataset, "channels", None) or []
     return {
@@ -60,9 +116,16 @@ def _inspect(name: str) -> dict[str, Any]:
 
 
 class MoabbSource(Source):
-    def __init__(self, name: str, cache: str, memo: Path) -> None:
+    def __init__(self, name: str, arguments: Mapping[str, Any], cache: str, memo: Path) -> None:
         self.name, self.cache, self.simulated = name, cache, name == FAKE
-        self.known = remembered(memo, [name, version("moabb")], lambda: _inspect(name))
+        typed = {key: _typed(value) for key, value in arguments.items()}
+        self.arguments = json.dumps(typed, sort_keys=True)
+        asks_for_movement = typed.get("executed") or {"ME", "realMove"} & set(
+            map(str, typed.values())
+        )
+        self.executed = name in EXECUTED or bool(asks_for_movement)
+        key = [name, self.arguments, version("moabb")]
+        self.known = remembered(memo, key, lambda: _inspect(name, self.arguments))
         self.subjects = tuple(self.known["subjects"])
 
     def describe(self, subject: str) -> Description:
@@ -77,14 +140,22 @@ class MoabbSource(Source):
             span=(-2, known["task_seconds"]),
             sessions=known["sessions"],
             runs=2,
+            warnings=(f"In {self.name}, the movements are executed, not imagined.",)
+            if self.executed
+            else (),
         )
 
     def request(
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool
     ) -> Request:
+        who: dict[str, Any] = {
+            "dataset": self.name,
+            "arguments": self.arguments,
+            "subject": int(subject),
+        }
         return Request(
-            reader=MoabbReader(dataset=self.name, subject=int(subject), cache=self.cache),
-            remotes=(MoabbFiles(path=".", megabytes=0, dataset=self.name, subject=int(subject)),),
+            reader=MoabbReader(cache=self.cache, **who),
+            remotes=(MoabbFiles(path=".", megabytes=0, **who),),
         )
 
 
@@ -93,6 +164,7 @@ class MoabbFiles(Remote):
     """All of a subject's files. Only MOABB knows where under the cache they lie."""
 
     dataset: str
+    arguments: str  # as JSON
     subject: int
 
     @property
@@ -100,36 +172,51 @@ class MoabbFiles(Remote):
         return f"sub-{self.subject}"
 
     def fetch(self, site: Site) -> list[Path]:
-        return fetch(Path(site.cache), self.dataset, self.subject)
+        """MOABB downloads what the cache lacks. Subjects take turns, as some share an archive."""
+        try:
+            lock: AbstractContextManager = cache_lock(site.cache, self.dataset).acquire()
+        except PermissionError:  # nothing can be downloaded into this cache anyway
+            lock = nullcontext()
+        with lock, _isolated(site.cache):
+            found = self._data_path(site.cache) or []
+        paths = found if isinstance(found, list | tuple) else [found]
+        return [
+            Path(path) for path in paths if isinstance(path, str | Path) and Path(path).is_file()
+        ]
+
+    def _data_path(self, cache: str) -> Any:
+        from moabb.datasets.download import active_sourcedata_store, nemar_store
+
+        dataset = _dataset(self.dataset, self.arguments)
+        try:
+            store = dataset.nemar_id and nemar_store(dataset.code, dataset.nemar_id) / "sourcedata"
+            with active_sourcedata_store(store):  # what MOABB's own `download` has brought
+                return dataset.data_path(self.subject)
+        except Exception as error:
+            fix = "Check the connection, copy the files there from another machine"
+            if getattr(dataset, "accept", None) is False:
+                fix = (
+                    f"If you accept its licence, set `moabb: {{{self.dataset}: {{accept: true}}}}`"
+                )
+            raise PhasemiError(
+                f"MOABB could not fetch subject {self.subject} of {self.dataset} into {cache}: "
+                f"{error}. {fix}, or list the subject under `exclude`."
+            ) from error
 
 
 @dataclass(frozen=True, kw_only=True)
 class MoabbReader(Reader):
     dataset: str
+    arguments: str  # as JSON
     subject: int
     cache: str = field(compare=False)
 
     def read(self, files: Sequence[str]) -> Recording:
-        return read(self.cache, self.dataset, self.subject)
+        with _isolated(self.cache):
+            return read(_dataset(self.dataset, self.arguments), self.dataset, self.subject)
 
 
-def fetch(cache: Path, name: str, subject: int) -> list[Path]:
-    """MOABB downloads what the cache lacks. Returns the subject's files."""
-    cache.mkdir(parents=True, exist_ok=True)
-    dataset = _dataset(name, cache)
-    try:
-        found = dataset.data_path(subject) or []
-    except Exception as error:
-        raise PhasemiError(
-            f"MOABB could not fetch subject {subject} of {name} into {cache}: {error}. Check the "
-            "connection, copy the files there from another machine, or list the subject under "
-            "`exclude`."
-        ) from error
-    paths = found if isinstance(found, list | tuple) else [found]
-    return [Path(path) for path in paths if isinstance(path, str | Path) and Path(path).is_file()]
-
-
-def read(cache: str, name: str, subject: int) -> Recording:
+def read(dataset: Any, name: str, subject: int) -> Recording:
     import mne
 
     from phasemi.datasets.assembly import Piece, assemble
@@ -138,7 +225,6 @@ def read(cache: str, name: str, subject: int) -> Recording:
     from phasemi.datasets.own.reader import Options
     from phasemi.datasets.recording import Cue, Segment
 
-    dataset = _dataset(name, cache)
     labels = {code: label for label, codes in dataset.event_id.items() for code in _listed(codes)}
     delay, pieces, notes = max(dataset.interval[0], 0), [], []
     for session, runs in dataset.get_data([subject])[subject].items():

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasemi.checksums import sha256
+from phasemi.datasets.caches import nemar_paths
 from phasemi.datasets.download import ensure
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
 from phasemi.tasks import executed
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from phasemi.datasets.recording import Recording
 
 URL = "https://physionet.org/files/eegmmidb/1.0.0/"
+SECOND_URL = "https://physionet-open.s3.amazonaws.com/eegmmidb/1.0.0/"
 FOLDER = "MNE-eegbci-data/files/eegmmidb/1.0.0"
 SFREQ = 160.0
 REST_RUN = 1  # eyes open
@@ -44,6 +46,7 @@ def _name(subject: int, run: int) -> str:
 
 class PhysioNet(Source):
     subjects = numbered(109)
+    signs = ("EEGBCI", "PHYSIONETMOTORIMAGERY")
 
     def describe(self, subject: str) -> Description:
         counts = {label: 22 for labels in RUNS.values() for label in labels}
@@ -84,9 +87,19 @@ class PhysioNetRun(Remote):
     subject: int
     run: int
 
+    @property
+    def other_paths(self) -> tuple[str, ...]:
+        return nemar_paths("on004362", URL + _name(self.subject, self.run))
+
     def fetch(self, site: Site) -> list[Path]:
-        target = Path(site.cache, self.path)
-        return fetch(target, self.subject, self.run, mirror=site.mirror, offline=site.offline)
+        name = _name(self.subject, self.run)
+
+        def verify(path: Path) -> None:
+            if sha256(path) != checksum(name):
+                raise ValueError("its SHA-256 checksum is not the published one")
+
+        bases = [site.mirror] if site.mirror else [URL, SECOND_URL]
+        return ensure(self.locate(site), [base + name for base in bases], verify, site)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,24 +114,6 @@ def checksum(name: str) -> str:
     assert spec and spec.origin
     words = (Path(spec.origin).parent / "data" / "eegbci_checksums.txt").read_text().split()
     return words[words.index(name) + 1]
-
-
-def fetch(target: Path, subject: int, run: int, mirror: str | None, offline: bool) -> list[Path]:
-    base = mirror or URL
-
-    def download(folder: Path) -> Path:
-        from mne.datasets import eegbci
-
-        return Path(
-            eegbci.load_data(subject, run, path=folder, update_path=False, base_url=base)[0]
-        )
-
-    def verify(path: Path) -> None:
-        if sha256(path) != checksum(_name(subject, run)):
-            raise ValueError("its SHA-256 checksum is not the published one")
-
-    # MNE itself tries three times.
-    return ensure(target, base + _name(subject, run), download, verify, offline, attempts=1)
 
 
 def read(files: Sequence[str]) -> Recording:

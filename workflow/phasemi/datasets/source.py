@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import combinations
 from pathlib import Path
@@ -75,7 +76,9 @@ class Description:
 class Site:
     """How a dataset's files are reached. None of it shapes a result."""
 
-    cache: str
+    cache: str  # where new files go
+    other_caches: tuple[str, ...] = ()  # where the user may have some already
+    check_certificate: bool = True
     mirror: str | None = None  # a base URL that ends in "/"
     offline: bool = False
 
@@ -92,6 +95,24 @@ class Remote(ABC):
     def name(self) -> str:
         """Of its receipt."""
         return Path(self.path).stem
+
+    @property
+    def other_paths(self) -> tuple[str, ...]:
+        """Under a cache: where other versions of MNE and MOABB put it."""
+        return ()
+
+    def locate(self, site: Site) -> Path:
+        """Where it is, or else where it will go."""
+        places = [
+            Path(cache, path)
+            for cache in (site.cache, *site.other_caches)
+            for path in (self.path, *self.other_paths)
+        ]
+        for place in places:
+            with suppress(PermissionError):  # a folder that is closed to this user
+                if place.exists():
+                    return place
+        return places[0]
 
     @abstractmethod
     def fetch(self, site: Site) -> list[Path]:
@@ -122,6 +143,10 @@ class Source(ABC):
 
     subjects: tuple[str, ...]
     simulated = False
+    #: Its names in MNE's settings `MNE_DATASETS_<sign>_PATH`.
+    signs: tuple[str, ...] = ()
+    #: `phasemi check` holds its cached files to what `describe` says.
+    audited = False
 
     def check(self, subjects: Collection[str]) -> None:  # noqa: B027
         """Refuse what is wrong with these subjects, before any is described."""

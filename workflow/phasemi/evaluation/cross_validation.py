@@ -126,4 +126,5 @@ class CrossValidation:
     def _costs(self, result: FoldResult, tested: int) -> list[dict[str, Any]]:
         per_trial = self.samples.feature_seconds + result.predict_seconds / tested
         cost = {"fit_seconds": result.fit_seconds, "ms_per_trial": 1e3 * per_trial}
-        return [self.names | cost | {"protocol": protocol} for protocol in result.probabilities]
+        named = self.names | {"device": result.device}
+        return [named | cost | {"protocol": protocol} for protocol in result.probabilities]

@@ -27,6 +27,7 @@ class FoldResult:
     probabilities: dict[str, np.ndarray]
     fit_seconds: float
     predict_seconds: float
+    device: str = "cpu"
     epochs: dict[str, int] = field(default_factory=dict)
     #: Per watched epoch: `epoch`, the training `loss`, and the test samples that were `right`.
     curve: list[dict[str, float]] = field(default_factory=list)
@@ -90,6 +91,7 @@ def run_fold(
         probabilities=probabilities,
         fit_seconds=fitted - start - watcher.seconds,
         predict_seconds=perf_counter() - fitted,
+        device=getattr(estimator, "device_name_", "cpu"),
         curve=watcher.curve if curve else [],
     )
     if best_epoch:

@@ -20,17 +20,35 @@ class Decoder(ClassifierMixin, BaseEstimator):
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 
-    def _signals(self, X: Any, fitting: bool = False) -> np.ndarray:
+    def _checked(self, X: Any) -> np.ndarray:
         x = np.asarray(X.get_data() if hasattr(X, "get_data") else X)
         if x.ndim < 3 or not x.size:
             raise PhasemiError(f"X must be (trials, channels, times), but its shape is {x.shape}.")
         if not np.isfinite(x).all():
             channel = np.argwhere(~np.isfinite(x))[0, 1]
             raise PhasemiError(f"X holds non-finite samples in channel {channel}. Drop it first.")
+        rate = getattr(self, "sfreq", None)
+        if hasattr(X, "info") and rate and not np.isclose(X.info["sfreq"], rate, rtol=0.01):
+            raise PhasemiError(
+                f"These epochs have {X.info['sfreq']:g} Hz, but the decoder {rate:g}. Pass `sfreq`."
+            )
+        return x
+
+    def _require_same_channels(self, X: Any) -> None:
+        known = getattr(self, "epochs_names_", None)
+        if known and list(getattr(X, "ch_names", known)) != known:
+            raise PhasemiError(
+                "These epochs' channels are not those of the fit. Use `reorder_channels`."
+            )
+
+    def _signals(self, X: Any, fitting: bool = False) -> np.ndarray:
+        x = self._checked(X)
         if fitting:
+            self.epochs_names_ = list(X.ch_names) if hasattr(X, "ch_names") else None
             self.input_shape_ = x.shape[1:]
             return x
         check_is_fitted(self, "classes_")
+        self._require_same_channels(X)
         if x.shape[1:] != self.input_shape_:
             raise PhasemiError(
                 f"The decoder was fitted on trials of shape {self.input_shape_}, but these have "
@@ -64,6 +82,8 @@ class FeatureDecoder(Decoder):
     def fit(self, X: ArrayLike, y: ArrayLike, **head_params: Any) -> Self:
         x = self._signals(X, fitting=True)
         self._encode(y, len(x))
+        if len(flat := np.flatnonzero(np.ptp(x, axis=-1).reshape(len(x), -1).max(axis=1) == 0)):
+            raise PhasemiError(f"Trial {flat[0]} of X is flat on every channel. Drop it first.")
         self.head_ = self.head().fit(self.extract(x), np.asarray(y), **head_params)
         return self
 

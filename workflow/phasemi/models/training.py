@@ -13,6 +13,7 @@ from torch.nn import functional
 
 from phasemi.errors import PhasemiError
 from phasemi.models.base import Decoder
+from phasemi.models.devices import deterministic, device_name, resolve_device
 
 log = logging.getLogger(__name__)
 
@@ -51,14 +52,6 @@ def vote(probabilities: Tensor) -> Tensor:
     _, classes, voters = probabilities.shape
     votes = functional.one_hot(probabilities.argmax(dim=1), classes).sum(dim=1)
     return (votes + 0.5 * probabilities.mean(dim=2)) / (voters + 0.5)
-
-
-def resolve_device(device: str) -> torch.device:
-    if device == "auto":
-        return torch.device("cuda" if torch.cuda.is_available() else "cpu")
-    if device.startswith("cuda") and not torch.cuda.is_available():
-        raise PhasemiError(f"`device` is '{device}', but torch finds no GPU. Use 'cpu' or 'auto'.")
-    return torch.device(device)
 
 
 @contextmanager
@@ -110,7 +103,8 @@ class NeuralDecoder(Decoder):
         device = resolve_device(self.device)
         codes = torch.from_numpy(self._encode(y, len(signals))).to(device)
         x = self.prepare(signals).to(device)
-        with _seeded(self.random_state, device):
+        self.device_name_ = device_name(device)
+        with _seeded(self.random_state, device), deterministic(device):
             self.network_ = network = self.build(tuple(x.shape[1:]), len(self.classes_)).to(device)
             step = network.trainer(self.lr, self.weight_decay)
             self.loss_curve_: list[float] = []

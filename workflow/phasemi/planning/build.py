@@ -224,5 +224,6 @@ def _claims(
 
 def _shown(config: Config) -> str:
     """As YAML, without the keys that only say how files are reached and jobs are run."""
-    settings = config.model_dump(mode="json", exclude={"data_dir", "offline", "mirrors", "batch"})
+    unshown = {"data_dir", "offline", "mirrors", "skip_certificate_check", "batch"}
+    settings = config.model_dump(mode="json", exclude=unshown)
     return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)

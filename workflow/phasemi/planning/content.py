@@ -6,6 +6,7 @@ A download's checksum is unknown until it arrives. The bytes that were read firs
 the key without one, and any other bytes get a key with theirs.
 """
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -59,7 +60,7 @@ def settle_receipts(reads: Iterable[Read]) -> None:
             fetches[fetch.name] = fetch
             own = {name: used[name] for name in _names_under(fetch, used)}
             if own and _cached(fetch, own) == own:
-                vouched[fetch.name] = [Path(fetch.site.cache, name) for name in own]
+                vouched[fetch.name] = [fetch.path_of(name) for name in own]
     for name, fetch in fetches.items():
         if not _receipt_holds(fetch):
             path = Path(fetch.file(".json"))
@@ -93,7 +94,8 @@ def _names_under(fetch: Fetch, names: Iterable[str]) -> list[str]:
 
 def _cached(fetch: Fetch, names: Iterable[str]) -> dict[str, str]:
     """The checksums of those files that are in the cache now."""
-    paths = {name: Path(fetch.site.cache, name) for name in names}
+    paths = {name: fetch.path_of(name) for name in names}
+    readable = {name: path for name, path in paths.items() if os.access(path, os.R_OK)}
     return {
-        name: checksum(path, fetch.place.memo) for name, path in paths.items() if path.is_file()
+        name: checksum(path, fetch.place.memo) for name, path in readable.items() if path.is_file()
     }

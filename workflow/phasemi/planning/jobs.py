@@ -14,6 +14,7 @@ from phasemi.paths import PACKAGE
 from phasemi.planning.active import start_run
 from phasemi.planning.batches import followers
 from phasemi.planning.code import fingerprint
+from phasemi.planning.limits import MOST_JOBS_ON_A_GPU, limit, local_gpu
 from phasemi.planning.plan import Plan
 from phasemi.planning.resources import memory_mb, needs
 from phasemi.report.exhibit import Exhibit
@@ -48,14 +49,23 @@ class Run:
                 self.workflow.dag.forcefiles.update(output.files)
 
     def lift_rate_limit(self) -> None:
-        """Drop Snakemake's default of 100 jobs a second, on a local run.
+        """Drop Snakemake's default of 100 jobs a second, which no submit command reaches.
 
         Under a limit, each finished job leaves a timer that makes the scheduler look at all ready
         jobs once a second, for good. After some hundred jobs that takes a whole core.
         """
-        limit = self.workflow.scheduling_settings.max_jobs_per_timespan
-        if self.workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        rate = self.workflow.scheduling_settings.max_jobs_per_timespan
+        if rate and (rate.max_jobs, rate.timespan) == (100, 1):
             self.workflow.scheduler.job_rate_limiter = None
+
+    def share_gpu(self) -> list[str]:
+        """On a local run, let only a few trainings use the GPU at once. Returns any warnings."""
+        if not self.workflow.local_exec:
+            return []
+        on_gpu, notes = local_gpu(self.plan)
+        if on_gpu:
+            limit(self.workflow, "gpu_jobs", MOST_JOBS_ON_A_GPU)
+        return notes
 
     def due(self) -> list[Stage]:
         """The stages that Snakemake is about to run, in an order in which they can."""
@@ -65,10 +75,10 @@ class Run:
     def start_batches(self) -> None:
         """Let each job also run the quick stages that follow it, of those that are due.
 
-        Not where a scheduler or a limit holds a job to the memory and the time that it asked for.
+        Not where a scheduler or a limit holds a job to the resources that it asked for.
         """
         workflow, folder = self.workflow, start_run(self.plan.results)
-        limited = {"mem", "mem_mb", "mem_mib"} & set(workflow.global_resources.keys())
+        limited = {"mem", "mem_mb", "mem_mib", "gpu_jobs"} & set(workflow.global_resources.keys())
         if not self.plan.config.batch or not workflow.local_exec or limited:
             return
         due = self.due()

@@ -2,7 +2,7 @@
 
 import re
 
-from phasemi.models.registry import MODELS, PSNET_READINGS, TFPF
+from phasemi.models.registry import FBCSP, MODELS, PSNET_READINGS, TFPF
 from phasemi.report.labels import task_title
 
 _MODELS = {model.name: model.title for model in (*MODELS.values(), *PSNET_READINGS)} | {
@@ -10,6 +10,7 @@ _MODELS = {model.name: model.title for model in (*MODELS.values(), *PSNET_READIN
     "tfpf_centred": f"{TFPF.title} with centring",
 }
 _STEP = re.compile(r"\btfpf_step(\d+(?:\.\d+)?)")
+_LENGTH = re.compile(r"\bfbcsp_lda_(\d+(?:\.\d+)?)s\b")
 _KEYS = "|".join(name for name in _MODELS if "_" in name)  # the others are words already
 _IN_TEXT = re.compile(rf"`[^`]*`|(?<![\w./])(?:{_KEYS})\b")
 _DATASETS = {
@@ -36,6 +37,7 @@ def dataset_title(name: str) -> str:
 def plain_text(text: str) -> str:
     """With titles in place of the models' keys. What stands in backticks is config, and stays."""
     text = _STEP.sub(rf"{TFPF.title} at a step of \1 s", text)
+    text = _LENGTH.sub(rf"{FBCSP.title} on \1 s", text)
     return _IN_TEXT.sub(lambda found: _MODELS.get(found[0], found[0]), text)
 
 

@@ -49,7 +49,17 @@ class Fetch(Stage):
 
     @property
     def target(self) -> Path:
-        return Path(self.site.cache, self.remote.path)
+        return self.remote.locate(self.site)
+
+    def path_of(self, name: str) -> Path:
+        """Of a file that a receipt names. The name is its usual path, wherever it was found."""
+        return self.target if name == self.remote.path else Path(self.site.cache, name)
+
+    def _name_of(self, file: Path) -> str:
+        if file == self.target:
+            return self.remote.path
+        cache = Path(self.site.cache)
+        return (file.relative_to(cache) if file.is_relative_to(cache) else file).as_posix()
 
     def run(self, out: Path) -> None:
         try:
@@ -61,12 +71,9 @@ class Fetch(Stage):
         self.write_receipt(Path(f"{out}.json"), files)
 
     def write_receipt(self, path: Path, files: Sequence[Path]) -> None:
-        cache = Path(self.site.cache)
         entries = [
             {
-                "name": (
-                    file.relative_to(cache) if file.is_relative_to(cache) else file
-                ).as_posix(),
+                "name": self._name_of(file),
                 "path": str(file),
                 "bytes": file.stat().st_size,
                 "sha256": checksum(file, self.place.memo),

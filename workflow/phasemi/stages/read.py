@@ -66,7 +66,7 @@ class Read(RecordingStage):
         for fetch in self.receipts:
             receipt = fetch.receipt()
             assert receipt is not None
-            cached |= {name: Path(fetch.site.cache, name) for name in receipt.checksums}
+            cached |= {name: fetch.path_of(name) for name in receipt.checksums}
             if receipt.missing:
                 notes.append(
                     f"{fetch.target.name} is not in the cache and could not be downloaded."

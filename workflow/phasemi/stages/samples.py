@@ -51,8 +51,8 @@ def load_samples(
         samples = _from_trials(data, labels, model, channels, seed)
     if missing := sorted(set(labels) - set(samples.index["label"])):
         raise PhasemiError(
-            f"{data.files[0]} holds no usable trial of {', '.join(missing)}. Choose another task, "
-            "or list the subject under `exclude`."
+            f"{data.files[0]} holds no usable trial of {', '.join(missing)}. `phasemi check` may "
+            "say why. Choose another task, or list the subject under `exclude`."
         )
     return samples
 

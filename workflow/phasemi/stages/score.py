@@ -21,7 +21,7 @@ METRICS = ["accuracy", "n_trials", "ci_low", "ci_high", "chance", "balanced_accu
 METRICS += ["precision", "recall", "f1", "kappa", "n_folds", "n_repeats", "simulated"]
 METRICS += ["p_value", "caveat", "brier"]
 CURVES = ["subject", "task", "model", "protocol", "epoch", "accuracy", "loss"]
-COSTS = ["fit_seconds", "ms_per_trial"]
+COSTS = ["fit_seconds", "ms_per_trial", "device"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +77,9 @@ class _Scoring(Stage):
             return []
         keys = ["task", "model", "protocol", "control"]
         costs = [cost for stage in self.predictions for cost in read_json(stage.file(".json"))]
-        mean_costs = pd.DataFrame(costs).groupby(keys)[COSTS].mean()
+        by_key = pd.DataFrame(costs, columns=keys + COSTS).groupby(keys)
+        mean_costs = by_key[["fit_seconds", "ms_per_trial"]].mean()
+        mean_costs["device"] = by_key["device"].agg(lambda own: "; ".join(own.dropna().unique()))
         p_values = {
             tuple(test[key] for key in keys): test["p_value"] for test in self._checks("tests")
         }

@@ -6,10 +6,9 @@ latency-wait: 60
 retries: 2 # each retry asks for more memory and time
 keep-going: true
 rerun-incomplete: true
-# The most that one group of short jobs asks of a node.
+# A group runs so many of its jobs side by side, and asks for their memory. Set no `resources:
+# mem_mb` here: it would cap every job, and every retry.
 cores: 2
-resources:
-  mem_mb: 8000
 # How many pieces of short work share a job; a piece is, for example, one subject's signals.
 group-components:
   signals: 2

@@ -1,0 +1,70 @@
+"""For `phasemi check`: open the cached files of the datasets whose readers have met no real one."""
+
+import sys
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from phasemi import __version__
+from phasemi.datasets import audit
+from phasemi.datasets.source import Description, Reader
+from phasemi.memo import remembered
+from phasemi.planning.cohort import Cohort
+from phasemi.tasks import is_executed
+
+
+def audited(cohorts: Sequence[Cohort]) -> tuple[list[str], list[str]]:
+    """What was found, and the problems."""
+    lines: list[str] = []
+    problems: list[str] = []
+    for dataset, cohort in {own.dataset: own for own in cohorts if own.source.audited}.items():
+        subjects = {
+            s: facts for own in cohorts if own.dataset == dataset for s, facts in own.facts.items()
+        }
+        found = {s: own for s, facts in subjects.items() if (own := _subject(cohort, s, facts))}
+        if not found:
+            continue
+        for subject, own in found.items():
+            if own["departures"]:
+                problems.append(
+                    f"Subject {subject} of {dataset} is not as published: "
+                    f"{'; '.join(own['departures'])}. Download the files again, or list the "
+                    "subject under `exclude`."
+                )
+        sound = sum(not own["departures"] for own in found.values())
+        lines.append(
+            f"Files of {dataset}: {sound} of the {len(found)} subjects in the cache have the "
+            "published rate, trial counts and cue timing."
+        )
+        if curves := {subject: own["curve"] for subject, own in found.items() if own["curve"]}:
+            sentence, fits = audit.desynchronisation(curves)
+            lines.append(f"  {sentence}")
+            if not fits:
+                problems.append(
+                    f"In {dataset}, no desynchronisation starts just after the cue. One subject "
+                    "may lack it, so check several; if they all do, the cue may be misplaced, and "
+                    "no score can be trusted."
+                )
+    return lines, problems
+
+
+def _subject(cohort: Cohort, subject: str, facts: Description) -> dict[str, Any] | None:
+    """None unless all the subject's files are in the cache."""
+    request = cohort.source.request(subject, list(facts.counts), rest=True, first_session=False)
+    files = [remote.locate(cohort.site) for remote in request.remotes]
+    if not all(file.exists() for file in files):
+        return None
+    key = ["audit", __version__, [(str(f), f.stat().st_size, f.stat().st_mtime_ns) for f in files]]
+    return remembered(cohort.place.memo, key, partial(_examine, request.reader, files, facts))
+
+
+def _examine(reader: Reader, files: Sequence[Path], facts: Description) -> dict[str, Any]:
+    print(f"Reading {files[0].name}, once.", file=sys.stderr)
+    try:
+        recording = reader.read([str(file) for file in files])
+    except Exception as error:
+        return {"departures": [f"{files[0]} cannot be read ({error})"], "curve": []}
+    hands = [label for label in facts.counts if "hand" in label and not is_executed(label)]
+    departures = [*audit.departures(recording, facts), *(n.rstrip(".") for n in recording.notes)]
+    return {"departures": departures, "curve": audit.power_curve(recording, hands)}
