@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: setup demo test lint format bench bench-memory false-positives docs slurm-demo
+.PHONY: setup demo test test-lowest test-installed lint format bench bench-memory false-positives docs slurm-demo
 
 setup: $(READY)
 
@@ -11,7 +11,7 @@ setup: $(READY)
 $(READY): envs/requirements.txt envs/dev.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet "$$(grep '^torch==' envs/requirements.txt)"
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet -r envs/requirements.txt -r envs/dev.txt --editable '.[dev]'
 	$(BIN)/python -m phasemi.models.kernels
 	touch $@
 
@@ -20,6 +20,13 @@ demo: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+
+# In new environments that borrow nothing. PYTHON chooses their Python.
+test-lowest:
+	tests/install/run.sh $(PYTHON) wheel lowest
+
+test-installed:
+	tests/install/run.sh $(PYTHON) git newest
 
 lint: $(READY)
 	$(BIN)/ruff check .

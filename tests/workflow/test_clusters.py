@@ -84,9 +84,9 @@ def test_few_trainings_share_a_gpu(tmp_path):
     assert most == 2 and "`device` is 'cuda', but" in printed
 
 
-def test_moabb_is_never_called_on_a_compute_node(tmp_path):
-    config = TINY | {"datasets": ["moabb-AlexMI"], "subjects": {"moabb-AlexMI": [1]}, "tasks": None}
+def test_moabb_is_never_called_on_a_compute_node(tmp_path, monkeypatch):
+    stubs(tmp_path, monkeypatch, qsub="#!/bin/sh\nexit 1\n")
+    config = TINY | {"datasets": ["moabb-FakeDataset"], "subjects": {"moabb-FakeDataset": [1]}}
     profile = f"--profile={ROOT / 'workflow/profiles/generic'}"
-    printed = snakemake(tmp_path, config, profile, "--dry-run")
-    assert "localrule fetch:" in printed and "localrule read_through_moabb:" in printed
-    assert "rule read:" not in printed
+    snakemake(tmp_path, config | {"tasks": None}, profile, "--until=read_through_moabb")
+    assert any(tmp_path.glob("results/stages/read/moabb-FakeDataset/sub-1/*.fif"))

@@ -12,12 +12,17 @@ from typing import TYPE_CHECKING
 from phasemi import __version__
 from phasemi.config.files import require_yaml
 from phasemi.errors import PhasemiError
+from phasemi.extras import require_extra
 from phasemi.paths import ROOT
 
 if TYPE_CHECKING:
     from phasemi.planning.plan import Plan
 
 LOCAL_CONFIG = Path("config.yaml")
+_PLUGINS = {
+    "slurm": "snakemake_executor_plugin_slurm",
+    "generic": "snakemake_executor_plugin_cluster_generic",
+}
 FULL_OUTPUT = "--full-output"
 #: Whoever gives one of these wants to read Snakemake's own messages.
 _LOUD = {FULL_OUTPUT, "--verbose", "--debug", "--debug-dag", "--printshellcmds", "-p", "--logger"}
@@ -86,8 +91,9 @@ def snakemake_command(command: str, arguments: Sequence[str]) -> list[str]:
     if "--profile" in arguments[:-1]:
         at = arguments.index("--profile") + 1
         bundled = ROOT / "workflow" / "profiles" / arguments[at]
-        if bundled.is_dir() and not Path(arguments[at]).exists():
+        if arguments[at] in _PLUGINS and not Path(arguments[at]).exists():
             arguments[at] = str(bundled)
+            require_extra(_PLUGINS[bundled.name], "cluster", f"The profile {bundled.name}")
     cores = [] if "--profile" in given else ["--cores=all"]  # a later --cores wins
     cores = [] if any(word.startswith(("-j", "--jobs")) for word in given) else cores
     return [
@@ -143,8 +149,8 @@ def _plan(configfiles: Sequence[str], overrides: Sequence[str]) -> "Plan":
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else list(argv)
     if argv and argv[0] in _SNAKEMAKE:
-        command = snakemake_command(argv[0], [word for word in argv[1:] if word != FULL_OUTPUT])
         try:
+            command = snakemake_command(argv[0], [word for word in argv[1:] if word != FULL_OUTPUT])
             for file in _configfiles(command):
                 require_yaml(file)
         except PhasemiError as error:

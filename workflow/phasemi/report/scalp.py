@@ -75,13 +75,11 @@ def topography(
 ) -> None:
     """An interpolated map; coloured discs where there are too few electrodes for one."""
     import mne
-    from matplotlib.patches import Circle
+    from matplotlib.patches import Polygon
 
     points = flatten(positions)
     placed = np.isfinite(points).all(axis=1)
     if on_scalp(positions) and placed.sum() >= 10:
-        # Without electrodes on the forehead, the map must not reach there.
-        whole_head = points[placed, 1].max() > 0.45
         options = {"cmap": scale.cmap, "vlim": scale.get_clim(), "contours": 0, "sensors": False}
         mne.viz.plot_topomap(
             values[placed],
@@ -91,11 +89,15 @@ def topography(
             outlines=None,
             show=False,
             image_interp="linear",  # a cubic would overshoot where there is no electrode
-            extrapolate="head" if whole_head else "local",
             **options,
         )
-        for image in ax.images if whole_head else ():
-            image.set_clip_path(Circle((0, 0), 1, transform=ax.transData))
+        # Without electrodes on the forehead, the map must not reach there.
+        turn, front = np.linspace(0, 2 * np.pi, 200), points[placed, 1].max() + 0.2
+        outline = np.column_stack(
+            [np.cos(turn), np.minimum(np.sin(turn), front if front < 0.65 else 1)]
+        )
+        for image in ax.images:
+            image.set_clip_path(Polygon(outline, transform=ax.transData))
     else:
         ax.scatter(points[:, 0], points[:, 1], s=220, color=scale.to_rgba(values), edgecolor=GREY)
     _head(ax, positions, names)

@@ -20,6 +20,7 @@ from phasemi.datasets.own.stored import (
     unnamed,
 )
 from phasemi.errors import listing, unknown
+from phasemi.extras import require_extra
 
 _TYPES = {"eeg": "eeg", "": "eeg", "exg": "eeg", "eog": "eog", "marker": "stim", "trigger": "stim"}
 PAUSE = 0.25  # seconds without a sample
@@ -30,6 +31,7 @@ def _info(stream: dict[str, Any], field: str) -> str:
 
 
 def read(path: Path, name: str | None) -> Stored:
+    require_extra("pyxdf", "formats", f"Reading {path.name}")
     import pyxdf
 
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
