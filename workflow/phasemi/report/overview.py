@@ -158,7 +158,7 @@ def _paper_block(run: Scored, claims: Sequence[Mapping[str, Any]]) -> Block | No
                     marks={name: claim[name] for name in names if name in claim},
                     outcome=outcome,
                     tone=TONES.get(outcome, "open"),
-                    caveats=f"It has {why}. {caveats}" if why else caveats,
+                    caveats=f"The run has {why}. {caveats}" if why else caveats,
                 )
             )
     title = f"{run.authors}: {model_title(run.model)} on {dataset_title(run.dataset)}"

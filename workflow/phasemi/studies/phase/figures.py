@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -31,6 +31,13 @@ def p_text(p: float, floor: float) -> str:
     return f"p < {unit * (math.floor(floor / unit + 1e-6) + 1):.1g}"
 
 
+def _radial_scale(ax: Any, largest: float) -> None:
+    """Two rings, at round shares."""
+    outer = 0.04 * math.ceil(largest / 0.04)
+    ax.set_ylim(0, outer)
+    ax.set_rgrids([outer / 2, outer], [f"{outer / 2:.0%}", f"{outer:.0%}"], angle=50, size=6.5)
+
+
 @dataclass(frozen=True, kw_only=True)
 class AnglesFigure(FigureStage):
     angles: Angles
@@ -54,12 +61,7 @@ class AnglesFigure(FigureStage):
             ax.set_xticks(np.arange(4) * np.pi / 2, ["0", "90°", "180°", "−90°"], size=7)
             ax.tick_params(pad=-2)
             ax.set_title(f"{name}\n{p_text(corrected, floor=len(names) / (PERMUTATIONS + 1))}")
-        largest = max(ax.dataLim.y1 for ax in axes.flat)
-        ring = 0.05 if largest <= 0.15 else 0.1 if largest <= 0.3 else 0.25
-        rings = ring * np.arange(1, math.ceil(largest / ring) + 1)
-        for ax in axes.flat:
-            ax.set_ylim(0, rings[-1])
-            ax.set_rgrids(rings, [f"{share:.0%}" for share in rings], angle=55, size=6)
+            _radial_scale(ax, largest=ax.dataLim.y1)
         figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
         return Drawing(
             figure,

@@ -125,7 +125,7 @@ class ContrastFigure(FigureStage):
             weights = matrices(means[group][0, band] * differs, len(names))
             draw_differences(ax, weights, first["positions"][shared], names, scale)
             title = (
-                f"G{group + 1} (n = {sizes[group]}), {first['band'][band]}\n{differs.sum()} edges"
+                f"G{group + 1} (n = {sizes[group]}), {first['band'][band]}\nedges: {differs.sum()}"
             )
             ax.set_title(title, color=colour(GROUPS, group), weight="bold")
         difference = " minus ".join(map(class_title, first["condition"][:2]))
