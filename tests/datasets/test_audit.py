@@ -1,6 +1,7 @@
 """What `phasemi check` says of the public datasets' files."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -47,3 +48,9 @@ def test_check_names_wrong_counts_and_a_missing_desynchronisation(tmp_path):
     assert "0 of the 1 subjects in the cache" in findings and "8-30 Hz power" in findings
     assert "6 trials of left_hand, not 100" in problems and "movement trials" in problems
     assert "no desynchronisation" in problems
+
+
+def test_one_session_of_2a_is_checked_too(tmp_path):
+    Path(write_bci2a(tmp_path, runs=1)[1]).unlink()
+    config = {"studies": ["psnet"], "datasets": ["bci2a"], "results_dir": str(tmp_path)}
+    assert "2 trials of left_hand, not 72" in check(planned(config))

@@ -96,6 +96,21 @@ def test_a_long_outage_is_given_up_after_minutes(one, waits):
     assert 600 < sum(waits) <= download.PATIENCE and not isinstance(caught.value, UnavailableError)
 
 
+def test_a_host_that_was_given_up_is_not_waited_for_by_every_file(one, waits):
+    with serve(one.body, faults=["503"] * 99) as server:
+        for most in (download.PATIENCE, 1):
+            waits.clear()
+            with pytest.raises(PhasemiError, match="503"):
+                one.fetch(server.url)
+            assert most / 2 < sum(waits) <= most
+
+
+def test_a_transfer_that_never_gets_further_ends(one):
+    with serve(one.body, faults=["cut", "416"] * 99) as server, pytest.raises(PhasemiError):
+        one.fetch(server.url)
+    assert len(server.requests) < 30
+
+
 def test_a_cut_transfer_goes_on_where_it_stopped(each):
     with serve(each.body, faults=["cut", "503", "cut"]) as server:
         each.fetch(server.url)

@@ -99,3 +99,18 @@ def test_subjects_take_turns_and_moabb_cannot_write_the_users_config(tmp_path, m
     assert fetch.remote.fetch(fetch.site) == [tmp_path / "archive.zip"]
     assert not is_locked() and not (tmp_path / ".mne/mne-python.json").exists()
     assert "MNE_DATASETS_YANG2025_PATH" not in os.environ
+
+
+def test_a_misspelt_class_is_refused(tmp_path):
+    with pytest.raises(PhasemiError, match="Shin2017A"):
+        planned({"moabb": {"Shin2071A": {"accept": True}}, "results_dir": str(tmp_path)})
+
+
+@pytest.mark.parametrize(("name", "folder"), [("Weibo2014", "mne_data"), ("AlexMI", "configured")])
+def test_a_cache_that_an_earlier_release_filled_is_kept(tmp_path, monkeypatch, name, folder):
+    monkeypatch.delenv("MNE_DATA")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "mne_data/MNE-weibo-2014").mkdir(parents=True)
+    (tmp_path / ".mne").mkdir()
+    (tmp_path / ".mne/mne-python.json").write_text(f'{{"MNE_DATA": "{tmp_path}/configured"}}')
+    assert plan(tmp_path, name).of_type(Fetch)[0].site.cache == str(tmp_path / folder)

@@ -61,6 +61,7 @@ def test_no_profile_caps_a_jobs_memory(profile):
         ("echo 'job_state = C'; echo 'exit_status = 0'", "success"),
         ("echo 'job_state = F'; echo 'Exit_status = -29'", "failed"),
         ("[ $1 = -j ] && echo 'job_number: 7'", "running"),
+        ("echo 'job_number: 7'; echo 'error reason 1: no such folder'", "failed"),
         ("echo 'qstat: Unknown Job Id 7.x' >&2; exit 153", "success"),
         ("echo 'cannot connect to server' >&2; exit 1", "running"),
     ],

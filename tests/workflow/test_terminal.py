@@ -49,6 +49,7 @@ def test_a_terminal_gets_one_moving_line_and_every_run_names_the_report(tmp_path
     _, printed = run(tmp_path, "--full-output", "--forcerun=html_report", config=config)
     assert "rule html_report" in printed and printed.endswith(ending + "\n")
     assert ending not in run(tmp_path, "out/scores.csv", config=config)[1]
+    assert ending not in run(tmp_path, "all", "no/such/file", config=config)[1]
 
 
 def test_a_failure_ends_with_its_cause_and_its_log(tmp_path):
@@ -83,7 +84,7 @@ def test_an_interrupted_run_is_not_called_a_failure(tmp_path):
     process.send_signal(signal.SIGTERM)
     printed = process.communicate()[1]
     assert "Stopped after" in printed and "failed" not in printed
-    assert not any(tmp_path.glob(".snakemake/locks/*"))
+    assert run(tmp_path, "results/scores.csv")[0] == 0
 
 
 def test_the_time_left_weighs_the_jobs(tmp_path):

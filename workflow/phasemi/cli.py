@@ -161,6 +161,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             if unlocked.returncode:
                 print(unlocked.stderr, file=sys.stderr)
                 return unlocked.returncode
+        if not {"--ignore-incomplete", "--ii"} & set(argv):  # so that a stopped run goes on
             command.append("--rerun-incomplete")
         if _LOUD & {word.partition("=")[0] for word in argv}:
             os.execv(sys.executable, command)

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from phasemi.commands.nominal import NominalRates
-from phasemi.commands.status import REPORT_LINE, VARIABLE, Job, modified
+from phasemi.commands.status import DOWNLOADING, REPORT_LINE, VARIABLE, Job, modified
 from phasemi.commands.work import Work
 from phasemi.planning.jobs import Run
 from phasemi.stages.base import Stage
@@ -18,7 +18,7 @@ from phasemi.stages.train import Train
 
 #: What the display calls a stage, by its folder. Any other goes by the folder's name.
 _DOING = {
-    "download": "downloading",
+    "download": DOWNLOADING,
     "read": "reading",
     "filter": "filtering",
     "ica": "ICA",
@@ -72,12 +72,12 @@ def name_report_at_exit(run: Run) -> None:
     absolute = Path(report).absolute()
 
     def name_report() -> None:
-        if workflow.dag is None or workflow.execution_settings is None or workflow.dryrun:
+        # A scheduler exists only once the whole graph stands, and only if jobs are to be run.
+        if workflow.scheduler is None or workflow.dryrun or not absolute.exists():
             return
-        for job in workflow.dag.jobs:
-            if report in job.output and (
-                workflow.dag.finished(job) or not workflow.dag.needrun(job)
-            ):
+        dag = workflow.dag
+        for job in dag.jobs:
+            if report in job.output and (dag.finished(job) or not dag.needrun(job)):
                 print(f"{REPORT_LINE}{absolute}", file=sys.stderr)
 
     atexit.register(name_report)

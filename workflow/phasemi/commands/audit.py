@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -50,11 +51,16 @@ def audited(cohorts: Sequence[Cohort]) -> tuple[list[str], list[str]]:
 
 
 def _subject(cohort: Cohort, subject: str, facts: Description) -> dict[str, Any] | None:
-    """None unless all the subject's files are in the cache."""
-    request = cohort.source.request(subject, list(facts.counts), rest=True, first_session=False)
-    files = [remote.locate(cohort.site) for remote in request.remotes]
-    if not all(file.exists() for file in files):
+    """None if the subject's files are not in the cache. The first session alone will do."""
+    for first_session in (False, True):
+        request = cohort.source.request(subject, list(facts.counts), True, first_session)
+        files = [remote.locate(cohort.site) for remote in request.remotes]
+        if all(file.exists() for file in files):
+            break
+    else:
         return None
+    counts = {label: round(count * request.share) for label, count in facts.counts.items()}
+    facts = replace(facts, counts=counts)
     key = ["audit", __version__, [(str(f), f.stat().st_size, f.stat().st_mtime_ns) for f in files]]
     return remembered(cohort.place.memo, key, partial(_examine, request.reader, files, facts))
 

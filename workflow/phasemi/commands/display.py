@@ -19,8 +19,8 @@ STEP = 0.05
 
 def duration(seconds: float) -> str:
     if seconds < 55:
-        return f"{max(10, round(seconds, -1)):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 90 * 60 else f"{seconds / 3600:.1f} h"
+        return "under a minute"
+    return f"about {seconds / 60:.0f} min" if seconds < 5400 else f"about {seconds / 3600:.1f} h"
 
 
 class Display:
@@ -42,10 +42,10 @@ class Display:
     def update(self) -> None:
         status = self.status
         status.look()
-        if running := Counter(job.doing for job in status.running):
+        if running := Counter(job.activity() for job in status.running):
             self.doing = running.most_common(1)[0][0]
         left = status.seconds_left(monotonic() - self.start)
-        when = "" if left is None else f", about {duration(left)} left"
+        when = "" if left is None else f", {duration(left)} left"
         line = (
             f"{status.share:4.0%}{when}: {self.doing} ({status.finished}/{len(status.jobs)} jobs)"
         )

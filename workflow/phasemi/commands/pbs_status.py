@@ -20,7 +20,15 @@ def status(submitted: str) -> str:
         return "success"
     is_gone = False
     for options in QUERIES:
-        answer = subprocess.run(["qstat", *options, named[0]], capture_output=True, text=True)
+        command = ["qstat", *options, named[0]]
+        try:
+            answer = subprocess.run(command, capture_output=True, text=True, timeout=60)
+        except subprocess.TimeoutExpired:
+            return "running"
+        if re.search(
+            r"^error reason", answer.stdout, re.MULTILINE
+        ):  # Grid Engine will not start it
+            return "failed"
         state = re.search(r"job_state(?: = |>)(\w)", answer.stdout)
         if state and state[1] in "FCX":
             code = re.search(r"exit_status(?: = |>)(-?\d+)", answer.stdout, re.IGNORECASE)

@@ -5,13 +5,16 @@ cluster too, and under any of Snakemake's options for its own output.
 """
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from phasemi.datasets.download import WAITING
 from phasemi.stages.provenance import CAUSE
 
 #: Names the file to which the Snakefile writes the jobs that are due.
 VARIABLE = "PHASEMI_STATUS"
+DOWNLOADING = "downloading"
 REPORT_LINE = "The report is at "
 
 
@@ -38,6 +41,13 @@ class Job:
     def look(self) -> None:
         self.done = self.done or modified(self.record) not in (None, self.record_time)
         self.started = self.done or modified(self.log) not in (None, self.log_time)
+
+    def activity(self) -> str:
+        if self.doing == DOWNLOADING:
+            with suppress(OSError, IndexError):
+                if WAITING in Path(self.log).read_text(errors="replace").splitlines()[-1]:
+                    return "downloading, after a server's failure"
+        return self.doing
 
     def cause(self) -> str | None:
         """Why it failed, if its log says so."""

@@ -82,6 +82,8 @@ def _runs(path: str | Path) -> list[Any]:
     runs = [run for run in np.atleast_1d(stored) if np.size(run.trial)]
     if not runs or any(r.X.shape[1] != 25 or np.size(r.y) != np.size(r.trial) for r in runs):
         raise ValueError("it does not hold runs of 25 channels with labelled trials")
+    if not all(np.isin(run.y, range(1, len(LABELS) + 1)).all() for run in runs):
+        raise ValueError("its labels are not 1 to 4")
     return runs
 
 

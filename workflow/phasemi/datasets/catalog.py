@@ -7,7 +7,7 @@ from phasemi.config.schema import Config
 from phasemi.datasets.bci2a import Bci2a
 from phasemi.datasets.caches import cache_folders
 from phasemi.datasets.cho2017 import Cho2017
-from phasemi.datasets.moabb_source import PREFIX, MoabbSource
+from phasemi.datasets.moabb_source import PREFIX, MoabbSource, seems_to_hold
 from phasemi.datasets.own.source import OwnSource
 from phasemi.datasets.physionet import PhysioNet
 from phasemi.datasets.simulated import Simulated
@@ -31,6 +31,8 @@ class Catalog:
         for name in config.recordings:
             if name in BUILT_IN or name.startswith(PREFIX):
                 raise PhasemiError(f"Config `recordings`: '{name}' is built in. Use another name.")
+        for name in config.moabb:  # so that a misspelt class is an error
+            self.open(PREFIX + name.removeprefix(PREFIX))
 
     def check_name(self, name: str) -> None:
         if name not in (*BUILT_IN, *self.config.recordings) and not name.startswith(PREFIX):
@@ -46,18 +48,25 @@ class Catalog:
                 self.sources[name] = MoabbSource(
                     name=own,
                     arguments=given.get(own, given.get(name, {})),
-                    cache=cache_folders(self.config.data_dir, signs=())[0],
+                    cache=self._caches(name, signs=())[0],
                     memo=self.memo,
                 )
             else:
                 self.sources[name] = OwnSource(name, self.config.recordings[name], self.memo)
         return self.sources[name]
 
+    def _caches(self, dataset: str, signs: tuple[str, ...]) -> Sequence[str]:
+        """MOABB takes one folder only, so for its datasets one that holds them comes first."""
+        folders = cache_folders(self.config.data_dir, signs)
+        if not dataset.startswith(PREFIX):
+            return folders
+        return sorted(folders, key=lambda own: not seems_to_hold(own, dataset.removeprefix(PREFIX)))
+
     def site(self, dataset: str) -> Site:
         mirrors = {
             str(name): f"{url.rstrip('/')}/" for name, url in self.config.mirrors.items() if url
         }
-        cache, *others = cache_folders(self.config.data_dir, self.open(dataset).signs)
+        cache, *others = self._caches(dataset, self.open(dataset).signs)
         return Site(
             cache=cache,
             other_caches=tuple(others),

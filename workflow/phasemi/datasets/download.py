@@ -6,7 +6,6 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
@@ -24,27 +23,81 @@ log = logging.getLogger(__name__)
 
 #: In seconds: all the waiting for one source without a new byte, and the longest wait of our own.
 PATIENCE, LONGEST_PAUSE = 900, 60
-#: A host that has answered within so many seconds has an outage, and is waited for. Any other that
-#: does not answer is given up at once.
-RECENTLY = 1800
+#: Seconds for which jobs remember what a host did. One that has answered and is now silent has an
+#: outage, and is waited for. One that was waited for in vain is not waited for again.
+ANSWER_COUNTS_FOR, GIVING_UP_COUNTS_FOR = 1800, 600
+WAITING = "trying again in"
 
 
 class UnavailableError(PhasemiError):
     """The file is not in the cache, and its source cannot be reached."""
 
 
-@dataclass
 class _Source:
-    url: str
-    answered: Path  # touched whenever its host answers, by any job
-    failures: int = 0  # since the last new byte
-    waited: float = 0
-    due: float = 0  # when it may be tried again, in seconds of waiting since the start
-    unsound_files: int = 0
-    error: TransferError | None = None
+    """One URL, and how long it is worth waiting for."""
 
-    def answered_recently(self) -> bool:
-        return self.answered.exists() and time.time() - self.answered.stat().st_mtime < RECENTLY
+    def __init__(self, url: str, site: Site) -> None:
+        self.url, self.site = url, site
+        self.host = urlsplit(url).netloc or url
+        self.error: TransferError | None = None
+        self.most_bytes = self.unsound_files = 0
+        self.failures, self.waited = 0, 0.0  # since the last new byte
+        self.wait_left = 0.0
+
+    def attempt(self, partial: PartialFile, verify: Callable[[Path], object]) -> None:
+        from phasemi.datasets.transfer import RefusedError, TransferError, transfer
+
+        transfer(self.url, partial, self.site.check_certificate)
+        self._mark("answered")
+        with suppress(OSError):
+            self._marker("given-up").unlink()
+        try:
+            verify(partial.path)
+        except Exception as error:
+            partial.discard()
+            self.unsound_files += 1
+            kind = TransferError if self.unsound_files < 2 else RefusedError
+            raise kind(f"the file is unsound ({error})") from error
+
+    def came_further(self, size: int) -> bool:
+        """Whether it has now brought more than ever before, which renews the patience."""
+        further = size > self.most_bytes
+        if further:
+            self.most_bytes, self.failures, self.waited = size, 0, 0
+        return further
+
+    def will_retry(self, error: TransferError) -> bool:
+        """If so, it sets `wait_left`."""
+        from phasemi.datasets.transfer import RefusedError, UnreachableError
+
+        self.error = error
+        if isinstance(error, RefusedError):
+            return False
+        if not isinstance(error, UnreachableError):
+            self._mark("answered")
+        is_alive = self._marked("answered", within=ANSWER_COUNTS_FOR)
+        is_patient = is_alive and not self._marked("given-up", within=GIVING_UP_COUNTS_FOR)
+        self.wait_left = max(error.wait, min(2**self.failures, LONGEST_PAUSE))
+        self.failures += 1
+        if self.waited + self.wait_left > (PATIENCE if is_patient else 1):
+            if is_patient:
+                self._mark("given-up")
+            return False
+        self.waited += self.wait_left
+        return True
+
+    def _marker(self, event: str) -> Path:
+        return Path(self.site.cache, ".phasemi", f"{slug(self.host)}.{event}")
+
+    def _mark(self, event: str) -> None:
+        with suppress(OSError):  # it may be a colleague's
+            self._marker(event).touch()
+
+    def _marked(self, event: str, within: float) -> bool:
+        try:
+            return time.time() - self._marker(event).stat().st_mtime < within
+        except OSError:
+            return False
 
 
 def ensure(
@@ -91,71 +144,30 @@ def _download(
     """Try the sources in turn, and wait only when all that are left have to be waited for."""
     from phasemi.datasets.transfer import PartialFile, TransferError
 
-    hosts = Path(site.cache, ".phasemi")
-    sources = [_Source(url, hosts / f"{slug(urlsplit(url).netloc)}.answered") for url in urls]
-    partial, left, now = PartialFile(target), list(sources), 0.0
+    sources = [_Source(url, site) for url in urls]
+    partial, left = PartialFile(target), list(sources)
     while left:
-        source = min(left, key=lambda own: own.due)
-        if source.due > now:
-            time.sleep(source.due - now)
-            now = source.due
+        source = min(left, key=lambda own: own.wait_left)
+        if pause := source.wait_left:
+            log.info("%s: %s; %s %.0f s", source.url, source.error, WAITING, pause)
+            time.sleep(pause)
+            for own in left:
+                own.wait_left -= pause
         size_before = partial.size
         try:
-            _try(source, partial, verify, site)
+            source.attempt(partial, verify)
         except TransferError as error:
-            source.error = error
-            if partial.size > size_before:
-                source.failures, source.waited = 0, 0
-            pause = _pause(source, error)
-            if pause is None:
+            is_under_way = partial.size != size_before and source.came_further(partial.size)
+            if not source.will_retry(error):
                 left.remove(source)
-            else:
-                log.info("%s: %s; trying again in %.0f s", source.url, error, pause)
-                # Only the source of the bytes so far can go on with them, so it keeps its turn.
-                if partial.size > size_before:
-                    for other in left:
-                        other.due = max(other.due, now + pause + 1)
-                source.failures += 1
-                source.waited += pause
-                source.due = now + pause
+            elif is_under_way:  # only this source can go on with its bytes, so it keeps its turn
+                for other in set(left) - {source}:
+                    other.wait_left = max(other.wait_left, source.wait_left + 1)
         else:
             partial.path.replace(target)
             partial.discard()
             return
     raise _failure(target, sources)
-
-
-def _try(
-    source: _Source, partial: PartialFile, verify: Callable[[Path], object], site: Site
-) -> None:
-    from phasemi.datasets.transfer import RefusedError, TransferError, transfer
-
-    transfer(source.url, partial, site.check_certificate)
-    with suppress(OSError):  # it may be a colleague's
-        source.answered.touch()
-    try:
-        verify(partial.path)
-    except Exception as error:
-        partial.discard()
-        source.unsound_files += 1
-        kind = TransferError if source.unsound_files < 2 else RefusedError
-        raise kind(f"the file is unsound ({error})") from error
-
-
-def _pause(source: _Source, error: TransferError) -> float | None:
-    """Seconds until the next try; None to give the source up."""
-    from phasemi.datasets.transfer import RefusedError, UnreachableError
-
-    if isinstance(error, RefusedError):
-        return None
-    if isinstance(error, UnreachableError):
-        if not source.answered_recently():
-            return None if source.failures else 1
-    else:
-        with suppress(OSError):
-            source.answered.touch()
-    pause = max(error.wait, min(2**source.failures, LONGEST_PAUSE))
-    return pause if source.waited + pause <= PATIENCE else None
 
 
 def _advice(target: Path, urls: Sequence[str]) -> str:
@@ -165,7 +177,7 @@ def _advice(target: Path, urls: Sequence[str]) -> str:
 
 
 def _failure(target: Path, sources: Sequence[_Source]) -> PhasemiError:
-    from phasemi.datasets.transfer import CertificateError, UnreachableError
+    from phasemi.datasets.transfer import CertificateError, RefusedError, UnreachableError
 
     advice = _advice(target, [source.url for source in sources])
     if all(isinstance(own.error, UnreachableError) and own.waited < 60 for own in sources):
@@ -174,13 +186,15 @@ def _failure(target: Path, sources: Sequence[_Source]) -> PhasemiError:
         )
     reasons = []
     for source in sources:
-        reason = f"{urlsplit(source.url).netloc or source.url}: {source.error}"
+        reason = f"{source.host}: {source.error}"
         if source.error and source.error.wait > PATIENCE:
             reason += f", and it asks to wait {source.error.wait / 60:.0f} minutes"
         elif source.waited >= 60:
             reason += f", still after {source.waited / 60:.0f} minutes"
         reasons.append(reason)
     fix = "Run again later; the transfer goes on where it stopped."
+    if all(isinstance(source.error, RefusedError) for source in sources):
+        fix = "Check the address, or give another under `mirrors`."
     if any(isinstance(source.error, CertificateError) for source in sources):
         fix = (
             "Set REQUESTS_CA_BUNDLE to the file of your network's certificates, or go without the "

@@ -38,6 +38,23 @@ EXECUTED = (
 )
 
 
+#: The classes whose folder in a cache does not start as their own name does.
+_FOLDERS = {
+    "cho2": "gigadb",
+    "phys": "eegbci",
+    "shin": "eegfnirs",
+    "gros": "munichmi",
+    "ofne": "upperlimb",
+}
+
+
+def seems_to_hold(cache: str, name: str) -> bool:
+    """By its folders' names. Only MOABB knows for sure, and to ask it is to start the download."""
+    start = name[:4].lower()
+    wanted = f"mne-{_FOLDERS.get(start, start)}"
+    return any(folder.name.lower().startswith(wanted) for folder in Path(cache).glob("*"))
+
+
 @contextmanager
 def _isolated(cache: str | Path) -> Iterator[None]:
     """MOABB gets the user's MNE settings through the environment, and a config file of its own to

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from textwrap import fill
 from typing import TYPE_CHECKING
 
 from phasemi.evaluation.learning import FLAT_GAIN, LOSS_FALL, progress
 from phasemi.report.labels import SPLITS, task_title
+from phasemi.report.names import model_title
 from phasemi.report.scores import Scores
 from phasemi.report.style import GREY, PROTOCOLS, Drawing, FigureStage, new_figure
 
@@ -44,7 +46,7 @@ class CurvesFigure(FigureStage):
             )
             state = progress(ours.curves(task, model))
             ax.set(xlabel="epoch", ylim=(0, 102), xlim=(0, None))
-            ax.set_title(f"{model}\n{task_title(task)}: {state.shape}")
+            ax.set_title(f"{fill(model_title(model), 26)}\n{task_title(task)}: {state.shape}")
         for ax in axes[::columns]:
             ax.set_ylabel("test accuracy (%)")
         for ax in axes[len(panels) :]:

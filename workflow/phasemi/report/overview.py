@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from phasemi.errors import listing
 from phasemi.evaluation.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
+from phasemi.report.claim import CONTROL_MEANS, scores_as_well
 from phasemi.report.labels import task_title
 from phasemi.report.names import dataset_title, model_title, plain_text
 from phasemi.report.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
@@ -100,12 +101,17 @@ class Overview(Output):
             )
             by_task = _people(runs)
             people += [_people_block(runs[0], task, own) for task, own in by_task.items()]
-            if by_task:
-                task, persons = next(iter(by_task.items()))
-                if dataset not in with_papers:
-                    sentences += _people_sentences(runs[0], task, persons)
-                if not runs[0].authors or dataset not in with_papers:
-                    sentences.append(_method_sentence(runs[0], task))
+            if not by_task:
+                continue
+            (first_task, persons), *further = by_task.items()
+            answered_by_claims, has_own_study = dataset in with_papers, not runs[0].authors
+            if not answered_by_claims:
+                sentences += _people_sentences(runs[0], first_task, persons)
+            if has_own_study or not answered_by_claims:
+                sentences.append(_method_sentence(runs[0], first_task))
+            if further and not answered_by_claims:
+                tallies = [f"{task_title(task)}: {_outcomes(own)}" for task, own in further]
+                sentences.append(f"In the other tasks. {'. '.join(tallies)}.")
         write_json(
             f"{out}.json",
             {
@@ -154,7 +160,7 @@ def _paper_block(run: Scored, claims: Sequence[Mapping[str, Any]]) -> Block | No
             rows.append(
                 Row(
                     label=task_title(task),
-                    detail=f"paper {claim['paper']:.1f}, ours {claim['strict']:.1f}",
+                    detail=f"printed {claim['paper']:.1f}, strict {claim['strict']:.1f}",
                     marks={name: claim[name] for name in names if name in claim},
                     outcome=outcome,
                     tone=TONES.get(outcome, "open"),
@@ -187,10 +193,28 @@ def _paper_sentences(runs: Sequence[Scored], claims: Sequence[Mapping[str, Any]]
             row = blocks[0].rows[0]
             sentence += (
                 f" {row.label} on {dataset_title(blocks[0].dataset)}: {row.marks['paper']:.1f}% "
-                f"printed, {row.marks['strict']:.1f}% leak-free."
+                f"printed, {row.marks['strict']:.1f}% strict."
             )
+            sentence += _control_warning(row)
         sentences.append(sentence)
     return sentences
+
+
+def _control_warning(row: Row) -> str:
+    marks = row.marks
+    as_good = [
+        f"the {control} control scores {marks[control]:.1f}%"
+        for control in CONTROL_MEANS
+        if control in marks and scores_as_well(marks[control], marks["strict"], marks["chance"])
+    ]
+    return f" But {' and '.join(as_good)}." if as_good else ""
+
+
+def _outcomes(persons: Sequence[Person]) -> str:
+    counts = Counter(person.outcome for person in persons)
+    doubtful = counts[EXPLAINED] + counts[CONFOUNDED]
+    text = f"{counts[DECODED]} of {len(persons)} decoded"
+    return f"{text}, and {doubtful} more in doubt" if doubtful else text
 
 
 def _people(runs: Sequence[Scored]) -> dict[str, list[Person]]:
@@ -238,6 +262,9 @@ def _people_sentences(run: Scored, task: str, persons: Sequence[Person]) -> list
     above = [person for person in persons if person.outcome != NOT_DECODED]
     count = f"{len(above)} of {_counted(len(persons), 'subject')}"
     sentences = [f"{task_title(task)}, {_where(run)}: {count} can be decoded above chance."]
+    tried = Scores(run.scores).subjects(task)
+    if untried := [person for person in persons if person.subject not in tried]:
+        sentences[0] += f" {model_title(run.model)} was not tried on {subjects(untried)}."
     if not above:
         return sentences
     ways = [
@@ -266,4 +293,5 @@ def _method_sentence(run: Scored, task: str) -> str:
     scores = "; ".join(f"{model_title(model)} {means[model]:.1f}%" for model in ranked)
     chance = ours.mean(task, ranked[0], metric="chance")
     what = "Highest mean accuracies" if len(means) > 1 else "Mean accuracy"
-    return f"{what} on {_where(run)} ({task_title(task).lower()}, chance {chance:.1f}%): {scores}."
+    who = f"{_counted(len(ours.subjects(task)), 'subject')} of {_where(run)}"
+    return f"{what} over {who} ({task_title(task).lower()}, chance {chance:.1f}%): {scores}."

@@ -19,7 +19,7 @@ MEANING = (
     "The change of each channel's power that goes with a rise of the ensemble's score for that "
     "class by one standard deviation. Blue is less power, as over an active motor area. Of two "
     "classes, the other's map is the negative. The maps come from a fit to all trials, so noise "
-    "gives maps too: read them beside the accuracy. The forehead is not used."
+    "gives maps too: read them beside the accuracy."
 )
 
 
@@ -65,4 +65,6 @@ def draw_maps(rows: Sequence[MapRow], columns: Sequence[str], caption: str) -> D
     for ax, title in zip(axes[0], columns, strict=True):
         ax.set_title(title)
     figure.colorbar(scale, ax=axes, label="change of power (dB)", shrink=0.8)
+    if not scalp.on_scalp(rows[0].positions):
+        caption += " The channels' places are unknown, so they stand on a ring."
     return Drawing(figure, caption)

@@ -39,6 +39,8 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
     The best of many methods flatters noise. So the lead method, which is fixed beforehand, counts
     at its own 95% interval, and any other only at an interval that is corrected for their number.
     """
+    import pandas as pd
+
     plain = rows[rows["control"] == "none"]
     is_lead = (plain["study"] == lead[0]) & (plain["model"] == lead[1])
     others = plain[~is_lead]
@@ -50,7 +52,9 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
     lead_rows = plain[is_lead]
     lead_passes = lead_rows[lead_rows["ci_low"] > lead_rows["chance"]]
     others_pass = others.loc[is_clear].sort_values("accuracy", ascending=False, kind="stable")
-    row = next(own for own in (lead_passes, others_pass, lead_rows, others) if len(own)).iloc[0]
+    passes = pd.concat([lead_passes, others_pass])
+    # The first that passes is shown, and failing that the lead.
+    row = (passes if len(passes) else pd.concat([lead_rows, others])).iloc[0]
 
     same = rows[(rows["study"] == row["study"]) & (rows["model"] == row["model"])]
     by_control = 100 * same.set_index("control")["accuracy"]
@@ -59,7 +63,7 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
     }
     strict, chance = 100 * row["accuracy"], 100 * row["chance"]
     outcome, caveats = NOT_DECODED, []
-    if len(lead_passes) or len(others_pass):
+    if len(passes):
         caveats = [
             f"{words} ({controls[control]:.1f})."
             for control, words in CONTROL_MEANS.items()

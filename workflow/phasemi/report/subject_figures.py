@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasemi.channels import phase_sites
+from phasemi.channels import phase_sites, select
 from phasemi.report.labels import class_title
 from phasemi.report.patterns import MapRow, draw_maps
+from phasemi.report.scalp import on_scalp
 from phasemi.report.style import CLASSES, GREY, Drawing, colour, colour_scale, new_figure
 
 if TYPE_CHECKING:
@@ -69,11 +70,16 @@ def over_time(stored: Stored) -> Drawing:
         axes[row, 0].set_ylabel(f"{class_title(labels[row])}\nHz")
         axes[-1, column].set_xlabel("time after the cue (s)")
     figure.colorbar(scale, ax=axes, label="change of power (dB)")
-    return Drawing(
-        figure,
+    meaning = (
         "Blue is desynchronisation. Imagining a hand should lower mu and beta power after the cue, "
-        f"most on the opposite side. {_baseline(stored)}",
+        "most on the opposite side."
+        if stored["from_before_cue"]
+        else "The trials hold too little signal before the cue to show desynchronisation. This "
+        "shows only how the classes and the times differ from each other."
     )
+    if not select("motor", list(sites)):
+        meaning += " No channel is known to lie on a motor site, so these are the first ones."
+    return Drawing(figure, f"{meaning} {_baseline(stored)}")
 
 
 def over_scalp(stored: Stored) -> Drawing:
@@ -88,11 +94,12 @@ def over_scalp(stored: Stored) -> Drawing:
         )
         for band, (low, high) in BANDS.items()
     ]
-    caption = (
-        f"The same, from {min(REACTION, times[-1]):.1f} s after the cue to the trial's end. A "
-        "difference between the classes that lies at the forehead or the rim points to the eyes "
-        "or to muscles."
-    )
+    caption = f"The same, from {min(REACTION, times[-1]):.1f} s after the cue to the trial's end."
+    if on_scalp(stored["positions"]):
+        caption += (
+            " A difference between the classes that lies at the forehead or the rim points to the "
+            "eyes or to muscles."
+        )
     return draw_maps(rows, [class_title(label) for label in stored["label"]], caption)
 
 

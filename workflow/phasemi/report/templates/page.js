@@ -39,9 +39,10 @@ const inView = new IntersectionObserver((entries) => {
 for (const section of document.querySelectorAll("section[id]")) inView.observe(section);
 
 // Paper cannot unfold, so results and caveats are printed open.
+const FOLDED_RESULTS = ":is(details.table, details.outcome, #subjects > details):not([open])";
 let openedForPrint = [];
 addEventListener("beforeprint", () => {
-  openedForPrint = [...document.querySelectorAll("details.table:not([open]), details.outcome:not([open])")];
+  openedForPrint = [...document.querySelectorAll(FOLDED_RESULTS)];
   for (const fold of openedForPrint) fold.open = true;
 });
 addEventListener("afterprint", () => {
