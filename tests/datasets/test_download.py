@@ -90,9 +90,11 @@ def test_it_waits_as_asked_and_then_ever_longer(one, waits):
 
 
 def test_a_long_outage_is_given_up_after_minutes(one, waits):
-    with serve(one.body, faults=["503"] * 99) as server:
-        with pytest.raises(PhasemiError, match=r"HTTP 503.*after 14 minutes") as caught:
-            one.fetch(server.url)
+    with (
+        serve(one.body, faults=["503"] * 99) as server,
+        pytest.raises(PhasemiError, match=r"HTTP 503.*after 14 minutes") as caught,
+    ):
+        one.fetch(server.url)
     assert 600 < sum(waits) <= download.PATIENCE and not isinstance(caught.value, UnavailableError)
 
 
@@ -137,9 +139,11 @@ def test_a_transfer_that_cannot_go_on_starts_again(one, fault):
 @pytest.mark.parametrize("fault", ["short", "404", "wrong content"])
 def test_a_bad_download_leaves_nothing(each, waits, fault):
     body = {"short": each.body[: len(each.body) // 2], "wrong content": b"<html>"}.get(fault)
-    with serve(body, faults=["404"] if body is None else []) as server:
-        with pytest.raises(PhasemiError, match=each.target.name):
-            each.fetch(server.url)
+    with (
+        serve(body, faults=["404"] if body is None else []) as server,
+        pytest.raises(PhasemiError, match=each.target.name),
+    ):
+        each.fetch(server.url)
     assert sum(waits) < 5 and not list(each.target.parent.iterdir())
 
 

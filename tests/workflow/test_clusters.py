@@ -19,7 +19,7 @@ if [ "$memory" -lt "$LEAST_MB" ]; then
   printf 'job_state = F\\nExit_status = 271\\n' >"job.$number"
 else
   echo 'job_state = R' >"job.$number"
-  (bash "${@: -1}"; printf 'job_state = F\\nExit_status = %s\\n' $? >"job.$number") >/dev/null 2>&1 &
+  (bash "${@: -1}"; printf 'job_state = F\\nExit_status = %s\\n' $? >"job.$number") &>/dev/null &
 fi
 echo "$number.stub"
 """
