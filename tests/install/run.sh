@@ -29,7 +29,8 @@ pip install --quiet --constraint constraints.txt "phasemi @ $address"
 phasemi run --dry-run --quiet --config 'datasets=[simulated]' >/dev/null
 (phasemi run --profile slurm 2>&1 || true) | grep 'phasemi\[cluster\]'
 
-pip install --quiet --constraint constraints.txt "phasemi[dev] @ $address"
+# The Slurm plugin would raise NumPy and pandas above their lower ends.
+pip install --quiet --constraint constraints.txt "phasemi[formats,test] @ $address"
 pip list --format freeze | grep -iE '^(torch|numpy|scipy|pandas|mne|numba|scikit-learn|matplotlib)='
 cd clone
 rm -r workflow # so that the tests can only find what was installed
