@@ -3,13 +3,13 @@
 import os
 import socket
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from filelock import FileLock, Timeout
 
 from phasemi.datasets import moabb_source
 from phasemi.errors import PhasemiError
-from phasemi.paths import ROOT
 from phasemi.stages.fetch import Fetch
 from running import planned
 
@@ -40,7 +40,7 @@ def test_every_class_plans_and_the_docs_name_those_that_fall_short(tmp_path):
     datasets = [kind() for kind in dataset_list if "Fake" not in kind.__name__]
     imagery = {type(own).__name__: own for own in datasets if own.paradigm == "imagery"}
     assert len(imagery) >= 63
-    docs = (ROOT / "docs/downloads.md").read_text()
+    docs = (Path(__file__).parents[2] / "docs/downloads.md").read_text()
     for name, dataset in imagery.items():
         studies = ["phase", "tfpf", "psnet", "wpli", "benchmark"]
         subjects = {f"moabb-{name}": dataset.subject_list[:1]}

@@ -137,7 +137,9 @@ def test_the_brier_score_equals_scikit_learns(classes):
     probabilities = np.random.default_rng(0).dirichlet(np.ones(classes), 30)
     labels = alternating(30, classes)
     table = pd.DataFrame(probabilities).add_prefix("p_").assign(label=labels, p_absent=np.nan)
-    expected = brier_score_loss(labels, probabilities, scale_by_half=True)
+    expected = (
+        sum(brier_score_loss(labels == own, probabilities[:, own]) for own in range(classes)) / 2
+    )
     assert brier(table) == pytest.approx(expected)
 
 

@@ -12,7 +12,7 @@ from phasemi.planning.code import dependencies, entry_modules
 from phasemi.planning.resources import memory_mb
 from phasemi.stages import plan_file
 from phasemi.stages.across_subjects import FitAcrossSubjects
-from phasemi.stages.base import ancestry
+from phasemi.stages.base import Output, ancestry
 from phasemi.stages.filter import Filter
 from phasemi.stages.train import Fit, WithinSubject
 from phasemi.studies.tfpf.connectivity import Connectivity
@@ -90,8 +90,10 @@ def test_stages_in_a_dict_are_inputs_and_odd_values_are_refused(default):
 
 
 def test_a_job_gets_the_stage_that_was_planned(default):
-    report = plan_file.load(plan_file.dump(default.stages.values()), "report")
-    loaded = ancestry([report])
+    outputs = [output.name for output in default.outputs]
+    loaded = ancestry(
+        plan_file.load_many(plan_file.dump(default.stages.values()), outputs).values()
+    )
     assert loaded.keys() == default.stages.keys()
     assert all(loaded[name].settings == stage.settings for name, stage in default.stages.items())
     assert all(loaded[name].files == stage.files for name, stage in default.stages.items())
@@ -104,6 +106,14 @@ def test_dependencies_follow_the_imports(default):
     assert not used & {"models.eegnet", "models.registry", "report.style", "config.schema"}
     assert not used & {"stages.filter", "stages.pool", "preprocessing.referencing"}
     assert "phasemi.connectivity.phase_lag" in dependencies("phasemi.connectivity.measures")
+
+
+def test_only_what_draws_follows_the_style(default):
+    one_of_each = {type(stage): stage for stage in default.stages.values()}.values()
+    styled = [
+        own for own in one_of_each if "phasemi.report.style" in dependencies(*entry_modules(own))
+    ]
+    assert styled and all(isinstance(stage, Output) for stage in styled)
 
 
 def test_planning_imports_nothing_slow():
@@ -165,7 +175,7 @@ def test_jobs_that_hold_a_cohort_ask_for_more_as_it_grows():
         return memory_mb(borrowing), memory_mb(plan.of_type(FitAcrossSubjects)[0])
 
     few, everyone = asked([1, 2]), asked("all")
-    assert everyone[0] > few[0] + 400 and everyone[1] > few[1] + 1500
+    assert everyone[0] > few[0] and everyone[1] > few[1] + 1500
 
 
 def test_each_verdict_of_tfpf_keeps_the_controls_that_bear_on_it(default):

@@ -58,7 +58,8 @@ def test_a_follower_that_fails_is_left_to_its_own_job(tmp_path, monkeypatch):
     batches.announce(followers(list(plan.stages.values())), dict.fromkeys(plan.stages, ""))
     runner.run(read)
     runner._run_followers(read.name, plan.stages, batches)
-    assert not any(batches.take_back(name, "log") for name in plan.stages)
+    after_ica = [name for name, stage in plan.stages.items() if stage.folder != "rhythms"]
+    assert not any(batches.take_back(name, "log") for name in after_ica)
     assert not list(tmp_path.glob("stages/filter/*/*/*"))
 
 

@@ -11,7 +11,8 @@ import pytest
 from phasemi.paths import ROOT
 from running import TINY, jobs_in, snakemake
 
-SUMMARIES = {"score", "phase", "claims", "scores", "transfer", "costs", "report"}
+SUMMARIES = {"score", "phase", "claims", "scores", "transfer", "costs"}
+SUMMARIES |= {"overview", "subjects", "report"}
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +63,8 @@ def test_a_changed_band_reruns_its_dependants(folder):
 
 
 def test_a_changed_plotting_module_retrains_nothing(folder):
-    assert after_editing(folder, "report/style.py") == {"phase/simulated/fig1", "report"}
+    drawn = {"phase/simulated/fig1", "subjects/simulated/sub-1", "report"}
+    assert after_editing(folder, "report/style.py") == drawn
 
 
 def test_a_changed_numerical_module_reruns_its_users(folder):
@@ -71,8 +73,10 @@ def test_a_changed_numerical_module_reruns_its_users(folder):
     assert not after_editing(folder, "models/eegnet.py")
 
 
-def test_a_changed_limit_or_a_new_kind_of_model_reruns_nothing(folder):
-    assert not after_editing(folder, "planning/resources.py", "models/kinds.py")
+def test_a_changed_limit_or_a_new_kind_of_model_retrains_nothing(folder):
+    assert not after_editing(folder, "planning/resources.py")
+    # These show the models' titles.
+    assert stages(after_editing(folder, "models/kinds.py")) == {"overview", "subjects", "report"}
 
 
 def test_a_folder_without_snakemakes_records_still_follows_the_config(folder, tmp_path):
@@ -104,7 +108,7 @@ def test_the_report_tells_of_an_upgraded_library(folder, tmp_path):
 
     snakemake(tmp_path, TINY | {"batch": False}, "--forcerun", "fit", root=folder, env=upgraded)
     page = (tmp_path / "results/report.html").read_text()
-    made_with = dict(re.findall(r"File: (\w+)\.<br><small>(.*?)</small>", page))
+    made_with = dict(re.findall(r'(\w+)\.(?:tex|pdf)">\w+</a>\s*<details.*?</summary>(.*?)<', page))
     assert f"scikit-learn {before} and 99.0" in made_with["table1"]  # features, and the fit
     assert f"scikit-learn {before}," in made_with["fig1"]
     assert "99.0" not in made_with["quality"] and "mne" in made_with["quality"]

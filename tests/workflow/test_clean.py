@@ -22,9 +22,8 @@ def plans(tmp_path, monkeypatch):
 
 
 def stage_files(plan):
-    return {
-        Path(file) for stage in plan.stages.values() for file in stage.files if "stages" in file
-    }
+    ran = [stage for stage in plan.stages.values() if stage.folder not in NO_EXHIBITS]
+    return {Path(file) for stage in ran for file in stage.files if "stages" in file}
 
 
 def test_clean_lists_and_then_deletes_just_what_is_unused(tmp_path, plans, capsys):

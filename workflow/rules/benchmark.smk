@@ -1,9 +1,10 @@
 from phasemi.report.curves import CurvesFigure
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
-from phasemi.studies.benchmark.calibration import Calibration, CalibrationFigure, CalibrationTable
-from phasemi.studies.benchmark.figures import AccuracyFigure
-from phasemi.studies.benchmark.patterns import Patterns, PatternsFigure
+from phasemi.studies.benchmark.calibration import Calibration
+from phasemi.studies.benchmark.calibration_curves import CalibrationFigure, CalibrationTable
+from phasemi.studies.benchmark.figures import AccuracyFigure, PatternsFigure
+from phasemi.studies.benchmark.patterns import Patterns
 from phasemi.studies.benchmark.tables import PairedTable, RankingTable
 
 calibration_jobs = Jobs(RUN, Calibration)

@@ -14,6 +14,7 @@ from phasemi.stages.before_cue import BeforeCue
 from phasemi.stages.data import RecordingStage, TrialStage
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.filter import Filter
+from phasemi.stages.pool import Pool
 from phasemi.studies.registry import STUDIES
 from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
 from phasemi.studies.wpli.connectivity import Wpli
@@ -32,7 +33,9 @@ def disk_mb(stage: Stage) -> float:
             size = stage.size
             values = size.trials * stage.windows * len(stage.measures) * size.channels**2 / 2
         case Surrogates():
-            values = 6 * stage.trials.size.trials * stage.trials.size.channels**2
+            values = 4.5 * stage.trials.size.trials * stage.trials.size.channels**2
+        case Pool():  # in half precision, some two values for each pair of channels
+            values = stage.lent_trials * stage.trials[0].facts.channel_count(stage.channels) ** 2
         case Wpli():
             values = stage.surrogates * stage.trials.size.channels**2
     return 4 * values / 1e6 + 0.05

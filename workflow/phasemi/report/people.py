@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
-from phasemi.evaluation.metrics import DEPENDENCE, wilson
 from phasemi.report.claim import CONTROL_MEANS, scores_as_well
 from phasemi.report.scores import CONTROLS
 
@@ -40,6 +39,8 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
     at its own 95% interval, and any other only at an interval that is corrected for their number.
     """
     import pandas as pd
+
+    from phasemi.evaluation.metrics import DEPENDENCE, wilson
 
     plain = rows[rows["control"] == "none"]
     is_lead = (plain["study"] == lead[0]) & (plain["model"] == lead[1])

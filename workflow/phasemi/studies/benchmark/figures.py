@@ -1,4 +1,4 @@
-"""The benchmark at a glance."""
+"""The benchmark at a glance, and what the ensemble learned."""
 
 from __future__ import annotations
 
@@ -7,17 +7,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasemi.report.labels import task_title
+from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
 from phasemi.report.scores import Scores
 from phasemi.report.style import (
     BLUE,
     GREY,
     Drawing,
     FigureStage,
+    left_out,
     new_figure,
 )
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores
+    from phasemi.studies.benchmark.patterns import Patterns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,3 +54,18 @@ class AccuracyFigure(FigureStage):
             "Dots are subjects, and blue is the mean with its 95% interval, which needs one "
             "subject or at least four. The dotted line is chance.",
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PatternsFigure(FigureStage):
+    patterns: tuple[Patterns, ...]
+
+    def draw(self) -> Drawing:
+        rows = []
+        for task in dict.fromkeys(stage.label for stage in self.patterns):
+            own = [stage for stage in self.patterns if stage.label == task]
+            rows += pattern_rows(own, prefix=f"{task_title(task)}:\n")
+        if not rows:
+            return left_out("the subjects have fewer than two channels in common.")
+        bands = self.patterns[0].load("band")["band"].tolist()
+        return draw_maps(rows, bands, f"The mean over subjects. {MEANING}")

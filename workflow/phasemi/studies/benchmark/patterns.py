@@ -1,4 +1,4 @@
-"""What the ensemble learned, as a scalp map for each band."""
+"""What the ensemble learned, as a pattern over the channels for each band."""
 
 from __future__ import annotations
 
@@ -6,9 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phasemi.report.labels import task_title
-from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
-from phasemi.report.style import Drawing, FigureStage, left_out
 from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage, TrialStage
 from phasemi.storage import write_arrays
@@ -42,18 +39,3 @@ class Patterns(ArrayStage, SubjectStage):
             channel=head.ch_names,
             positions=trials.pick(head.ch_names).positions,
         )
-
-
-@dataclass(frozen=True, kw_only=True)
-class PatternsFigure(FigureStage):
-    patterns: tuple[Patterns, ...]
-
-    def draw(self) -> Drawing:
-        rows = []
-        for task in dict.fromkeys(stage.label for stage in self.patterns):
-            own = [stage for stage in self.patterns if stage.label == task]
-            rows += pattern_rows(own, prefix=f"{task_title(task)}:\n")
-        if not rows:
-            return left_out("the subjects have fewer than two channels in common.")
-        bands = self.patterns[0].load("band")["band"].tolist()
-        return draw_maps(rows, bands, f"The mean over subjects. {MEANING}")

@@ -21,9 +21,10 @@ from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
 from phasemi.stages.pool import Pool
 from phasemi.stages.train import Decoding, channels_for
-from phasemi.studies.benchmark.calibration import Calibration, CalibrationFigure, CalibrationTable
-from phasemi.studies.benchmark.figures import AccuracyFigure
-from phasemi.studies.benchmark.patterns import Patterns, PatternsFigure
+from phasemi.studies.benchmark.calibration import Calibration
+from phasemi.studies.benchmark.calibration_curves import CalibrationFigure, CalibrationTable
+from phasemi.studies.benchmark.figures import AccuracyFigure, PatternsFigure
+from phasemi.studies.benchmark.patterns import Patterns
 from phasemi.studies.benchmark.tables import PairedTable, RankingTable
 
 BenchmarkCohort = Cohort[BenchmarkSettings, Model]

@@ -97,7 +97,7 @@ class Surrogates(ArrayStage, SubjectStage):
         values, p = surrogate_test(x, functions, n_surrogates=self.count, seed=self.seed)
         write_arrays(
             f"{out}.npz",
-            values=values,
+            values=values.astype(np.float16),
             p=p,
             dims=["trial", "measure", "channel", "channel"],
             measure=self.measures,

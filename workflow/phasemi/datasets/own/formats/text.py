@@ -197,7 +197,7 @@ def _trial_starts(columns: list[Column]) -> list[int]:
     Each has its number or its own time, and one label throughout.
     """
     markers = [own.cells for own in columns if is_marker_name(own.name)]
-    labels = [cells.astype(object).fillna("").to_numpy() for cells in markers]
+    labels = [cells.to_numpy(dtype=object, na_value="") for cells in markers]
     for own in columns:
         if own.values is not None and re.fullmatch(r"(trial|epoch)\w*|times?", own.name.lower()):
             steps = np.diff(own.values)

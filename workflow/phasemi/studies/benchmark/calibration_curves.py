@@ -1,0 +1,99 @@
+"""Accuracy against the number of a person's own labelled trials, as a table and a figure."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from phasemi.evaluation.verdicts import Estimate
+from phasemi.report.labels import task_title
+from phasemi.report.scores import Scores, estimate_cell
+from phasemi.report.style import CLASSES, GREY, Drawing, FigureStage, colour, left_out, new_figure
+from phasemi.report.tables import Table, TableStage
+from phasemi.storage import read_csv
+
+if TYPE_CHECKING:
+    from phasemi.stages.score import CohortScores
+    from phasemi.studies.benchmark.calibration import Calibration
+
+METHOD = (
+    "Each person's last third of trials is tested, and the labelled ones are their first. With "
+    "none, a decoder learns from the other people, and is re-centred on the person's earlier "
+    "trials without their labels. With some, CSP + LDA learns from those alone. A count is shown "
+    "where every person's first trials hold two of each class."
+)
+NO_CURVE = "no person has every class both among their earlier trials and in their last third."
+
+
+def _mean_curves(stages: Sequence[Calibration]) -> list[dict[str, Any]]:
+    """A row for each task, model and count. All the rows of a curve rest on the same people."""
+    import pandas as pd
+
+    filled = [own for stage in stages if len(own := read_csv(stage.file(".csv")))]
+    if not filled:
+        return []
+    rows = []
+    for (task, model), curve in pd.concat(filled).groupby(["task", "model"], sort=False):
+        whole = curve["labelled"] == curve["earlier"]
+        counts = [(str(count), own) for count, own in curve[~whole].groupby("labelled")]
+        for count, own in [*counts, ("all", curve[whole])]:
+            if len(own) == curve["subject"].nunique():
+                accuracy = 100 * own["accuracy"]
+                row = {"task": task, "model": model, "labelled": count}
+                row |= {"mean count": own["labelled"].mean(), "subjects": len(own)}
+                row |= estimate_cell("accuracy", Estimate.of(accuracy), list(accuracy))
+                rows.append(row | {"chance": 100 * own["chance"].mean()})
+    return rows
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalibrationTable(TableStage):
+    calibrations: tuple[Calibration, ...]
+    scores: CohortScores
+
+    def table(self) -> Table:
+        ours = Scores(self.scores)
+        rows = [
+            row
+            | {"task": task_title(row["task"]), "caveat": ours.caveat(row["task"], row["model"])}
+            for row in _mean_curves(self.calibrations)
+        ]
+        if not rows:
+            return Table([], f"Left out: {NO_CURVE}")
+        return Table(rows, f"Accuracy in percent, with its 95% interval over people. {METHOD}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalibrationFigure(FigureStage):
+    calibrations: tuple[Calibration, ...]
+    scores: CohortScores
+    titles: dict[str, str] = field(hash=False)  # by model
+
+    def draw(self) -> Drawing:
+        import pandas as pd
+
+        points, ours = pd.DataFrame(_mean_curves(self.calibrations)), Scores(self.scores)
+        if points.empty:
+            return left_out(NO_CURVE)
+        tasks = points.groupby("task", sort=False)
+        figure = new_figure(6.5, 0.7 + 3.1 * len(tasks))
+        axes = figure.subplots(len(tasks), squeeze=False)[:, 0]
+        for ax, (task, own) in zip(axes, tasks, strict=True):
+            for number, (model, curve) in enumerate(own.groupby("model", sort=False)):
+                ink, counts = colour(CLASSES, number), curve["mean count"]
+                ax.plot(counts, curve["accuracy"], "o-", color=ink, label=self.titles[str(model)])
+                low, high = curve["accuracy low"], curve["accuracy high"]
+                ax.fill_between(counts, low, high, color=ink, alpha=0.12, linewidth=0)
+            ax.axhline(own["chance"].mean(), color=GREY, ls=":", label="Chance")
+            ticks = own.drop_duplicates("labelled")
+            ax.set_xticks(ticks["mean count"], [f"{count:.0f}" for count in ticks["mean count"]])
+            ax.set(xlabel="the person's own labelled trials", ylabel="accuracy (%)")
+            ax.set_ylim(top=min(ax.get_ylim()[1], 102))
+            ax.set_title(ours.title(str(task), own["model"].iloc[0]))
+        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        return Drawing(
+            figure,
+            f"Means over people, with 95% intervals for four or more. {METHOD} The last point "
+            "takes all of each person's earlier trials.",
+        )
