@@ -7,6 +7,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from phasemi.preprocessing.windows import window_starts
 from phasemi.stages.base import Size, SubjectStage
 from phasemi.stages.data import ArrayStage, FeatureStage
