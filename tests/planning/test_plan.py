@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from phasemi.commands.cost import disk_mb, estimate
+from phasemi.commands.rates import Rates
 from phasemi.paths import ROOT
 from phasemi.planning.code import dependencies, entry_modules
 from phasemi.planning.resources import memory_mb
@@ -15,6 +16,7 @@ from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import Output, ancestry
 from phasemi.stages.filter import Filter
 from phasemi.stages.train import Fit, WithinSubject
+from phasemi.studies.benchmark.calibration import Calibration
 from phasemi.studies.tfpf.connectivity import Connectivity
 from running import TINY, planned
 
@@ -161,6 +163,14 @@ def test_the_estimate_remembers_its_rates_and_costs_the_paper_budget(tmp_path, c
     assert (download, jobs) == (pytest.approx(18 * 0.043, abs=0.01), len(plan.stages))
     assert float(re.search(r"paper budget: ([\d.]+)", printed)[1]) > 5 * hours > 0
     assert estimate(plan, 8) == printed and not capsys.readouterr().err
+
+
+def test_every_decoder_of_the_default_run_can_be_timed(default, tmp_path):
+    stages = [*default.of_type(WithinSubject), *default.of_type(Calibration)]
+    models = {decoding.model for stage in stages for decoding in stage.decodings}
+    for model in models:
+        if not model.needs_epochs:
+            assert Rates(tmp_path).decoder(model, 4, 128)["fit"] > 0
 
 
 def test_the_default_run_fits_in_30_gb(default):

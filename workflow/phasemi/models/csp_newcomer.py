@@ -18,10 +18,14 @@ class _OwnOrBorrowed(ClassifierMixin, BaseEstimator):
         return frame @ X @ frame
 
     def fit(
-        self, X: np.ndarray, y: np.ndarray, cohort: Lent | None, unlabelled: np.ndarray
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        cohort: Lent | None = None,
+        unlabelled: np.ndarray | None = None,
     ) -> Self:
         self.frame_ = np.eye(X.shape[-1])
-        if cohort and not len(y):
+        if cohort and unlabelled is not None and not len(y):
             self.frame_ = whitener(riemann_mean(unlabelled))
             X, y = cohort.values.astype(float), cohort.labels
         self.decoder_ = CSPLDAClassifier().head().fit(X, y)
