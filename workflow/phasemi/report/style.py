@@ -104,5 +104,5 @@ def _save_for_manuscript(figure: Figure, title: Text, simulated: bool, path: str
     inches = title.get_window_extent(dpi=figure.dpi).transformed(figure.dpi_scale_trans.inverted())
     top = inches.y1 - inches.height / 2 if simulated else inches.y0
     title.set_text(f"\n{SIMULATED}" if simulated else "")
-    kept = Bbox.from_extents(0, 0, figure.get_figwidth(), top)
+    kept = Bbox.from_extents(0, 0, figure.get_figwidth(), top + 0.1)
     figure.savefig(path, bbox_inches=kept, metadata={"CreationDate": None})
