@@ -171,7 +171,7 @@ class ShifterFigure(FigureStage):
                     0.5, 0.5, "passes\nunchanged  →", ha="center", transform=middle.transAxes
                 )
                 middle.axis("off")
-        kernel_title = "learned" if layers["shifter_learned"] else "set by hand"
+        kernel_title = "learned" if layers["shifter_learned"] else "an example delay"
         titles = (f"Pair {pair + 1}, from the spatial filters", "", "On to the FIR bank")
         for ax, title in zip(axes[0], titles, strict=True):
             ax.set_title(title)
