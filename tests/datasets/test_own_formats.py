@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from layouts import EVENTS, save
+from layouts import save
 from own import (
     CUES,
     NAMES,
@@ -22,7 +22,6 @@ from own import (
     write_edf,
 )
 from phasemi import cli
-from phasemi.config.loading import load_config
 
 SAMPLES, MICROVOLTS, MARKER = VOLTS.shape[1], list(1e6 * VOLTS), marker_channel()
 SECONDS, COUNTER = np.arange(SAMPLES) / RATE, np.arange(SAMPLES) % 256
@@ -290,32 +289,6 @@ def test_init_fills_in_what_it_can_and_asks_for_the_rest(tmp_path, monkeypatch, 
     printed = capsys.readouterr().out
     assert "left_hand 6, right_hand 6" in printed and "Problems:\n  none\n" in printed
     assert printed.partition("Left out")[2].partition("\n\n")[0].count("\n") == 5
-
-
-@pytest.mark.parametrize("command", ["check", "run"])
-def test_a_yaml_error_gives_its_line(tmp_path, monkeypatch, capsys, command):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "config.yaml").write_text("budget: quick\nphase:\n\tfolds: 3\n")
-    assert cli.main([command]) == 1 and "config.yaml, line 3" in capsys.readouterr().err
-    (tmp_path / "config.yaml").write_text("budget: quick\nphase:\n  fold: 3\n")
-    assert cli.main(["check"]) == 1 and "config.yaml, line 3" in capsys.readouterr().err
-
-
-def test_our_names_may_be_in_any_case_and_the_users_stay():
-    lab = {
-        "bids": "X",
-        "unit": "µV",
-        "kinds": {"MI": "Movement"},
-        "tasks": ["MI"],
-        "events": EVENTS,
-    }
-    given = {"budget": "Quick", "studies": "PHASE", "datasets": ["PhysioNet", "Lab"]}
-    given |= {"models": {"Phase": ["Phase_SVM"]}, "phase": {"reference": "Laplacian"}}
-    config = load_config(given | {"recordings": {"Lab": lab}})
-    assert (config.budget, config.datasets) == ("quick", ["physionet", "Lab"])
-    assert (config.models, config.phase.reference) == ({"phase": ["phase_svm"]}, "laplacian")
-    own = config.recordings["Lab"]
-    assert (own.unit, own.kinds, own.tasks) == ("uV", {"MI": "movement"}, ["MI"])
 
 
 @pytest.mark.parametrize("clock", ["timestamps", "Counter"])

@@ -16,7 +16,7 @@ GONE = re.compile(r"unknown job|has finished|do not exist|invalid job", re.IGNOR
 def status(submitted: str) -> str:
     """`submitted` is the first line that `qsub` printed."""
     named = re.search(r"\d+\S*", submitted)
-    if named is None or submitted == "None":  # qsub has waited for the job, or has lost it
+    if named is None:  # qsub has waited for the job, or has lost it
         return "success"
     is_gone = False
     for options in QUERIES:
@@ -25,10 +25,8 @@ def status(submitted: str) -> str:
             answer = subprocess.run(command, capture_output=True, text=True, timeout=60)
         except subprocess.TimeoutExpired:
             return "running"
-        if re.search(
-            r"^error reason", answer.stdout, re.MULTILINE
-        ):  # Grid Engine will not start it
-            return "failed"
+        if re.search(r"^error reason", answer.stdout, re.MULTILINE):
+            return "failed"  # Grid Engine will not start it
         state = re.search(r"job_state(?: = |>)(\w)", answer.stdout)
         if state and state[1] in "FCX":
             code = re.search(r"exit_status(?: = |>)(-?\d+)", answer.stdout, re.IGNORECASE)

@@ -63,7 +63,8 @@ class EnsembleHead(ClassifierMixin, BaseEstimator):
         self.views_ = self._views(X if unlabelled is None else np.concatenate([X, unlabelled]))
         vectors = self.views_.own_vectors[: len(X)]
         self.classes_ = np.unique(cohort.labels if cohort and not len(y) else y)
-        stack = Stack(vectors, self._shared(cohort), len(self.views_.own_vectors) - len(X))
+        shared = self._shared(cohort, tuple(self.classes_))
+        stack = Stack(vectors, shared, unlabelled=len(self.views_.own_vectors) - len(X))
         members = y[:, None] == self.classes_
         self.rule_ = stack.learn(members)
         self.slope_ = calibrated_slope(self.rule_.left_out, members)
@@ -83,8 +84,7 @@ class EnsembleHead(ClassifierMixin, BaseEstimator):
 
         @cache
         def stack(classes: tuple) -> Stack:
-            self.classes_ = np.array(classes)
-            return Stack(views.own_vectors, self._shared(cohort), unlabelled=0)
+            return Stack(views.own_vectors, self._shared(cohort, classes), unlabelled=0)
 
         def refit(y: np.ndarray) -> np.ndarray:
             classes = np.unique(y)
@@ -97,12 +97,12 @@ class EnsembleHead(ClassifierMixin, BaseEstimator):
         numbers = [str(number) for number in range(X.shape[-1])]
         return Views(X, names=self.ch_names or numbers, phase=self.phase)
 
-    def _shared(self, cohort: Lent | None) -> list[SharedProcess]:
+    def _shared(self, cohort: Lent | None, classes: tuple) -> list[SharedProcess]:
         """Where two people's weights correlate by r, a trial of one counts r² for the other."""
         if cohort is None or not self.cohort_weight:
             return []
         correlation = min(self.cohort_weight, 1) ** 0.5
-        return _shared_processes(cohort, tuple(self.classes_), correlation)
+        return _shared_processes(cohort, classes, correlation)
 
 
 def _patterns(spectra: np.ndarray, scores: np.ndarray) -> np.ndarray:

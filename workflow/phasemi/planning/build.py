@@ -38,19 +38,19 @@ def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -
     catalog = Catalog(config, place.memo)
     _check_names(config, studies, catalog)
 
-    cohorts, sections, experiments, scored = [], [], [], []
+    cohorts, sections, scored = [], [], []
     for study in (studies[name] for name in config.studies):
         for dataset in study.settings(config).datasets or config.datasets or study.subjects:
             cohort = Cohort(study, dataset, config, catalog, place.results)
             results = study.recipe(cohort) if cohort.cases else None
             if results:
-                experiments.append(_experiment(cohort, results))
                 scored.append((cohort, results))
             else:
                 cohort.leave_out("every table and figure", "no subject can do any of the tasks")
             cohorts.append(cohort)
             sections.append(_section(cohort, results))
 
+    experiments = [_experiment(cohort, results) for cohort, results in scored]
     scores = tuple(experiment.scores for experiment in experiments)
     collected = (
         Collect(owner=place, scores=scores, part="scores"),

@@ -116,7 +116,7 @@ class Accuracy(Claim):
                 caveats.append(f"Another reading of the paper, {name}, scores {scores}{changes}.")
         for name in self.rivals:
             rival = evidence.scores.by_subject(self.tasks, name).mean()
-            if scores_as_well(rival, assessment.strict.value, assessment.columns["chance"]):
+            if _scores_as_well(rival, assessment.strict.value, assessment.columns["chance"]):
                 caveats.append(f"The baseline {name} scores as well ({rival:.1f}).")
         return replace(assessment, caveats=tuple(caveats))
 
@@ -307,8 +307,14 @@ CONTROL_MEANS = {
 }
 
 
-def scores_as_well(control: float, ours: float, chance: float) -> bool:
+def _scores_as_well(control: float, ours: float, chance: float) -> bool:
     return control >= ours - MARGIN and control > chance + MARGIN
+
+
+def explaining_controls(controls: Mapping[str, float], ours: float, chance: float) -> list[str]:
+    """Those that should be at chance, but score as well as `ours`. All are in percent."""
+    present = [control for control in CONTROL_MEANS if control in controls]
+    return [control for control in present if _scores_as_well(controls[control], ours, chance)]
 
 
 def _beside(
@@ -323,9 +329,8 @@ def _beside(
     columns["shuffled, published"] = mean("published", "shuffled")
     columns["chance"] = chance = scores.by_subject(tasks, model, metric="chance").mean()
     caveats = [
-        f"{words} ({columns[control]:.1f})."
-        for control, words in CONTROL_MEANS.items()
-        if scores_as_well(columns[control], mean(), chance)
+        f"{CONTROL_MEANS[control]} ({columns[control]:.1f})."
+        for control in explaining_controls(columns, mean(), chance)
     ]
     if columns["shuffled, published"] > chance + 2 * MARGIN:
         score = columns["shuffled, published"]

@@ -16,14 +16,13 @@ def shape_text(shape: Sequence[int]) -> str:
     return " × ".join(map(str, shape))
 
 
-def flow(ax: Axes, steps: Sequence[tuple[str, str]], highlight: Sequence[int] = ()) -> None:
+def flow(ax: Axes, steps: Sequence[tuple[str, str]]) -> None:
     """A row of boxes, each with a name and, beneath it, what comes out of it."""
     ax.set(xlim=(-0.5, len(steps) - 0.5), ylim=(-1, 1))
     ax.axis("off")
     boxes = []
     for place, (name, result) in enumerate(steps):
-        fill = "#FBE3C0" if place in highlight else "#DCEBF5"
-        box = {"boxstyle": "round,pad=0.5", "facecolor": fill, "edgecolor": GREY}
+        box = {"boxstyle": "round,pad=0.5", "facecolor": "#DCEBF5", "edgecolor": GREY}
         boxes.append(ax.text(place, 0.25, name, ha="center", va="center", bbox=box, size=8.5))
         ax.text(place, -0.5, result, ha="center", va="top", size=8, color="0.25")
     for before, after in pairwise(boxes):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from phasemi.errors import listing
 from phasemi.evaluation.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
-from phasemi.report.claim import CONTROL_MEANS, scores_as_well
+from phasemi.report.claim import explaining_controls
 from phasemi.report.labels import task_title
 from phasemi.report.names import dataset_title, model_title, plain_text
 from phasemi.report.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
@@ -204,8 +204,7 @@ def _control_warning(row: Row) -> str:
     marks = row.marks
     as_good = [
         f"the {control} control scores {marks[control]:.1f}%"
-        for control in CONTROL_MEANS
-        if control in marks and scores_as_well(marks[control], marks["strict"], marks["chance"])
+        for control in explaining_controls(marks, marks["strict"], marks["chance"])
     ]
     return f" But {' and '.join(as_good)}." if as_good else ""
 

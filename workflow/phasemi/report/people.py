@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
-from phasemi.report.claim import CONTROL_MEANS, scores_as_well
+from phasemi.report.claim import CONTROL_MEANS, explaining_controls
 from phasemi.report.scores import CONTROLS
 
 if TYPE_CHECKING:
@@ -66,9 +66,8 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
     outcome, caveats = NOT_DECODED, []
     if len(passes):
         caveats = [
-            f"{words} ({controls[control]:.1f})."
-            for control, words in CONTROL_MEANS.items()
-            if control in controls and scores_as_well(controls[control], strict, chance)
+            f"{CONTROL_MEANS[control]} ({controls[control]:.1f})."
+            for control in explaining_controls(controls, strict, chance)
         ]
         outcome = EXPLAINED if caveats else DECODED
         if isinstance(row["caveat"], str):

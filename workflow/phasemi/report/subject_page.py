@@ -80,8 +80,12 @@ class SubjectPage(Output):
                     drawing.figure.suptitle(SIMULATED, color=RED, fontsize=10)
                 path = Path(f"{out}.{name}.png")
                 drawing.figure.savefig(path, dpi=110)
-                figures[name] = {"title": FIGURES[name], "caption": drawing.caption}
-                figures[name] |= {"image": html.embedded(path), "file": path.name}  # type: ignore[dict-item]
+                figures[name] = {
+                    "title": FIGURES[name],
+                    "caption": drawing.caption,
+                    "image": html.embedded(path),
+                    "file": path.name,
+                }
         page = html.render(
             self.templates[0],
             subject=self.place.subject,
