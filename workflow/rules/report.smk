@@ -1,5 +1,5 @@
 from phasemi.report.claims import Claims
-from phasemi.report.overview import Overview
+from phasemi.report.overview.stage import Overview
 from phasemi.report.page import HtmlReport
 from phasemi.report.subject_page import SubjectPage
 from phasemi.stages.rhythms import Rhythms

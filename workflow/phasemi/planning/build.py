@@ -18,7 +18,8 @@ from phasemi.planning.subject_pages import subject_pages
 from phasemi.report.claims import Claims, Experiment, Paper, Shortfall
 from phasemi.report.curves import CurvesFigure
 from phasemi.report.exhibit import Exhibit, Heading
-from phasemi.report.overview import Overview, Scored
+from phasemi.report.overview.rows import Scored
+from phasemi.report.overview.stage import Overview
 from phasemi.report.page import HtmlReport, Section
 from phasemi.report.quality import QualityTable, TaskTrials
 from phasemi.report.scores import printed_file

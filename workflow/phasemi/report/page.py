@@ -13,14 +13,14 @@ from urllib.parse import quote
 from phasemi.report import html
 from phasemi.report.libraries import Libraries
 from phasemi.report.names import dataset_title, plain_cell, plain_text
-from phasemi.stages.base import Output, Place, Stage, ancestry
+from phasemi.stages.base import RunOutput, Stage, ancestry
 from phasemi.stages.read import Read
 from phasemi.storage import read_json
 
 if TYPE_CHECKING:
     from phasemi.report.claims import Claims
     from phasemi.report.exhibit import Exhibit
-    from phasemi.report.overview import Overview
+    from phasemi.report.overview.stage import Overview
     from phasemi.report.subject_page import SubjectPage
     from phasemi.stages.score import Collect
 
@@ -40,11 +40,10 @@ class Section:
 
 
 @dataclass(frozen=True, kw_only=True)
-class HtmlReport(Output):
+class HtmlReport(RunOutput):
     folder = "report"
     suffixes = (".html",)
 
-    owner: Place
     templates: tuple[Path, ...] = html.templates("page.html.j2")
     overview: Overview
     subjects: tuple[SubjectPage, ...]
@@ -55,18 +54,6 @@ class HtmlReport(Output):
     config: str  # as YAML
     #: A setting, so that an upgrade makes the page again, which then tells of it.
     installed: dict[str, str] = field(hash=False)
-
-    @classmethod
-    def pattern(cls) -> str:
-        return "report"
-
-    @property
-    def wildcards(self) -> dict[str, str]:
-        return {}
-
-    @property
-    def place(self) -> Place:
-        return self.owner
 
     def run(self, out: Path) -> None:
         libraries = Libraries(self.upstream, self.installed)

@@ -180,6 +180,25 @@ class Output(Stage):
         return f"{self.place.results}/{self.name}"
 
 
+@dataclass(frozen=True, kw_only=True)
+class RunOutput(Output):
+    """An output of the whole run, which belongs to no study and is named as its `folder`."""
+
+    owner: Place
+
+    @classmethod
+    def pattern(cls) -> str:
+        return cls.folder
+
+    @property
+    def wildcards(self) -> dict[str, str]:
+        return {}
+
+    @property
+    def place(self) -> Place:
+        return self.owner
+
+
 def contents(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
     """Every keyed value within `value`, with its field's name. Inputs are not looked into."""
     if isinstance(value, tuple):

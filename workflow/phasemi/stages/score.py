@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from phasemi.stages.base import CohortStage, Output, Place, Stage, SubjectStage
+from phasemi.stages.base import CohortStage, RunOutput, Stage, SubjectStage
 from phasemi.storage import read_csv, read_json, write_csv
 
 if TYPE_CHECKING:
@@ -133,13 +133,12 @@ class CohortScores(CohortStage):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Collect(Output):
+class Collect(RunOutput):
     """One part of every study's scores. Timings stand apart, so equal runs give equal scores."""
 
     folder = "collect"
     suffixes = (".csv",)
 
-    owner: Place
     scores: tuple[CohortScores, ...]
     part: Literal["scores", "transfer", "costs"]
 
@@ -150,10 +149,6 @@ class Collect(Output):
     @property
     def wildcards(self) -> dict[str, str]:
         return {"part": self.part}
-
-    @property
-    def place(self) -> Place:
-        return self.owner
 
     def run(self, out: Path) -> None:
         rows = _joined(self.scores)

@@ -1,0 +1,1 @@
+"""The answer at a glance: sentences made from the results, and the rows of one figure."""

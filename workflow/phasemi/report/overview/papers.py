@@ -1,0 +1,98 @@
+"""The first screen's answer to "Which printed numbers hold?"."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from phasemi.evaluation.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
+from phasemi.report.claim import explaining_controls
+from phasemi.report.labels import task_title
+from phasemi.report.names import dataset_title, model_title, plain_text
+from phasemi.report.overview.rows import Block, Row, Scored, counted
+from phasemi.report.scores import CONTROLS, Scores
+
+#: A row of claims.csv, without its empty cells.
+ClaimRow = Mapping[str, Any]
+#: The verdicts, in the order in which a sentence counts them.
+TONES = {
+    REPRODUCED: "good",
+    ONLY_AS_PUBLISHED: "mixed",
+    NOT_REPRODUCED: "bad",
+    INCONCLUSIVE: "open",
+}
+MARKS = ("paper", "published", "strict", "strict low", "strict high", "chance", *CONTROLS)
+
+
+def paper_blocks(runs: Sequence[Scored], claims: Sequence[ClaimRow]) -> dict[str, list[Block]]:
+    """By paper's study: the printed accuracies of its own method, where the run measured them."""
+    by_key = {(claim["id"], claim["dataset"]): claim for claim in claims}
+    blocks: dict[str, list[Block]] = {}
+    for run in runs:
+        rows = []
+        for task in Scores(run.scores).values("task"):
+            claim = by_key.get((f"{run.study}.{task}.{run.model}", run.dataset), {})
+            if "paper" in claim and "strict" in claim:
+                rows.append(_row(task, claim))
+        if rows:
+            title = f"{run.authors}: {model_title(run.model)} on {dataset_title(run.dataset)}"
+            block = Block(title=title, dataset=run.dataset, rows=rows)
+            blocks.setdefault(run.study, []).append(block)
+    return blocks
+
+
+def _row(task: str, claim: ClaimRow) -> Row:
+    outcome, _, why = claim["verdict"].partition(": ")
+    caveats = plain_text(claim.get("caveats", ""))
+    return Row(
+        label=task_title(task),
+        detail=f"printed {claim['paper']:.1f}, strict {claim['strict']:.1f}",
+        marks={name: claim[name] for name in MARKS if name in claim},
+        outcome=outcome,
+        tone=TONES.get(outcome, "open"),
+        caveats=f"The run has {why}. {caveats}" if why else caveats,
+    )
+
+
+def paper_sentences(
+    runs: Sequence[Scored], claims: Sequence[ClaimRow], blocks: Mapping[str, Sequence[Block]]
+) -> list[str]:
+    """One for all the papers, and one for each."""
+    sentences = ["No claim of the papers got a verdict in this run."]
+    if judged := [claim for claim in claims if claim["verdict"] in TONES]:
+        count = counted(len(judged), "claim")
+        sentences = [f"{count} of the papers got a verdict: {_tally(judged)}."]
+    for study, authors in {run.study: run.authors for run in runs if run.authors}.items():
+        own = [claim for claim in claims if claim["study"] == study]
+        sentence = f"{authors}: {_tally(own) or _no_verdict(own)}."
+        if study in blocks:
+            sentence += f" {_first_result(blocks[study][0])}"
+        sentences.append(sentence)
+    return sentences
+
+
+def _tally(claims: Iterable[ClaimRow]) -> str:
+    counts = Counter(claim["verdict"] for claim in claims)
+    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in TONES if counts[verdict])
+
+
+def _no_verdict(claims: Iterable[ClaimRow]) -> str:
+    """With the commonest reason, if the run is not comparable."""
+    verdicts = [claim["verdict"].partition(": ") for claim in claims]
+    reasons = Counter(why for outcome, _, why in verdicts if outcome == "not comparable")
+    if not reasons:
+        return "no verdict"
+    return f"no verdict, as the run has {reasons.most_common(1)[0][0]}"
+
+
+def _first_result(block: Block) -> str:
+    row = block.rows[0]
+    marks = row.marks
+    sentence = (
+        f"{row.label} on {dataset_title(block.dataset)}: {marks['paper']:.1f}% printed, "
+        f"{marks['strict']:.1f}% strict."
+    )
+    as_good = [
+        f"the {control} control scores {marks[control]:.1f}%"
+        for control in explaining_controls(marks, marks["strict"], marks["chance"])
+    ]
+    return f"{sentence} But {' and '.join(as_good)}." if as_good else sentence

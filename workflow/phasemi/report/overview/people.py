@@ -1,0 +1,111 @@
+"""The first screen's answer to "Who can be decoded?"."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from phasemi.errors import listing
+from phasemi.report.labels import task_title
+from phasemi.report.names import dataset_title, model_title
+from phasemi.report.overview.rows import Block, Row, Scored, counted
+from phasemi.report.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
+from phasemi.report.scores import Scores
+
+TONES = {DECODED: "good", EXPLAINED: "mixed", CONFOUNDED: "mixed", NOT_DECODED: "open"}
+
+
+def people_by_task(runs: Sequence[Scored]) -> dict[str, list[Person]]:
+    """By task, for one dataset. The first of `runs` that has scored a person gives their lead."""
+    import pandas as pd
+
+    frames = [frame for run in runs if len(frame := Scores(run.scores).frame)]
+    if not frames:
+        return {}
+    strict = pd.concat(frames, ignore_index=True).query("protocol == 'strict'")
+    main = {run.study: run.model for run in runs}
+    found: dict[str, list[Person]] = {}
+    for task, rows in strict.groupby("task", sort=False):
+        found[str(task)] = []
+        for _, own in rows.groupby("subject", sort=False):
+            study = own["study"].iloc[0]
+            found[str(task)].append(judge_person(own, lead=(study, main[study])))
+    return found
+
+
+def people_block(run: Scored, task: str, persons: Sequence[Person]) -> Block:
+    rows = [
+        Row(
+            label=f"Subject {person.subject}",
+            detail=f"{model_title(person.model)}: {person.strict:.1f}",
+            marks={"strict": person.strict, "strict low": person.low, "strict high": person.high}
+            | {"chance": person.chance}
+            | person.controls,
+            outcome=person.outcome,
+            tone=TONES[person.outcome],
+            caveats=" ".join(person.caveats),
+            others={model_title(model): value for model, value in person.others.items()},
+            subject=person.subject,
+        )
+        for person in persons
+    ]
+    return Block(title=f"{task_title(task)}, {_where(run)}", dataset=run.dataset, rows=rows)
+
+
+def people_sentences(run: Scored, task: str, persons: Sequence[Person]) -> list[str]:
+    def subjects(some: Iterable[Person]) -> str:
+        names = [person.subject for person in some]
+        return f"{'subject' if len(names) == 1 else 'subjects'} {listing(names, 8)}"
+
+    above = [person for person in persons if person.outcome != NOT_DECODED]
+    count = f"{len(above)} of {counted(len(persons), 'subject')}"
+    sentences = [f"{task_title(task)}, {_where(run)}: {count} can be decoded above chance."]
+    tried = Scores(run.scores).subjects(task)
+    if untried := [person for person in persons if person.subject not in tried]:
+        sentences[0] += f" {model_title(run.model)} was not tried on {subjects(untried)}."
+    if not above:
+        return sentences
+    ways = [
+        f"{model_title(model)} decodes {subjects(p for p in above if p.model == model)}."
+        for model in dict.fromkeys(person.model for person in above)
+    ]
+    doubts = []
+    if explained := [person for person in above if person.outcome == EXPLAINED]:
+        doubts.append(
+            f"A control scores as well for {subjects(explained)}, so the decoder may be reading "
+            "something other than the task."
+        )
+    if confounded := [person for person in above if person.outcome == CONFOUNDED]:
+        doubts.append(
+            f"The order of the recording gives the class away for {subjects(confounded)}."
+        )
+    if unchecked := [p for p in above if p.outcome == DECODED and p.caveats]:
+        doubts.append(f"Not every control could check {subjects(unchecked)}.")
+    return [*sentences, " ".join(ways), " ".join(doubts) or "No control explains these scores."]
+
+
+def other_tasks_sentence(by_task: Mapping[str, Sequence[Person]]) -> str:
+    tallies = [f"{task_title(task)}: {_outcomes(persons)}" for task, persons in by_task.items()]
+    return f"In the other tasks. {'. '.join(tallies)}."
+
+
+def _outcomes(persons: Sequence[Person]) -> str:
+    counts = Counter(person.outcome for person in persons)
+    doubtful = counts[EXPLAINED] + counts[CONFOUNDED]
+    text = f"{counts[DECODED]} of {len(persons)} decoded"
+    return f"{text}, and {doubtful} more in doubt" if doubtful else text
+
+
+def method_sentence(run: Scored, task: str) -> str:
+    ours = Scores(run.scores)
+    means = {m: ours.mean(task, m) for m in ours.values("model") if len(ours.rows(task, m))}
+    ranked = sorted(means, key=means.__getitem__, reverse=True)[:3]
+    scores = "; ".join(f"{model_title(model)} {means[model]:.1f}%" for model in ranked)
+    chance = ours.mean(task, ranked[0], metric="chance")
+    what = "Highest mean accuracies" if len(means) > 1 else "Mean accuracy"
+    who = f"{counted(len(ours.subjects(task)), 'subject')} of {_where(run)}"
+    return f"{what} over {who} ({task_title(task).lower()}, chance {chance:.1f}%): {scores}."
+
+
+def _where(run: Scored) -> str:
+    marked = run.simulated and run.dataset != "simulated"
+    name = "SIMULATED data" if run.dataset == "simulated" else dataset_title(run.dataset)
+    return f"{name} (SIMULATED)" if marked else name
