@@ -45,7 +45,8 @@ bench: $(READY)
 	$(BIN)/python benchmarks/runs.py
 
 bench-memory: $(READY)
-	$(BIN)/python benchmarks/memory.py
+	$(BIN)/python benchmarks/subject_memory.py
+	$(BIN)/python benchmarks/cohort_memory.py
 
 false-positives: $(READY)
 	$(BIN)/python benchmarks/false_positives.py

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from layouts import write_bci2a, write_cho
 from phasemi.commands.check import check
 from phasemi.datasets import audit, bci2a
 from phasemi.datasets.simulated import simulate
+from public_files import write_bci2a, write_cho
 from running import planned
 
 HANDS = ("left_hand", "right_hand")

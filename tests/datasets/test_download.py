@@ -12,12 +12,12 @@ from pathlib import Path
 
 import pytest
 
-from layouts import write_bci2a, write_cho
 from phasemi.datasets import bci2a, cho2017, download, physionet
 from phasemi.datasets.download import UnavailableError
 from phasemi.datasets.source import Site
 from phasemi.errors import PhasemiError
 from phasemi.stages.fetch import Fetch
+from public_files import write_bci2a, write_cho
 from running import TINY, command, planned
 from serving import serve
 

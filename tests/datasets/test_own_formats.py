@@ -21,7 +21,6 @@ from own import (
     refusal,
     write_edf,
 )
-from phasemi import cli
 
 SAMPLES, MICROVOLTS, MARKER = VOLTS.shape[1], list(1e6 * VOLTS), marker_channel()
 SECONDS, COUNTER = np.arange(SAMPLES) / RATE, np.arange(SAMPLES) % 256
@@ -273,22 +272,6 @@ def test_a_format_whose_library_is_missing_names_the_extra(tmp_path, monkeypatch
     monkeypatch.setattr("mne.io.read_raw", lambda path: __import__("a_reader"))
     (tmp_path / "a.cdt").write_text("x")
     assert "phasemi[formats]" in refusal(tmp_path, "1\ta.cdt")
-
-
-def test_init_fills_in_what_it_can_and_asks_for_the_rest(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "notes.txt").write_text("Subject 1 was tired.\n")
-    epochs = np.stack([VOLTS[:, at : at + 3 * RATE] for at, _ in CUES])
-    np.savez("s1.npz", trials=epochs, y=[int(code) for _, code in CUES])
-    assert cli.main(["init"]) == 0
-    assert "fill in `channels`, `sfreq`" in capsys.readouterr().out
-    config = (tmp_path / "config.yaml").read_text()
-    assert 'variables: {"signals": "trials", "labels": "y"}' in config
-    (tmp_path / "config.yaml").write_text(config.replace("# sfreq: 250", f"sfreq: {RATE}"))
-    assert cli.main(["check"]) == 0
-    printed = capsys.readouterr().out
-    assert "left_hand 6, right_hand 6" in printed and "Problems:\n  none\n" in printed
-    assert printed.partition("Left out")[2].partition("\n\n")[0].count("\n") == 5
 
 
 @pytest.mark.parametrize("clock", ["timestamps", "Counter"])

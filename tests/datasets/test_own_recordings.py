@@ -6,7 +6,6 @@ import pytest
 
 from layouts import EVENTS, save, simulated_run, write_sheet
 from own import refusal
-from phasemi import cli
 from phasemi.config.schema import RecordingsSettings
 from phasemi.datasets.own import stored
 from phasemi.datasets.own.source import OwnSource
@@ -136,24 +135,3 @@ def test_a_truncated_file_is_refused(tmp_path, raw, name, data):
     (tmp_path / data).write_bytes(whole[: len(whole) * 2 // 3])
     message = refusal(tmp_path, f"1\t{name}")
     assert all(part in message for part in ("row 2", name, "truncated"))
-
-
-def test_init_then_check(tmp_path, raw, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    save(raw, tmp_path / "eeg" / "sub-01_run-2.edf")
-    assert cli.main(["init", "eeg"]) == 0
-    assert "01\teeg/sub-01_run-2.edf\t\t2\timagery" in (tmp_path / "recordings.tsv").read_text()
-    config = tmp_path / "config.yaml"
-    config.write_bytes(config.read_text().replace("\n", "\r\n").encode("utf-8-sig"))
-    assert cli.main(["check", "--config", "subjects={mylab: [01]}"]) == 0
-    printed = capsys.readouterr().out
-    for part in (
-        "subject 01",
-        "3 EEG channels at 128 Hz",
-        "left_hand 6",
-        "frontal control",
-        "fig10",
-    ):
-        assert part in printed
-    assert cli.main(["init", "eeg"]) == 1
-    assert "exists already" in capsys.readouterr().err

@@ -4,7 +4,7 @@ import pytest
 from moabb.datasets import BNCI2014_001, Cho2017
 from sklearn.model_selection import cross_val_score
 
-from layouts import save, write_bci2a, write_cho
+from layouts import save
 from phasemi.connectivity.planes import window_planes
 from phasemi.datasets import bci2a, cho2017, physionet
 from phasemi.datasets.decimation import decimated
@@ -14,6 +14,7 @@ from phasemi.models import CSPLDAClassifier
 from phasemi.preprocessing.cleaning import filter_recording
 from phasemi.preprocessing.epoching import cut_trials
 from phasemi.stages.read import Read
+from public_files import write_bci2a, write_cho
 from running import planned
 
 

@@ -7,10 +7,11 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from browsing import opened
-from layouts import save, simulated_run, write_bci2a, write_cho, write_sheet
+from layouts import save, simulated_run, write_sheet
 from phasemi.datasets.simulated import planted_group
 from phasemi.storage import read_csv, read_json
 from phasemi.studies.wpli.rest import fit_spectrum
+from public_files import write_bci2a, write_cho
 from running import NO_FIGURES, run_in_process, scores
 
 

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from layouts import save, simulated_run, write_bci2a, write_sheet
+from layouts import save, simulated_run, write_sheet
 from phasemi.datasets import physionet
 from phasemi.errors import PhasemiError
 from phasemi.planning.content import settle_receipts
 from phasemi.stages.read import Read
 from phasemi.stages.runner import run
+from public_files import write_bci2a
 from running import TINY, jobs_in, planned, snakemake
 
 CONFIG = TINY | {

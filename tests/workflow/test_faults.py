@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from layouts import write_bci2a
+from public_files import write_bci2a
 from running import TINY, command, jobs_in, scores, snakemake
 
 TRAINING = TINY | {
