@@ -9,7 +9,7 @@ from phasemi.commands.check import check
 from phasemi.datasets import audit, bci2a
 from phasemi.datasets.simulated import simulate
 from public_files import write_bci2a, write_cho
-from running import planned
+from running import NO_FIGURES, TINY, planned, run_in_process
 
 HANDS = ("left_hand", "right_hand")
 
@@ -46,11 +46,30 @@ def test_check_names_wrong_counts_and_a_missing_desynchronisation(tmp_path):
     config = {"studies": ["wpli"], "subjects": {"cho2017": [1, 2]}, "results_dir": str(tmp_path)}
     findings, problems = check(planned(config)).split("Problems:")
     assert "0 of the 1 subjects in the cache" in findings and "8-30 Hz power" in findings
-    assert "6 trials of left_hand, not 100" in problems and "movement trials" in problems
+    assert (
+        "6 trials of left_hand and of right_hand, not 100" in problems
+        and "movement trials" in problems
+    )
     assert "no desynchronisation" in problems
 
 
 def test_one_session_of_2a_is_checked_too(tmp_path):
     Path(write_bci2a(tmp_path, runs=1)[1]).unlink()
     config = {"studies": ["psnet"], "datasets": ["bci2a"], "results_dir": str(tmp_path)}
-    assert "2 trials of left_hand, not 72" in check(planned(config))
+    assert "and of tongue, not 72" in check(planned(config))
+
+
+def test_a_departure_that_subjects_share_is_told_once(tmp_path):
+    for subject in (1, 2):
+        write_bci2a(tmp_path, subject, runs=1)
+    config = {"studies": ["psnet"], "datasets": ["bci2a"], "results_dir": str(tmp_path)}
+    printed = check(planned(config))
+    assert printed.count("not as published") == 1 and "Subjects 1, 2 of bci2a" in printed
+
+
+def test_a_run_without_check_still_tells_of_a_departure(tmp_path):
+    write_bci2a(tmp_path)
+    config = TINY | {"datasets": ["bci2a"], "subjects": {"bci2a": [1]}}
+    run_in_process(tmp_path, skip=NO_FIGURES, **config)
+    quality = (tmp_path / "results/phase/bci2a/quality.csv").read_text()
+    assert "not as published: it has 8 trials of left_hand" in quality

@@ -1,7 +1,7 @@
 """Hold a public dataset's recording to its published facts, and see whether the cue is where the
 reader puts it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -16,15 +16,21 @@ SITES, BAND, STEP = ("C3", "C4"), (8, 30), 0.1
 SLIGHTEST_DB, USUAL_ONSET = -0.2, (-0.2, 1.2)
 
 
-def departures(recording: Recording, published: Description) -> list[str]:
-    """How the recording differs from the published rate, trial counts and cue timing."""
+def departures(recording: Recording, published: Description, share: float = 1) -> list[str]:
+    """How the recording differs from the published rate, trial counts and cue timing.
+
+    `share` is the part of the subject's trials that it should hold.
+    """
     found = []
     if recording.sfreq != published.sfreq:
         found.append(f"its rate is {recording.sfreq:g} Hz, not {published.sfreq:g}")
     counts = Counter(cue.label for segment in recording.segments for cue in segment.cues)
-    for label, expected in published.counts.items():
-        if counts[label] != expected:
-            found.append(f"it has {counts[label]} trials of {label}, not {expected}")
+    wrong_counts = defaultdict(list)
+    for label, in_all in published.counts.items():
+        if counts[label] != (expected := round(in_all * share)):
+            wrong_counts[counts[label], expected].append(label)
+    for (count, expected), labels in wrong_counts.items():
+        found.append(f"it has {count} trials of {' and of '.join(labels)}, not {expected}")
     # Before each cue lies 2 s of fixation, and after it the task.
     misplaced = 0
     for segment in recording.segments:

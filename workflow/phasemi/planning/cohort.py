@@ -157,7 +157,7 @@ class Cohort(Generic[SettingsT, ModelT]):
         if not case.facts.in_different_runs(labels):
             return False
         if any(len(case.facts.runs_of[label]) < 2 for label in labels):
-            what = f"whole runs held out, in task {case.task.name} of subject {case.subject}"
+            what = f"held-out runs in task {case.task.name} of subject {case.subject}"
             self.leave_out(what, "a class has one run only")
             return False
         return not model.needs_epochs or self._gets_controls(model)

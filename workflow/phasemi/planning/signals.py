@@ -38,6 +38,7 @@ def read(
         own_files=request.own_files,
         description=case.facts,
         share=request.share,
+        audited=cohort.source.audited,
     )
     return keyed_by_content(recording)
 

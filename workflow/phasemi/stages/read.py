@@ -32,6 +32,7 @@ class Read(RecordingStage):
     own_files: tuple[str, ...] = field(compare=False)
     description: Description = field(compare=False)
     share: float = field(compare=False)  # of the subject's signal
+    audited: bool = field(default=False, compare=False)  # as its `Source` says
 
     @property
     def place(self) -> Place:
@@ -82,6 +83,11 @@ class Read(RecordingStage):
 
         recording = self.reader.read([str(path) for path in cached.values()])
         recording.notes += notes
+        if self.audited:
+            from phasemi.datasets.audit import departures
+
+            if found := departures(recording, self.description, self.share):
+                recording.notes.append(f"The file is not as published: {'; '.join(found)}.")
         if self.decimation > 1:
             from phasemi.datasets.decimation import decimated
 
