@@ -185,3 +185,11 @@ def test_permutation_tests_are_calibrated_and_find_an_effect():
         statistics.max_statistic_p(rng.normal(size=(100, 30))).min() < 0.05 for _ in range(300)
     ]
     assert np.mean(false_alarms) == pytest.approx(0.04, abs=0.03)
+
+
+@pytest.mark.parametrize("subjects", [2, 3, 5, 6, 8, 9, 20])
+def test_the_paired_test_equals_scipys_with_ties_and_zeros(subjects):
+    rng = np.random.default_rng(subjects)
+    for differences in (rng.integers(-2, 5, subjects), rng.normal(0.5, 1, subjects)):
+        expected = stats.wilcoxon(differences).pvalue
+        assert statistics.paired_p(differences / 45) == pytest.approx(expected)

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 #: On fewer values, an interval would span nearly all that is possible. Tables show the values.
 FEWEST_FOR_INTERVAL = 4
 FEWEST_FOR_CORRELATION_INTERVAL = 8
+#: Up to so many pairs, SciPy tries every pattern of signs.
+MOST_FOR_ALL_SIGNS = 13
 
 
 def mean_interval(values: ArrayLike) -> tuple[float, float]:
@@ -33,7 +35,16 @@ def paired_p(differences: ArrayLike) -> float:
     differences = np.round(np.asarray(differences, float), 9)  # so that ties are ties
     if len(differences) < 2:
         return np.nan
-    return float(scipy.stats.wilcoxon(differences).pvalue) if differences.any() else 1.0
+    if not differences.any():
+        return 1.0
+    if len(differences) > MOST_FOR_ALL_SIGNS:
+        return float(scipy.stats.wilcoxon(differences).pvalue)
+    # `wilcoxon` gives the same, but with ties it ranks every pattern of signs anew, for a second.
+    signed_ranks, nonzero = np.sign(differences), differences != 0
+    signed_ranks[nonzero] *= scipy.stats.rankdata(np.abs(differences[nonzero]))
+    return float(
+        scipy.stats.permutation_test((signed_ranks,), np.sum, permutation_type="samples").pvalue
+    )
 
 
 def friedman_p(table: np.ndarray) -> float:
