@@ -200,7 +200,14 @@ def test_a_calibration_skips_what_the_trials_cannot_give():
     accuracy = curve(decoder, x, y, lenders=0)
     assert list(accuracy) == [16, 20]
     assert accuracy[20] == CSPLDAClassifier(SFREQ).fit(x[:20], y[:20]).score(x[20:], y[20:])
-    assert curve(decoder, x, np.sort(y)[::-1]) == {}
+    assert curve(decoder, x, np.r_[alternating(20), np.zeros(10, int)]) == {}
+
+
+def test_trials_that_are_stored_class_by_class_get_the_curve_of_their_recording():
+    y = alternating(60)
+    x, decoder, by_class = person(y), NewcomerCSP(SFREQ), np.argsort(y, kind="stable")
+    expected = curve(decoder, x, y)
+    assert len(expected) == 6 and curve(decoder, x[by_class], y[by_class]) == expected
 
 
 def test_a_lopsided_start_does_not_undo_what_was_borrowed():

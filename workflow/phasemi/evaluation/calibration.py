@@ -21,15 +21,29 @@ class Point:
     chance: float  # the largest class's share of the tested trials
 
 
+def likely_order(labels: np.ndarray) -> np.ndarray:
+    """The trials' positions in time. They are taken as stored, unless they are sorted by class, as
+    Cho's are. Then each class keeps its own order, and is spread evenly over the recording."""
+    classes = np.unique(labels)
+    if np.count_nonzero(labels[1:] != labels[:-1]) >= len(classes):
+        return np.arange(len(labels))
+    moments = np.empty(len(labels))
+    for label in classes:
+        count = np.count_nonzero(labels == label)
+        moments[labels == label] = (np.arange(count) + 0.5) / count
+    return np.argsort(moments, kind="stable")
+
+
 def calibration_curve(
     head: Any, x: np.ndarray, labels: np.ndarray, cohort: Any | None
 ) -> Iterator[Point]:
-    """For trials in recording order: with 0, 4, 8, 16 and so on of them labelled, and with all.
+    """With a person's first 0, 4, 8, 16 and so on trials labelled, and with all the earlier ones.
 
     Earlier trials that are not labelled may still re-centre the person. A count is skipped where
     its trials lack a class, and 0 where there is no `cohort` to learn from.
     """
-    classes = np.unique(labels)
+    order = likely_order(labels)
+    x, labels, classes = x[order], labels[order], np.unique(labels)
     earlier = len(x) - round(TESTED_SHARE * len(x))
     tested = np.sum(labels[earlier:, None] == classes, axis=0)
     if not tested.all():

@@ -35,7 +35,7 @@ class Calibration(SubjectStage):
 
         rows = []
         for decoding in self.decodings:
-            samples = decoding.samples()  # in recording order
+            samples = decoding.samples()
             names = {"subject": self.subject, "task": self.label, "model": decoding.model.name}
             curve = calibration_curve(
                 samples.estimator, samples.x, samples.index["label"], decoding.cohort()
