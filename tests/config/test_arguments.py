@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from snakemake.cli import get_argument_parser
 
-from phasemi.commands.arguments import invocation
+from phasemi.commands.arguments import invocation, unread_config
 from phasemi.paths import ROOT
 
 
@@ -53,3 +53,10 @@ def test_a_profile_is_ours_unless_the_user_has_one_of_that_name(words):
     assert parsed(*words).cores is None
     Path("slurm").mkdir()
     assert "slurm" in invocation(words, demo=False).options
+
+
+def test_a_local_config_that_is_passed_over_is_named():
+    assert unread_config(["more.yaml"]) is None
+    Path("config.yaml").touch()
+    assert "--configfile config.yaml more.yaml" in unread_config(["more.yaml"])
+    assert unread_config([]) is None and unread_config(["./config.yaml", "more.yaml"]) is None

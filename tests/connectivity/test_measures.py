@@ -149,3 +149,9 @@ def test_the_wpli_null_holds_where_channels_share_their_loudness():
         edges(observed).mean()
         > 1.1 * edges(BandWpli(apart, SFREQ, [(8, 13)], margin=0.5).of(trials, 30)).mean()
     )
+
+
+def test_surrogates_say_that_a_measure_is_a_function():
+    x = np.random.default_rng(0).normal(size=(1, 2, 64))
+    with pytest.raises(ValueError, match="must be functions"):
+        con.surrogate_test(x, ["pcc"])

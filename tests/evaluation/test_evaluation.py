@@ -193,3 +193,4 @@ def test_the_paired_test_equals_scipys_with_ties_and_zeros(subjects):
     for differences in (rng.integers(-2, 5, subjects), rng.normal(0.5, 1, subjects)):
         expected = stats.wilcoxon(differences).pvalue
         assert statistics.paired_p(differences / 45) == pytest.approx(expected)
+        assert np.isnan(statistics.paired_p([*differences, np.nan]))

@@ -18,6 +18,7 @@ from phasemi.models.fbcsp import BankCSP
 from phasemi.models.layers.covariances import shrunk_covariance
 from phasemi.models.layers.selection import StrongestFeatures
 from phasemi.models.layers.transcoder import transcode
+from phasemi.models.model import Model
 from phasemi.models.registry import MODELS
 
 SFREQ, NAMES = 100, ["C3", "C4", "Cz", "CPz"]
@@ -197,3 +198,8 @@ def test_estimators_run_in_moabb(tmp_path):
         LeftRightImagery(), [dataset], hdf5_path=str(tmp_path)
     ).process(pipelines)
     assert set(results["pipeline"]) == set(names) and results["score"].between(0, 1).all()
+
+
+def test_a_network_that_is_registered_as_a_plain_model_is_refused():
+    with pytest.raises(TypeError, match="SignalNetwork"):
+        Model("mine", "Mine", "eegnet:EEGNetClassifier").build()

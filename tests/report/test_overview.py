@@ -114,6 +114,6 @@ def test_the_sentences_follow_the_scores(tmp_path):
     assert "SIMULATED data: 1 of 2 subjects can be decoded" in sentences[0]
     assert sentences[1:3] == [
         "Phase, LDA decodes subject 1.",
-        "Not every control could check subject 1.",
+        "Not every control could check subject 1; the report says which.",
     ]
     assert f"{100 * scores['accuracy'].mean():.1f}%" in sentences[3]

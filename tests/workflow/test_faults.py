@@ -37,6 +37,9 @@ def test_killed_runs_resume_to_the_same_scores_on_any_cores(tmp_path):
         command(tmp_path, TRAINING, "--", TARGET),
         "stages/filter_trials/*/*/.*.partial/*.fif",
     )
+    run = [sys.executable, "-m", "phasemi", "run", TARGET]
+    refusal = subprocess.run(run, cwd=tmp_path, capture_output=True, text=True).stderr
+    assert "`phasemi resume`" in refusal and len(refusal.splitlines()) == 1
     kill_when(tmp_path, resume, "stages/train/*/*/.*.partial/fold1.json")
     assert not list(tmp_path.glob("results/stages/train/*/*/*.csv"))
     done = subprocess.run(resume, cwd=tmp_path, capture_output=True, text=True, check=True)

@@ -68,9 +68,11 @@ def test_a_failure_ends_with_its_cause_and_its_log(tmp_path):
         (["--config", "budgett=quick"], 1, "budget"),
         (["--no-such-flag"], 2, "unrecognized arguments"),
         (["--list-rules"], 0, "html_report"),
+        (["--help"], 0, "--full-output"),
+        (["--configfile", "nope.yaml"], 1, "phasemi: Cannot read nope.yaml"),
     ],
 )
-def test_where_no_job_runs_snakemake_speaks_for_itself(tmp_path, arguments, status, words):
+def test_where_no_job_runs_the_reason_is_shown(tmp_path, arguments, status, words):
     code, printed = run(tmp_path, *arguments)
     assert code == status and words in printed
 
@@ -100,3 +102,5 @@ def test_the_time_left_weighs_the_jobs(tmp_path):
     status.look()
     assert status.seconds_left(elapsed=30) == pytest.approx(270)
     assert [job.doing for job in status.unfinished] == ["long"]
+    (tmp_path / "a.log").touch()  # b has run in a batch, but its own job has not
+    assert (status.finished, status.kept) == (2, 1)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasemi import __version__
-from phasemi.commands.arguments import FULL_OUTPUT, LOCAL_CONFIG, invocation
+from phasemi.commands.arguments import FULL_OUTPUT, LOCAL_CONFIG, invocation, unread_config
 from phasemi.config.files import require_yaml
 from phasemi.errors import PhasemiError
 from phasemi.paths import ROOT
@@ -17,31 +17,43 @@ from phasemi.paths import ROOT
 if TYPE_CHECKING:
     from phasemi.planning.plan import Plan
 
+_LOCAL = f"in place of ./{LOCAL_CONFIG}"
 _SNAKEMAKE = {
-    "run": "run the workflow in this folder; takes Snakemake's arguments, and reads ./config.yaml",
+    "run": "run the workflow in this folder",
     "demo": "run every study on a simulated cohort, offline",
     "resume": "as run, after one that was killed",
 }
+
+
+def _add_config_options(command: argparse.ArgumentParser, files: str) -> None:
+    command.add_argument("--configfile", nargs="+", default=[], metavar="FILE", help=files)
+    command.add_argument("--config", "-C", nargs="+", default=[], metavar="KEY=VALUE")
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "phasemi",
         description="Phase synchrony in motor-imagery EEG.",
-        epilog=f"run, demo and resume show their progress; {FULL_OUTPUT} shows Snakemake's output.",
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     for name, purpose in _SNAKEMAKE.items():
-        commands.add_parser(name, help=purpose)
+        epilog = "It takes all of Snakemake's other arguments too; see `snakemake --help`."
+        command = commands.add_parser(name, help=purpose, description=purpose, epilog=epilog)
+        # These are declared for the help alone: Snakemake reads them.
+        command.add_argument("targets", nargs="*", help="files or rules, such as download")
+        _add_config_options(command, "added to the demo's" if name == "demo" else _LOCAL)
+        command.add_argument("--cores", "-c", help="default: all")
+        command.add_argument("--profile", help="slurm, generic, or a folder")
+        command.add_argument("--dry-run", "-n", action="store_true", help="only list the jobs")
+        command.add_argument(FULL_OUTPUT, action="store_true", help="show Snakemake's messages")
     for name, purpose in (
         ("check", "read the config and the data, and say what a run would make"),
         ("plan", "estimate a run's download, disk, jobs and core-hours on this machine"),
         ("clean", "list, and with --yes delete, the stage files that the config does not use"),
     ):
         command = commands.add_parser(name, help=purpose, description=purpose)
-        command.add_argument("--configfile", nargs="+", default=[], help="default: ./config.yaml")
-        command.add_argument("--config", "-C", nargs="+", default=[], metavar="KEY=VALUE")
+        _add_config_options(command, _LOCAL)
         if name == "clean":
             command.add_argument("--yes", action="store_true", help="delete them")
         else:
@@ -54,9 +66,10 @@ def _parser() -> argparse.ArgumentParser:
 
 def _run_snakemake(command: str, arguments: Sequence[str]) -> int:
     snakemake = invocation(arguments, demo=command == "demo")
-    for file in map(Path, snakemake.configfiles):
-        if file.is_file():
-            require_yaml(file)  # Snakemake would refuse a broken one without saying where
+    for file in snakemake.configfiles:
+        require_yaml(Path(file))  # Snakemake would refuse a broken one without saying where
+    if command != "demo" and (warning := unread_config(snakemake.configfiles)):
+        print(warning, file=sys.stderr)
     if command == "resume":
         unlocked = subprocess.run(snakemake.command("--unlock"), stderr=subprocess.PIPE, text=True)
         if unlocked.returncode:
@@ -79,6 +92,8 @@ def _plan(configfiles: Sequence[str], overrides: Sequence[str]) -> "Plan":
     from phasemi.planning.build import build_plan
     from phasemi.studies.registry import STUDIES
 
+    if warning := unread_config(configfiles):
+        print(warning, file=sys.stderr)
     files = list(configfiles)
     if not files and LOCAL_CONFIG.exists():
         files = [str(LOCAL_CONFIG)]
@@ -119,9 +134,11 @@ def _answer(arguments: argparse.Namespace) -> str:
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else list(argv)
     try:
-        if argv and argv[0] in _SNAKEMAKE:
+        if argv and argv[0] in _SNAKEMAKE and not {"-h", "--help"} & set(argv):
             return _run_snakemake(argv[0], argv[1:])
-        print(_answer(_parser().parse_args(argv)))
+        print(_answer(_parser().parse_args(argv)), flush=True)
+    except BrokenPipeError:  # as with `| head`; Python would flush again at its exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except PhasemiError as error:
         print(f"phasemi: {error}", file=sys.stderr)
         return 1

@@ -1,4 +1,4 @@
-"""The error that users see, and help with misspelt names."""
+"""The error that users see, and help with the words of messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -14,6 +14,10 @@ def unknown(what: str, value: object, valid: Iterable[object]) -> PhasemiError:
     nearest = get_close_matches(str(value), names, n=1, cutoff=0)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
     return PhasemiError(f"Unknown {what} '{value}'.{hint} Valid: {listing(names) or 'none'}.")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def listing(items: Iterable[object], most: int = 24) -> str:

@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import shlex
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,7 +38,10 @@ class Invocation:
 
 
 def invocation(arguments: Sequence[str], *, demo: bool) -> Invocation:
-    """Snakemake keeps only the last use of an option, so a list that we extend is given again."""
+    """The user's arguments, with our defaults and our config files added.
+
+    Snakemake keeps only the last use of an option, so a list that we extend is given again.
+    """
     end = arguments.index("--") if "--" in arguments else len(arguments)
     given = {word.partition("=")[0] for word in arguments[:end]}
     options = _with_bundled_profiles([word for word in arguments[:end] if word != FULL_OUTPUT])
@@ -63,6 +67,15 @@ def invocation(arguments: Sequence[str], *, demo: bool) -> Invocation:
         configfiles=configfiles,
         is_loud=bool(given & _LOUD),
     )
+
+
+def unread_config(configfiles: Sequence[str]) -> str | None:
+    """A warning if these files take the place of the working folder's own."""
+    given = {Path(file).resolve() for file in configfiles}
+    if not given or not LOCAL_CONFIG.exists() or LOCAL_CONFIG.resolve() in given:
+        return None
+    both = shlex.join([str(LOCAL_CONFIG), *configfiles])
+    return f"phasemi: ./{LOCAL_CONFIG} is not read. To add to it, write `--configfile {both}`."
 
 
 def _config_options(options: Sequence[str]) -> tuple[list[str], list[str]]:

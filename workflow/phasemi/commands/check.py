@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from phasemi.commands.audit import audited
 from phasemi.datasets.own.overlap import REPEAT
 from phasemi.datasets.source import Description
-from phasemi.errors import listing
+from phasemi.errors import counted, listing
 from phasemi.planning.plan import Plan
 
 
@@ -30,8 +30,7 @@ def _dataset(name: str, subjects: Mapping[str, Description]) -> list[str]:
         ]
         alike[tuple(lines)].append(subject)
     nominal = "" if next(iter(subjects.values())).origin else " (nominal layout)"
-    counted = "1 subject" if len(subjects) == 1 else f"{len(subjects)} subjects"
-    text = [f"Dataset {name}: {counted}{nominal}"]
+    text = [f"Dataset {name}: {counted(len(subjects), 'subject')}{nominal}"]
     for described, ids in alike.items():
         text += [f"  subject {listing(ids)}", *(f"    {line}" for line in described)]
     return text

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from phasemi.datasets.catalog import Catalog
-from phasemi.errors import PhasemiError
+from phasemi.errors import PhasemiError, counted
 from phasemi.planning.active import RUN_FOLDERS, active_runs
 from phasemi.planning.plan import Plan
 from phasemi.stages.base import Place
@@ -50,13 +50,16 @@ def clean(plan: Plan, delete: bool) -> str:
     files = unused_files(plan)
     if not files:
         return f"The present config uses every stage file in {plan.results}."
-    amount = f"{len(files)} files, {sum(file.stat().st_size for file in files) / 1e6:,.1f} MB"
+    megabytes = sum(file.stat().st_size for file in files) / 1e6
+    amount = f"{counted(len(files), 'file')}, {megabytes:,.1f} MB"
+    is_other_config = bool(plan.outdated())
     if delete:
         _require_safe(plan)
         _delete(files, root=Path(plan.results, "stages"))
-        return f"Deleted {amount}."
-    lines = [*map(str, files), "", f"The present config does not use these {amount}."]
-    if plan.outdated():
+        cost = " The last run here had another config, which would now have to compute them again."
+        return f"Deleted {amount}.{cost if is_other_config else ''}"
+    lines = [*map(str, files), "", f"The present config does not use {amount}."]
+    if is_other_config:
         lines.append(
             "The last run here had another config. To keep its files, give the same `--configfile` "
             "and `--config` as then."

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from phasemi.commands.rates import Rates
 from phasemi.commands.work import Work
-from phasemi.errors import PhasemiError
+from phasemi.errors import PhasemiError, counted
 from phasemi.planning.build import build_plan
 from phasemi.planning.plan import Plan
 from phasemi.planning.resources import memory_mb
@@ -62,8 +62,9 @@ def estimate(plan: Plan, cores: int) -> str:
     largest = max(memory_mb(stage) for stage in plan.stages.values())
     lines += [
         "",
-        f"Budget: {plan.config.budget}. About {_duration(hours / cores)} on {cores} cores, "
-        f"from nothing but the download cache. The largest job asks for {largest / 1e3:.1f} GB.",
+        f"Budget: {plan.config.budget}. About {_duration(hours / cores)} on "
+        f"{counted(cores, 'core')}, from nothing but the download cache. The largest job asks for "
+        f"{largest / 1e3:.1f} GB.",
         "A stage that studies share counts for each, and once in the total.",
     ]
     if plan.config.batch:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from phasemi.commands.survey import Survey, survey_bids, survey_folder
 from phasemi.datasets.own.events import SELF_NAMED
-from phasemi.errors import PhasemiError, listing
+from phasemi.errors import PhasemiError, counted, listing
 
 SHEET = Path("recordings.tsv")
 #: The cues that the GDF standard defines.
@@ -16,7 +16,7 @@ _KNOWN = {"769": "left_hand", "770": "right_hand", "771": "feet", "772": "tongue
 _OPENVIBE = {"OVTK_GDF_Left": "left_hand", "OVTK_GDF_Right": "right_hand"}
 _ASKED = {
     "sfreq": "sfreq: 250  # the rate in Hz",
-    "channels": "channels: [C3, Cz, C4]  # the names in order, for scalp maps and the controls",
+    "channels": "channels: [C3, Cz, C4]  # every name, in order; maps and controls need them",
     "variables": "variables: {signals: X, labels: y}",
     "stream": "stream: name  # of the EEG stream",
     "unit": "unit: uV  # or V, mV",
@@ -35,7 +35,7 @@ recordings:
     # tasks; any other name works too. Codes that stay commented out are ignored.
     events:
 {events}
-    # rename: {{"Channel 1": C3}}  # 10-05 names give scalp maps and the channel controls
+    # rename: {{"Channel 1": C3}}  # to correct a few names; 10-05 names give maps and controls
     # bad_channels: [T8]
     # task_seconds: 4  # how long the task lasts after a cue
 """
@@ -109,8 +109,8 @@ def init(folder: Path, config: Path) -> str:
     if not is_bids:
         _write_sheet(found)
 
-    subjects = len({entry.subject for entry in found.entries})
-    lines = [f"Found {len(found.entries)} recording(s) of {subjects} subject(s).", *found.notes]
+    subjects = counted(len({entry.subject for entry in found.entries}), "subject")
+    lines = [f"Found {counted(len(found.entries), 'recording')} of {subjects}.", *found.notes]
     lines += [f"Problem: {problem}" for problem in found.problems]
     if found.asked:
         keys = listing(f"`{key}`" for key in found.asked)

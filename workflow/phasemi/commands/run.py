@@ -18,6 +18,10 @@ from phasemi.commands.status import REPORT_LINE, VARIABLE, Status
 #: Limits that keep the whole output within 60 lines.
 MOST_WARNINGS, MOST_CAUSES, MOST_SENTENCES, LAST_LINES = 8, 8, 14, 25
 NO_CAUSE = "It ended without a message, as when a job is killed for its memory or its time."
+LOCKED = (
+    "phasemi: Another run has locked this folder. Wait for it, or if it was killed, go on with "
+    "`phasemi resume` and the same arguments."
+)
 
 
 def run_quietly(command: Sequence[str]) -> int:
@@ -35,11 +39,11 @@ def run_quietly(command: Sequence[str]) -> int:
             _say([*_warnings(lines), "Nothing to be done: every result is up to date."])
         print("\n".join(_headlines(Path(lines[-1].removeprefix(REPORT_LINE)))))
     elif status is None:
-        _say(lines)
+        _say([LOCKED] if any(line.startswith("LockException") for line in lines) else lines)
     elif process.returncode == 0:
         print(f"Done: {len(status.jobs)} jobs.")
     elif stopped:
-        _say([f"Stopped after {status.finished} of {len(status.jobs)} jobs. Run again to go on."])
+        _say([f"Stopped after {status.kept} of {len(status.jobs)} jobs. The same command goes on."])
     else:
         _say(_failures(status, lines))
     return process.returncode if process.returncode >= 0 else 128 - process.returncode
@@ -124,7 +128,7 @@ def _failures(status: Status, messages: Sequence[str]) -> list[str]:
     return [
         "",
         *(_first(entries, MOST_CAUSES, "Snakemake's log has them") or messages[-LAST_LINES:]),
-        f"The run failed after {status.finished} of {len(status.jobs)} jobs, which are kept. "
+        f"The run failed after {status.kept} of {len(status.jobs)} jobs, which are kept. "
         "`--full-output` shows all of Snakemake's messages.",
         *(logs[-1:] if entries else []),
     ]

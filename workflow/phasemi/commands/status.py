@@ -69,6 +69,11 @@ class Status:
         return sum(job.done for job in self.jobs)
 
     @property
+    def kept(self) -> int:
+        """Those that a later run need not repeat: not those that a batch had only set aside."""
+        return sum(job.done and modified(job.log) not in (None, job.log_time) for job in self.jobs)
+
+    @property
     def running(self) -> list[Job]:
         waiting = [job for job in self.jobs if not job.started]
         return self.unfinished + [

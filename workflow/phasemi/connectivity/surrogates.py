@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from phasemi.connectivity.signals import checked, scaled
+from phasemi.errors import PhasemiError
 
 _BATCH_SAMPLES = 1 << 19
 
@@ -35,6 +36,11 @@ def surrogate_test(
     p = (1 + exceedances) / (1 + surrogates), on absolute values; it is 1 on the diagonal.
     Surrogates are made in batches, so memory does not grow with their number.
     """
+    if not all(callable(measure) for measure in measures):
+        raise PhasemiError(
+            "`measures` must be functions of the signals, such as `[connectivity.pcc, "
+            "functools.partial(connectivity.coherence, sfreq=160, band=(8, 30))]`."
+        )
     x = scaled(checked(x))
     values = np.stack([measure(x) for measure in measures], axis=1)
     exceeded = np.ones(values.shape, np.float32)

@@ -31,9 +31,9 @@ def holm(p: ArrayLike) -> np.ndarray:
 
 
 def paired_p(differences: ArrayLike) -> float:
-    """Two-sided Wilcoxon signed-rank test across subjects; NaN for fewer than two."""
+    """Two-sided Wilcoxon signed-rank test across subjects; NaN for fewer than two, or any NaN."""
     differences = np.round(np.asarray(differences, float), 9)  # so that ties are ties
-    if len(differences) < 2:
+    if len(differences) < 2 or np.isnan(differences).any():
         return np.nan
     if not differences.any():
         return 1.0

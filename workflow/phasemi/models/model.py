@@ -43,6 +43,11 @@ class Model:
         """The unfitted estimator. Of the `facts`, such as `sfreq`, it gets those that it takes."""
         estimator = resolve_name(f"phasemi.models.{self.estimator}")
         taken = signature(estimator).parameters
+        if "epochs" in taken and not self.needs_epochs:
+            raise TypeError(
+                f"{self.name} trains for epochs, so register it as a `SignalNetwork`. As a "
+                f"`{type(self).__name__}` it would get neither the budget nor the device."
+            )
         facts = {name: value for name, value in facts.items() if name in taken}
         return estimator(**facts, **self.arguments())
 

@@ -182,7 +182,7 @@ class Output(Stage):
 
 @dataclass(frozen=True, kw_only=True)
 class RunOutput(Output):
-    """An output of the whole run, which belongs to no study and is named as its `folder`."""
+    """An output of the whole run, which belongs to no study. By default, `folder` names it."""
 
     owner: Place
 

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from phasemi.errors import listing
+from phasemi.errors import counted, listing
 from phasemi.report.labels import task_title
 from phasemi.report.names import dataset_title, model_title
-from phasemi.report.overview.rows import Block, Row, Scored, counted
+from phasemi.report.overview.rows import Block, Row, Scored
 from phasemi.report.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
 from phasemi.report.scores import Scores
 
@@ -78,13 +78,15 @@ def people_sentences(run: Scored, task: str, persons: Sequence[Person]) -> list[
             f"The order of the recording gives the class away for {subjects(confounded)}."
         )
     if unchecked := [p for p in above if p.outcome == DECODED and p.caveats]:
-        doubts.append(f"Not every control could check {subjects(unchecked)}.")
+        doubts.append(
+            f"Not every control could check {subjects(unchecked)}; the report says which."
+        )
     return [*sentences, " ".join(ways), " ".join(doubts) or "No control explains these scores."]
 
 
 def other_tasks_sentence(by_task: Mapping[str, Sequence[Person]]) -> str:
     tallies = [f"{task_title(task)}: {_outcomes(persons)}" for task, persons in by_task.items()]
-    return f"In the other tasks. {'. '.join(tallies)}."
+    return f"{'. '.join(tallies)}."
 
 
 def _outcomes(persons: Sequence[Person]) -> str:

@@ -40,7 +40,3 @@ class Block:
     title: str
     dataset: str
     rows: list[Row]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
