@@ -131,6 +131,8 @@ def test_a_chance_decoder_reproduces_nothing(size):
         ([50, 60, 70, 70, 68, 66, 65, 64], np.linspace(0.7, 0.1, 8), "falling"),
         ([50, 54, 58, 62, 66, 70, 74, 78], np.linspace(0.7, 0.1, 8), "not flat"),
         ([50] * 8, [0.69] * 8, "not flat"),  # it has yet to start
+        ([30, 32, 36, 33], [1.46, 1.24, 1.17, 1.06], "not flat"),  # a pause before a rise to 82
+        ([50, 60, 70, 70, 70, 71, 70, 71], [0.7, 0.5, 0.43, *[0.4] * 5], "flat"),  # with dropout
         ([70, 70], [0.7, 0.1], "not flat"),  # too short to tell
     ],
 )

@@ -110,9 +110,9 @@ class Accuracy(Claim):
                 scores = f"{other.strict.value:.1f}"
                 if not isnan(other.published.value):
                     scores += f", and {other.published.value:.1f} as published"
-                changes = (
-                    "" if other.outcome == assessment.outcome else f", which is {other.outcome}"
-                )
+                changes = ""
+                if other.outcome != assessment.outcome:
+                    changes = f", which is {other.outcome} if its budget suffices"
                 caveats.append(f"Another reading of the paper, {name}, scores {scores}{changes}.")
         for name in self.rivals:
             rival = evidence.scores.by_subject(self.tasks, name).mean()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from textwrap import fill
 from typing import TYPE_CHECKING
 
-from phasemi.evaluation.learning import FLAT_GAIN, LOSS_FALL, progress
+from phasemi.evaluation.learning import FITTED, FLAT_GAIN, progress
 from phasemi.report.labels import SPLITS, task_title
 from phasemi.report.names import model_title
 from phasemi.report.scores import Scores
@@ -39,13 +39,17 @@ class CurvesFigure(FigureStage):
                     )
                     ax.plot(by_subject, color=PROTOCOLS[protocol], lw=0.4, alpha=0.35)
                     (legend[label],) = ax.plot(
-                        by_subject.mean(axis=1), color=PROTOCOLS[protocol], lw=2
+                        by_subject.mean(axis=1),
+                        color=PROTOCOLS[protocol],
+                        lw=2,
+                        marker="." if len(by_subject) == 1 else "",
                     )
             legend["chance"] = ax.axhline(
                 ours.mean(task, model, metric="chance"), color=GREY, ls=":"
             )
             state = progress(ours.curves(task, model))
             ax.set(xlabel="epoch", ylim=(0, 102), xlim=(0, None))
+            ax.locator_params("x", integer=True, nbins=5)
             ax.set_title(f"{fill(model_title(model), 26)}\n{task_title(task)}: {state.shape}")
         for ax in axes[::columns]:
             ax.set_ylabel("test accuracy (%)")
@@ -57,5 +61,5 @@ class CurvesFigure(FigureStage):
             "Thin lines are subjects, pooled over their folds, and thick lines their mean. The "
             f"strict curve is flat if it moves by under {FLAT_GAIN:g} points from the second "
             "quarter of the epochs to the last, and the training loss has fallen by "
-            f"{LOSS_FALL:.0%}. No strict score is chosen by it.",
+            f"{FITTED:.0%} or has settled. No strict score is chosen by it.",
         )
