@@ -3,9 +3,12 @@ from dataclasses import dataclass
 import matplotlib as mpl
 import numpy as np
 import pytest
+from matplotlib.patches import Polygon
 
+from phasemi import montage
+from phasemi.datasets import bci2a, cho2017
 from phasemi.graphs.thresholds import edges, matrices
-from phasemi.report import style
+from phasemi.report import scalp, style
 from phasemi.report.exhibit import Heading
 from phasemi.stages.base import Place
 from phasemi.studies.phase.figures import p_text
@@ -70,3 +73,13 @@ def test_fig_8_is_chos(dataset, shown):
     names = [exhibit.heading.name for exhibit in section.exhibits]
     assert {number for number in (6, 7, 8) if f"fig{number}" in names} == shown
     assert all(f"tfpf/{dataset}/fig{number}" in plan.stages for number in (6, 7, 8))
+
+
+def test_a_map_stays_near_its_electrodes():
+    def reaches(names, site):
+        outline = scalp.covered(scalp.flatten(montage.lookup(names.split())))
+        return Polygon(outline).contains_point(scalp.flatten(montage.lookup([site]))[0], radius=0)
+
+    assert all(reaches(cho2017.CHANNELS, site) for site in ("Fpz", "T7", "Oz", "Cz"))
+    assert reaches(bci2a.CHANNELS, "C5") and reaches(bci2a.CHANNELS, "Fz")
+    assert not any(reaches(bci2a.CHANNELS, site) for site in ("Fpz", "F7", "O1", "P8"))

@@ -12,6 +12,8 @@ from phasemi.evaluation.metrics import DEPENDENCE, wilson
 from phasemi.preprocessing.rhythms import power_change, spectrum
 from phasemi.preprocessing.trials import Trials
 from phasemi.report.names import plain_cell, plain_text
+from phasemi.report.overview.papers import paper_sentences
+from phasemi.report.overview.rows import Block, Row, Scored
 from phasemi.report.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, judge_person
 from phasemi.report.subject_figures import confusion_counts
 from running import NO_FIGURES, TINY, run_in_process
@@ -117,3 +119,17 @@ def test_the_sentences_follow_the_scores(tmp_path):
         "Not every control could check subject 1; the report says which.",
     ]
     assert f"{100 * scores['accuracy'].mean():.1f}%" in sentences[3]
+
+
+def test_a_papers_sentence_quotes_a_result_that_has_a_verdict():
+    def block(dataset, outcome, strict):
+        marks = {"paper": 82.5, "strict": strict, "chance": 50}
+        row = Row(label="Left", detail="", marks=marks, outcome=outcome, tone="", caveats="")
+        return Block(title="", dataset=dataset, rows=[row])
+
+    run = Scored(study="phase", authors="Chen", dataset="", simulated=False, model="", scores=None)
+    blocks = [block("physionet", "not comparable", 70), block("bci2a", "not reproduced", 52)]
+    claims = [{"study": "phase", "verdict": "not reproduced"}]
+    assert paper_sentences([run], claims, {"phase": blocks})[1] == (
+        "Chen: 1 not reproduced. Left on BCI IV-2a: 82.5% printed, 52.0% strict."
+    )

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _HEAD_CENTRE = np.array([0.0, 0.015, 0.035])  # metres, in MNE's head frame
 _RIM = np.radians(108)  # from the vertex; just below the lowest 10-10 row
+_REACH = 0.2  # of a map beyond its outer electrodes, in head radii
 _NAMED = ("C3", "C4")
 
 
@@ -70,6 +71,17 @@ def network(
         ax.text(0, -0.3, "no edge", ha="center", color=GREY, backgroundcolor="white")
 
 
+def covered(points: np.ndarray) -> np.ndarray:
+    """The outline of the scalp around these electrodes. Further out, a map would be invention."""
+    from scipy.spatial import ConvexHull
+
+    turn = np.linspace(0, 2 * np.pi, 60)
+    rings = points[:, None] + _REACH * np.column_stack([np.cos(turn), np.sin(turn)])
+    near = rings.reshape(-1, 2)
+    near /= np.maximum(np.linalg.norm(near, axis=1, keepdims=True), 1)  # within the head
+    return near[ConvexHull(near).vertices]
+
+
 def topography(
     ax: Axes, values: np.ndarray, positions: np.ndarray, names: np.ndarray, scale: ScalarMappable
 ) -> None:
@@ -91,13 +103,8 @@ def topography(
             image_interp="linear",  # a cubic would overshoot where there is no electrode
             **options,
         )
-        # Without electrodes on the forehead, the map must not reach there.
-        turn, front = np.linspace(0, 2 * np.pi, 200), points[placed, 1].max() + 0.2
-        outline = np.column_stack(
-            [np.cos(turn), np.minimum(np.sin(turn), front if front < 0.65 else 1)]
-        )
         for image in ax.images:
-            image.set_clip_path(Polygon(outline, transform=ax.transData))
+            image.set_clip_path(Polygon(covered(points[placed]), transform=ax.transData))
     else:
         ax.scatter(points[:, 0], points[:, 1], s=220, color=scale.to_rgba(values), edgecolor=GREY)
     _head(ax, positions, names)

@@ -66,7 +66,7 @@ def paper_sentences(
         own = [claim for claim in claims if claim["study"] == study]
         sentence = f"{authors}: {_tally(own) or _no_verdict(own)}."
         if study in blocks:
-            sentence += f" {_first_result(blocks[study][0])}"
+            sentence += f" {_first_result(blocks[study])}"
         sentences.append(sentence)
     return sentences
 
@@ -85,8 +85,11 @@ def _no_verdict(claims: Iterable[ClaimRow]) -> str:
     return f"no verdict, as the run has {reasons.most_common(1)[0][0]}"
 
 
-def _first_result(block: Block) -> str:
-    row = block.rows[0]
+def _first_result(blocks: Sequence[Block]) -> str:
+    """The first that has a verdict, if any has."""
+    results = [(block, row) for block in blocks for row in block.rows]
+    judged = [(block, row) for block, row in results if row.outcome in TONES]
+    block, row = (judged or results)[0]
     marks = row.marks
     sentence = (
         f"{row.label} on {dataset_title(block.dataset)}: {marks['paper']:.1f}% printed, "

@@ -40,7 +40,7 @@ class StepFigure(FigureStage):
         import seaborn as sns
 
         ours = Scores(self.scores)
-        figure = new_figure(7.5, 3.8)
+        figure = new_figure(7.5, 4)
         task, steps = self.task, self.steps
         models = sorted(steps, key=steps.__getitem__, reverse=True)
         for ax, protocol in zip(figure.subplots(1, 2, sharey=True), SPLITS, strict=True):
@@ -53,7 +53,7 @@ class StepFigure(FigureStage):
             if len(groups) > 1 and any(group.nunique() > 1 for group in groups.values()):
                 paired = friedman_p(np.column_stack(list(groups.values())))
                 unpaired = scipy.stats.f_oneway(*groups.values()).pvalue
-                test = f"paired: p = {paired:.2g}; the paper's ANOVA: p = {unpaired:.2g}"
+                test = f"paired: p = {paired:.2g}\nthe paper's ANOVA: p = {unpaired:.2g}"
             ax.axhline(ours.mean(task, "tfpf", metric="chance"), color=GREY, ls=":")
             ax.set(xlabel="step (s)", ylabel="accuracy (%)", ylim=(0, 104))
             ax.set_title(f"{SPLITS[protocol]}\n{test}")
