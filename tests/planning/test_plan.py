@@ -50,6 +50,13 @@ def test_eight_jobs_fit_in_32_gb(default):
     assert max(memory_mb(stage) for stage in default.stages.values()) <= 4000
 
 
+def test_jobs_that_look_into_a_network_ask_for_torchs_memory(default):
+    looking = [
+        stage for stage in default.stages.values() if stage.folder in ("synchrony", "passage")
+    ]
+    assert min(memory_mb(stage) for stage in looking) >= 1400
+
+
 def test_more_repeats_or_subjects_keep_the_finished_jobs():
     def training(subjects, repeats):
         config = {"studies": "psnet", "datasets": "physionet", "psnet": {"repeats": repeats}}

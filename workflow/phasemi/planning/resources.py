@@ -5,6 +5,7 @@ It stands apart from the stages, so that a changed limit reruns nothing.
 
 from dataclasses import dataclass
 
+from phasemi.models.kinds import NetworkModel
 from phasemi.report.exhibit import Exhibit
 from phasemi.report.subject_page import SubjectPage
 from phasemi.stages.across_subjects import FitAcrossSubjects
@@ -44,6 +45,8 @@ _NEEDS: list[tuple[tuple[type, ...], Needs]] = [
 
 
 def needs(stage: Stage) -> Needs:
+    if isinstance(getattr(stage, "model", None), NetworkModel):  # it looks into one, with torch
+        return Needs(megabytes=1400, minutes=60, group="networks")
     return next((own for kinds, own in _NEEDS if isinstance(stage, kinds)), Needs())
 
 
