@@ -49,6 +49,7 @@ def test_the_demo_spares_real_results_and_keeps_the_users_settings(words):
 
 @pytest.mark.parametrize("words", [["--profile", "slurm"], ["--profile=slurm"]])
 def test_a_profile_is_ours_unless_the_user_has_one_of_that_name(words):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
     assert str(ROOT / "workflow/profiles/slurm") in invocation(words, demo=False).options
     assert parsed(*words).cores is None
     Path("slurm").mkdir()

@@ -191,6 +191,7 @@ def test_permutation_tests_are_calibrated_and_find_an_effect():
 def test_the_paired_test_equals_scipys_with_ties_and_zeros(subjects):
     rng = np.random.default_rng(subjects)
     for differences in (rng.integers(-2, 5, subjects), rng.normal(0.5, 1, subjects)):
-        expected = stats.wilcoxon(differences).pvalue
+        method = stats.PermutationMethod() if subjects <= 13 else "auto"
+        expected = stats.wilcoxon(differences, method=method).pvalue
         assert statistics.paired_p(differences / 45) == pytest.approx(expected)
         assert np.isnan(statistics.paired_p([*differences, np.nan]))
