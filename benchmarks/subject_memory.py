@@ -1,7 +1,7 @@
 """`make bench-memory`: one subject's jobs, beside the memory that they ask of a scheduler.
 
 2a and Cho 2017 are SIMULATED noise in files of full size. PhysioNet is subject 1, if the download
-cache has it. Of each kind of job, the one that asks for most is run, in a process of its own.
+cache has it. Of each kind of job, the one with the largest signal runs in a process of its own.
 """
 
 import resource

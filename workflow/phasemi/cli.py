@@ -9,7 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasemi import __version__
-from phasemi.commands.arguments import FULL_OUTPUT, LOCAL_CONFIG, invocation, unread_config
+from phasemi.commands.arguments import (
+    FULL_OUTPUT,
+    LOCAL_CONFIG,
+    given_or_local,
+    invocation,
+    unread_config,
+)
 from phasemi.config.files import require_yaml
 from phasemi.errors import PhasemiError
 from phasemi.paths import ROOT
@@ -94,9 +100,7 @@ def _plan(configfiles: Sequence[str], overrides: Sequence[str]) -> "Plan":
 
     if warning := unread_config(configfiles):
         print(warning, file=sys.stderr)
-    files = list(configfiles)
-    if not files and LOCAL_CONFIG.exists():
-        files = [str(LOCAL_CONFIG)]
+    files = given_or_local(configfiles)
     config: dict = {}
     for file in [ROOT / "config" / "config.yaml", *map(Path, files)]:
         require_yaml(file)

@@ -51,8 +51,8 @@ def invocation(arguments: Sequence[str], *, demo: bool) -> Invocation:
         configfiles = [str(ROOT / "config" / "demo.yaml"), *configfiles]
         if _holds_real_scores(Path("results")):
             options += ["--config", "results_dir=results/demo", *settings]
-    elif not configfiles and LOCAL_CONFIG.exists():
-        configfiles = [str(LOCAL_CONFIG)]
+    else:
+        configfiles = given_or_local(configfiles)
     if configfiles:
         options += ["--configfile", *configfiles]
 
@@ -67,6 +67,13 @@ def invocation(arguments: Sequence[str], *, demo: bool) -> Invocation:
         configfiles=configfiles,
         is_loud=bool(given & _LOUD),
     )
+
+
+def given_or_local(configfiles: Sequence[str]) -> list[str]:
+    """Where no config file is given, the working folder's own serves."""
+    if not configfiles and LOCAL_CONFIG.exists():
+        return [str(LOCAL_CONFIG)]
+    return list(configfiles)
 
 
 def unread_config(configfiles: Sequence[str]) -> str | None:

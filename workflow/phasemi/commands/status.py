@@ -40,7 +40,10 @@ class Job:
 
     def look(self) -> None:
         self.done = self.done or modified(self.record) not in (None, self.record_time)
-        self.started = self.done or modified(self.log) not in (None, self.log_time)
+        self.started = self.done or self.has_new_log()
+
+    def has_new_log(self) -> bool:
+        return modified(self.log) not in (None, self.log_time)
 
     def activity(self) -> str:
         if self.doing == DOWNLOADING:
@@ -71,7 +74,7 @@ class Status:
     @property
     def kept(self) -> int:
         """Those that a later run need not repeat: not those that a batch had only set aside."""
-        return sum(job.done and modified(job.log) not in (None, job.log_time) for job in self.jobs)
+        return sum(job.done and job.has_new_log() for job in self.jobs)
 
     @property
     def running(self) -> list[Job]:

@@ -57,8 +57,10 @@ class Overview(RunOutput):
         blocks = [people.people_block(lead, task, persons) for task, persons in by_task.items()]
         first_task = next(iter(by_task))
         methods = people.method_sentence(lead, first_task)
+        if has_claims and lead.authors:
+            return [], blocks
         if has_claims:
-            return [] if lead.authors else [methods], blocks
+            return [methods], blocks
         sentences = [*people.people_sentences(lead, first_task, by_task.pop(first_task)), methods]
         if by_task:
             sentences.append(people.other_tasks_sentence(by_task))
