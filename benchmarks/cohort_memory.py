@@ -15,6 +15,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from phasemi.config.loading import load_config
+from phasemi.execution.runner import run
 from phasemi.planning.build import build_plan
 from phasemi.planning.resources import memory_mb
 from phasemi.preprocessing.trials import Trials
@@ -22,7 +23,6 @@ from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import Stage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.pool import Pool
-from phasemi.stages.runner import run
 from phasemi.stages.train import Fit
 from phasemi.studies.registry import STUDIES
 

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from phasemi import connectivity, models
 from phasemi.connectivity.band_wpli import BandWpli
-from phasemi.datasets import physionet
+from phasemi.datasets.public import physionet
 from phasemi.evaluation import statistics
 from phasemi.evaluation.folds import stratified_folds
 from phasemi.evaluation.metrics import DEPENDENCE, wilson

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from scipy.io import savemat
 
-from phasemi.datasets import bci2a, cho2017
+from phasemi.datasets.public import bci2a, cho2017
 
 
 def write_bci2a(

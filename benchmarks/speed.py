@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 from literal import LiteralCNN
 from phasemi import connectivity, models
 from phasemi.connectivity.planes import window_planes
-from phasemi.datasets import physionet
+from phasemi.datasets.public import physionet
 from phasemi.models.tfpf import TFPFNetwork
 from phasemi.models.training import Step
 from phasemi.paths import default_data_dir

@@ -14,11 +14,11 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from phasemi.config.loading import load_config
+from phasemi.execution.runner import run
 from phasemi.planning.build import build_plan
 from phasemi.planning.plan import Plan
 from phasemi.planning.resources import memory_mb
 from phasemi.stages.base import Stage, SubjectStage, ancestry
-from phasemi.stages.runner import run
 from phasemi.stages.score import Score
 from phasemi.stages.train import Train
 from phasemi.studies.registry import STUDIES

@@ -1,5 +1,6 @@
 """Two ways to run the workflow in a test."""
 
+import json
 import re
 import subprocess
 import sys
@@ -8,10 +9,10 @@ import pandas as pd
 import yaml
 
 from phasemi.config.loading import load_config
+from phasemi.execution import plan_file
+from phasemi.execution.runner import run
 from phasemi.paths import ROOT
 from phasemi.planning.build import build_plan
-from phasemi.stages import plan_file
-from phasemi.stages.runner import run
 from phasemi.studies.registry import STUDIES
 
 #: The least that still passes through every kind of stage.
@@ -39,10 +40,10 @@ def run_in_process(folder, skip=(), **config):
     """Run a plan's jobs in this interpreter, which saves each job's imports."""
     defaults = {"budget": "quick", "offline": True, "results_dir": str(folder / "results")}
     plan = planned(defaults | config)
-    text = plan_file.dump(plan.stages.values())
+    stored = json.loads(plan_file.dump(plan.stages.values()))
     for name, stage in plan.stages.items():
         if stage.folder not in skip:
-            run(plan_file.load(text, name))
+            run(plan_file.load(stored, name))
     return plan
 
 

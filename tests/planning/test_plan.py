@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import pytest
 import yaml
 
-from phasemi.commands.cost import disk_mb, estimate
-from phasemi.commands.rates import Rates
+from phasemi.commands.plan.command import disk_mb, estimate
+from phasemi.commands.plan.machine_speed import MachineSpeed
+from phasemi.execution import plan_file
 from phasemi.paths import ROOT
-from phasemi.planning.code import dependencies, entry_modules
+from phasemi.planning.fingerprint import dependencies, entry_modules
 from phasemi.planning.resources import memory_mb
-from phasemi.stages import plan_file
 from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import Output, ancestry
 from phasemi.stages.filter import Filter
@@ -177,7 +177,7 @@ def test_every_decoder_of_the_default_run_can_be_timed(default, tmp_path):
     models = {decoding.model for stage in stages for decoding in stage.decodings}
     for model in models:
         if not model.needs_epochs:
-            assert Rates(tmp_path).decoder(model, 4, 128)["fit"] > 0
+            assert MachineSpeed(tmp_path).decoder(model, 4, 128)["fit"] > 0
 
 
 def test_the_default_run_fits_in_30_gb(default):

@@ -6,7 +6,7 @@ import pytest
 from matplotlib.patches import Polygon
 
 from phasemi import montage
-from phasemi.datasets import bci2a, cho2017
+from phasemi.datasets.public import bci2a, cho2017
 from phasemi.graphs.thresholds import edges, matrices
 from phasemi.report import scalp, style
 from phasemi.report.exhibit import Heading

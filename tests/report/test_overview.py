@@ -8,13 +8,13 @@ import pytest
 from mne.time_frequency import psd_array_welch
 from sklearn.metrics import confusion_matrix
 
+from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, judge_person
 from phasemi.evaluation.metrics import DEPENDENCE, wilson
 from phasemi.preprocessing.rhythms import power_change, spectrum
 from phasemi.preprocessing.trials import Trials
-from phasemi.report.names import plain_cell, plain_text
 from phasemi.report.overview.papers import paper_sentences
 from phasemi.report.overview.rows import Block, Row, Scored
-from phasemi.report.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, judge_person
+from phasemi.report.plain_words import plain_cell, plain_text
 from phasemi.report.subject_figures import confusion_counts
 from running import NO_FIGURES, TINY, run_in_process
 

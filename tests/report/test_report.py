@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from phasemi.report.exhibit import Heading
-from phasemi.report.scores import Printed, printed_file
 from phasemi.report.tables import Table, write_table
+from phasemi.scores import Printed, printed_file
 from phasemi.stages.base import Place
 from phasemi.storage import read_csv
 

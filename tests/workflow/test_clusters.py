@@ -6,7 +6,7 @@ import re
 import pytest
 import yaml
 
-from phasemi.commands.pbs_status import status
+from phasemi.execution.pbs_status import status
 from phasemi.paths import ROOT
 from running import TINY, snakemake
 

@@ -2,28 +2,21 @@
 
 import argparse
 import os
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasemi import __version__
-from phasemi.commands.arguments import (
-    FULL_OUTPUT,
-    LOCAL_CONFIG,
-    given_or_local,
-    invocation,
-    unread_config,
-)
-from phasemi.config.files import require_yaml
+from phasemi.commands.run.arguments import FULL_OUTPUT
+from phasemi.config.files import LOCAL_CONFIG, given_or_local, require_yaml
 from phasemi.errors import PhasemiError
 from phasemi.paths import ROOT
 
 if TYPE_CHECKING:
     from phasemi.planning.plan import Plan
 
-_LOCAL = f"in place of ./{LOCAL_CONFIG}"
+_LOCAL = f"in place of the {LOCAL_CONFIG} in the run's folder"
 _SNAKEMAKE = {
     "run": "run the workflow in this folder",
     "demo": "run every study on a simulated cohort, offline",
@@ -34,6 +27,7 @@ _SNAKEMAKE = {
 def _add_config_options(command: argparse.ArgumentParser, files: str) -> None:
     command.add_argument("--configfile", nargs="+", default=[], metavar="FILE", help=files)
     command.add_argument("--config", "-C", nargs="+", default=[], metavar="KEY=VALUE")
+    command.add_argument("--directory", "-d", type=Path, default=Path(), help="the run's folder")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -62,6 +56,9 @@ def _parser() -> argparse.ArgumentParser:
         _add_config_options(command, _LOCAL)
         if name == "clean":
             command.add_argument("--yes", action="store_true", help="delete them")
+            command.add_argument(
+                "--force", action="store_true", help="with --yes: also those of the last run"
+            )
         else:
             command.add_argument("--cores", "-c", type=int, default=8, help="for the wall time")
     purpose = "write config.yaml and recordings.tsv for a folder of recordings"
@@ -70,67 +67,41 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run_snakemake(command: str, arguments: Sequence[str]) -> int:
-    snakemake = invocation(arguments, demo=command == "demo")
-    for file in snakemake.configfiles:
-        require_yaml(Path(file))  # Snakemake would refuse a broken one without saying where
-    if command != "demo" and (warning := unread_config(snakemake.configfiles)):
-        print(warning, file=sys.stderr)
-    if command == "resume":
-        unlocked = subprocess.run(snakemake.command("--unlock"), stderr=subprocess.PIPE, text=True)
-        if unlocked.returncode:
-            print(unlocked.stderr, file=sys.stderr)
-            return unlocked.returncode
-    if snakemake.is_loud:
-        os.execv(sys.executable, snakemake.command())
-    from phasemi.commands.run import run_quietly
-
-    return run_quietly(snakemake.command())
-
-
-def _plan(configfiles: Sequence[str], overrides: Sequence[str]) -> "Plan":
-    """The plan that `phasemi run` would follow, given the same two options."""
-    from snakemake.cli import parse_config
-    from snakemake.common.configfile import load_configfile
-    from snakemake.utils import update_config
-
+def _plan(configfiles: Sequence[str], overrides: Sequence[str], directory: Path) -> "Plan":
+    """The plan that `phasemi run` would follow, given the same three options."""
     from phasemi.config.loading import load_config
     from phasemi.planning.build import build_plan
+    from phasemi.planning.snakemake_api import merged_config
     from phasemi.studies.registry import STUDIES
 
-    if warning := unread_config(configfiles):
-        print(warning, file=sys.stderr)
-    files = given_or_local(configfiles)
-    config: dict = {}
-    for file in [ROOT / "config" / "config.yaml", *map(Path, files)]:
+    if not directory.is_dir():
+        raise PhasemiError(f"{directory} is not a folder. Correct `--directory`.")
+    files = [Path(file) for file in given_or_local(configfiles, directory)]
+    for file in files:
         require_yaml(file)
-        try:
-            update_config(config, load_configfile(file))
-        except Exception as error:
-            raise PhasemiError(f"Cannot read {file}: {error} Save it as YAML in UTF-8.") from None
-    try:
-        update_config(config, parse_config(overrides))
-    except ValueError as error:
-        raise PhasemiError(str(error)) from None
+    config = merged_config([ROOT / "config" / "config.yaml", *files], overrides)
+    if directory != Path():
+        files = [file.absolute() for file in files]
+        os.chdir(directory)
     return build_plan(load_config(config, files), STUDIES)
 
 
 def _answer(arguments: argparse.Namespace) -> str:
     """Of the commands that start no Snakemake."""
     if arguments.command == "init":
-        from phasemi.commands.init import init
+        from phasemi.commands.init.command import init
 
         return init(arguments.folder, LOCAL_CONFIG)
-    plan = _plan(arguments.configfile, arguments.config)
+    plan = _plan(arguments.configfile, arguments.config, arguments.directory)
     if arguments.command == "check":
-        from phasemi.commands.check import check
+        from phasemi.commands.check.command import check
 
         return check(plan)
     if arguments.command == "clean":
         from phasemi.commands.clean import clean
 
-        return clean(plan, delete=arguments.yes)
-    from phasemi.commands.cost import estimate
+        return clean(plan, delete=arguments.yes, force=arguments.force)
+    from phasemi.commands.plan.command import estimate
 
     return estimate(plan, arguments.cores)
 
@@ -139,7 +110,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else list(argv)
     try:
         if argv and argv[0] in _SNAKEMAKE and not {"-h", "--help"} & set(argv):
-            return _run_snakemake(argv[0], argv[1:])
+            from phasemi.commands.run.command import run
+
+            return run(argv[0], argv[1:])
         print(_answer(_parser().parse_args(argv)), flush=True)
     except BrokenPipeError:  # as with `| head`; Python would flush again at its exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

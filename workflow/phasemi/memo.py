@@ -3,10 +3,11 @@
 import contextlib
 import hashlib
 import json
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+from phasemi.storage import write_whole
 
 
 def remembered(folder: Path, key: object, compute: Callable[[], Any]) -> Any:
@@ -16,8 +17,5 @@ def remembered(folder: Path, key: object, compute: Callable[[], Any]) -> Any:
         return json.loads(path.read_text())
     text = json.dumps(compute())
     with contextlib.suppress(OSError):  # a full or read-only disk only costs time here
-        folder.mkdir(parents=True, exist_ok=True)
-        partial = path.with_suffix(f".{os.getpid()}")
-        partial.write_text(text)
-        partial.replace(path)
+        write_whole(path, text)
     return json.loads(text)

@@ -10,6 +10,12 @@ PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
 
 
+def package_environment() -> dict[str, str]:
+    """The environment for a new Python that must import this package, whatever is installed."""
+    folders = [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, folders))}
+
+
 def default_data_dir() -> Path:
     return Path(os.environ.get("MNE_DATA") or "~/mne_data").expanduser()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,14 @@ _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 _ESCAPED = re.compile(r"^'(?='*[=+\-@\t\r])")
 #: Columns that hold names: "01" and "NA" stay as typed.
 _TEXT = ("dataset", "subject", "label", "predicted", "session", "run", "class")
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Write so that no reader ever finds a part of the text, even if this process is killed."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = path.with_name(f"{path.name}.{os.getpid()}")
+    unfinished.write_text(text, encoding="utf-8")
+    unfinished.replace(path)
 
 
 def write_json(path: str | Path, content: Any) -> None:

@@ -19,8 +19,6 @@ rule calibration:
         curves=STAGES + "/calibration/{dataset}/sub-{subject}/{variant}.csv",
     log:
         calibration_jobs.log,
-    benchmark:
-        calibration_jobs.benchmark
     group:
         calibration_jobs.group
     resources:
@@ -43,8 +41,6 @@ rule patterns:
         patterns=STAGES + "/patterns/{dataset}/sub-{subject}/{variant}.npz",
     log:
         patterns_jobs.log,
-    benchmark:
-        patterns_jobs.benchmark
     group:
         patterns_jobs.group
     resources:
@@ -81,8 +77,6 @@ rule benchmark_table:
         caption=RESULTS + "/benchmark/{dataset}/{table}.json",
     log:
         benchmark_table_jobs.log,
-    benchmark:
-        benchmark_table_jobs.benchmark
     group:
         benchmark_table_jobs.group
     resources:
@@ -117,8 +111,6 @@ rule benchmark_figure:
         caption=RESULTS + "/benchmark/{dataset}/{figure}.json",
     log:
         benchmark_figure_jobs.log,
-    benchmark:
-        benchmark_figure_jobs.benchmark
     group:
         benchmark_figure_jobs.group
     resources:

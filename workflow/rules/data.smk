@@ -15,8 +15,6 @@ rule fetch:
         receipt=STAGES + "/download/{dataset}/{file}.json",
     log:
         fetch_jobs.log,
-    benchmark:
-        fetch_jobs.benchmark
     priority: 50
     localrule: True  # compute nodes often have no internet
     threads: lambda wildcards: 1 - downloads(wildcards)
@@ -57,8 +55,6 @@ rule read:
         checksums=STAGES + "/read/{dataset}/sub-{subject}/{variant}.json",
     log:
         read_jobs.log,
-    benchmark:
-        read_jobs.benchmark
     priority: -2  # finish what is begun first, so that a killed run loses little
     group:
         read_jobs.group
@@ -79,8 +75,6 @@ rule read_through_moabb:
         checksums=STAGES + "/read/{dataset}/sub-{subject}/{variant}.json",
     log:
         read_jobs.log,
-    benchmark:
-        read_jobs.benchmark
     wildcard_constraints:
         dataset="moabb-[^/]+",
     localrule: True

@@ -14,8 +14,6 @@ rule pool:
         pool=STAGES + "/pool/{dataset}/cohort/{variant}.npz",
     log:
         pool_jobs.log,
-    benchmark:
-        pool_jobs.benchmark
     resources:
         **pool_jobs.resources,
     params:
@@ -38,8 +36,6 @@ rule fit:
         checks=STAGES + "/train/{dataset}/sub-{subject}/fit_{variant}.checks.json",
     log:
         fit_jobs.log,
-    benchmark:
-        fit_jobs.benchmark
     group:
         fit_jobs.group
     resources:
@@ -63,8 +59,6 @@ rule fit_across_subjects:
         checks=STAGES + "/train/{dataset}/cohort/fit_{variant}.checks.json",
     log:
         fit_across_subjects_jobs.log,
-    benchmark:
-        fit_across_subjects_jobs.benchmark
     group:
         fit_across_subjects_jobs.group
     resources:
@@ -89,8 +83,6 @@ rule train:
         checks=STAGES + "/train/{dataset}/sub-{subject}/network_{variant}.checks.json",
     log:
         train_jobs.log,
-    benchmark:
-        train_jobs.benchmark
     priority: -1  # see `read`
     resources:
         **train_jobs.resources,
@@ -116,8 +108,6 @@ rule train_and_save:
         weights=STAGES + "/train/{dataset}/sub-{subject}/saved_{variant}.pt",
     log:
         train_and_save_jobs.log,
-    benchmark:
-        train_and_save_jobs.benchmark
     priority: -1  # see `read`
     resources:
         **train_and_save_jobs.resources,
@@ -140,8 +130,6 @@ rule score:
         curves=STAGES + "/score/{dataset}/sub-{subject}/{variant}.curves.csv",
     log:
         score_jobs.log,
-    benchmark:
-        score_jobs.benchmark
     group:
         score_jobs.group
     resources:
@@ -164,8 +152,6 @@ rule score_across_subjects:
         curves=STAGES + "/score/{dataset}/cohort/across_{variant}.curves.csv",
     log:
         score_across_subjects_jobs.log,
-    benchmark:
-        score_across_subjects_jobs.benchmark
     group:
         score_across_subjects_jobs.group
     resources:
@@ -188,8 +174,6 @@ rule gather_scores:
         curves=STAGES + "/score/{dataset}/cohort/all_{variant}.curves.csv",
     log:
         gather_scores_jobs.log,
-    benchmark:
-        gather_scores_jobs.benchmark
     group:
         gather_scores_jobs.group
     resources:

@@ -16,8 +16,6 @@ rule features:
         features=STAGES + "/features/{dataset}/sub-{subject}/{variant}.npz",
     log:
         features_jobs.log,
-    benchmark:
-        features_jobs.benchmark
     group:
         features_jobs.group
     resources:
@@ -40,8 +38,6 @@ rule angles:
         findings=STAGES + "/angles/{dataset}/cohort/{variant}.findings.json",
     log:
         angles_jobs.log,
-    benchmark:
-        angles_jobs.benchmark
     resources:
         **angles_jobs.resources,
     params:
@@ -68,8 +64,6 @@ rule phase_table:
         caption=RESULTS + "/phase/{dataset}/{table}.json",
     log:
         phase_table_jobs.log,
-    benchmark:
-        phase_table_jobs.benchmark
     group:
         phase_table_jobs.group
     resources:
@@ -93,8 +87,6 @@ rule phase_figure:
         caption=RESULTS + "/phase/{dataset}/{figure}.json",
     log:
         phase_figure_jobs.log,
-    benchmark:
-        phase_figure_jobs.benchmark
     group:
         phase_figure_jobs.group
     resources:

@@ -17,8 +17,6 @@ rule ica:
         removed=STAGES + "/ica/{dataset}/sub-{subject}/{variant}.json",
     log:
         ica_jobs.log,
-    benchmark:
-        ica_jobs.benchmark
     group:
         ica_jobs.group
     resources:
@@ -42,8 +40,6 @@ rule before_cue:
         quality=STAGES + "/before_cue/{dataset}/sub-{subject}/{variant}.json",
     log:
         before_cue_jobs.log,
-    benchmark:
-        before_cue_jobs.benchmark
     group:
         before_cue_jobs.group
     resources:
@@ -66,8 +62,6 @@ rule filter:
         recording=STAGES + "/filter/{dataset}/sub-{subject}/{variant}_raw.fif",
     log:
         filter_jobs.log,
-    benchmark:
-        filter_jobs.benchmark
     group:
         filter_jobs.group
     resources:
@@ -90,8 +84,6 @@ rule epoch:
         quality=STAGES + "/epoch/{dataset}/sub-{subject}/{variant}.json",
     log:
         epoch_jobs.log,
-    benchmark:
-        epoch_jobs.benchmark
     group:
         epoch_jobs.group
     resources:
@@ -114,8 +106,6 @@ rule filter_trials:
         quality=STAGES + "/filter_trials/{dataset}/sub-{subject}/{variant}.json",
     log:
         filter_trials_jobs.log,
-    benchmark:
-        filter_trials_jobs.benchmark
     group:
         filter_trials_jobs.group
     resources:
@@ -138,8 +128,6 @@ rule reference:
         quality=STAGES + "/reference/{dataset}/sub-{subject}/{variant}.json",
     log:
         reference_jobs.log,
-    benchmark:
-        reference_jobs.benchmark
     group:
         reference_jobs.group
     resources:

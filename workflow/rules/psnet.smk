@@ -21,8 +21,6 @@ rule synchrony:
         findings=STAGES + "/synchrony/{dataset}/sub-{subject}/{variant}.json",
     log:
         synchrony_jobs.log,
-    benchmark:
-        synchrony_jobs.benchmark
     resources:
         **synchrony_jobs.resources,
     params:
@@ -43,8 +41,6 @@ rule passage:
         layers=STAGES + "/passage/{dataset}/sub-{subject}/{variant}.npz",
     log:
         passage_jobs.log,
-    benchmark:
-        passage_jobs.benchmark
     group:
         passage_jobs.group
     resources:
@@ -73,8 +69,6 @@ rule psnet_table:
         caption=RESULTS + "/psnet/{dataset}/{table}.json",
     log:
         psnet_table_jobs.log,
-    benchmark:
-        psnet_table_jobs.benchmark
     group:
         psnet_table_jobs.group
     resources:
@@ -111,8 +105,6 @@ rule psnet_figure:
         caption=RESULTS + "/psnet/{dataset}/{figure}.json",
     log:
         psnet_figure_jobs.log,
-    benchmark:
-        psnet_figure_jobs.benchmark
     group:
         psnet_figure_jobs.group
     resources:

@@ -1,4 +1,4 @@
-from phasemi.report.claims import Claims
+from phasemi.report.claims_table import Claims
 from phasemi.report.overview.stage import Overview
 from phasemi.report.page import HtmlReport
 from phasemi.report.subject_page import SubjectPage
@@ -16,8 +16,6 @@ rule collect:
         table=RESULTS + "/{part}.csv",
     log:
         collect_jobs.log,
-    benchmark:
-        collect_jobs.benchmark
     wildcard_constraints:
         part="scores|transfer|costs",
     resources:
@@ -44,8 +42,6 @@ rule claims:
         caption=RESULTS + "/claims.json",
     log:
         claims_jobs.log,
-    benchmark:
-        claims_jobs.benchmark
     group:
         claims_jobs.group
     resources:
@@ -68,8 +64,6 @@ rule overview:
         answer=RESULTS + "/overview.json",
     log:
         overview_jobs.log,
-    benchmark:
-        overview_jobs.benchmark
     group:
         overview_jobs.group
     resources:
@@ -91,8 +85,6 @@ rule rhythms:
         power=STAGES + "/rhythms/{dataset}/sub-{subject}/{variant}.npz",
     log:
         rhythms_jobs.log,
-    benchmark:
-        rhythms_jobs.benchmark
     group:
         rhythms_jobs.group
     resources:
@@ -124,8 +116,6 @@ rule subject_page:
         patterns=RESULTS + "/subjects/{dataset}/sub-{subject}.patterns.png",
     log:
         subject_page_jobs.log,
-    benchmark:
-        subject_page_jobs.benchmark
     group:
         subject_page_jobs.group
     resources:
@@ -152,8 +142,6 @@ rule html_report:
         page=RESULTS + "/report.html",
     log:
         html_report_jobs.log,
-    benchmark:
-        html_report_jobs.benchmark
     resources:
         **html_report_jobs.resources,
     params:

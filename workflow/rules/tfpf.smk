@@ -24,8 +24,6 @@ rule connectivity:
         planes=STAGES + "/connectivity/{dataset}/sub-{subject}/{variant}.npz",
     log:
         connectivity_jobs.log,
-    benchmark:
-        connectivity_jobs.benchmark
     group:
         connectivity_jobs.group
     resources:
@@ -47,8 +45,6 @@ rule surrogates:
         tested=STAGES + "/surrogates/{dataset}/sub-{subject}/{variant}.npz",
     log:
         surrogates_jobs.log,
-    benchmark:
-        surrogates_jobs.benchmark
     group:
         surrogates_jobs.group
     resources:
@@ -72,8 +68,6 @@ rule graphs:
         weights=STAGES + "/graphs/{dataset}/sub-{subject}/{variant}.npz",
     log:
         graphs_jobs.log,
-    benchmark:
-        graphs_jobs.benchmark
     group:
         graphs_jobs.group
     resources:
@@ -96,8 +90,6 @@ rule density:
         findings=STAGES + "/density/{dataset}/cohort/{variant}.findings.json",
     log:
         density_jobs.log,
-    benchmark:
-        density_jobs.benchmark
     resources:
         **density_jobs.resources,
     params:
@@ -125,8 +117,6 @@ rule tfpf_table:
         caption=RESULTS + "/tfpf/{dataset}/{table}.json",
     log:
         tfpf_table_jobs.log,
-    benchmark:
-        tfpf_table_jobs.benchmark
     group:
         tfpf_table_jobs.group
     resources:
@@ -166,8 +156,6 @@ rule tfpf_figure:
         caption=RESULTS + "/tfpf/{dataset}/{figure}.json",
     log:
         tfpf_figure_jobs.log,
-    benchmark:
-        tfpf_figure_jobs.benchmark
     group:
         tfpf_figure_jobs.group
     resources:

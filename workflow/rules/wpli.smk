@@ -24,8 +24,6 @@ rule wpli:
         tested=STAGES + "/wpli/{dataset}/sub-{subject}/{variant}.npz",
     log:
         wpli_jobs.log,
-    benchmark:
-        wpli_jobs.benchmark
     group:
         wpli_jobs.group
     resources:
@@ -48,8 +46,6 @@ rule threshold:
         weights=STAGES + "/threshold/{dataset}/sub-{subject}/{variant}.npz",
     log:
         threshold_jobs.log,
-    benchmark:
-        threshold_jobs.benchmark
     group:
         threshold_jobs.group
     resources:
@@ -71,8 +67,6 @@ rule rest_predictor:
         predictor=STAGES + "/rest/{dataset}/sub-{subject}/{variant}.json",
     log:
         rest_predictor_jobs.log,
-    benchmark:
-        rest_predictor_jobs.benchmark
     group:
         rest_predictor_jobs.group
     resources:
@@ -97,8 +91,6 @@ rule groups:
         findings=STAGES + "/groups/{dataset}/cohort/{variant}.findings.json",
     log:
         groups_jobs.log,
-    benchmark:
-        groups_jobs.benchmark
     resources:
         **groups_jobs.resources,
     params:
@@ -133,8 +125,6 @@ rule wpli_table:
         caption=RESULTS + "/wpli/{dataset}/{table}.json",
     log:
         wpli_table_jobs.log,
-    benchmark:
-        wpli_table_jobs.benchmark
     group:
         wpli_table_jobs.group
     resources:
@@ -169,8 +159,6 @@ rule wpli_figure:
         caption=RESULTS + "/wpli/{dataset}/{figure}.json",
     log:
         wpli_figure_jobs.log,
-    benchmark:
-        wpli_figure_jobs.benchmark
     group:
         wpli_figure_jobs.group
     resources:

@@ -1,1 +1,1 @@
-"""The subcommands of `phasemi` that do not run Snakemake."""
+"""A module or a folder for each subcommand of `phasemi`, named as the user types it."""

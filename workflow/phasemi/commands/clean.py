@@ -1,13 +1,15 @@
 """`phasemi clean`: the stage files that the present config does not use."""
 
 import re
+import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from phasemi.datasets.catalog import Catalog
 from phasemi.errors import PhasemiError, counted
-from phasemi.planning.active import RUN_FOLDERS, active_runs
 from phasemi.planning.plan import Plan
+from phasemi.planning.run_records import active_runs, last_stages
 from phasemi.stages.base import Place
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.read import Read
@@ -17,23 +19,28 @@ _STAGE_FILE = re.compile(
     r"\.?(?P<stem>.+-[0-9a-f]{8})"
     r"((_raw|-epo|-ica)(-\d+)?\.fif|(\.[a-z]+)?\.(csv|json|npz|graphml|pt)|\.partial)"
 )
+OTHER_CONFIG = (
+    "The last run here had another config, which would have to compute its files again. To keep "
+    "them, give the same `--configfile` and `--config` as then."
+)
 
 
-def unused_files(plan: Plan) -> list[Path]:
-    """Only files that are named as a stage's are, and never a recording, wherever it lies."""
-    root, batches = Path(plan.results, "stages"), Path(plan.results, RUN_FOLDERS)
-    recordings = _recordings(plan)
-    found = []
+def unused_files(plan: Plan) -> dict[Path, str]:
+    """Each with its stage's name. Only files that are named as a stage's are, and never a
+    recording, wherever it lies."""
+    root, recordings = Path(plan.results, "stages"), _recordings(plan)
+    found = {}
     for file in sorted(root.rglob("*")):
         if not file.is_file() or file.is_symlink() or file.resolve() in recordings:
             continue
         folder, *names = file.relative_to(root).parts
-        if file.is_relative_to(batches):  # of a run that was killed
-            found.append(file)
+        if folder == ".batches":  # which a killed run of format version 2 may have left
+            found[file] = ""
         elif len(names) >= 3 and (match := _STAGE_FILE.fullmatch(names[2])):
             dataset, subject = names[:2]
-            if f"{folder}/{dataset}/{subject}/{match['stem']}" not in plan.stages:
-                found.append(file)
+            stage = f"{folder}/{dataset}/{subject}/{match['stem']}"
+            if stage not in plan.stages:
+                found[file] = stage
     return found
 
 
@@ -46,25 +53,35 @@ def _recordings(plan: Plan) -> set[Path]:
     return {file.resolve() for file in files}
 
 
-def clean(plan: Plan, delete: bool) -> str:
+def clean(plan: Plan, delete: bool, force: bool = False) -> str:
+    """With `force`, it does not ask before it deletes files of the last run."""
     files = unused_files(plan)
     if not files:
         return f"The present config uses every stage file in {plan.results}."
     megabytes = sum(file.stat().st_size for file in files) / 1e6
     amount = f"{counted(len(files), 'file')}, {megabytes:,.1f} MB"
-    is_other_config = bool(plan.outdated())
-    if delete:
-        _require_safe(plan)
-        _delete(files, root=Path(plan.results, "stages"))
-        cost = " The last run here had another config, which would now have to compute them again."
-        return f"Deleted {amount}.{cost if is_other_config else ''}"
-    lines = [*map(str, files), "", f"The present config does not use {amount}."]
-    if is_other_config:
-        lines.append(
-            "The last run here had another config. To keep its files, give the same `--configfile` "
-            "and `--config` as then."
+    # The tables and figures tell too, since a folder may hold no list of the last run's stages.
+    costs_last_run = bool(last_stages(plan.results) & set(files.values()) or plan.outdated())
+    if not delete:
+        lines = [*map(str, files), "", f"The present config does not use {amount}."]
+        if costs_last_run:
+            lines.append(OTHER_CONFIG)
+        return "\n".join([*lines, "Nothing was deleted; add --yes to delete them."])
+    _require_safe(plan)
+    if costs_last_run and not force and not _agrees(f"{OTHER_CONFIG}\nDelete {amount} anyway?"):
+        raise PhasemiError(
+            f"{OTHER_CONFIG} To delete them anyway, add --force. Nothing was deleted."
         )
-    return "\n".join([*lines, "Nothing was deleted; add --yes to delete them."])
+    _delete(files, root=Path(plan.results, "stages"))
+    return f"Deleted {amount}."
+
+
+def _agrees(question: str) -> bool:
+    """False where there is no terminal to ask."""
+    if sys.stdin and sys.stdin.isatty():
+        with suppress(EOFError):
+            return input(f"{question} [y/N] ").strip().lower() in ("y", "yes")
+    return False
 
 
 def _require_safe(plan: Plan) -> None:
@@ -81,7 +98,7 @@ def _require_safe(plan: Plan) -> None:
         )
 
 
-def _delete(files: list[Path], root: Path) -> None:
+def _delete(files: Iterable[Path], root: Path) -> None:
     for file in files:
         try:
             file.unlink()

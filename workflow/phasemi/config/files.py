@@ -1,5 +1,7 @@
-"""Say where in a config file something stands."""
+"""Find the config files, and say where in one something stands."""
 
+import shlex
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -7,6 +9,21 @@ from pathlib import Path
 import yaml
 
 from phasemi.errors import PhasemiError
+
+LOCAL_CONFIG = Path("config.yaml")
+
+
+def given_or_local(configfiles: Sequence[str], directory: Path) -> list[str]:
+    """Where no file is given, the one in the run's `directory` serves. If that one is passed over,
+    a warning is printed."""
+    local = directory / LOCAL_CONFIG
+    if not local.exists():
+        return list(configfiles)
+    if configfiles and local.resolve() not in {Path(file).resolve() for file in configfiles}:
+        both = shlex.join([str(local), *configfiles])
+        warning = f"phasemi: {local} is not read. To add to it, write `--configfile {both}`."
+        print(warning, file=sys.stderr)
+    return list(configfiles) or [str(local)]
 
 
 def require_yaml(path: Path) -> None:

@@ -137,8 +137,8 @@ class Config(Section):
     """Analyse `cho2017` at 128 Hz, or at 256 Hz where a study's band ends above 48 Hz; false keeps
     its 512 Hz."""
     batch: bool = True
-    """Let a local job also run the quick stages that follow it, which saves their imports. It
-    changes no result; turn it off to get each stage's own time and memory in `benchmarks/`."""
+    """On Linux, fork each local job from a process that has the libraries loaded, which saves their
+    imports. False gives plain jobs, each in a new Python. It changes no result."""
     simulation: SimulationSettings = SimulationSettings()
     ica: IcaSettings = IcaSettings()
     phase: PhaseSettings = PhaseSettings()

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from phasemi.config.schema import Config
-from phasemi.datasets.bci2a import Bci2a
-from phasemi.datasets.caches import cache_folders
-from phasemi.datasets.cho2017 import Cho2017
-from phasemi.datasets.moabb_source import PREFIX, MoabbSource, seems_to_hold
 from phasemi.datasets.own.source import OwnSource
-from phasemi.datasets.physionet import PhysioNet
+from phasemi.datasets.public.bci2a import Bci2a
+from phasemi.datasets.public.caches import cache_folders
+from phasemi.datasets.public.cho2017 import Cho2017
+from phasemi.datasets.public.moabb_source import PREFIX, MoabbSource, seems_to_hold
+from phasemi.datasets.public.physionet import PhysioNet
 from phasemi.datasets.simulated import Simulated
 from phasemi.datasets.source import Site, Source
 from phasemi.errors import PhasemiError, listing, unknown

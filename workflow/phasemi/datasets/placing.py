@@ -15,7 +15,7 @@ from scipy.linalg import orthogonal_procrustes
 from scipy.optimize import linear_sum_assignment
 
 from phasemi import channels, montage
-from phasemi.datasets.names import standard_name
+from phasemi.datasets.channel_names import standard_name
 from phasemi.errors import PhasemiError, listing
 
 #: Degrees on the head: between an electrode and the site that it is named after, at most; and

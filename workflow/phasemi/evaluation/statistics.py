@@ -1,5 +1,9 @@
 """Tests and intervals across subjects, and on the circle."""
 
+from dataclasses import dataclass
+from math import nan
+from typing import Self
+
 import numpy as np
 import scipy  # its submodules load on first use
 from numpy.typing import ArrayLike
@@ -19,6 +23,23 @@ def mean_interval(values: ArrayLike) -> tuple[float, float]:
     error = values.std(ddof=1) / np.sqrt(len(values))
     half = scipy.special.stdtrit(len(values) - 1, 0.975) * error
     return values.mean() - half, values.mean() + half
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its 95% interval. Without an interval, no comparison of its bounds holds."""
+
+    value: float = nan
+    low: float = nan
+    high: float = nan
+
+    @classmethod
+    def of(cls, by_subject: ArrayLike) -> Self:
+        values = np.asarray(by_subject, float)
+        return cls(float(values.mean()), *mean_interval(values)) if values.size else cls()
+
+    def __sub__(self, amount: float) -> Self:
+        return type(self)(self.value - amount, self.low - amount, self.high - amount)
 
 
 def holm(p: ArrayLike) -> np.ndarray:

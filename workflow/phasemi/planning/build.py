@@ -7,6 +7,7 @@ from pathlib import Path
 import yaml
 
 from phasemi import versions
+from phasemi.claims.experiment import Experiment, Paper, Shortfall
 from phasemi.config.budgets import budget_settings
 from phasemi.config.schema import Config
 from phasemi.datasets.catalog import Catalog
@@ -15,15 +16,15 @@ from phasemi.planning.cohort import Cohort
 from phasemi.planning.plan import Plan
 from phasemi.planning.study import Results, Study
 from phasemi.planning.subject_pages import subject_pages
-from phasemi.report.claims import Claims, Experiment, Paper, Shortfall
+from phasemi.report.claims_table import Claims
 from phasemi.report.curves import CurvesFigure
 from phasemi.report.exhibit import Exhibit, Heading
 from phasemi.report.overview.rows import Scored
 from phasemi.report.overview.stage import Overview
 from phasemi.report.page import HtmlReport, Section
 from phasemi.report.quality import QualityTable, TaskTrials
-from phasemi.report.scores import printed_file
 from phasemi.report.summary import SummaryTable
+from phasemi.scores import printed_file
 from phasemi.stages.base import Output, Place
 from phasemi.stages.score import Collect
 from phasemi.stages.train import Train

@@ -12,7 +12,7 @@ from phasemi.datasets.catalog import Catalog
 from phasemi.datasets.source import Description
 from phasemi.errors import PhasemiError, listing
 from phasemi.models.model import Model
-from phasemi.planning.study import ModelT, SettingsT, Study
+from phasemi.planning.design import Design, ModelT, SettingsT
 from phasemi.report.exhibit import Heading
 from phasemi.seeds import derive_seed, subject_identity
 from phasemi.stages.base import Place
@@ -53,7 +53,7 @@ class Case:
 class Cohort(Generic[SettingsT, ModelT]):
     def __init__(
         self,
-        study: Study[SettingsT, ModelT],
+        study: Design[SettingsT, ModelT],
         dataset: str,
         config: Config,
         catalog: Catalog,

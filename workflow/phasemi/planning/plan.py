@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from phasemi.config.schema import Config
+from phasemi.execution.provenance import read_provenance
 from phasemi.planning.cohort import Cohort
 from phasemi.stages.base import Output, Stage, ancestry
 from phasemi.stages.fetch import Fetch
-from phasemi.stages.provenance import read_provenance
 
 StageT = TypeVar("StageT", bound=Stage)
 

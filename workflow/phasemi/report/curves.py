@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from textwrap import fill
 from typing import TYPE_CHECKING
 
-from phasemi.evaluation.learning import FITTED, FLAT_GAIN, progress
-from phasemi.report.labels import SPLITS, task_title
-from phasemi.report.names import model_title
-from phasemi.report.scores import Scores
-from phasemi.report.style import GREY, PROTOCOLS, Drawing, FigureStage, new_figure
+from phasemi.claims.learning_curve import FITTED, FLAT_GAIN, progress
+from phasemi.report.figures import FigureStage
+from phasemi.report.plain_words import model_title
+from phasemi.report.style import GREY, PROTOCOLS, Drawing, new_figure
+from phasemi.scores import Scores
+from phasemi.titles import SPLITS, task_title
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores

@@ -7,9 +7,9 @@ folder may hold the work of several, and the report says so.
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+from phasemi.execution.provenance import read_provenance
 from phasemi.stages.base import Stage, ancestry
 from phasemi.stages.fetch import Fetch
-from phasemi.stages.provenance import read_provenance
 
 
 class Libraries:

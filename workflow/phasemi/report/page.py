@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 from collections import defaultdict
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -10,15 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
+from phasemi.execution.benchmarks import read_benchmark
 from phasemi.report import html
 from phasemi.report.libraries import Libraries
-from phasemi.report.names import dataset_title, plain_cell, plain_text
-from phasemi.stages.base import RunOutput, Stage, ancestry
+from phasemi.report.plain_words import dataset_title, plain_cell, plain_text
+from phasemi.stages.base import RunOutput, ancestry
 from phasemi.stages.read import Read
 from phasemi.storage import read_json
 
 if TYPE_CHECKING:
-    from phasemi.report.claims import Claims
+    from phasemi.report.claims_table import Claims
     from phasemi.report.exhibit import Exhibit
     from phasemi.report.overview.stage import Overview
     from phasemi.report.subject_page import SubjectPage
@@ -115,14 +115,3 @@ def _shown(exhibit: Exhibit) -> dict[str, Any]:
     rows = [dict(zip(header, row, strict=True)) for row in shown["rows"]]
     cells = [[plain_cell(name, row[name]) for name in kept] for row in rows]
     return shown | {"image": None, "header": kept, "rows": cells}
-
-
-def read_benchmark(stage: Stage) -> dict[str, float] | None:
-    """A finished job's seconds and peak MB, from the file that Snakemake wrote."""
-    path = Path(stage.place.results, "benchmarks", f"{stage.name}.tsv")
-    if not path.exists():
-        return None
-    rows = list(csv.DictReader(path.read_text().splitlines(), delimiter="\t"))
-    if not rows:
-        return None
-    return {"seconds": float(rows[0]["s"]), "mb": float(rows[0]["max_rss"].replace("NA", "0"))}

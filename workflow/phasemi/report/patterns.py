@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from phasemi.report import scalp
-from phasemi.report.labels import class_title
 from phasemi.report.style import Drawing, colour_scale, new_figure
+from phasemi.titles import class_title
 
 if TYPE_CHECKING:
     from phasemi.stages.data import ArrayStage

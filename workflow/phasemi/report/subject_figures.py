@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from phasemi.channels import phase_sites, select
-from phasemi.report.labels import class_title
 from phasemi.report.patterns import MapRow, draw_maps
 from phasemi.report.scalp import on_scalp
 from phasemi.report.style import CLASSES, GREY, Drawing, colour, colour_scale, new_figure
+from phasemi.titles import class_title
 
 if TYPE_CHECKING:
     import pandas as pd

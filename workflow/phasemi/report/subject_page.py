@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from phasemi.paths import slug
 from phasemi.report import html, subject_figures
 from phasemi.report.exhibit import SIMULATED
-from phasemi.report.labels import task_title
-from phasemi.report.names import dataset_title, model_title
 from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
-from phasemi.report.scores import CONTROLS
+from phasemi.report.plain_words import dataset_title, model_title
 from phasemi.report.style import RED, STYLE, Drawing, left_out
+from phasemi.scores import CONTROLS
 from phasemi.stages.base import Output
 from phasemi.storage import read_csv
+from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from phasemi.report.scores import INTERVAL, Scores
 from phasemi.report.tables import Table, TableStage
+from phasemi.scores import INTERVAL, Scores
 
 if TYPE_CHECKING:
     import pandas as pd

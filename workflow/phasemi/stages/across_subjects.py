@@ -45,7 +45,7 @@ class FitAcrossSubjects(CohortStage):
         return self.batch
 
     def run(self, out: Path) -> None:
-        from phasemi.stages.progress import write_predictions
+        from phasemi.stages.training.predictions import write_predictions
 
         prepared = (self.prepare(transfer) for transfer in self.transfers)
         write_predictions(out, (validation for validation in prepared if validation))
@@ -54,7 +54,7 @@ class FitAcrossSubjects(CohortStage):
         from phasemi.evaluation.cross_validation import CrossValidation, pooled
         from phasemi.evaluation.folds import held_out_folds
         from phasemi.evaluation.protocols import PROTOCOLS
-        from phasemi.stages.samples import load_samples, shared_channels
+        from phasemi.stages.training.samples import load_samples, shared_channels
 
         trials = [data for data in transfer.data if isinstance(data, TrialStage)]
         channels = shared_channels(trials, "all") if trials else None

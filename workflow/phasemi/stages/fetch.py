@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasemi.checksums import checksum
-from phasemi.datasets.download import UnavailableError
+from phasemi.datasets.public.download import UnavailableError
 from phasemi.paths import slug
 from phasemi.stages.base import Place, Stage
 from phasemi.storage import read_json, write_json

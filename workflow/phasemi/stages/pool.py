@@ -41,7 +41,7 @@ class Pool(ArrayStage, CohortStage):
         return min(sum(trials.size.trials for trials in self.trials[: self.lenders]), MOST_LENT)
 
     def run(self, out: Path) -> None:
-        from phasemi.stages.samples import load_samples, shared_channels
+        from phasemi.stages.training.samples import load_samples, shared_channels
 
         names = shared_channels(self.trials, self.channels)
         lenders, shares = self.trials[: self.lenders], []

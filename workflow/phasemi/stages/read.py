@@ -84,7 +84,7 @@ class Read(RecordingStage):
         recording = self.reader.read([str(path) for path in cached.values()])
         recording.notes += notes
         if self.audited:
-            from phasemi.datasets.audit import departures
+            from phasemi.datasets.public.audit import departures
 
             if found := departures(recording, self.description, self.share):
                 recording.notes.append(f"The file is not as published: {'; '.join(found)}.")

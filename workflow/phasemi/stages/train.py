@@ -51,7 +51,7 @@ class Decoding:
 
     def samples(self, seed: int = 0) -> Samples:
         """With their true labels, in recording order."""
-        from phasemi.stages.samples import load_samples
+        from phasemi.stages.training.samples import load_samples
 
         return load_samples(
             self.data,
@@ -86,7 +86,7 @@ class WithinSubject(SubjectStage):
         return f"{self.batch}_r{self.repeat}"
 
     def run(self, out: Path) -> None:
-        from phasemi.stages.progress import write_predictions
+        from phasemi.stages.training.predictions import write_predictions
 
         # A generator, so that one decoding's samples are in memory at a time.
         write_predictions(out, (self._prepare(decoding) for decoding in self.decodings))

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from phasemi.datasets.assembly import Piece, assemble
-from phasemi.datasets.names import is_marker_name
+from phasemi.datasets.channel_names import is_marker_name
 from phasemi.datasets.own import events, formats, overlap, sensors, stretches, triggers, units
 from phasemi.datasets.own.copies import Trace
 from phasemi.datasets.own.event_tables import from_table

@@ -8,7 +8,7 @@ import numpy as np
 
 from phasemi import montage
 from phasemi.datasets import placing
-from phasemi.datasets.names import channel_type, standard_name
+from phasemi.datasets.channel_names import channel_type, standard_name
 from phasemi.datasets.own.reader import Options
 from phasemi.datasets.own.stored import FileError, Stored
 from phasemi.errors import PhasemiError, listing

@@ -128,7 +128,7 @@ class OwnSource(Source):
 
     def _require_named(self, entries: Sequence[Entry]) -> None:
         """A code or a channel that the config names, but no file has, is a typing error."""
-        from phasemi.datasets.names import standard_name
+        from phasemi.datasets.channel_names import standard_name
         from phasemi.datasets.own.events import matching_key
 
         files, settings = [self.facts[entry] for entry in entries], self.settings

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from phasemi.claims.kinds import explaining_controls
+from phasemi.claims.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
 from phasemi.errors import counted
-from phasemi.evaluation.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
-from phasemi.report.claim import explaining_controls
-from phasemi.report.labels import task_title
-from phasemi.report.names import dataset_title, model_title, plain_text
 from phasemi.report.overview.rows import Block, Row, Scored
-from phasemi.report.scores import CONTROLS, Scores
+from phasemi.report.plain_words import dataset_title, model_title, plain_text
+from phasemi.scores import CONTROLS, Scores
+from phasemi.titles import task_title
 
 #: A row of claims.csv, without its empty cells.
 ClaimRow = Mapping[str, Any]

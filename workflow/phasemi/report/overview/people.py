@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
+from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
 from phasemi.errors import counted, listing
-from phasemi.report.labels import task_title
-from phasemi.report.names import dataset_title, model_title
 from phasemi.report.overview.rows import Block, Row, Scored
-from phasemi.report.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
-from phasemi.report.scores import Scores
+from phasemi.report.plain_words import dataset_title, model_title
+from phasemi.scores import Scores
+from phasemi.titles import task_title
 
 TONES = {DECODED: "good", EXPLAINED: "mixed", CONFOUNDED: "mixed", NOT_DECODED: "open"}
 

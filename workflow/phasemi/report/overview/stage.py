@@ -11,7 +11,7 @@ from phasemi.stages.base import RunOutput
 from phasemi.storage import read_csv, write_json
 
 if TYPE_CHECKING:
-    from phasemi.report.claims import Claims
+    from phasemi.report.claims_table import Claims
     from phasemi.report.overview.rows import Block, Scored
 
 

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from phasemi.evaluation.verdicts import Estimate
-from phasemi.report.labels import task_title
-from phasemi.report.scores import Scores, estimate_cell
-from phasemi.report.style import CLASSES, GREY, Drawing, FigureStage, colour, left_out, new_figure
+from phasemi.evaluation.statistics import Estimate
+from phasemi.report.figures import FigureStage
+from phasemi.report.style import CLASSES, GREY, Drawing, colour, left_out, new_figure
 from phasemi.report.tables import Table, TableStage
+from phasemi.scores import Scores, estimate_cell
 from phasemi.storage import read_csv
+from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores

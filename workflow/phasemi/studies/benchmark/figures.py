@@ -7,17 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasemi.report.labels import task_title
+from phasemi.report.figures import FigureStage
 from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
-from phasemi.report.scores import Scores
-from phasemi.report.style import (
-    BLUE,
-    GREY,
-    Drawing,
-    FigureStage,
-    left_out,
-    new_figure,
-)
+from phasemi.report.style import BLUE, GREY, Drawing, left_out, new_figure
+from phasemi.scores import Scores
+from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores

@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from phasemi.evaluation.statistics import holm, paired_p
-from phasemi.evaluation.verdicts import Estimate
-from phasemi.report.labels import task_title
-from phasemi.report.scores import INTERVAL, Scores, estimate_cell
+from phasemi.evaluation.statistics import Estimate, holm, paired_p
 from phasemi.report.tables import Table, TableStage
+from phasemi.scores import INTERVAL, Scores, estimate_cell
+from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores

@@ -1,9 +1,9 @@
 """What Chen and Thompson claim. The paper names both datasets, and prints one table for them."""
 
+from phasemi.claims.kinds import Accuracy, Beats, Claim, Differs, Untestable
 from phasemi.config.studies import PhaseSettings
-from phasemi.planning.study import Stated
-from phasemi.report.claim import Accuracy, Beats, Claim, Differs, Untestable
-from phasemi.report.labels import task_title
+from phasemi.planning.design import Stated
+from phasemi.titles import task_title
 
 TASKS = ("left_right", "hands_feet", "three_class", "four_class")
 

@@ -8,16 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phasemi.report.labels import class_title
-from phasemi.report.style import (
-    CLASSES,
-    Drawing,
-    FigureStage,
-    colour,
-    left_out,
-    new_figure,
-)
+from phasemi.report.figures import FigureStage
+from phasemi.report.style import CLASSES, Drawing, colour, left_out, new_figure
 from phasemi.studies.phase.angles import PERMUTATIONS
+from phasemi.titles import class_title
 
 if TYPE_CHECKING:
     from phasemi.studies.phase.angles import Angles

@@ -12,7 +12,7 @@ from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
 from phasemi.planning.signals import before_cue, cleaned
 from phasemi.planning.study import Results, Study
-from phasemi.report.scores import printed_file
+from phasemi.scores import printed_file
 from phasemi.stages.across_subjects import Transfer
 from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch

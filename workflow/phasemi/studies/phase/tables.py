@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phasemi.report.labels import task_title
-from phasemi.report.scores import INTERVAL, Printed, Scores
 from phasemi.report.tables import Table, TableStage
+from phasemi.scores import INTERVAL, Printed, Scores
+from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores

@@ -1,9 +1,9 @@
 """What Niu et al. claim."""
 
+from phasemi.claims.kinds import Accuracy, Beats, Claim, Exceeds, Quantity, Untestable
 from phasemi.config.studies import PsnetSettings
 from phasemi.models.registry import PSNET_READINGS, SIGNAL_NETWORKS, SLOW_POTENTIALS
-from phasemi.planning.study import Stated
-from phasemi.report.claim import Accuracy, Beats, Claim, Exceeds, Quantity, Untestable
+from phasemi.planning.design import Stated
 
 TASK = "four_class"
 TABLES = {"bci2a": "Table I", "physionet": "Table II"}

@@ -9,17 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from phasemi.report import scalp
-from phasemi.report.labels import class_title
-from phasemi.report.style import (
-    CLASSES,
-    GREY,
-    Drawing,
-    FigureStage,
-    colour,
-    colour_scale,
-    new_figure,
-)
+from phasemi.report.figures import FigureStage
+from phasemi.report.style import CLASSES, GREY, Drawing, colour, colour_scale, new_figure
 from phasemi.studies.psnet.synchrony import most_specific
+from phasemi.titles import class_title
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

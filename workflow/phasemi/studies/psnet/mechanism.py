@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasemi.report.style import BLUE, GREEN, GREY, PINK, RED, Drawing, FigureStage, new_figure
+from phasemi.report.figures import FigureStage
+from phasemi.report.style import BLUE, GREEN, GREY, PINK, RED, Drawing, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,9 +10,10 @@ import numpy as np
 
 from phasemi.channels import phase_sites
 from phasemi.report.diagrams import shape_text
-from phasemi.report.labels import class_title
-from phasemi.report.style import BLUE, CLASSES, GREY, RED, Drawing, FigureStage, colour, new_figure
+from phasemi.report.figures import FigureStage
+from phasemi.report.style import BLUE, CLASSES, GREY, RED, Drawing, colour, new_figure
 from phasemi.studies.psnet.mechanism import STEPS, draw_steps, step_legend
+from phasemi.titles import class_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

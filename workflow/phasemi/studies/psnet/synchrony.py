@@ -97,7 +97,7 @@ class Synchrony(ArrayStage, FindingStage, SubjectStage):
         import torch
 
         from phasemi.models.layers.filter_bank import even_bands
-        from phasemi.stages.samples import load_samples
+        from phasemi.stages.training.samples import load_samples
 
         labels, seed = self.weights.decodings[0].task.labels, self.weights.seed
         on_cpu = replace(self.model, device="cpu")

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phasemi.report.labels import task_title
-from phasemi.report.scores import CONTROLS, INTERVAL, Printed, Scores
 from phasemi.report.tables import Table, TableStage
+from phasemi.scores import CONTROLS, INTERVAL, Printed, Scores
+from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores

@@ -1,10 +1,10 @@
 """What Fan et al. claim."""
 
+from phasemi.claims.kinds import Accuracy, Beats, Claim, Exceeds, Untestable
 from phasemi.config.studies import TfpfSettings
-from phasemi.planning.study import Stated
-from phasemi.report.claim import Accuracy, Beats, Claim, Exceeds, Untestable
-from phasemi.report.labels import task_title
+from phasemi.planning.design import Stated
 from phasemi.studies.tfpf.names import EXECUTED, IMAGERY, OTHER_READING, step_name
+from phasemi.titles import task_title
 
 TASKS = {"physionet": (*IMAGERY, *EXECUTED), "cho2017": ("left_right", "left_real", "right_real")}
 #: The best accuracy that the paper's Table 1 quotes from others, and whose it is.

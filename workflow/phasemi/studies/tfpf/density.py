@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from phasemi.evaluation.statistics import correlation, mean_interval
-from phasemi.report.scores import Scores
+from phasemi.scores import Scores
 from phasemi.stages.base import CohortStage
 from phasemi.stages.data import FindingStage
 from phasemi.storage import write_json

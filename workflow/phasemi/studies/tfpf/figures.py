@@ -13,17 +13,10 @@ import scipy
 from phasemi.evaluation.statistics import friedman_p
 from phasemi.graphs.thresholds import edges
 from phasemi.report import scalp
-from phasemi.report.labels import SPLITS, class_title, task_title
-from phasemi.report.scores import Printed, Scores
-from phasemi.report.style import (
-    GREY,
-    PROTOCOLS,
-    RED,
-    Drawing,
-    FigureStage,
-    connectivity_scale,
-    new_figure,
-)
+from phasemi.report.figures import FigureStage
+from phasemi.report.style import GREY, PROTOCOLS, RED, Drawing, connectivity_scale, new_figure
+from phasemi.scores import Printed, Scores
+from phasemi.titles import SPLITS, class_title, task_title
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores

@@ -12,7 +12,7 @@ from phasemi.planning.decoding import scored
 from phasemi.planning.signals import before_cue, cleaned
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
-from phasemi.report.scores import printed_file
+from phasemi.scores import printed_file
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.score import CohortScores
 from phasemi.stages.train import Decoding, channels_for

@@ -12,16 +12,9 @@ from phasemi.graphs.thresholds import edges, significant
 from phasemi.preprocessing.windows import window_starts
 from phasemi.report import scalp
 from phasemi.report.diagrams import flow, shape_text
-from phasemi.report.labels import class_title
-from phasemi.report.style import (
-    BLUE,
-    GREY,
-    ORANGE,
-    Drawing,
-    FigureStage,
-    connectivity_scale,
-    new_figure,
-)
+from phasemi.report.figures import FigureStage
+from phasemi.report.style import BLUE, GREY, ORANGE, Drawing, connectivity_scale, new_figure
+from phasemi.titles import class_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from phasemi.report.labels import task_title
-from phasemi.report.scores import INTERVAL, Printed, Scores
 from phasemi.report.tables import Table, TableStage
+from phasemi.scores import INTERVAL, Printed, Scores
 from phasemi.storage import read_csv
 from phasemi.studies.tfpf.names import OTHER_READING
+from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     from phasemi.stages.score import CohortScores

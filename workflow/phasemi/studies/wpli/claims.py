@@ -1,8 +1,8 @@
 """What Zapata et al. claim."""
 
+from phasemi.claims.kinds import Accuracy, Beats, Claim, Exceeds, Quantity, Untestable
 from phasemi.config.studies import WpliSettings
-from phasemi.planning.study import Stated
-from phasemi.report.claim import Accuracy, Beats, Claim, Exceeds, Quantity, Untestable
+from phasemi.planning.design import Stated
 
 DATASET, TASK, MODEL = "cho2017", "left_right", "fbcsp_lda"
 #: For a correlation, a silhouette and an agreement between groupings.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from phasemi.report.figures import FigureStage
 from phasemi.report.style import (
     BLUE,
     CLASSES,
@@ -16,7 +17,6 @@ from phasemi.report.style import (
     PINK,
     SKY,
     Drawing,
-    FigureStage,
     colour,
     left_out,
     new_figure,

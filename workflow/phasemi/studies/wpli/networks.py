@@ -10,11 +10,10 @@ import numpy as np
 from phasemi.evaluation.statistics import max_statistic_p
 from phasemi.graphs.thresholds import above_quantile, edges, matrices
 from phasemi.report import scalp
-from phasemi.report.labels import class_title
+from phasemi.report.figures import FigureStage
 from phasemi.report.style import (
     GROUPS,
     Drawing,
-    FigureStage,
     colour,
     colour_scale,
     connectivity_scale,
@@ -23,6 +22,7 @@ from phasemi.report.style import (
 )
 from phasemi.studies.wpli.notes import rest_notes, too_few
 from phasemi.tasks import REST
+from phasemi.titles import class_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,7 +12,7 @@ from phasemi.planning.decoding import scored
 from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
-from phasemi.report.scores import printed_file
+from phasemi.scores import printed_file
 from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter

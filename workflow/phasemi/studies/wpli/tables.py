@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from phasemi.evaluation.statistics import leave_one_out, prediction_p
-from phasemi.report.scores import Printed
 from phasemi.report.tables import Table, TableStage
+from phasemi.scores import Printed
 from phasemi.studies.wpli.notes import rest_notes, too_few
 
 if TYPE_CHECKING:

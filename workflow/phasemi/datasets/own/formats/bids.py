@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from phasemi.datasets.names import standard_name
+from phasemi.datasets.channel_names import standard_name
 from phasemi.datasets.own.companions import sidecar
 from phasemi.datasets.own.stored import Stored
 from phasemi.datasets.own.tables import read_table

@@ -8,7 +8,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from phasemi.datasets.names import channel_type, is_marker_name
+from phasemi.datasets.channel_names import channel_type, is_marker_name
 from phasemi.datasets.own import triggers
 from phasemi.datasets.own.formats.through_mne import explained, from_raw
 from phasemi.datasets.own.stored import Events, FileError, Stored, truncated

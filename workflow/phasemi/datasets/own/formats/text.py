@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from phasemi.datasets.names import channel_type, is_marker_name
+from phasemi.datasets.channel_names import channel_type, is_marker_name
 from phasemi.datasets.own import triggers
 from phasemi.datasets.own.formats import timestamps
 from phasemi.datasets.own.formats.delimited import Table, parse

@@ -1,0 +1,247 @@
+"""The table of claims, from scores that the tests write."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from phasemi.claims.kinds import Accuracy, Beats, Quantity, Untestable
+from phasemi.datasets.confounds import RUNS
+from phasemi.report.claims_table import Claims
+from phasemi.scores import Printed, printed_file
+from phasemi.stages.score import CURVES
+from phasemi.storage import read_csv, write_csv, write_json
+from phasemi.studies.registry import STUDIES
+from running import planned
+
+FLAT, RISING = [50, 60, 60, 60, 60, 60, 60, 60], [40, 44, 48, 52, 56, 60, 64, 68]
+PAPERS = {name: study.stated for name, study in STUDIES.items() if study.stated}
+
+
+def rows(task, model, mean, subjects=12, chance=50, caveat=None, **key):
+    """Scores around `mean`, which may also be a value for each subject."""
+    accuracy = mean if np.ndim(mean) else mean + np.resize([-2, 2], subjects)
+    columns = {"task": task, "model": model, "protocol": "strict", "control": "none"} | key
+    columns |= {"subject": [str(n + 1) for n in range(len(accuracy))], "caveat": caveat}
+    return pd.DataFrame(columns | {"accuracy": np.divide(accuracy, 100), "chance": chance / 100})
+
+
+@pytest.fixture
+def judge(tmp_path):
+    def judge(study, dataset, *scores, curve=FLAT, findings=None, **config):
+        config |= {"studies": study, "datasets": dataset, "results_dir": str(tmp_path)}
+        (claims,) = planned(config).of_type(Claims)
+        (run,) = claims.experiments
+        for stage in (run.scores, *run.findings):
+            Path(stage.stem).parent.mkdir(parents=True, exist_ok=True)
+        scores = pd.concat(scores)
+        write_csv(run.scores.file(".csv"), scores)
+        points = {
+            "epoch": range(1, 9),
+            "accuracy": np.divide(curve, 100),
+            "loss": 1 / np.arange(1, 9),
+        }
+        curves = scores[["subject", "task", "model", "protocol"]].merge(
+            pd.DataFrame(points), "cross"
+        )
+        has_networks = study in ("tfpf", "psnet")
+        write_csv(
+            run.scores.file(".curves.csv"), curves if has_networks else pd.DataFrame(columns=CURVES)
+        )
+        for stage in run.findings:
+            write_json(stage.files[-1], findings or {})
+        claims.run(tmp_path / "claims")
+        table = read_csv(tmp_path / "claims.csv")
+        assert not table.duplicated(["id", "dataset"]).any()
+        table["caveats"] = table["caveats"].astype(object).fillna("")
+        return table[table["dataset"] == dataset].set_index("id")
+
+    return judge
+
+
+def test_ids_are_unique_and_every_printed_number_is_found():
+    for study, stated in PAPERS.items():
+        keys = [(claim.id, claim.dataset) for claim in stated.claims]
+        assert len(set(keys)) == len(keys)
+        for claim in stated.claims:
+            assert re.fullmatch(rf"{study}(\.[a-z0-9_]+)+", claim.id) and claim.source
+            printed = Printed(printed_file(study), claim.dataset)
+            if isinstance(claim, Accuracy | Quantity):
+                assert np.isfinite(claim.stated(printed)), claim.id
+
+
+def test_every_printed_mean_accuracy_is_a_claim():
+    for study, stated in PAPERS.items():
+        claimed = {(claim.id, claim.dataset) for claim in stated.claims}
+        for row in Printed(printed_file(study)).rows:
+            if row["quantity"] == "accuracy" and not row["subject"]:
+                assert (f"{study}.{row['task']}.{row['model']}", row["dataset"]) in claimed
+
+
+def test_claims_name_the_tasks_and_models_of_the_default_run():
+    (claims,) = planned({}).of_type(Claims)
+    for run in claims.experiments:
+        ran = {(d.task.name, d.model.name) for s in run.scores.predictions for d in s.decodings}
+        assert not run.departures
+        for claim in PAPERS[run.study].claims if run.study in PAPERS else ():
+            if claim.dataset == run.dataset and not isinstance(claim, Untestable):
+                if isinstance(claim, Accuracy):
+                    assert {(task, claim.model) for task in claim.tasks} <= ran, claim.id
+                elif isinstance(claim, Beats):
+                    assert {(claim.task, name) for name in (claim.model, *claim.others)} <= ran
+                else:
+                    assert claim.task in {stage.about for stage in run.findings}, claim.id
+
+
+@pytest.mark.parametrize(
+    ("subjects", "config", "verdict"),
+    [
+        (12, {}, "not reproduced"),
+        (12, {"phase": {"order": 5, "subwindow": 1}}, "not reproduced"),  # the paper allows both
+        (12, {"budget": "quick"}, "inconclusive"),
+        (8, {}, "not comparable: too few subjects (8; it takes 10)"),
+        (12, {"phase": {"mu": [7, 13]}}, "not comparable: other settings (mu)"),
+        (12, {"phase": {"artifacts": "none"}}, "not comparable: other settings (artifacts)"),
+    ],
+)
+def test_a_verdict_needs_the_papers_experiment(judge, subjects, config, verdict):
+    table = judge("phase", "physionet", rows("left_right", "phase_svm", 56, subjects), **config)
+    claim = table.loc["phase.left_right.phase_svm"]
+    assert (claim["verdict"], claim["paper"], claim["strict"]) == (verdict, 82.5, 56)
+    assert ("`phase: {folds: 10}`" in claim["caveats"]) == ("budget" in config)
+    assert table.loc["phase.hands_feet.phase_svm", "verdict"].startswith("not assessed: ")
+
+
+@pytest.mark.parametrize(
+    ("dataset", "verdict"),
+    [("cho2017", "not comparable: other data"), ("simulated", "none: SIMULATED data")],
+)
+def test_other_data_gets_no_printed_number(judge, dataset, verdict):
+    table = judge(
+        "phase", dataset, rows("left_right", "phase_svm", 85), rows("left_right", "power_svm", 70)
+    )
+    assert set(table["verdict"]) == {verdict} and (
+        "paper" not in table or table["paper"].isna().all()
+    )
+    assert table.loc["phase.left_right.beats_amplitude", "strict"] == 15
+
+
+def test_all_nine_subjects_of_2a_suffice_and_the_thesis_is_judged(judge):
+    phase = rows("left_right", "phase_svm", 82 + np.linspace(-3, 3, 9))
+    table = judge("phase", "bci2a", phase, rows("left_right", "power_svm", 84, subjects=9))
+    assert table.loc["phase.left_right.phase_svm", "verdict"] == "reproduced"
+    assert table.loc["phase.left_right.beats_amplitude", ["verdict", "paper"]].tolist() == [
+        "not reproduced",
+        3.6,
+    ]
+
+
+def test_few_subjects_are_shown_in_place_of_an_interval(judge, tmp_path):
+    table = judge("phase", "physionet", rows("left_right", "phase_svm", [45, 65]))
+    claim = table.loc["phase.left_right.phase_svm"]
+    assert (claim["strict each"], claim["in this run"]) == ("45.0, 65.0", "inconclusive")
+    assert "| 55 (45.0, 65.0) |" in (tmp_path / "claims.md").read_text()
+
+
+def test_always_answering_imagined_reproduces_nothing(judge):
+    always = rows("left_real", "tfpf", np.full(20, 250 / 3), chance=250 / 3, caveat=RUNS)
+    claim = judge("tfpf", "cho2017", always).loc["tfpf.left_real.tfpf"]
+    assert claim["verdict"] == "inconclusive"
+    assert "largest class scores 83.3" in claim["caveats"] and "different runs" in claim["caveats"]
+
+
+def test_the_split_by_window_explains_two_classes_but_not_four(judge):
+    scores = [
+        rows(task, "tfpf", mean, protocol=protocol, chance=chance)
+        for task, strict, chance in (("left_right", 58, 50), ("four_class", 45, 25))
+        for protocol, mean in (("strict", strict), ("published", 94))
+    ]
+    table = judge("tfpf", "physionet", *scores)
+    two, four = table.loc["tfpf.left_right.tfpf"], table.loc["tfpf.four_class.tfpf"]
+    assert two["verdict"] == "only under the published protocol" and "our guess" in two["caveats"]
+    assert (
+        four["verdict"] == "not reproduced"
+        and "overshoots the printed value by 30.5" in four["caveats"]
+    )
+
+    rising = judge("tfpf", "physionet", *scores, curve=RISING).loc["tfpf.left_right.tfpf"]
+    assert rising["verdict"] == "inconclusive" and "{epochs: 100, folds: 10}" in rising["caveats"]
+    in_full = judge("tfpf", "physionet", *scores, curve=RISING, budget="paper")
+    assert in_full.loc["tfpf.left_right.tfpf", "verdict"] == two["verdict"]
+
+
+def test_a_falling_curve_can_refute_but_not_reproduce(judge):
+    scores = rows("left_right", "tfpf", 58), rows("hands_feet", "tfpf", 89)
+    verdicts = judge("tfpf", "physionet", *scores, curve=RISING[::-1])["verdict"]
+    assert verdicts["tfpf.left_right.tfpf"] == "not reproduced"
+    assert verdicts["tfpf.hands_feet.tfpf"] == "inconclusive"
+
+
+def test_a_control_that_scores_as_well_stands_beside_the_verdict(judge):
+    scores = [
+        rows("left_real", "tfpf", mean, caveat="runs", **key)
+        for mean, key in (
+            (88, {}),
+            (86, {"control": "precue"}),
+            (70, {"control": "frontal"}),
+            (60, {"protocol": "cross_run"}),
+        )
+    ]
+    claim = judge("tfpf", "physionet", *scores).loc["tfpf.left_real.tfpf"]
+    assert claim["verdict"] == "reproduced" and "eyes" not in claim["caveats"]
+    assert "before the cue scores as well (86.0)" in claim["caveats"]
+    assert "whole runs held out it scores 60.0" in claim["caveats"]
+
+
+def test_named_subjects_are_paired_with_their_printed_values(judge):
+    paper = Printed(printed_file("psnet"), "physionet")
+    printed = paper.by_subject("four_class", "psnet", map(str, range(1, 11))).to_numpy()
+    near = printed - 3 + np.resize([-1, 1], 10)  # unpaired, their spread would leave it open
+
+    def psnet(accuracy, *more):
+        scores = rows("four_class", "psnet", accuracy, chance=25)
+        return judge("psnet", "physionet", scores, *more).loc["psnet.four_class.psnet"]
+
+    assert psnet(near)["verdict"] == "reproduced"
+    assert psnet(np.r_[near, 30, 30])[["verdict", "subjects"]].tolist() == ["reproduced", 10]
+    four = psnet(near[:4])
+    assert four["verdict"] == "not comparable: other subjects (4 of the paper's 10)"
+    assert four["paper"] == pytest.approx(92.56, abs=0.01)
+
+    short = psnet(
+        printed - 30,
+        rows("four_class", "psnet", printed - 12, protocol="published"),
+        rows("four_class", "slow_lda", printed - 31),
+        rows("four_class", "psnet_small_start", near),
+    )
+    assert short["verdict"] == "not reproduced"
+    for words in (
+        "may yet reach",
+        "slow_lda scores as well",
+        "psnet_small_start, scores 86.5, which is reproduced",
+    ):
+        assert words in short["caveats"]
+
+
+def test_quantities_other_than_accuracy(judge):
+    def found(value, half, **more):
+        return {"strict": value, "strict low": value - half, "strict high": value + half} | more
+
+    findings = {
+        "r_rest_imagery_C3-C4": found(0.16, 0.27, chance=0),
+        "r_rest_accuracy_SMR": found(0.05, 0.27, chance=0),
+        "silhouette strength, all": found(0.55, 0.05),
+        "lead of k": found(-0.2, 0.05),
+        "strength less wPLI": found(0.1, 0.05),
+    }
+    table = judge("wpli", "cho2017", rows("left_right", "fbcsp_lda", 67, 50), findings=findings)
+    assert table["verdict"][~table["verdict"].str.startswith("not assessed")].to_dict() == {
+        "wpli.left_right.fbcsp_lda": "not reproduced",
+        "wpli.left_right.r_rest_imagery_c3_c4": "inconclusive",
+        "wpli.left_right.r_rest_accuracy_smr": "not reproduced",
+        "wpli.left_right.silhouette_strength": "reproduced",
+        "wpli.left_right.three_groups": "not reproduced",
+        "wpli.left_right.strength_beats_wpli": "reproduced",
+    }

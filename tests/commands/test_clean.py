@@ -1,0 +1,58 @@
+import shutil
+from pathlib import Path
+
+import pytest
+import yaml
+
+from layouts import save, simulated_run, write_sheet
+from phasemi import cli
+from phasemi.planning.run_records import start_run
+from running import NO_EXHIBITS, TINY, run_in_process
+
+OLD = {"phase": {"mu": [7, 13]}}
+
+
+@pytest.fixture
+def plans(tmp_path, monkeypatch):
+    """Of an earlier config and of the present one, which have both run."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(TINY))
+    skipped = NO_EXHIBITS
+    return [run_in_process(tmp_path, skipped, **config) for config in (TINY | OLD, TINY)]
+
+
+def stage_files(plan):
+    ran = [stage for stage in plan.stages.values() if stage.folder not in NO_EXHIBITS]
+    return {Path(file) for stage in ran for file in stage.files if "stages" in file}
+
+
+def test_clean_lists_and_then_deletes_just_what_is_unused(tmp_path, plans, capsys):
+    old, present = map(stage_files, plans)
+    others = [tmp_path / "results/stages/features/simulated/sub-1/notes.txt"]
+    others[0].write_text("mine")
+    before = {file for file in tmp_path.rglob("*") if file.is_file()}
+
+    assert cli.main(["clean"]) == 0
+    listed = {tmp_path / line for line in capsys.readouterr().out.splitlines() if "stages/" in line}
+    assert listed == old - present and len(listed) > 5 and all(map(Path.exists, listed))
+
+    assert cli.main(["clean", "--yes"]) == 0
+    assert {file for file in before if not file.exists()} == listed
+    assert cli.main(["clean"]) == 0 and "uses every stage file" in capsys.readouterr().out
+
+
+def test_clean_spares_recordings_and_waits_for_a_run(tmp_path, plans, capsys):
+    """The recording is named and placed as a stage's file, and its subject is not even run."""
+    inside = save(simulated_run(), tmp_path / "results/stages/read/x/sub-1/a-0123abcd_raw.fif")
+    lab = write_sheet(tmp_path, f"1\t{inside}")
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(TINY | {"recordings": {"lab": lab}}))
+
+    running = start_run(str(tmp_path / "results"))
+    assert cli.main(["clean", "--yes"]) == 1 and "A run is active" in capsys.readouterr().err
+    assert all(map(Path.exists, stage_files(plans[0])))
+
+    shutil.rmtree(running)
+    assert cli.main(["clean", "--yes", "--config", "datasets=[physionet]", "subjects={}"]) == 1
+    assert "every stage file would go" in capsys.readouterr().err
+    assert cli.main(["clean", "--yes"]) == 0
+    assert inside.exists() and not all(map(Path.exists, stage_files(plans[0])))

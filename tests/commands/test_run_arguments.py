@@ -1,0 +1,63 @@
+"""What `phasemi run` and `demo` ask of Snakemake, as Snakemake's own parser reads it."""
+
+from pathlib import Path
+
+import pytest
+from snakemake.cli import get_argument_parser
+
+from phasemi.commands.run.arguments import invocation, unread_config
+from phasemi.paths import ROOT
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def parsed(*arguments, demo=False, more=()):
+    command = invocation(arguments, demo=demo).command(*more)
+    return get_argument_parser().parse_args(command[command.index("snakemake") + 1 :])
+
+
+@pytest.mark.parametrize("demo", [False, True])
+def test_nothing_of_ours_is_taken_for_a_target(demo):
+    Path("config.yaml").touch()
+    found = parsed("--config", "seed=1", "--", "results/scores.csv", demo=demo, more=["--unlock"])
+    assert list(found.targets) == ["results/scores.csv"] and found.config == ["seed=1"]
+    assert found.unlock and found.rerun_incomplete
+    assert [Path(file).name for file in found.configfile] == [
+        "demo.yaml" if demo else "config.yaml"
+    ]
+
+
+@pytest.mark.parametrize(
+    "words", [["--configfile", "my.yaml"], ["--configfile=my.yaml"], ["--configfiles", "my.yaml"]]
+)
+def test_a_users_config_follows_the_demos_and_replaces_the_local_one(words):
+    Path("config.yaml").touch()
+    assert [Path(f).name for f in parsed(*words, demo=True).configfile] == ["demo.yaml", "my.yaml"]
+    assert [Path(file).name for file in parsed(*words).configfile] == ["my.yaml"]
+
+
+@pytest.mark.parametrize("words", [["--config", "seed=1"], ["--config=seed=1"], ["-C", "seed=1"]])
+def test_the_demo_spares_real_results_and_keeps_the_users_settings(words):
+    assert parsed(*words, demo=True).config == ["seed=1"]
+    Path("results").mkdir()
+    Path("results/scores.csv").write_text("simulated\nFalse\n")
+    assert parsed(*words, demo=True).config == ["results_dir=results/demo", "seed=1"]
+
+
+@pytest.mark.parametrize("words", [["--profile", "slurm"], ["--profile=slurm"]])
+def test_a_profile_is_ours_unless_the_user_has_one_of_that_name(words):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    assert str(ROOT / "workflow/profiles/slurm") in invocation(words, demo=False).options
+    assert parsed(*words).cores is None
+    Path("slurm").mkdir()
+    assert "slurm" in invocation(words, demo=False).options
+
+
+def test_a_local_config_that_is_passed_over_is_named():
+    assert unread_config(["more.yaml"]) is None
+    Path("config.yaml").touch()
+    assert "--configfile config.yaml more.yaml" in unread_config(["more.yaml"])
+    assert unread_config([]) is None and unread_config(["./config.yaml", "more.yaml"]) is None

@@ -1,0 +1,263 @@
+"""Downloads, against servers on loopback."""
+
+import hashlib
+import json
+import os
+import socket
+import stat
+import subprocess
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from phasemi.datasets.public import bci2a, cho2017, download, physionet
+from phasemi.datasets.public.download import UnavailableError
+from phasemi.datasets.source import Site
+from phasemi.errors import PhasemiError
+from phasemi.stages.fetch import Fetch
+from public_files import write_bci2a, write_cho
+from running import TINY, command, planned
+from serving import serve
+
+EDF = bytes(range(256)) * 50
+SOURCES = {"physionet": physionet.PhysioNet, "bci2a": bci2a.Bci2a, "cho2017": cho2017.Cho2017}
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The seconds that a download would have slept."""
+    slept = []
+    monkeypatch.setattr(download.time, "sleep", slept.append)
+    return slept
+
+
+class Dataset:
+    """Subject 1's first file: its sound bytes, and where it belongs."""
+
+    def __init__(self, name, folder, monkeypatch):
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(physionet, "checksum", lambda name: hashlib.sha256(EDF).hexdigest())
+        self.name, self.body = name, EDF
+        if name == "bci2a":
+            self.body = Path(write_bci2a(folder / "made", runs=1, trials=2)[0]).read_bytes()
+        elif name == "cho2017":
+            self.body = Path(write_cho(folder / "made", 1, 1, 1, 1)).read_bytes()
+        self.remote = SOURCES[name]().request("1", ["left_hand"], False, True).remotes[0]
+        self.site = Site(cache=str(folder / "cache"))
+        self.target = folder / "cache" / self.remote.path
+
+    def fetch(self, url, **site):
+        return self.remote.fetch(replace(self.site, mirror=url, **site))
+
+
+@pytest.fixture(params=SOURCES)
+def each(request, tmp_path, monkeypatch, waits):
+    return Dataset(request.param, tmp_path, monkeypatch)
+
+
+@pytest.fixture
+def one(tmp_path, monkeypatch, waits):
+    return Dataset("physionet", tmp_path, monkeypatch)
+
+
+@pytest.fixture
+def closed_url():
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{closed.getsockname()[1]}/"
+
+
+def test_any_mirror_serves_once_and_the_file_respects_the_umask(each):
+    before = os.umask(0o027)
+    try:
+        with serve(each.body) as server:
+            assert each.fetch(server.url + "any/") == each.fetch(server.url) == [each.target]
+    finally:
+        os.umask(before)
+    name = "S001/S001R04.edf" if each.name == "physionet" else each.target.name
+    assert [request.path for request in server.requests] == [f"/any/{name}"]
+    assert each.target.read_bytes() == each.body
+    assert stat.S_IMODE(each.target.stat().st_mode) == 0o640
+    assert list(each.target.parent.iterdir()) == [each.target]
+
+
+def test_it_waits_as_asked_and_then_ever_longer(one, waits):
+    with serve(one.body, faults=["503 10", "429 25", *["500"] * 6, "drop"]) as server:
+        one.fetch(server.url)
+    assert waits == [10, 25, 4, 8, 16, 32, 60, 60, 60]
+
+
+def test_a_long_outage_is_given_up_after_minutes(one, waits):
+    with (
+        serve(one.body, faults=["503"] * 99) as server,
+        pytest.raises(PhasemiError, match=r"HTTP 503.*after 14 minutes") as caught,
+    ):
+        one.fetch(server.url)
+    assert 600 < sum(waits) <= download.PATIENCE and not isinstance(caught.value, UnavailableError)
+
+
+def test_a_host_that_was_given_up_is_not_waited_for_by_every_file(one, waits):
+    with serve(one.body, faults=["503"] * 99) as server:
+        for most in (download.PATIENCE, 1):
+            waits.clear()
+            with pytest.raises(PhasemiError, match="503"):
+                one.fetch(server.url)
+            assert most / 2 < sum(waits) <= most
+
+
+def test_a_transfer_that_never_gets_further_ends(one):
+    with serve(one.body, faults=["cut", "416"] * 99) as server, pytest.raises(PhasemiError):
+        one.fetch(server.url)
+    assert len(server.requests) < 30
+
+
+def test_a_cut_transfer_goes_on_where_it_stopped(each):
+    with serve(each.body, faults=["cut", "503", "cut"]) as server:
+        each.fetch(server.url)
+    assert each.target.read_bytes() == each.body and server.sent == len(each.body)
+    assert server.requests[1].headers["Range"] == f"bytes={int(0.9 * len(each.body))}-"
+
+
+def test_so_does_one_of_an_earlier_run(one):
+    with serve(one.body, faults=["cut", "404"]) as server:
+        with pytest.raises(PhasemiError, match="404"):
+            one.fetch(server.url)
+        assert not one.target.exists()
+        one.fetch(server.url)
+    assert one.target.read_bytes() == one.body and server.sent == len(one.body)
+
+
+@pytest.mark.parametrize("fault", ["no ranges", "new version"])
+def test_a_transfer_that_cannot_go_on_starts_again(one, fault):
+    with serve(one.body, faults=["cut", fault]) as server:
+        one.fetch(server.url)
+    assert one.target.read_bytes() == one.body and len(server.requests) == 2
+
+
+@pytest.mark.parametrize("fault", ["short", "404", "wrong content"])
+def test_a_bad_download_leaves_nothing(each, waits, fault):
+    body = {"short": each.body[: len(each.body) // 2], "wrong content": b"<html>"}.get(fault)
+    with (
+        serve(body, faults=["404"] if body is None else []) as server,
+        pytest.raises(PhasemiError, match=each.target.name),
+    ):
+        each.fetch(server.url)
+    assert sum(waits) < 5 and not list(each.target.parent.iterdir())
+
+
+@pytest.mark.parametrize("offline", [True, False])
+def test_without_a_network_it_fails_quickly_and_says_what_to_put_where(
+    each, waits, closed_url, offline
+):
+    with pytest.raises(UnavailableError) as caught:
+        each.fetch(closed_url, offline=offline)
+    assert f"{each.target.name} and put it at {each.target}" in str(caught.value)
+    assert sum(waits) <= 1
+
+
+def test_a_host_that_has_just_answered_is_waited_for(one, waits):
+    with serve(one.body) as server:
+        one.fetch(server.url)
+    one.target.unlink()
+    with pytest.raises(PhasemiError, match="cannot be reached, still after"):
+        one.fetch(server.url)
+    assert sum(waits) > 600
+
+
+@pytest.mark.parametrize("fault", ["closed", "503 600", "404"])
+def test_physionet_falls_back_on_its_other_source(one, waits, closed_url, monkeypatch, fault):
+    with serve(one.body, faults=[fault]) as first, serve(one.body) as second:
+        monkeypatch.setattr(physionet, "URL", closed_url if fault == "closed" else first.url)
+        monkeypatch.setattr(physionet, "SECOND_URL", second.url)
+        assert one.fetch(None) == [one.target]
+    assert not waits and len(second.requests) == 1
+
+
+@pytest.mark.filterwarnings("ignore:Unverified HTTPS")
+def test_certificates_are_verified_and_their_error_names_both_fixes(each, tmp_path, monkeypatch):
+    with serve(each.body, tls_bundle=tmp_path / "ca.pem") as server:
+        message = r"certificate.*REQUESTS_CA_BUNDLE.*skip_certificate_check"
+        with pytest.raises(PhasemiError, match=message):
+            each.fetch(server.url)
+        each.fetch(server.url, check_certificate=False)
+        each.target.unlink()
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "ca.pem"))
+        assert each.fetch(server.url) == [each.target]
+
+
+def test_a_damaged_cached_file_is_named_and_kept(each):
+    each.target.parent.mkdir(parents=True)
+    each.target.write_bytes(each.body[:5000])
+    with serve(each.body) as server, pytest.raises(PhasemiError, match=f"{each.target} is damaged"):
+        each.fetch(server.url)
+    assert (each.target.read_bytes(), server.requests) == (each.body[:5000], [])
+
+
+def test_a_file_that_one_may_not_read_is_not_called_damaged(one):
+    def refuse(path):
+        raise PermissionError
+
+    one.target.parent.mkdir(parents=True)
+    one.target.touch()
+    with pytest.raises(PhasemiError, match="chmod"):
+        download.ensure(one.target, [], refuse, one.site)
+
+
+@pytest.mark.parametrize(
+    ("setting", "path"),
+    [
+        ("file MNE_DATA", f"{bci2a.FOLDER}/A01T.mat"),
+        ("file MNE_DATASETS_BNCI_PATH", "MNE-bnci-data/database/data-sets/001-2014/A01T.mat"),
+        ("environment MNE_DATASETS_BNCI_PATH", f"{bci2a.FOLDER}/A01T.mat"),
+        ("environment MNE_DATA", "NEMAR/nm000139/sourcedata/A01T.mat"),
+        ("home", f"{bci2a.FOLDER}/A01T.mat"),
+    ],
+)
+def test_what_the_user_has_is_found_and_their_config_is_left_alone(
+    tmp_path, monkeypatch, setting, path
+):
+    monkeypatch.delenv("MNE_DATA")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    where, _, key = setting.partition(" ")
+    cache, stored = (
+        tmp_path / ("theirs" if key else "mne_data"),
+        {"MNE_DATA": str(tmp_path / "new")},
+    )
+    if where == "file":
+        stored[key] = str(cache)
+    elif where == "environment":
+        monkeypatch.setenv(key, str(cache))
+    (tmp_path / ".mne").mkdir()
+    (tmp_path / ".mne/mne-python.json").write_text(json.dumps(stored))
+    (cache / path).parent.mkdir(parents=True)
+    Path(write_bci2a(tmp_path / "made", runs=1, trials=2)[0]).rename(cache / path)
+
+    config = {"studies": ["psnet"], "datasets": ["bci2a"], "subjects": {"bci2a": [1]}}
+    (fetch,) = planned(config | {"offline": True, "results_dir": str(tmp_path)}).of_type(Fetch)
+    Path(fetch.stem).parent.mkdir(parents=True)
+    fetch.run(Path(fetch.stem))
+    assert fetch.path_of(*fetch.receipt().checksums) == cache / path
+    assert list(fetch.receipt().checksums) == [f"{bci2a.FOLDER}/A01T.mat"]
+    assert [file.read_text() for file in (tmp_path / ".mne").iterdir()] == [json.dumps(stored)]
+
+
+def test_a_run_opens_few_connections_and_other_subjects_go_on(tmp_path):
+    write_bci2a(tmp_path, subject=1, runs=1, trials=8)
+    with serve(None, faults=["hold"] * 99) as server:
+        config = TINY | {"datasets": ["bci2a"], "subjects": {"bci2a": [1, 2, 3, 4]}}
+        config["mirrors"] = {"bci2a": server.url}
+        arguments = command(tmp_path, config, "--cores=1")
+        run = subprocess.Popen(arguments, cwd=tmp_path, stderr=subprocess.DEVNULL)
+        while len(server.requests) < 4 or not any(tmp_path.glob("results/logs/read/*/sub-1/*")):
+            assert run.poll() is None
+            time.sleep(0.1)
+        assert len(server.requests) == 4
+        server.release.set()
+        assert run.wait() == 1
+
+
+def test_checksums_come_from_mne():
+    assert physionet.checksum("S001/S001R04.edf") != physionet.checksum("S001/S001R08.edf")
+    assert len(physionet.checksum("S109/S109R14.edf")) == 64

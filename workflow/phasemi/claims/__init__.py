@@ -1,0 +1,1 @@
+"""Verdicts: the kinds of claim, the rule that judges them, and the table of claims."""

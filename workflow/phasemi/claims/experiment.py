@@ -1,0 +1,80 @@
+"""A paper's claims, our run of its study, and how the two experiments differ."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phasemi.claims.kinds import Claim, Evidence
+from phasemi.scores import Printed, Scores
+
+if TYPE_CHECKING:
+    from phasemi.stages.data import FindingStage
+    from phasemi.stages.score import CohortScores
+
+FEWEST_SUBJECTS = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paper:
+    study: str
+    printed: Path
+    claims: tuple[Claim, ...]
+    #: The caveat beside any score under `published`, if that protocol is not the paper's own word.
+    guess: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shortfall:
+    """A part of the budget that is smaller than the paper's."""
+
+    setting: str
+    paper: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    """Our run of one study on one dataset, and how it stands to the paper's."""
+
+    study: str
+    dataset: str
+    model: str  # the main one
+    budget: str
+    simulated: bool
+    scores: CohortScores
+    findings: tuple[FindingStage, ...]
+    paper_subjects: tuple[str, ...]  # none on a dataset that the paper did not use
+    subjects_are_named: bool  # otherwise any ten will do
+    departures: tuple[str, ...]  # settings that differ from what the paper states
+    shortfalls: tuple[Shortfall, ...]
+
+    def evidence(self, paper: Paper | None) -> Evidence:
+        scores = Scores(self.scores)
+        if self.subjects_are_named and set(self.paper_subjects) <= set(scores.values("subject")):
+            scores.keep(self.paper_subjects)
+        return Evidence(
+            scores=scores,
+            paper=Printed(paper.printed if paper else None, self.dataset),
+            findings={stage.about: stage.findings() for stage in self.findings},
+        )
+
+    def differences(self, claim: Claim, subjects: Sequence[str]) -> list[str]:
+        """Why this run cannot speak for the paper's experiment."""
+        reasons, theirs = [], self.paper_subjects
+        if claim.subject is None and self.subjects_are_named and set(subjects) != set(theirs):
+            count = len(set(subjects) & set(theirs))
+            reasons.append(f"other subjects ({count} of the paper's {len(theirs)})")
+        elif claim.subject is None and len(subjects) < min(FEWEST_SUBJECTS, len(theirs)):
+            reasons.append(
+                f"too few subjects ({len(subjects)}; it takes {min(FEWEST_SUBJECTS, len(theirs))})"
+            )
+        if self.departures:
+            reasons.append(f"other settings ({', '.join(self.departures)})")
+        return reasons
+
+    def remedy(self, *settings: str) -> str:
+        """The config that makes up these shortfalls; empty if the run has none of them."""
+        parts = [f"{s.setting}: {s.paper}" for s in self.shortfalls if s.setting in settings]
+        return f"`{self.study}: {{{', '.join(parts)}}}`" if parts else ""

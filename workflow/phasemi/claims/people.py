@@ -1,0 +1,90 @@
+"""Who can be decoded, by which method, and does a control explain it?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import TYPE_CHECKING
+
+from phasemi.claims.kinds import CONTROL_MEANS, explaining_controls
+from phasemi.scores import CONTROLS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DECODED, EXPLAINED, NOT_DECODED = "decoded", "a control explains it", "not above chance"
+CONFOUNDED = "the recording's order may explain it"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Person:
+    """One subject in one task. Accuracies are in percent."""
+
+    subject: str
+    outcome: str
+    model: str  # that the outcome rests on
+    strict: float
+    low: float
+    high: float
+    chance: float
+    controls: dict[str, float]
+    others: dict[str, float]  # by model
+    caveats: tuple[str, ...]
+
+
+def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
+    """From the subject's strict rows of `scores.csv` in one task. `lead` is a study and a model.
+
+    The best of many methods flatters noise. So the lead method, which is fixed beforehand, counts
+    at its own 95% interval, and any other only at an interval that is corrected for their number.
+    """
+    import pandas as pd
+
+    from phasemi.evaluation.metrics import DEPENDENCE, wilson
+
+    plain = rows[rows["control"] == "none"]
+    is_lead = (plain["study"] == lead[0]) & (plain["model"] == lead[1])
+    others = plain[~is_lead]
+    z = NormalDist().inv_cdf(1 - 0.025 / max(len(others), 1))
+    is_clear = [
+        wilson(row["accuracy"], row["n_trials"] / DEPENDENCE, z)[0] > row["chance"]
+        for _, row in others.iterrows()
+    ]
+    lead_rows = plain[is_lead]
+    lead_passes = lead_rows[lead_rows["ci_low"] > lead_rows["chance"]]
+    others_pass = others.loc[is_clear].sort_values("accuracy", ascending=False, kind="stable")
+    passes = pd.concat([lead_passes, others_pass])
+    # The first that passes is shown, and failing that the lead.
+    row = (passes if len(passes) else pd.concat([lead_rows, others])).iloc[0]
+
+    same = rows[(rows["study"] == row["study"]) & (rows["model"] == row["model"])]
+    by_control = 100 * same.set_index("control")["accuracy"]
+    controls = {
+        control: float(by_control[control]) for control in CONTROLS if control in by_control
+    }
+    strict, chance = 100 * row["accuracy"], 100 * row["chance"]
+    outcome, caveats = NOT_DECODED, []
+    if len(passes):
+        caveats = [
+            f"{CONTROL_MEANS[control]} ({controls[control]:.1f})."
+            for control in explaining_controls(controls, strict, chance)
+        ]
+        outcome = EXPLAINED if caveats else DECODED
+        if isinstance(row["caveat"], str):
+            caveats.append(f"The {row['caveat']}, which a decoder may read.")
+            outcome = CONFOUNDED if outcome == DECODED else outcome
+        if missing := [control for control in CONTROL_MEANS if control not in controls]:
+            caveats.append(f"Controls that this method lacks here: {', '.join(missing)}.")
+    rest = plain.drop(index=row.name).groupby("model", sort=False)["accuracy"].max()
+    return Person(
+        subject=row["subject"],
+        outcome=outcome,
+        model=row["model"],
+        strict=strict,
+        low=100 * row["ci_low"],
+        high=100 * row["ci_high"],
+        chance=chance,
+        controls=controls,
+        others={str(model): 100 * accuracy for model, accuracy in rest.items()},
+        caveats=tuple(caveats),
+    )

@@ -1,0 +1,99 @@
+"""`phasemi check`: what the data holds, what is wrong with it, and what a run would make."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from phasemi.commands.check.public_files import audited
+from phasemi.datasets.own.overlap import REPEAT
+from phasemi.datasets.source import Description
+from phasemi.errors import counted, listing
+from phasemi.planning.plan import Plan
+
+
+def _counted(title: str, items: Iterable[str]) -> list[str]:
+    return [f"{title}: {text}"] if (text := listing(items, 16)) else []
+
+
+def _dataset(name: str, subjects: Mapping[str, Description]) -> list[str]:
+    alike = defaultdict(list)
+    for subject, facts in subjects.items():
+        lines = [f"{len(facts.eeg)} EEG channels at {facts.sfreq:g} Hz: {listing(facts.eeg, 200)}"]
+        if facts.eog:
+            lines.append(f"EOG: {listing(facts.eog)}")
+        lines += [
+            "trials: " + ", ".join(f"{label} {count}" for label, count in facts.counts.items()),
+            *_counted("cues without a trial", (f"{n} {why}" for why, n in facts.lost.items())),
+            *_counted("codes ignored", (f"{code} ({n})" for code, n in facts.ignored.items())),
+            f"sessions: {facts.sessions}; rest recording: {'yes' if facts.has_rest else 'no'}",
+            *(f"note: {note}" for note in facts.notes),
+        ]
+        alike[tuple(lines)].append(subject)
+    nominal = "" if next(iter(subjects.values())).origin else " (nominal layout)"
+    text = [f"Dataset {name}: {counted(len(subjects), 'subject')}{nominal}"]
+    for described, ids in alike.items():
+        text += [f"  subject {listing(ids)}", *(f"    {line}" for line in described)]
+    return text
+
+
+def _heavy_losses(subjects: Mapping[str, Mapping[str, Description]]) -> list[str]:
+    found = []
+    for dataset, own in subjects.items():
+        for subject, facts in own.items():
+            lost = sum(count for why, count in facts.lost.items() if why != REPEAT)
+            if lost > (kept := sum(facts.counts.values())) / 2:
+                found.append(
+                    f"Subject {subject} of {dataset} loses {lost} of {lost + kept} cues. Check the "
+                    "reasons above against `events` and `task_seconds`."
+                )
+    return found
+
+
+def _empty_studies(plan: Plan) -> list[str]:
+    return [
+        f"{cohort.study.name} can do nothing with {cohort.dataset}, because "
+        f"{next(iter(cohort.left_out))}. Change its settings, or remove it from `studies`."
+        for cohort in plan.cohorts
+        if not cohort.cases
+    ]
+
+
+def _left_out(plan: Plan) -> list[str]:
+    """A line for each study, which names each thing once, for whichever subjects."""
+    lines = []
+    for cohort in plan.cohorts:
+        things = [thing for own in cohort.left_out.values() for thing in own]
+        general = dict.fromkeys(re.sub(r" (of|for) subject .*", "", thing) for thing in things)
+        tasks = [thing.removeprefix("task ") for thing in general if thing.startswith("task ")]
+        shown = [thing for thing in general if not thing.startswith("task ")]
+        if tasks:
+            shown.append(f"the tasks that need other classes ({len(tasks)})")
+        if shown and cohort.cases:
+            lines.append(f"  {cohort.study.name} on {cohort.dataset}: {listing(shown, 6)}.")
+    return lines
+
+
+def check(plan: Plan) -> str:
+    """Building `plan` has read the user's files already, and has refused any that are broken."""
+    subjects: dict[str, dict[str, Description]] = defaultdict(dict)
+    for cohort in plan.cohorts:
+        subjects[cohort.dataset] |= cohort.facts
+    lines = [line for name, facts in subjects.items() for line in _dataset(name, facts)]
+    if missing := [fetch.target.name for fetch in plan.uncached()]:
+        lines += ["", f"To download: {listing(missing, 6)}."]
+
+    findings, flaws = audited(plan.cohorts)
+    lines += ["", *findings] if findings else []
+
+    problems = [*plan.warnings, *flaws, *_heavy_losses(subjects), *_empty_studies(plan)]
+    lines += ["", "Problems:", *(f"  {problem}" for problem in problems or ["none"])]
+    if left_out := _left_out(plan):
+        lines += ["", "Left out, which needs no action (the report has the reasons):", *left_out]
+    lines += ["", f"Outputs, under {plan.results}:"]
+
+    folders = defaultdict(list)
+    for output in plan.outputs:
+        folder, _, name = output.name.rpartition("/")
+        folders[folder or "."].append(name)
+    lines += [f"  {folder}/: {listing(names, 20)}" for folder, names in folders.items()]
+    return "\n".join(lines)

@@ -1,0 +1,87 @@
+"""For `phasemi check`: open the cached files of the datasets whose readers have met no real one."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from phasemi import __version__
+from phasemi.datasets.public import audit
+from phasemi.datasets.source import Description, Request
+from phasemi.errors import listing
+from phasemi.memo import remembered
+from phasemi.planning.cohort import Cohort
+from phasemi.tasks import is_executed
+
+
+def audited(cohorts: Sequence[Cohort]) -> tuple[list[str], list[str]]:
+    """What was found, and the problems."""
+    lines: list[str] = []
+    problems: list[str] = []
+    for dataset, cohort in {own.dataset: own for own in cohorts if own.source.audited}.items():
+        subjects = {
+            s: facts for own in cohorts if own.dataset == dataset for s, facts in own.facts.items()
+        }
+        found = {s: own for s, facts in subjects.items() if (own := _subject(cohort, s, facts))}
+        if not found:
+            continue
+        alike = defaultdict(list)
+        for subject, own in found.items():
+            if own["departures"]:
+                alike["; ".join(own["departures"])].append(subject)
+        problems += [_problem(dataset, own, departure) for departure, own in alike.items()]
+        sound = sum(not own["departures"] for own in found.values())
+        lines.append(
+            f"Files of {dataset}: {sound} of the {len(found)} subjects in the cache have the "
+            "published rate, trial counts and cue timing."
+        )
+        if curves := {subject: own["curve"] for subject, own in found.items() if own["curve"]}:
+            sentence, fits = audit.desynchronisation(curves)
+            lines.append(f"  {sentence}")
+            if not fits:
+                problems.append(
+                    f"In {dataset}, no desynchronisation starts just after the cue. One subject "
+                    "may lack it, so check several; if they all do, the cue may be misplaced, and "
+                    "no score can be trusted."
+                )
+    return lines, problems
+
+
+def _problem(dataset: str, subjects: Sequence[str], departure: str) -> str:
+    if len(subjects) == 1:
+        return (
+            f"Subject {subjects[0]} of {dataset} is not as published: {departure}. Download the "
+            "files again, or list the subject under `exclude`."
+        )
+    return (
+        f"Subjects {listing(subjects, 12)} of {dataset} are not as published. For each, "
+        f"{departure}. Download one again. If it is the same, phasemi may misread these files: "
+        "trust none of their scores, and report it."
+    )
+
+
+def _subject(cohort: Cohort, subject: str, facts: Description) -> dict[str, Any] | None:
+    """None if the subject's files are not in the cache. The first session alone will do."""
+    for first_session in (False, True):
+        request = cohort.source.request(subject, list(facts.counts), True, first_session)
+        files = [remote.locate(cohort.site) for remote in request.remotes]
+        if all(file.exists() for file in files):
+            break
+    else:
+        return None
+    key = ["audit", __version__, [(str(f), f.stat().st_size, f.stat().st_mtime_ns) for f in files]]
+    return remembered(cohort.place.memo, key, partial(_examine, request, files, facts))
+
+
+def _examine(request: Request, files: Sequence[Path], facts: Description) -> dict[str, Any]:
+    print(f"Reading {files[0].name}, once.", file=sys.stderr)
+    try:
+        recording = request.reader.read([str(file) for file in files])
+    except Exception as error:
+        return {"departures": [f"{files[0]} cannot be read ({error})"], "curve": []}
+    hands = [label for label in facts.counts if "hand" in label and not is_executed(label)]
+    departures = audit.departures(recording, facts, request.share)
+    departures += [note.rstrip(".") for note in recording.notes]
+    return {"departures": departures, "curve": audit.power_curve(recording, hands)}

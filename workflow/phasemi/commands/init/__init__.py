@@ -1,0 +1,1 @@
+"""`phasemi init`: a config and a sheet for a folder of recordings."""

@@ -1,0 +1,120 @@
+"""`phasemi init`: a commented config and a sheet for a folder of recordings."""
+
+import csv
+import json
+import os
+from collections import Counter
+from pathlib import Path
+
+from phasemi.commands.init.survey import Survey, survey_bids, survey_folder
+from phasemi.datasets.own.events import SELF_NAMED
+from phasemi.errors import PhasemiError, counted, listing
+
+SHEET = Path("recordings.tsv")
+#: The cues that the GDF standard defines.
+_KNOWN = {"769": "left_hand", "770": "right_hand", "771": "feet", "772": "tongue"}
+_OPENVIBE = {"OVTK_GDF_Left": "left_hand", "OVTK_GDF_Right": "right_hand"}
+_ASKED = {
+    "sfreq": "sfreq: 250  # the rate in Hz",
+    "channels": "channels: [C3, Cz, C4]  # every name, in order; maps and controls need them",
+    "variables": "variables: {signals: X, labels: y}",
+    "stream": "stream: name  # of the EEG stream",
+    "unit": "unit: uV  # or V, mV",
+}
+_REMARKS = {"start": "  # the epochs' first sample, in seconds after the cue. PLEASE CHECK"}
+_TEMPLATE = """\
+# Check it with `phasemi check`, and run it with `phasemi run`.
+datasets: [mylab]
+studies: [phase, tfpf, psnet, wpli, benchmark]
+budget: quick  # for a first look; then standard
+
+recordings:
+  mylab:
+{settings}
+    # Give each cue's code a class. left_hand, right_hand, hands, feet and tongue fit the papers'
+    # tasks; any other name works too. Codes that stay commented out are ignored.
+    events:
+{events}
+    # rename: {{"Channel 1": C3}}  # to correct a few names; 10-05 names give maps and controls
+    # bad_channels: [T8]
+    # task_seconds: 4  # how long the task lasts after a cue
+"""
+
+
+def _yaml(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _events(codes: Counter[str]) -> str:
+    """A lone GDF cue may stand for anything, so classes are filled in only for left and right."""
+    known = {name: name for name in SELF_NAMED}
+    for standard in (_KNOWN, _OPENVIBE):
+        if set(list(standard)[:2]) <= set(codes):
+            known |= standard
+    lines = []
+    for code, count in sorted(codes.most_common(40)):
+        line = f"{_yaml(code)}: {known.get(code, 'class_name')}"
+        lines.append(f"      {'' if code in known else '# '}{line}  # {count} events")
+    return "\n".join(lines or ["      # No event was found; name a table in the `events` column."])
+
+
+def _bids_lines(found: Survey) -> list[str]:
+    """The ways to narrow it, with all that it has."""
+    values = {
+        "tasks": {entry.task for entry in found.entries},
+        "sessions": {entry.session for entry in found.entries},
+        "runs": {entry.run.removeprefix(entry.task) for entry in found.entries} - {""},
+    }
+    lines = [
+        f"# {key}: [{', '.join(sorted(own))}]  # read only these"
+        for key, own in values.items()
+        if len(own) > 1
+    ]
+    example = f"run-{min(values['runs'])}" if len(values["runs"]) > 1 else min(values["tasks"])
+    return [*lines, f"# kinds: {{{example}: movement}}  # if not imagery; or rest"]
+
+
+def _write_sheet(found: Survey) -> None:
+    with SHEET.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, "excel-tab", lineterminator="\n")
+        writer.writerow(("subject", "path", "session", "run", "kind", "events"))
+        for entry in found.entries:
+            path, events = (
+                os.path.relpath(entry.path),
+                entry.events and os.path.relpath(entry.events),
+            )
+            writer.writerow((entry.subject, path, entry.session, entry.run, entry.kind, events))
+
+
+def init(folder: Path, config: Path) -> str:
+    if not folder.is_dir():
+        raise PhasemiError(f"{folder} is not a folder. Name the one that holds the recordings.")
+    is_bids = (folder / "dataset_description.json").exists()
+    for path in [config] if is_bids else [config, SHEET]:
+        if path.exists():
+            raise PhasemiError(f"{path} exists already. Move it away, or run in another folder.")
+    found = survey_bids(folder) if is_bids else survey_folder(folder)
+
+    settings = (
+        [f"bids: {_yaml(str(folder))}", *_bids_lines(found)] if is_bids else [f"sheet: {SHEET}"]
+    )
+    settings += [
+        f"{key}: {_yaml(value)}{_REMARKS.get(key, '')}" for key, value in found.guessed.items()
+    ]
+    settings += [f"# {_ASKED[key]}. PLEASE FILL IN" for key in found.asked]
+    text = _TEMPLATE.format(
+        settings="\n".join(f"    {line}" for line in settings), events=_events(found.codes)
+    )
+    config.write_text(text, encoding="utf-8")
+    if not is_bids:
+        _write_sheet(found)
+
+    subjects = counted(len({entry.subject for entry in found.entries}), "subject")
+    lines = [f"Found {counted(len(found.entries), 'recording')} of {subjects}.", *found.notes]
+    lines += [f"Problem: {problem}" for problem in found.problems]
+    if found.asked:
+        keys = listing(f"`{key}`" for key in found.asked)
+        lines.append(f"The files do not say everything: fill in {keys} in {config}.")
+    guessed = "" if is_bids else f"Correct the guessed subjects and kinds in {SHEET}. "
+    lines.append(f"{guessed}Give the cues their classes in {config}, then run `phasemi check`.")
+    return "\n".join(lines)

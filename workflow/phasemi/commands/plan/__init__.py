@@ -1,0 +1,1 @@
+"""`phasemi plan`: what a run will cost on this machine."""

@@ -1,0 +1,97 @@
+"""`phasemi plan`: download, disk, jobs and core-hours, before anything runs."""
+
+from dataclasses import replace
+
+from phasemi.commands.plan.job_seconds import JobSeconds
+from phasemi.commands.plan.machine_speed import MachineSpeed
+from phasemi.errors import PhasemiError, counted
+from phasemi.planning.build import build_plan
+from phasemi.planning.plan import Plan
+from phasemi.planning.resources import memory_mb
+from phasemi.report.exhibit import Exhibit
+from phasemi.stages.base import Place, Stage, ancestry
+from phasemi.stages.before_cue import BeforeCue
+from phasemi.stages.data import RecordingStage, TrialStage
+from phasemi.stages.fetch import Fetch
+from phasemi.stages.filter import Filter
+from phasemi.stages.pool import Pool
+from phasemi.studies.registry import STUDIES
+from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
+from phasemi.studies.wpli.connectivity import Wpli
+
+
+def disk_mb(stage: Stage) -> float:
+    values: float = 0
+    match stage:
+        case Filter():
+            values = stage.size.samples / 2
+        case BeforeCue():
+            values = replace(stage.size, seconds=stage.seconds).samples
+        case RecordingStage() | TrialStage():
+            values = stage.size.samples
+        case Connectivity():
+            size = stage.size
+            values = size.trials * stage.windows * len(stage.measures) * size.channels**2 / 2
+        case Surrogates():
+            values = 4.5 * stage.trials.size.trials * stage.trials.size.channels**2
+        case Pool():  # in half precision, some two values for each pair of channels
+            values = stage.lent_trials * stage.trials[0].facts.channel_count(stage.channels) ** 2
+        case Wpli():
+            values = stage.surrogates * stage.trials.size.channels**2
+    return 4 * values / 1e6 + 0.05
+
+
+def estimate(plan: Plan, cores: int) -> str:
+    speed = MachineSpeed(Place(results=plan.results).memo / "rates")
+    local = JobSeconds(speed, forked=plan.config.batch)
+    seconds = {name: local.of(stage) for name, stage in plan.stages.items()}
+    uncached = {fetch.name: fetch.remote.megabytes for fetch in plan.uncached()}
+
+    def row(title: str, stages: dict[str, Stage]) -> str:
+        download = sum(uncached.get(name, 0) for name in stages) / 1e3
+        disk = sum(disk_mb(stage) for stage in stages.values()) / 1e3
+        hours = sum(seconds[name] for name in stages) / 3600
+        return f"{title:<10} {download:13.2f} {disk:9.2f} {len(stages):7} {hours:11.3f}"
+
+    lines = [f"{'study':<10} {'download, GB':>13} {'disk, GB':>9} {'jobs':>7} {'core-hours':>11}"]
+    exhibits = [output for output in plan.outputs if isinstance(output, Exhibit)]
+    for study in plan.config.studies:
+        own = [exhibit for exhibit in exhibits if exhibit.heading.study == study]
+        lines.append(row(study, ancestry(own)))
+    lines.append(row("total", plan.stages))
+    hours = sum(seconds.values()) / 3600
+    largest = max(memory_mb(stage) for stage in plan.stages.values())
+    lines += [
+        "",
+        f"Budget: {plan.config.budget}. About {_duration(hours / cores)} on "
+        f"{counted(cores, 'core')}, from nothing but the download cache. The largest job asks for "
+        f"{largest / 1e3:.1f} GB.",
+        "A stage that studies share counts for each, and once in the total.",
+    ]
+    if plan.config.batch:
+        apart = _core_hours(plan, JobSeconds(speed, forked=False))
+        lines.append(f"On a cluster, where each job has its own imports: {apart:,.2f} core-hours.")
+    if plan.config.budget != "paper":
+        lines.append(_at_paper_budget(plan, local))
+    if any(not fetch.remote.megabytes for fetch in plan.of_type(Fetch)):
+        lines.append(
+            "For MOABB datasets the download is unknown, and the trial counts are guesses."
+        )
+    return "\n".join(lines)
+
+
+def _core_hours(plan: Plan, seconds: JobSeconds) -> float:
+    return sum(seconds.of(stage) for stage in plan.stages.values()) / 3600
+
+
+def _duration(hours: float) -> str:
+    return f"{hours:.1f} hours" if hours >= 1.5 else f"{max(1, round(60 * hours))} min"
+
+
+def _at_paper_budget(plan: Plan, seconds: JobSeconds) -> str:
+    try:
+        paper = build_plan(plan.config.model_copy(update={"budget": "paper"}), STUDIES)
+    except PhasemiError as error:
+        return f"The paper budget cannot run: {error}"
+    hours = _core_hours(paper, seconds)
+    return f"At the paper budget: {hours:,.2f} core-hours in {len(paper.stages):,} jobs."

@@ -1,0 +1,167 @@
+"""The seconds that stages will take on one core, from this machine's rates."""
+
+import math
+from dataclasses import replace
+
+from phasemi.commands.plan.machine_speed import MachineSpeed
+from phasemi.models.kinds import ConnectivityNetwork, NetworkModel
+from phasemi.models.model import Model
+from phasemi.report.figures import FigureStage
+from phasemi.report.subject_page import SubjectPage
+from phasemi.stages.across_subjects import FitAcrossSubjects, Transfer
+from phasemi.stages.base import Output, Size, Stage
+from phasemi.stages.before_cue import BeforeCue
+from phasemi.stages.data import FeatureStage, TrialStage
+from phasemi.stages.epoch import Epoch
+from phasemi.stages.fetch import Fetch
+from phasemi.stages.filter import Filter
+from phasemi.stages.ica import Ica
+from phasemi.stages.pool import Pool
+from phasemi.stages.read import Read
+from phasemi.stages.score import CohortScores, Score, ScoreAcrossSubjects
+from phasemi.stages.train import Decoding, Train, WithinSubject
+from phasemi.studies.benchmark.calibration import Calibration
+from phasemi.studies.benchmark.patterns import Patterns
+from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
+from phasemi.studies.wpli.connectivity import Wpli
+from phasemi.studies.wpli.groups import Groups
+
+MEASURED_TRIALS = 40  # in `MachineSpeed.decoder`
+
+
+def _libraries(stage: Stage) -> set[str]:
+    match stage:
+        case Fetch():
+            return set()
+        case FigureStage() | SubjectPage():
+            return {"pandas", "scipy", "matplotlib"}
+        case Output() | Score() | ScoreAcrossSubjects() | CohortScores():
+            return {"pandas"}
+        case Read():
+            return {"mne"}
+        case Train():
+            return {"pandas", "mne", "scipy", "sklearn", "torch"}
+    return {"pandas", "mne", "scipy", "sklearn"}
+
+
+def _plain(model: Model) -> Model:
+    """Variants that differ only in name, or in epochs, share one measurement."""
+    if isinstance(model, NetworkModel):
+        model = replace(model, epochs=None)
+    return replace(model, name="", title="")
+
+
+class JobSeconds:
+    """A `forked` job has its libraries loaded already."""
+
+    def __init__(self, rates: MachineSpeed, forked: bool) -> None:
+        self.rates, self.forked = rates, forked
+        #: Work that is plain Python, such as drawing, is counted in imports of pandas.
+        self.unit = rates.imports()["pandas"]
+
+    def of(self, stage: Stage) -> float:
+        """The stage's work, its imports, and Snakemake's own time for a job."""
+        imports = self.rates.imports()
+        loaded = [] if self.forked else ["runner", *_libraries(stage)]
+        overhead = imports["runner"] / 2
+        return self._work(stage) + sum(imports[library] for library in loaded) + overhead
+
+    def _work(self, stage: Stage) -> float:
+        rates = self.rates
+        signal = rates.signal_stage() * stage.largest_signal
+        match stage:
+            case WithinSubject():
+                return sum(self._decoding(stage, decoding) for decoding in stage.decodings)
+            case FitAcrossSubjects():
+                return sum(self._transfer(transfer) for transfer in stage.transfers)
+            case Calibration():  # some five counts
+                return sum(self._fitted(decoding, fits=5) for decoding in stage.decodings)
+            case Patterns():
+                return self._fitted(stage.decoding, fits=1)
+            case Ica():
+                return signal + rates.ica()
+            case Read() | Filter() | BeforeCue():
+                return 2 * signal
+            case Pool():
+                lenders = stage.trials[: stage.lenders]
+                return sum(self._fits(stage.model, data, data.size, folds=1) for data in lenders)
+            case Connectivity():
+                size = stage.size
+                seconds = min(stage.width, size.seconds)
+                rate = rates.window(stage.measures, size.channels, size.sfreq, seconds)
+                return signal + size.trials * stage.windows * rate
+            case Surrogates():
+                size = stage.trials.size
+                rate = rates.surrogate(stage.measures, size.channels, size.sfreq, size.seconds)
+                return signal + size.trials * stage.count * rate
+            case Wpli():
+                size = stage.trials.size
+                return signal + 2 * size.trials * stage.surrogates * rates.wpli(size.channels)
+            case Groups():
+                return stage.resamples * 0.4 * self.unit
+            case FigureStage():
+                return 4 * self.unit
+            case SubjectPage():
+                return 10 * self.unit
+            case Output() | Score():
+                return self.unit / 2
+        return signal
+
+    def _fits(self, model: Model, data: Stage, size: Size, folds: int) -> float:
+        """Loading, the features, and the folds."""
+        rate = self.rates.decoder(_plain(model), size.channels, size.sfreq)
+        if isinstance(data, FeatureStage):  # a fit to so few features hardly grows with the trials
+            return folds * rate["fit"] * (1 + size.trials / 400)
+        loading = self.rates.signal_stage() * data.size.samples / 3
+        extracting = rate["extract"] * size.trials * size.seconds
+        return loading + extracting + folds * rate["fit"] * 0.8 * size.trials / MEASURED_TRIALS
+
+    def _fitted(self, decoding: Decoding, fits: int) -> float:
+        seconds = self._fits(decoding.model, decoding.data, decoding.size, fits)
+        if decoding.pool:  # learning from the lent trials, once
+            seconds += (decoding.pool.lent_trials / 800) ** 2 * self.unit
+        return seconds
+
+    def _decoding(self, stage: WithinSubject, decoding: Decoding) -> float:
+        model, size = decoding.model, decoding.size
+        folds = stage.folds if decoding.split in ("trial", "window") else 3
+        if isinstance(model, NetworkModel):
+            share = min(folds, decoding.first_folds or folds) / folds
+            return share * self._network(model, decoding.data, size, folds, stage.best_epoch)
+        seconds = self._fitted(decoding, fits=folds)
+        if decoding.gets_p_value and stage.permutations:
+            # The test stops early at chance, so about half of the permutations run.
+            rate = self.rates.decoder(_plain(model), size.channels, size.sfreq)
+            seconds += folds * (rate["fit"] + stage.permutations / 2 * rate["refit"])
+        return seconds
+
+    def _transfer(self, transfer: Transfer) -> float:
+        first, subjects = transfer.data[0], len(transfer.data)
+        size = Decoding(data=first, task=transfer.task, model=transfer.model).size
+        everyone = replace(size, trials=size.trials * subjects)
+        return self._fits(transfer.model, first, everyone, folds=subjects)
+
+    def _network(
+        self,
+        model: NetworkModel,
+        data: TrialStage | FeatureStage,
+        size: Size,
+        folds: int,
+        best_epoch: bool,
+    ) -> float:
+        epochs, samples = model.epochs or 0, size.trials
+        shape: tuple[int, ...]
+        if isinstance(data, Connectivity):
+            samples *= data.windows
+            shape = (len(data.measures), size.channels, size.channels)
+        elif isinstance(model, ConnectivityNetwork):
+            shape = (3, size.channels, size.channels)
+        else:
+            margin = data.margin if isinstance(data, Epoch | BeforeCue) else 0
+            shape = (size.channels, round(size.sfreq * (size.seconds - 2 * margin)))
+        steps = folds * epochs * math.ceil(samples * (folds - 1) / folds / 16)
+        # Predicting a test fold costs a step, and half of one for each 16 samples. Building a
+        # network costs some ten.
+        watched = epochs if best_epoch else min(epochs, 8)
+        steps += watched * (folds + samples // 32) + 10 * folds
+        return steps * self.rates.step(_plain(model), size.sfreq, shape)

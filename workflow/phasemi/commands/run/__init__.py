@@ -1,0 +1,1 @@
+"""`phasemi run`, and `demo` and `resume`, which are `run` with a few more arguments."""

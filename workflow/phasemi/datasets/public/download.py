@@ -1,0 +1,205 @@
+"""Put a verified file into the download cache, without ever harming what is there."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
+
+from phasemi.errors import PhasemiError
+from phasemi.paths import slug
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
+    from phasemi.datasets.public.transfer import PartialFile, TransferError
+    from phasemi.datasets.source import Site
+
+log = logging.getLogger(__name__)
+
+#: In seconds: all the waiting for one source without a new byte, and the longest wait of our own.
+PATIENCE, LONGEST_PAUSE = 900, 60
+#: Seconds for which jobs remember what a host did. One that has answered and is now silent has an
+#: outage, and is waited for. One that was waited for in vain is not waited for again.
+ANSWER_COUNTS_FOR, GIVING_UP_COUNTS_FOR = 1800, 600
+WAITING = "trying again in"
+
+
+class UnavailableError(PhasemiError):
+    """The file is not in the cache, and its source cannot be reached."""
+
+
+class _Source:
+    """One URL, and how long it is worth waiting for."""
+
+    def __init__(self, url: str, site: Site) -> None:
+        self.url, self.site = url, site
+        self.host = urlsplit(url).netloc or url
+        self.error: TransferError | None = None
+        self.most_bytes = self.unsound_files = 0
+        self.failures, self.waited = 0, 0.0  # since the last new byte
+        self.wait_left = 0.0
+
+    def attempt(self, partial: PartialFile, verify: Callable[[Path], object]) -> None:
+        from phasemi.datasets.public.transfer import RefusedError, TransferError, transfer
+
+        transfer(self.url, partial, self.site.check_certificate)
+        self._mark("answered")
+        with suppress(OSError):
+            self._marker("given-up").unlink()
+        try:
+            verify(partial.path)
+        except Exception as error:
+            partial.discard()
+            self.unsound_files += 1
+            kind = TransferError if self.unsound_files < 2 else RefusedError
+            raise kind(f"the file is unsound ({error})") from error
+
+    def came_further(self, size: int) -> bool:
+        """Whether it has now brought more than ever before, which renews the patience."""
+        further = size > self.most_bytes
+        if further:
+            self.most_bytes, self.failures, self.waited = size, 0, 0
+        return further
+
+    def will_retry(self, error: TransferError) -> bool:
+        """If so, it sets `wait_left`."""
+        from phasemi.datasets.public.transfer import RefusedError, UnreachableError
+
+        self.error = error
+        if isinstance(error, RefusedError):
+            return False
+        if not isinstance(error, UnreachableError):
+            self._mark("answered")
+        is_alive = self._marked("answered", within=ANSWER_COUNTS_FOR)
+        is_patient = is_alive and not self._marked("given-up", within=GIVING_UP_COUNTS_FOR)
+        self.wait_left = max(error.wait, min(2**self.failures, LONGEST_PAUSE))
+        self.failures += 1
+        if self.waited + self.wait_left > (PATIENCE if is_patient else 1):
+            if is_patient:
+                self._mark("given-up")
+            return False
+        self.waited += self.wait_left
+        return True
+
+    def _marker(self, event: str) -> Path:
+        return Path(self.site.cache, ".phasemi", f"{slug(self.host)}.{event}")
+
+    def _mark(self, event: str) -> None:
+        with suppress(OSError):  # it may be a colleague's
+            self._marker(event).touch()
+
+    def _marked(self, event: str, within: float) -> bool:
+        try:
+            return time.time() - self._marker(event).stat().st_mtime < within
+        except OSError:
+            return False
+
+
+def ensure(
+    target: Path, urls: Sequence[str], verify: Callable[[Path], object], site: Site
+) -> list[Path]:
+    """Make `target` a verified copy from one of `urls`, and return it.
+
+    `verify` raises if a file is unsound. A cached file is verified and never touched; a new one
+    takes its final name only when it is whole and verified.
+    """
+    if not target.exists():
+        if site.offline:
+            raise UnavailableError(
+                f"{target.name} is missing and `offline` is set. {_advice(target, urls)}"
+            )
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with cache_lock(site.cache, target.name):  # another run may share the cache
+            if not target.exists():
+                _download(target, urls, verify, site)
+                return [target]
+    try:
+        verify(target)
+    except PermissionError as error:
+        raise PhasemiError(
+            f"You may not read {target}. Ask its owner to run `chmod a+r` on it, or set `data_dir`."
+        ) from error
+    except Exception as error:
+        raise PhasemiError(
+            f"{target} is damaged: {error}. Move it away to download it again, or list the "
+            "subject under `exclude`."
+        ) from error
+    return [target]
+
+
+def cache_lock(cache: str, name: str) -> BaseFileLock:
+    from filelock import FileLock
+
+    return FileLock(Path(cache, ".phasemi", f"{name}.lock"))
+
+
+def _download(
+    target: Path, urls: Sequence[str], verify: Callable[[Path], object], site: Site
+) -> None:
+    """Try the sources in turn, and wait only when all that are left have to be waited for."""
+    from phasemi.datasets.public.transfer import PartialFile, TransferError
+
+    sources = [_Source(url, site) for url in urls]
+    partial, left = PartialFile(target), list(sources)
+    while left:
+        source = min(left, key=lambda own: own.wait_left)
+        if pause := source.wait_left:
+            log.info("%s: %s; %s %.0f s", source.url, source.error, WAITING, pause)
+            time.sleep(pause)
+            for own in left:
+                own.wait_left -= pause
+        size_before = partial.size
+        try:
+            source.attempt(partial, verify)
+        except TransferError as error:
+            is_under_way = partial.size != size_before and source.came_further(partial.size)
+            if not source.will_retry(error):
+                left.remove(source)
+            elif is_under_way:  # only this source can go on with its bytes, so it keeps its turn
+                for other in set(left) - {source}:
+                    other.wait_left = max(other.wait_left, source.wait_left + 1)
+        else:
+            partial.path.replace(target)
+            partial.discard()
+            return
+    raise _failure(target, sources)
+
+
+def _advice(target: Path, urls: Sequence[str]) -> str:
+    return (
+        f"Download it from {urls[0]} and put it at {target}, or list the subject under `exclude`."
+    )
+
+
+def _failure(target: Path, sources: Sequence[_Source]) -> PhasemiError:
+    from phasemi.datasets.public.transfer import CertificateError, RefusedError, UnreachableError
+
+    advice = _advice(target, [source.url for source in sources])
+    if all(isinstance(own.error, UnreachableError) and own.waited < 60 for own in sources):
+        return UnavailableError(
+            f"{target.name} is missing and its source cannot be reached. {advice}"
+        )
+    reasons = []
+    for source in sources:
+        reason = f"{source.host}: {source.error}"
+        if source.error and source.error.wait > PATIENCE:
+            reason += f", and it asks to wait {source.error.wait / 60:.0f} minutes"
+        elif source.waited >= 60:
+            reason += f", still after {source.waited / 60:.0f} minutes"
+        reasons.append(reason)
+    fix = "Run again later; the transfer goes on where it stopped."
+    if all(isinstance(source.error, RefusedError) for source in sources):
+        fix = "Check the address, or give another under `mirrors`."
+    if any(isinstance(source.error, CertificateError) for source in sources):
+        fix = (
+            "Set REQUESTS_CA_BUNDLE to the file of your network's certificates, or go without the "
+            "check by listing the dataset under `skip_certificate_check`."
+        )
+    return PhasemiError(
+        f"Could not download {target.name} from {'; '.join(reasons)}. {fix} {advice}"
+    )

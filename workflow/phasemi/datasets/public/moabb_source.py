@@ -1,0 +1,279 @@
+"""Any of MOABB's motor-imagery datasets, as `moabb-<Class>`."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import tempfile
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from inspect import signature
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import yaml
+
+from phasemi.datasets.public.caches import mne_settings
+from phasemi.datasets.public.download import cache_lock
+from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source
+from phasemi.errors import PhasemiError, unknown
+from phasemi.memo import remembered
+
+if TYPE_CHECKING:
+    from phasemi.datasets.recording import Recording
+
+PREFIX = "moabb-"
+FAKE = "FakeDataset"
+#: MOABB files these under imagery, but their people moved.
+EXECUTED = (
+    "BNCI2020_001",
+    "BNCI2025_001",
+    "GuttmannFlury2025_ME",
+    "Schirrmeister2017",
+    "Wairagkar2018",
+    "Wu2020",
+)
+
+
+#: The classes whose folder in a cache does not start as their own name does.
+_FOLDERS = {
+    "cho2": "gigadb",
+    "phys": "eegbci",
+    "shin": "eegfnirs",
+    "gros": "munichmi",
+    "ofne": "upperlimb",
+}
+
+
+def seems_to_hold(cache: str, name: str) -> bool:
+    """By its folders' names. Only MOABB knows for sure, and to ask it is to start the download."""
+    start = name[:4].lower()
+    wanted = f"mne-{_FOLDERS.get(start, start)}"
+    return any(folder.name.lower().startswith(wanted) for folder in Path(cache).glob("*"))
+
+
+@contextmanager
+def _isolated(cache: str | Path) -> Iterator[None]:
+    """MOABB gets the user's MNE settings through the environment, and a config file of its own to
+    write. It asks no mirror for files that are already on disk."""
+    before = dict(os.environ)
+    folders = {
+        key: str(own) for key, own in mne_settings().items() if key.endswith("_PATH") and own
+    }
+    with tempfile.TemporaryDirectory() as home:
+        os.environ.update(folders, MNE_DATA=str(cache), _MNE_FAKE_HOME_DIR=home)
+        os.environ.setdefault("MOABB_DOWNLOAD_PROVIDER", "upstream")
+        try:
+            yield
+        finally:
+            os.environ.clear()
+            os.environ.update(before)
+
+
+def _dataset(name: str, given: str) -> Any:
+    """`given` holds the user's arguments for its constructor, as JSON."""
+    from moabb.datasets.utils import dataset_list
+
+    classes = {cls.__name__: cls for cls in dataset_list}
+    if name not in classes:
+        raise unknown("MOABB dataset", name, sorted(classes))
+    arguments, taken = json.loads(given), signature(classes[name]).parameters
+    for argument in arguments:
+        if argument not in taken:
+            raise unknown(f"argument in `moabb.{name}`", argument, taken)
+    if name == FAKE:
+        arguments.setdefault("seed", 0)
+    if "executed" in taken and "imagined" in taken:
+        arguments.setdefault("executed", False)
+        arguments.setdefault("imagined", not arguments["executed"])
+    if (arguments.get("executed") and arguments["imagined"]) or arguments.get("include_pronounced"):
+        raise PhasemiError(
+            f"Config `moabb.{name}`: MOABB gives executed and imagined trials the same labels, so "
+            "they would be pooled. Choose one kind."
+        )
+    try:
+        dataset = classes[name](**arguments)
+    except (TypeError, ValueError, AssertionError) as error:
+        raise PhasemiError(
+            f"Config `moabb.{name}`: MOABB refuses these arguments: {error}"
+        ) from None
+    if dataset.paradigm != "imagery":
+        raise PhasemiError(f"{name} is a {dataset.paradigm} dataset. Choose one of motor imagery.")
+    return dataset
+
+
+def _typed(value: Any) -> Any:
+    """`--config` hands nested values on as text, and "false" must not count as true."""
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    if isinstance(value, str) and re.fullmatch(r"true|false|null|-?\d+(\.\d+)?", value.lower()):
+        return yaml.safe_load(value.lower())
+    return value
+
+
+def _inspect(name: str, arguments: str) -> dict[str, Any]:
+    """What MOABB knows of a dataset without downloading it."""
+    from phasemi.datasets.channel_names import channel_type, standard_name
+
+    with _isolated(tempfile.gettempdir()):
+        dataset = _dataset(name, arguments)
+    acquisition = getattr(getattr(dataset, "METADATA", None), "acquisition", None)
+    sensors = getattr(acquisition, "sensors", None) or getattr(dataset, "channels", None) or []
+    return {
+        "subjects": [str(subject) for subject in dataset.subject_list],
+        "labels": list(dataset.event_id),
+        "eeg": [standard_name(n) for n in sensors if channel_type(n, "eeg") == "eeg"],
+        "sfreq": getattr(acquisition, "sampling_rate", None) or 250.0,
+        "task_seconds": min(4.0, dataset.interval[1] - max(dataset.interval[0], 0)),
+        "sessions": dataset.n_sessions,
+    }
+
+
+class MoabbSource(Source):
+    def __init__(self, name: str, arguments: Mapping[str, Any], cache: str, memo: Path) -> None:
+        self.name, self.cache, self.simulated = name, cache, name == FAKE
+        typed = {key: _typed(value) for key, value in arguments.items()}
+        self.arguments = json.dumps(typed, sort_keys=True)
+        asks_for_movement = typed.get("executed") or {"ME", "realMove"} & set(
+            map(str, typed.values())
+        )
+        self.executed = name in EXECUTED or bool(asks_for_movement)
+        key = [name, self.arguments, version("moabb")]
+        self.known = remembered(memo, key, lambda: _inspect(name, self.arguments))
+        self.subjects = tuple(self.known["subjects"])
+
+    def describe(self, subject: str) -> Description:
+        known = self.known
+        counts = dict.fromkeys(known["labels"], 60 * known["sessions"])  # a guess, for the cost
+        return Description(
+            eeg=tuple(known["eeg"]),
+            sfreq=known["sfreq"],
+            counts=counts,
+            task_seconds=known["task_seconds"],
+            seconds=8 * sum(counts.values()),
+            span=(-2, known["task_seconds"]),
+            sessions=known["sessions"],
+            runs=2,
+            warnings=(f"In {self.name}, the movements are executed, not imagined.",)
+            if self.executed
+            else (),
+        )
+
+    def request(
+        self, subject: str, labels: Collection[str], rest: bool, first_session: bool
+    ) -> Request:
+        who: dict[str, Any] = {
+            "dataset": self.name,
+            "arguments": self.arguments,
+            "subject": int(subject),
+        }
+        return Request(
+            reader=MoabbReader(cache=self.cache, **who),
+            remotes=(MoabbFiles(path=".", megabytes=0, **who),),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MoabbFiles(Remote):
+    """All of a subject's files. Only MOABB knows where under the cache they lie."""
+
+    dataset: str
+    arguments: str  # as JSON
+    subject: int
+
+    @property
+    def name(self) -> str:
+        return f"sub-{self.subject}"
+
+    def fetch(self, site: Site) -> list[Path]:
+        """MOABB downloads what the cache lacks. Subjects take turns, as some share an archive."""
+        try:
+            lock: AbstractContextManager = cache_lock(site.cache, self.dataset).acquire()
+        except PermissionError:  # nothing can be downloaded into this cache anyway
+            lock = nullcontext()
+        with lock, _isolated(site.cache):
+            found = self._data_path(site.cache) or []
+        paths = found if isinstance(found, list | tuple) else [found]
+        return [
+            Path(path) for path in paths if isinstance(path, str | Path) and Path(path).is_file()
+        ]
+
+    def _data_path(self, cache: str) -> Any:
+        from moabb.datasets.download import active_sourcedata_store, nemar_store
+
+        dataset = _dataset(self.dataset, self.arguments)
+        try:
+            store = dataset.nemar_id and nemar_store(dataset.code, dataset.nemar_id) / "sourcedata"
+            with active_sourcedata_store(store):  # what MOABB's own `download` has brought
+                return dataset.data_path(self.subject)
+        except Exception as error:
+            fix = "Check the connection, copy the files there from another machine"
+            if getattr(dataset, "accept", None) is False:
+                fix = (
+                    f"If you accept its licence, set `moabb: {{{self.dataset}: {{accept: true}}}}`"
+                )
+            raise PhasemiError(
+                f"MOABB could not fetch subject {self.subject} of {self.dataset} into {cache}: "
+                f"{error}. {fix}, or list the subject under `exclude`."
+            ) from error
+
+
+@dataclass(frozen=True, kw_only=True)
+class MoabbReader(Reader):
+    dataset: str
+    arguments: str  # as JSON
+    subject: int
+    cache: str = field(compare=False)
+
+    def read(self, files: Sequence[str]) -> Recording:
+        with _isolated(self.cache):
+            return read(_dataset(self.dataset, self.arguments), self.dataset, self.subject)
+
+
+def read(dataset: Any, name: str, subject: int) -> Recording:
+    import mne
+
+    from phasemi.datasets.assembly import Piece, assemble
+    from phasemi.datasets.own import sensors
+    from phasemi.datasets.own.formats.through_mne import from_raw
+    from phasemi.datasets.own.reader import Options
+    from phasemi.datasets.recording import Cue, Segment
+
+    labels = {code: label for label, codes in dataset.event_id.items() for code in _listed(codes)}
+    delay, pieces, notes = max(dataset.interval[0], 0), [], []
+    for session, runs in dataset.get_data([subject])[subject].items():
+        for run, raw in runs.items():
+            sfreq, origin = raw.info["sfreq"], f"{name}, subject {subject}, run {session}/{run}"
+            if "stim" in raw.get_channel_types():
+                events = mne.find_events(raw, shortest_event=0, verbose="error")
+                marks = [(s - raw.first_samp + delay * sfreq, labels.get(c)) for s, _, c in events]
+            else:  # MOABB's annotations already start where its interval does
+                shift = delay - dataset.interval[0] - raw.first_time
+                marks = [((a["onset"] + shift) * sfreq, a["description"]) for a in raw.annotations]
+            cues = tuple(
+                Cue(round(sample), str(label))
+                for sample, label in marks
+                if label in dataset.event_id and 0 <= sample < raw.n_times
+            )
+            stored = from_raw(raw)
+            chosen = sensors.choose(stored, Options())
+            notes += [note for note in chosen.notes if note not in notes]
+            segment = Segment(int(raw.n_times), session, run, cues, origin=origin)
+            pieces.append(
+                Piece(
+                    stored.data[0, chosen.rows],
+                    segment,
+                    sfreq,
+                    chosen.names,
+                    chosen.eog,
+                    chosen.positions,
+                )
+            )
+    return assemble(pieces, min(4.0, dataset.interval[1] - delay), notes)
+
+
+def _listed(codes: int | list[int]) -> list[int]:
+    return codes if isinstance(codes, list) else [codes]

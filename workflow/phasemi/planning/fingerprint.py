@@ -1,0 +1,128 @@
+"""A stage's code fingerprint, derived from the imports, so that an edit reruns just its users.
+
+The fingerprint is that of the syntax tree without its docstrings, so comments and formatting do
+not count. Imports under `if TYPE_CHECKING:` never run, and are not followed. A stage names its
+inputs' classes there: an edit to one of them reaches it through that input's files.
+"""
+
+import ast
+import hashlib
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import is_dataclass
+from functools import cache
+from importlib.util import resolve_name
+from pathlib import Path
+
+from phasemi.models.model import Model
+from phasemi.paths import PACKAGE
+from phasemi.report import MOVED
+from phasemi.stages.base import Stage, contents
+
+
+def fingerprint(stage: Stage) -> str:
+    return _digest(frozenset(entry_modules(stage)))
+
+
+def entry_modules(stage: Stage) -> set[str]:
+    """The modules of the stage, of the values among its settings, and of its estimators."""
+    modules = {kind.__module__ for kind in type(stage).__mro__ if issubclass(kind, Stage)}
+    for _, value in contents(stage):
+        if isinstance(value, Model):
+            modules |= {Model.__module__, value.module}
+        elif is_dataclass(value) and not isinstance(value, Stage):
+            modules.add(type(value).__module__)
+    return modules
+
+
+def dependencies(*modules: str) -> set[str]:
+    """`modules` and all that they import from the package, directly or not."""
+    seen, waiting = set(), list(modules)
+    while waiting:
+        if (module := waiting.pop()) not in seen:
+            seen.add(module)
+            waiting += [name for name in _imports(module) if name.split(".")[0] == "phasemi"]
+    return seen
+
+
+def imported_modules(stages: Iterable[Stage], libraries: Collection[str]) -> list[str]:
+    """The package's modules that these stages may import, and those of the `libraries`."""
+    ours = dependencies(*{module for stage in stages for module in entry_modules(stage)})
+    packages = {name.split(".")[0] for module in ours for name in _imports(module)}
+    return [*sorted(ours), *sorted(packages & set(libraries))]
+
+
+@cache
+def _digest(modules: frozenset[str]) -> str:
+    digest = hashlib.sha256()
+    for module in sorted(dependencies(*modules)):
+        digest.update(f"{module} {_code(module)}".encode())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _code(module: str) -> str:
+    return spelt_out(_tree(module))
+
+
+def spelt_out(node: object) -> str:
+    """A syntax tree as text, without the statements that do nothing, such as docstrings.
+
+    Unlike `ast.dump`, it leaves out empty fields, and so is the same in every version of Python.
+    """
+    if isinstance(node, list):
+        return f"[{', '.join(spelt_out(item) for item in node if not _does_nothing(item))}]"
+    if not isinstance(node, ast.AST):
+        return ascii(node)
+    fields = [(name, spelt_out(value)) for name, value in ast.iter_fields(node)]
+    filled = [f"{name}={text}" for name, text in fields if text not in ("None", "[]")]
+    return f"{type(node).__name__}({', '.join(filled)})"
+
+
+def _does_nothing(node: object) -> bool:
+    is_bare_constant = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+    return is_bare_constant or isinstance(node, ast.Pass)
+
+
+@cache
+def _tree(module: str) -> ast.Module:
+    return ast.parse(_source(module).read_bytes())
+
+
+@cache
+def _file(module: str) -> Path | None:
+    path = PACKAGE.parent.joinpath(*module.split("."))
+    files = (path.with_suffix(".py"), path / "__init__.pyi", path / "__init__.py")
+    return next((file for file in files if file.is_file()), None)
+
+
+def _source(module: str) -> Path:
+    file = _file(module)
+    if file is None:
+        raise ModuleNotFoundError(f"{module} is no module of the package in {PACKAGE}.")
+    return file
+
+
+def _running(node: ast.AST) -> Iterator[ast.AST]:
+    """All nodes, but for the blocks that only a type checker reads."""
+    yield node
+    for_types = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+    if not for_types:
+        for child in ast.iter_child_nodes(node):
+            if not isinstance(child, ast.expr):  # no expression holds an import
+                yield from _running(child)
+
+
+@cache
+def _imports(module: str) -> frozenset[str]:
+    """The modules that `module` imports, at its top or inside a function."""
+    file = _source(module)
+    package = module if file.stem == "__init__" else module.rpartition(".")[0]
+    found: set[str] = set()
+    for node in _running(_tree(module)):
+        if isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            inner = [f"{base}.{alias.name}" for alias in node.names]
+            found |= {name if _file(name) else base for name in inner}
+    return frozenset(MOVED.get(name, name) for name in found)

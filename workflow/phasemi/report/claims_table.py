@@ -1,0 +1,34 @@
+"""Write the table of claims, whose rows `claims/table.py` gives."""
+
+from dataclasses import dataclass
+
+from phasemi.claims.experiment import Experiment, Paper
+from phasemi.claims.table import claim_rows
+from phasemi.report.tables import Table, TableStage
+from phasemi.scores import INTERVAL
+
+CAPTION = (
+    "Accuracies are in percent, and a comparison shows the difference. 'paper' is the printed "
+    f"value, for our subjects where the paper prints each. {INTERVAL} Where the run is not the "
+    "paper's experiment, 'in this run' shows what the rule would say. The report's terms explain "
+    "the protocols and the verdicts. claims.csv also holds the controls and each claim's source."
+)
+_SHOWN = (
+    "study", "claim", "dataset", "verdict", "paper", "strict", "published", "chance", "p",
+    "subjects", "in this run", "caveats",
+)  # fmt: skip
+_FORMATS = {"published": ".3g", "strict": ".3g", "chance": ".3g", "paper": ".4g", "p": ".2g"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claims(TableStage):
+    papers: tuple[Paper, ...]
+    experiments: tuple[Experiment, ...]
+
+    @classmethod
+    def pattern(cls) -> str:
+        return "claims"
+
+    def table(self) -> Table:
+        rows = claim_rows(self.papers, self.experiments)
+        return Table(rows, CAPTION, formats=_FORMATS, shown=_SHOWN)

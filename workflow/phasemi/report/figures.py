@@ -1,0 +1,52 @@
+"""Save a figure as PNG and PDF, and its caption as JSON for the report."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phasemi.report.exhibit import SIMULATED, Exhibit
+from phasemi.report.style import RED, STYLE, Drawing
+from phasemi.storage import write_json
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from matplotlib.text import Text
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureStage(Exhibit):
+    folder = "figure"
+    suffixes = (".png", ".pdf", ".json")
+
+    @abstractmethod
+    def draw(self) -> Drawing: ...
+
+    def run(self, out: Path) -> None:
+        import matplotlib as mpl
+
+        heading = self.heading
+        with mpl.rc_context(STYLE):
+            drawing = self.draw()
+            ink = RED if heading.simulated else "black"
+            title = drawing.figure.suptitle(
+                f"{heading.title}\n{heading.origin}", fontsize=10, color=ink
+            )
+            drawing.figure.savefig(f"{out}.png")
+            _save_for_manuscript(drawing.figure, title, heading.simulated, f"{out}.pdf")
+        caption = f"{heading.origin} {drawing.caption}"
+        write_json(f"{out}.json", {"title": heading.title, "caption": caption})
+
+
+def _save_for_manuscript(figure: Figure, title: Text, simulated: bool, path: str) -> None:
+    """A manuscript has its own caption, so the title is cut off; the mark of simulation stays."""
+    from matplotlib.transforms import Bbox
+
+    figure.set_layout_engine("none")  # the layout is done, and is slow
+    inches = title.get_window_extent(dpi=figure.dpi).transformed(figure.dpi_scale_trans.inverted())
+    top = inches.y1 - inches.height / 2 if simulated else inches.y0
+    title.set_text(f"\n{SIMULATED}" if simulated else "")
+    kept = Bbox.from_extents(0, 0, figure.get_figwidth(), top + 0.1)
+    figure.savefig(path, bbox_inches=kept, metadata={"CreationDate": None})

@@ -1,0 +1,54 @@
+"""Plain names for what the config and the CSV files call by a key."""
+
+import re
+
+from phasemi.models.registry import FBCSP, MODELS, PSNET_READINGS, TFPF
+from phasemi.titles import task_title
+
+_MODELS = {model.name: model.title for model in (*MODELS.values(), *PSNET_READINGS)} | {
+    "tfpf_uncentred": f"{TFPF.title} without centring",
+    "tfpf_centred": f"{TFPF.title} with centring",
+}
+_STEP = re.compile(r"\btfpf_step(\d+(?:\.\d+)?)")
+_LENGTH = re.compile(r"\bfbcsp_lda_(\d+(?:\.\d+)?)s\b")
+_KEYS = "|".join(name for name in _MODELS if "_" in name)  # the others are words already
+_IN_TEXT = re.compile(rf"`[^`]*`|(?<![\w./])(?:{_KEYS})\b")
+_DATASETS = {
+    "physionet": "PhysioNet",
+    "bci2a": "BCI IV-2a",
+    "cho2017": "Cho 2017",
+    "simulated": "simulated data",
+}
+_PROTOCOLS = {
+    "cross_run": "new run",
+    "cross_session": "new session",
+    "cross_subject": "new subject",
+}
+
+
+def model_title(name: str) -> str:
+    return _MODELS.get(name) or plain_text(name)
+
+
+def dataset_title(name: str) -> str:
+    return _DATASETS.get(name, name)
+
+
+def plain_text(text: str) -> str:
+    """With titles in place of the models' keys. What stands in backticks is config, and stays."""
+    text = _STEP.sub(rf"{TFPF.title} at a step of \1 s", text)
+    text = _LENGTH.sub(rf"{FBCSP.title} on \1 s", text)
+    return _IN_TEXT.sub(lambda found: _MODELS.get(found[0], found[0]), text)
+
+
+def plain_cell(column: str, cell: str) -> str:
+    """A table's cell. Columns that may hold a user's own words stay as they are."""
+    if column in ("model", "against"):
+        return model_title(cell)
+    if column in ("task", "tasks"):
+        return ("; " if column == "tasks" else ", ").join(map(task_title, cell.split(", ")))
+    if column == "protocol":
+        return _PROTOCOLS.get(cell, cell)
+    if column == "dataset":
+        return dataset_title(cell)
+    return plain_text(cell) if column in ("claim", "caveats", "method") else cell

@@ -1,0 +1,176 @@
+"""Look-ups in our scores and in the papers' printed numbers. All results are in percent."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from phasemi.evaluation.statistics import Estimate
+from phasemi.paths import ROOT
+from phasemi.storage import read_csv
+from phasemi.titles import DIFFERENT_RUNS, task_title
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from phasemi.stages.score import CohortScores
+
+CONTROLS = ("shuffled", "frontal", "motor", "precue")
+INTERVAL = (
+    "Brackets hold the 95% interval of the mean over subjects, or over trials for one subject. For "
+    "two or three subjects, their own values stand in parentheses."
+)
+
+
+def estimate_cell(name: str, estimate: Estimate, each: Sequence[float] = ()) -> dict[str, Any]:
+    """A table's columns under `name`. Subjects too few for an interval are shown themselves."""
+    if estimate.high - estimate.low >= 100:  # it rules nothing out
+        estimate = Estimate(estimate.value)
+    cell: dict[str, Any] = {name: estimate.value}
+    cell |= {f"{name} low": estimate.low, f"{name} high": estimate.high}
+    if len(each) > 1 and np.isnan(estimate.low):
+        cell[f"{name} each"] = ", ".join(f"{value:.1f}" for value in each)
+    return cell
+
+
+class Scores:
+    def __init__(self, stage: CohortScores) -> None:
+        self.frame = read_csv(stage.file(".csv"))
+        self.curve_points = read_csv(stage.file(".curves.csv"))
+        self._index()
+
+    def _index(self) -> None:
+        self._by_subject = self.frame.set_index("subject")
+        self._positions = self.frame.groupby(["task", "model", "protocol", "control"]).indices
+
+    def keep(self, subjects: Sequence[str]) -> None:
+        self.frame = self.frame[self.frame["subject"].isin(subjects)]
+        self.curve_points = self.curve_points[self.curve_points["subject"].isin(subjects)]
+        self._index()
+
+    def values(self, column: str) -> list[str]:
+        return list(dict.fromkeys(self.frame[column]))
+
+    def subjects(self, task: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.frame.loc[self.frame["task"] == task, "subject"]))
+
+    def rows(
+        self, task: str, model: str, protocol: str = "strict", control: str = "none"
+    ) -> pd.DataFrame:
+        """One row per subject, indexed by subject."""
+        positions = self._positions.get((task, model, protocol, control), [])
+        return self._by_subject.iloc[positions]
+
+    def by_subject(
+        self,
+        tasks: Sequence[str],
+        model: str,
+        protocol: str = "strict",
+        control: str = "none",
+        metric: str = "accuracy",
+    ) -> pd.Series:
+        """The mean over `tasks`, for the subjects who have done them all."""
+        first, *others = [self.rows(task, model, protocol, control)[metric] for task in tasks]
+        return 100 * sum(others, start=first).dropna().astype(float) / len(tasks)
+
+    def mean(self, *key: str, metric: str = "accuracy") -> float:
+        rows = self.rows(*key)
+        return 100 * float(rows[metric].mean()) if len(rows) else np.nan
+
+    def estimate(
+        self, tasks: Sequence[str], model: str, protocol: str = "strict", control: str = "none"
+    ) -> Estimate:
+        """The mean accuracy, with its interval."""
+        accuracy = self.by_subject(tasks, model, protocol, control)
+        estimate = Estimate.of(accuracy)
+        low, high = estimate.low, estimate.high
+        if len(accuracy) == 1 and len(tasks) == 1:
+            low, high = (
+                100 * self.rows(tasks[0], model, protocol, control)[["ci_low", "ci_high"]].iloc[0]
+            )
+        return Estimate(estimate.value, float(np.clip(low, 0, 100)), float(np.clip(high, 0, 100)))
+
+    def cell(
+        self,
+        name: str,
+        task: str,
+        model: str,
+        protocol: str = "strict",
+        control: str = "none",
+        sd: bool = False,
+    ) -> dict[str, Any]:
+        """Mean accuracy with its interval, as a table's columns under `name`."""
+        accuracy = self.by_subject([task], model, protocol, control)
+        cell = estimate_cell(name, self.estimate([task], model, protocol, control), list(accuracy))
+        return {name: cell[name], f"{name} sd": accuracy.std()} | cell if sd else cell
+
+    def controls(self, task: str, model: str, protocol: str = "strict") -> dict[str, float]:
+        return {control: self.mean(task, model, protocol, control) for control in CONTROLS}
+
+    def caveat(
+        self, task: str, model: str, protocol: str = "strict", control: str = "none"
+    ) -> str | None:
+        """What holds for any of the subjects' scores."""
+        caveats = self.rows(task, model, protocol, control)["caveat"].dropna()
+        return "; ".join(dict.fromkeys(part for own in caveats for part in own.split("; "))) or None
+
+    def across_runs(self, task: str, model: str) -> dict[str, Any]:
+        """Where classes come from different runs: the score on held-out runs, and the caveat."""
+        return {"new runs": self.mean(task, model, "cross_run"), "caveat": self.caveat(task, model)}
+
+    def title(self, task: str, model: str) -> str:
+        """The task's title with its caveat, for a figure."""
+        caveat = self.caveat(task, model)
+        return f"{task_title(task)} ({caveat})" if caveat else task_title(task)
+
+    def runs_note(self) -> str:
+        """For a caption; empty unless some task's classes come from different runs."""
+        strict = self.frame[self.frame["protocol"] == "strict"]
+        return f" {DIFFERENT_RUNS}" if strict["caveat"].notna().any() else ""
+
+    def curves(self, task: str, model: str, protocol: str = "strict") -> pd.DataFrame:
+        """A row for each subject and watched epoch; none for a model without epochs."""
+        keys = self.curve_points[["task", "model", "protocol"]]
+        return self.curve_points[(keys == [task, model, protocol]).all(axis=1)]
+
+
+def printed_file(study: str) -> Path:
+    """The file of a paper's printed numbers."""
+    return ROOT / "config" / "published" / f"{study}.tsv"
+
+
+class Printed:
+    """A paper's numbers for one dataset; there are none for a dataset that it did not use."""
+
+    def __init__(self, path: Path | None, dataset: str | None = None) -> None:
+        lines = path.read_text(encoding="utf-8").splitlines() if path else []
+        rows = csv.DictReader([line for line in lines if not line.startswith("#")], delimiter="\t")
+        self.rows: list[dict[str, Any]] = [
+            row | {name: float(row[name] or "nan") for name in ("value", "sd")}
+            for row in rows
+            if dataset in (None, row["dataset"])
+        ]
+
+    def find(self, task: str, model: str, subject: str = "") -> dict[str, Any]:
+        wanted = {"task": task, "model": model, "subject": subject, "quantity": "accuracy"}
+        found = (row for row in self.rows if wanted.items() <= row.items())
+        return next(found, {"value": np.nan, "sd": np.nan})
+
+    def by_subject(self, task: str, model: str, subjects: Iterable[str]) -> pd.Series:
+        """Each subject's printed accuracy; unless the paper prints them all, its mean for each."""
+        import pandas as pd
+
+        own = pd.Series({name: self.find(task, model, name)["value"] for name in subjects})
+        return own if own.notna().all() else pd.Series(self.find(task, model)["value"], own.index)
+
+    def quantities(self) -> dict[tuple[str, str], float]:
+        """By `quantity` and `model`."""
+        return {(row["quantity"], row["model"]): row["value"] for row in self.rows}
+
+    def cell(self, name: str, task: str, model: str) -> dict[str, float]:
+        row = self.find(task, model)
+        return {name: row["value"], f"{name} sd": row["sd"]}
