@@ -15,17 +15,23 @@ from pathlib import Path
 import numpy as np
 import torch
 from mne_connectivity import spectral_connectivity_epochs, spectral_connectivity_time
+from pyriemann.spatialfilters import CSP
+from pyriemann.tangentspace import TangentSpace
+from scipy import signal
 from threadpoolctl import threadpool_limits
 
 from literal import LiteralCNN
 from phasemi import connectivity, models
 from phasemi.connectivity.planes import window_planes
 from phasemi.datasets.public import physionet
+from phasemi.models.layers import riemann
+from phasemi.models.layers.covariances import band_covariance
 from phasemi.models.tfpf import TFPFNetwork
 from phasemi.models.training import Step
 from phasemi.paths import default_data_dir
 from phasemi.preprocessing.cleaning import filter_recording
 from phasemi.preprocessing.epoching import cut_trials
+from phasemi.preprocessing.filtering import bandpass
 
 SFREQ, FREQS, CYCLES = 160.0, np.linspace(8, 30, 12), 5
 Work = Callable[[], object]
@@ -46,13 +52,12 @@ def seconds(work: Work) -> float:
     return time.perf_counter() - start
 
 
-def compare(name: str, ours: Work, peer: Work, target: float | None, runs: int) -> None:
+def compare(name: str, ours: Work, peer: Work, runs: int) -> None:
     """Medians, after a run that compiles. The two take turns, as a machine's speed drifts."""
     ours(), peer()
     turns = [[seconds(work) for work in (ours, ours, ours, peer)] for _ in range(runs)]
     fast, slow = np.median(np.array(turns)[:, :3]), np.median(np.array(turns)[:, 3])
-    goal = f"{target:g}×" if target else "none"
-    print(f"| {name} | {1e3 * fast:.3g} | {1e3 * slow:.4g} | {slow / fast:.1f}× | {goal} |")
+    print(f"| {name} | {1e3 * fast:.3g} | {1e3 * slow:.4g} | {slow / fast:.1f}× |")
 
 
 @contextmanager
@@ -77,28 +82,40 @@ def training(step: Step, x: torch.Tensor, y: torch.Tensor) -> Work:
     return lambda: step(x[batch := next(batches)], y[batch])
 
 
+def compare_covariance_steps(x: np.ndarray) -> None:
+    """The filter, the CSP and the tangent space, which we have although libraries do too."""
+    sos = signal.butter(4, (8, 30), "bandpass", fs=SFREQ, output="sos")
+    ours = partial(bandpass, x, SFREQ, (8, 30))
+    compare("band-pass, 45 trials", ours, partial(signal.sosfiltfilt, sos, x, padlen=60), 10)
+    covariances, y = band_covariance(x, SFREQ, (8, 30), margin=0), np.arange(len(x)) % 2
+    for name, step, peer in (
+        ("CSP", riemann.CSP(6), CSP(6)),
+        ("tangent space", riemann.TangentSpace(), TangentSpace()),
+    ):
+        fit, peer_fit = (partial(own.fit_transform, covariances, y) for own in (step, peer))
+        compare(f"{name}, fit and transform of 45 trials", fit, peer_fit, 10)
+
+
 def main() -> None:
     x, origin = trials()
     print(f"{origin}: {x.shape[0]} trials, {x.shape[1]} channels, 2 s; one thread\n")
-    print("| work | ours, ms | peer, ms | ratio | target |\n| --- | --- | --- | --- | --- |")
+    print("| work | ours, ms | peer, ms | ratio |\n| --- | --- | --- | --- |")
     morlet = {"sfreq": SFREQ, "mode": "cwt_morlet", "verbose": "error"}
     peer_plv = partial(spectral_connectivity_time, method="plv", n_cycles=CYCLES, **morlet)
     ours: Work = partial(connectivity.morlet_plv, x, SFREQ, FREQS, CYCLES)
-    compare("Morlet PLV, 45 trials", ours, lambda: peer_plv(x, FREQS, faverage=True), 20, 2)
+    compare("Morlet PLV, 45 trials", ours, lambda: peer_plv(x, FREQS, faverage=True), 2)
     compare(
         "wPLI over 45 trials",
         lambda: connectivity.wpli(x, SFREQ, FREQS, CYCLES),
         lambda: spectral_connectivity_epochs(
             x, method="wpli", cwt_freqs=FREQS, cwt_n_cycles=CYCLES, **morlet
         ),
-        8,
         2,
     )
     compare(
         "200 Hilbert PLV surrogates of a trial, against one Morlet PLV of it",
         lambda: connectivity.surrogate_test(x[:1], [connectivity.plv]),
         lambda: peer_plv(x[:1], FREQS, faverage=True),
-        None,
         3,
     )
 
@@ -111,7 +128,9 @@ def main() -> None:
         ),
     ):
         few, many = (partial(measure, np.tile(x[:24], (n, 1, 1))) for n in (1, 10))
-        compare(f"{name}: 24 trials, against our own 240", few, many, None, 1)
+        compare(f"{name}: 24 trials, against our own 240", few, many, 1)
+
+    compare_covariance_steps(x)
 
     torch.manual_seed(0)
     y = torch.arange(len(x)) % 2
@@ -119,9 +138,9 @@ def main() -> None:
     cnn, windows = TFPFNetwork(planes.shape[1:], 2), torch.from_numpy(planes - planes.mean(axis=0))
     literal = training(LiteralCNN(cnn).trainer(1e-4, 0, fused=False), windows, y)
     fast = training(cnn.trainer(1e-4, 0), windows, y)
-    compare("3D-CNN step, 16 windows", fast, literal, 14, 10)
+    compare("3D-CNN step, 16 windows", fast, literal, 10)
     with busy(fast):
-        compare("the same, while another job trains it", fast, literal, 14, 10)
+        compare("the same, while another job trains it", fast, literal, 10)
 
     decoders = {
         "PSNet": models.PSNetClassifier(SFREQ),
@@ -134,7 +153,7 @@ def main() -> None:
             training(copy.deepcopy(network).trainer(1e-3, 1e-4, fused), signals, y)
             for fused in (True, False)
         )
-        compare(f"{name} step, 16 trials of 1 s", ours, peer, 4, 100)
+        compare(f"{name} step, 16 trials of 1 s", ours, peer, 100)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Is a cross-validated accuracy above chance? A permutation test (Ojala and Garriga 2010)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,20 +35,22 @@ def permutation_p(
     """
     refits = [refitter(estimator, x[train], x[test], fit_params) for train, test in folds]
 
-    def right(labels: np.ndarray) -> int:
-        return sum(
-            int(np.sum(refit(labels[train]) == labels[test]))
-            for refit, (train, test) in zip(refits, folds, strict=True)
-        )
+    def errors(labels: np.ndarray) -> Iterator[int]:
+        """The count so far, after each fold."""
+        count = 0
+        for refit, (train, test) in zip(refits, folds, strict=True):
+            count += int(np.sum(refit(labels[train]) != labels[test]))
+            yield count
 
     rng, as_good = np.random.default_rng(seed), 0
-    observed = right(labels)
+    observed = max(errors(labels))
     with config_context(assume_finite=True, skip_parameter_validation=True):
         for done in range(1, permutations + 1):
             permuted = labels.copy()
             for _, test in folds:
                 permuted[test] = rng.permutation(labels[test])
-            if right(permuted) >= observed:
+            # Once a permutation has made more errors, its other folds need not be fitted.
+            if all(count <= observed for count in errors(permuted)):
                 as_good += 1
             if as_good == ENOUGH_AS_GOOD:
                 return as_good / done

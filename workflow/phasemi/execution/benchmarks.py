@@ -14,9 +14,12 @@ from pathlib import Path
 import psutil
 
 from phasemi.stages.base import Stage
+from phasemi.storage import write_whole
 
 MEGABYTE = 2**20
-SAMPLE_SECONDS = 1.0
+#: Telling a process's own pages from shared ones is slow. A shorter job has no USS and no PSS.
+SAMPLE_SECONDS = 5
+_PEAKS = {"VmHWM": "rss", "VmPeak": "vms"}
 
 
 def _path(stage: Stage) -> Path:
@@ -28,36 +31,32 @@ class Benchmark:
 
     def __init__(self) -> None:
         self.start, self.process = time.perf_counter(), psutil.Process()
-        self.peak_bytes = dict.fromkeys(("rss", "vms", "uss", "pss"), 0)
+        self.peak_bytes: dict[str, int] = {}
         threading.Thread(target=self._keep_sampling, daemon=True).start()
 
     def _keep_sampling(self) -> None:
         while True:
             time.sleep(SAMPLE_SECONDS)
-            self._sample()
+            self._note(self.process.memory_full_info()._asdict())
 
-    def _sample(self) -> None:
-        memory = self.process.memory_full_info()
-        for kind, peak in self.peak_bytes.items():
-            self.peak_bytes[kind] = max(peak, getattr(memory, kind, 0))
+    def _note(self, sizes: dict[str, int]) -> None:
+        for kind, size in sizes.items():
+            self.peak_bytes[kind] = max(size, self.peak_bytes.get(kind, 0))
 
     def write(self, stage: Stage) -> None:
         seconds, cpu_seconds = time.perf_counter() - self.start, time.process_time()
-        self._sample()
-        read = written = "NA"
-        if psutil.LINUX:  # which knows the true peak, where a sample may miss it
-            status = Path("/proc/self/status").read_text()
-            for kilobytes in re.findall(r"VmHWM:\s*(\d+)", status):
-                self.peak_bytes["rss"] = 1024 * int(kilobytes)
-        if hasattr(self.process, "io_counters"):
-            disk = self.process.io_counters()
-            read, written = (f"{n / MEGABYTE:.2f}" for n in (disk.read_bytes, disk.write_bytes))
+        self._note(self.process.memory_info()._asdict())
+        if psutil.LINUX:  # which knows the true peaks, where a sample may miss them
+            peaks = re.findall(r"(VmHWM|VmPeak):\s*(\d+) kB", Path("/proc/self/status").read_text())
+            self._note({_PEAKS[name]: 1024 * int(kilobytes) for name, kilobytes in peaks})
+        sizes = {f"max_{kind}": self.peak_bytes.get(kind) for kind in ("rss", "vms", "uss", "pss")}
+        disk = self.process.io_counters() if hasattr(self.process, "io_counters") else None
+        sizes |= {"io_in": disk and disk.read_bytes, "io_out": disk and disk.write_bytes}
+
         row = {"s": f"{seconds:.2f}", "h:m:s": str(timedelta(seconds=int(seconds)))}
-        row |= {f"max_{kind}": f"{n / MEGABYTE:.2f}" for kind, n in self.peak_bytes.items()}
-        row |= {"io_in": read, "io_out": written}
+        row |= {name: "NA" if n is None else f"{n / MEGABYTE:.2f}" for name, n in sizes.items()}
         row |= {"mean_load": f"{100 * cpu_seconds / seconds:.2f}", "cpu_time": f"{cpu_seconds:.2f}"}
-        _path(stage).parent.mkdir(parents=True, exist_ok=True)
-        _path(stage).write_text("\t".join(row) + "\n" + "\t".join(row.values()) + "\n")
+        write_whole(_path(stage), "\t".join(row) + "\n" + "\t".join(row.values()) + "\n")
 
 
 def read_benchmark(stage: Stage) -> dict[str, float] | None:

@@ -18,11 +18,10 @@ import tempfile
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 
 from phasemi import versions
-from phasemi.execution import plan_file, runner
+from phasemi.execution import plan_file, runner, warm_up
 from phasemi.execution.lifetime import CHECK_SECONDS, RUN_VARIABLE, Owner
 from phasemi.paths import package_environment
 
@@ -31,17 +30,12 @@ THREAD_VARIABLES = (
     "OMP_NUM_THREADS", "GOTO_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS",
 )  # fmt: skip
-#: The slow parts of each library, many of which it loads only on first use. A job imports whatever
-#: is missing here by itself, so a gap costs time and nothing else.
-SLOW_IMPORTS = {
-    "scipy": ["scipy.signal", "scipy.stats"],
-    "pandas": ["pandas"],
-    "mne": ["mne.epochs", "mne.io.fiff", "mne.io.edf", "mne.preprocessing.ica", "picard"],
-    "matplotlib": ["matplotlib.pyplot", "matplotlib.backends.backend_pdf", "mne.viz.topomap"],
-    "jinja2": ["jinja2"],
-    "networkx": ["networkx"],
-    "torch": ["torch"],
-}
+#: A new process pays for each page of memory that it first touches. These make glibc keep what a
+#: job frees, up to 32 MB a piece, and ask for large pages.
+MALLOC_SETTINGS = (
+    "glibc.malloc.mmap_threshold=0x2000000:glibc.malloc.trim_threshold=0x8000000:"
+    "glibc.malloc.hugetlb=1"
+)
 
 
 def start(plan: Path, modules: Iterable[str]) -> str | None:
@@ -55,6 +49,8 @@ def start(plan: Path, modules: Iterable[str]) -> str | None:
     folder = tempfile.mkdtemp(prefix="phasemi-")  # which only this user can enter
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     address = str(Path(folder, "socket"))
+    environment = {"GLIBC_TUNABLES": MALLOC_SETTINGS} | package_environment()
+    environment |= dict.fromkeys(THREAD_VARIABLES, "1")
     with socket.socket(socket.AF_UNIX) as listener:
         try:
             listener.bind(address)
@@ -65,7 +61,7 @@ def start(plan: Path, modules: Iterable[str]) -> str | None:
         server = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(descriptor), str(plan), *modules],
             pass_fds=[descriptor],
-            env=package_environment() | dict.fromkeys(THREAD_VARIABLES, "1"),
+            env=environment,
         )
     atexit.register(server.wait)
     atexit.register(server.kill)  # the last to be registered runs first
@@ -103,11 +99,10 @@ class _Server(socketserver.ForkingMixIn, socketserver.TCPServer):
 def _serve(listener: socket.socket, plan: str, modules: Iterable[str]) -> None:
     run = Owner(int(os.environ[RUN_VARIABLE]))
     gc.disable()
-    for module in modules:
-        for name in SLOW_IMPORTS.get(module, [module]):
-            if run.is_alive():
-                with suppress(Exception):  # a job that needs it fails too, and reports the cause
-                    import_module(name)
+    for step in warm_up.steps(modules):
+        if run.is_alive():
+            with suppress(Exception):  # a job that needs it fails too, and reports the cause
+                step()
     versions.installed()  # both are cached, and every job needs them
     plan_file.read(plan)
     gc.freeze()  # or each fork's garbage collector would copy all of this memory

@@ -1,6 +1,6 @@
 """Decoders as scikit-learn estimators of (trials, channels, times) in volts.
 
-Modules load on first use, as listed in `__init__.pyi`: torch and pyRiemann take seconds to import.
+Modules load on first use, as listed in `__init__.pyi`: torch takes seconds to import.
 """
 
 import lazy_loader

@@ -1,14 +1,12 @@
-"""The augmented covariance method (Carrara and Papadopoulo 2024), from MOABB's and pyRiemann's
-parts."""
+"""The augmented covariance method (Carrara and Papadopoulo 2024)."""
 
 from typing import Self
 
 import numpy as np
-from moabb.pipelines.features import AugmentedDataset
-from pyriemann.tangentspace import TangentSpace
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from phasemi.models.layers.covariances import CovarianceDecoder, shrunk_covariance
+from phasemi.models.layers.riemann import log_euclidean_mean, tangent_vectors
 from phasemi.models.layers.svm import SoftmaxSVC
 from phasemi.models.layers.tuning import tuned
 from phasemi.preprocessing.filtering import bandpass, crop
@@ -25,17 +23,17 @@ class _TunedSVM(ClassifierMixin, BaseEstimator):
         best = -1.0
         for order in [order for order in ORDERS if order <= X.shape[1]]:
             # The log-Euclidean mean takes one pass, where the Riemannian one takes dozens.
-            tangent = TangentSpace(metric={"mean": "logeuclid", "map": "riemann"})
-            vectors = tangent.fit_transform(_of_order(X, order))
+            mean = log_euclidean_mean(_of_order(X, order))
+            vectors = tangent_vectors(_of_order(X, order), at=mean)
             grid = {"kernel": ("linear", "rbf")}
             svm, accuracy = tuned(SoftmaxSVC(kernel="linear"), grid, vectors, y)
             if accuracy > best:
-                best, self.order_, self.tangent_, self.svm_ = accuracy, order, tangent, svm
+                best, self.order_, self.mean_, self.svm_ = accuracy, order, mean, svm
         self.classes_ = self.svm_.classes_
         return self
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
-        return self.svm_.predict_proba(self.tangent_.transform(_of_order(X, self.order_)))
+        return self.svm_.predict_proba(tangent_vectors(_of_order(X, self.order_), at=self.mean_))
 
 
 def _of_order(X: np.ndarray, order: int) -> np.ndarray:
@@ -50,11 +48,12 @@ class AugmentedCovarianceClassifier(CovarianceDecoder):
     def extract(self, x: np.ndarray) -> np.ndarray:
         channels = x.shape[1]
         order = max((own for own in ORDERS if own * channels <= WIDEST), default=ORDERS[0])
-        augment = AugmentedDataset(order=order, lag=max(round(LAG * self.sfreq), 1))
+        lag = max(round(LAG * self.sfreq), 1)
         covariances = []
         for some in np.array_split(x, max(1, len(x) // 32)):
             filtered = crop(bandpass(some, self.sfreq, self.band), self.sfreq, self.margin)
-            covariances.append(shrunk_covariance(augment.transform(filtered * 1e6)))
+            copies = [filtered[..., n * lag : (n - order) * lag] for n in range(order)]
+            covariances.append(shrunk_covariance(1e6 * np.concatenate(copies, axis=1)))
         return np.concatenate(covariances).reshape(-1, order, channels, order, channels)
 
     def head(self) -> _TunedSVM:

@@ -1,16 +1,17 @@
-"""Regularised CSP (Lotte and Guan 2011), from pyRiemann's parts."""
+"""Regularised CSP (Lotte and Guan 2011)."""
 
 from typing import Self
 
 import numpy as np
-from pyriemann.estimation import Shrinkage
-from pyriemann.spatialfilters import CSP
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.covariance import shrunk_covariance
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
 from phasemi.models.layers.covariances import CovarianceDecoder
+from phasemi.models.layers.riemann import CSP
 from phasemi.models.layers.tuning import tuned
 
 SHRINKAGES = (0.01, 0.1, 0.001, 0.3)  # the first wins a tie
@@ -19,8 +20,10 @@ SHRINKAGES = (0.01, 0.1, 0.001, 0.3)  # the first wins a tie
 class _TunedCSP(ClassifierMixin, BaseEstimator):
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
-        steps = make_pipeline(Shrinkage(SHRINKAGES[0]), CSP(nfilter=6), lda)
-        grid = {"estimator__shrinkage__shrinkage": SHRINKAGES}
+        amounts = [{"shrinkage": amount} for amount in SHRINKAGES]
+        shrink = FunctionTransformer(shrunk_covariance, kw_args=amounts[0])
+        steps = make_pipeline(shrink, CSP(nfilter=6), lda)
+        grid = {"estimator__functiontransformer__kw_args": amounts}
         self.best_, _ = tuned(OneVsRestClassifier(steps), grid, X, y)
         self.classes_ = self.best_.classes_
         return self

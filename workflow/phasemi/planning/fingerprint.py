@@ -7,7 +7,7 @@ inputs' classes there: an edit to one of them reaches it through that input's fi
 
 import ast
 import hashlib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import is_dataclass
 from functools import cache
 from importlib.util import resolve_name
@@ -40,15 +40,13 @@ def dependencies(*modules: str) -> set[str]:
     while waiting:
         if (module := waiting.pop()) not in seen:
             seen.add(module)
-            waiting += [name for name in _imports(module) if name.split(".")[0] == "phasemi"]
+            waiting += _imports(module)
     return seen
 
 
-def imported_modules(stages: Iterable[Stage], libraries: Collection[str]) -> list[str]:
-    """The package's modules that these stages may import, and those of the `libraries`."""
-    ours = dependencies(*{module for stage in stages for module in entry_modules(stage)})
-    packages = {name.split(".")[0] for module in ours for name in _imports(module)}
-    return [*sorted(ours), *sorted(packages & set(libraries))]
+def imported_modules(stages: Iterable[Stage]) -> list[str]:
+    """The package's modules that these stages may import."""
+    return sorted(dependencies(*{module for stage in stages for module in entry_modules(stage)}))
 
 
 @cache
@@ -114,7 +112,7 @@ def _running(node: ast.AST) -> Iterator[ast.AST]:
 
 @cache
 def _imports(module: str) -> frozenset[str]:
-    """The modules that `module` imports, at its top or inside a function."""
+    """The package's modules that `module` imports, at its top or inside a function."""
     file = _source(module)
     package = module if file.stem == "__init__" else module.rpartition(".")[0]
     found: set[str] = set()
@@ -125,4 +123,4 @@ def _imports(module: str) -> frozenset[str]:
             base = resolve_name("." * node.level + (node.module or ""), package)
             inner = [f"{base}.{alias.name}" for alias in node.names]
             found |= {name if _file(name) else base for name in inner}
-    return frozenset(MOVED.get(name, name) for name in found)
+    return frozenset(MOVED.get(name, name) for name in found if name.split(".")[0] == "phasemi")

@@ -98,8 +98,7 @@ class Run:
         """Not on a cluster, whose jobs run elsewhere, nor where CUDA would not survive a fork."""
         may_fork = self.plan.config.batch and self.snakemake.is_local and not self._trains_on_gpu
         if may_fork and (due := self.due()):
-            modules = imported_modules(due, libraries=fork_server.SLOW_IMPORTS)
-            self._fork_server = fork_server.start(self._plan_file, modules)
+            self._fork_server = fork_server.start(self._plan_file, imported_modules(due))
 
     def command(self, stage: Stage, may_fork: bool) -> list[str]:
         """The job's command, up to the path of its log."""

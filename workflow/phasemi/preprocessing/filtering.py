@@ -1,11 +1,13 @@
 """Zero-phase Butterworth filters."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from scipy import signal
 
 from phasemi.errors import PhasemiError
+from phasemi.preprocessing.sections import filter_both_ways
 
 Band = Sequence[float]
 
@@ -24,8 +26,16 @@ def usable_band(band: Band, sfreq: float) -> tuple[float, float]:
 def bandpass(x: np.ndarray, sfreq: float, band: Band, order: int = 4) -> np.ndarray:
     """Filter the last axis forwards and backwards with a Butterworth of `order`."""
     low, high = usable_band(band, sfreq)
+    sos, steady = _butterworth(order, low, high, sfreq)
+    pad = min(x.shape[-1] - 1, round(3 * sfreq / low))
+    return filter_both_ways(x.reshape(-1, x.shape[-1]), sos, steady, pad).reshape(x.shape)
+
+
+@lru_cache
+def _butterworth(order: int, low: float, high: float, sfreq: float) -> tuple[np.ndarray, ...]:
+    """Its second-order sections, and their state under a constant input of 1."""
     sos = signal.butter(order, (low, high), "bandpass", fs=sfreq, output="sos")
-    return signal.sosfiltfilt(sos, x, padlen=min(x.shape[-1] - 1, round(3 * sfreq / low)))
+    return sos, signal.sosfilt_zi(sos)
 
 
 def crop(x: np.ndarray, sfreq: float, margin: float) -> np.ndarray:

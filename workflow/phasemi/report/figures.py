@@ -34,19 +34,30 @@ class FigureStage(Exhibit):
             title = drawing.figure.suptitle(
                 f"{heading.title}\n{heading.origin}", fontsize=10, color=ink
             )
-            drawing.figure.savefig(f"{out}.png")
+            save_png(drawing.figure, f"{out}.png", dpi=130)
             _save_for_manuscript(drawing.figure, title, heading.simulated, f"{out}.pdf")
         caption = f"{heading.origin} {drawing.caption}"
         write_json(f"{out}.json", {"title": heading.title, "caption": caption})
+
+
+def save_png(figure: Figure, path: str | Path, dpi: int) -> None:
+    """The layout is computed once and then fixed, or each save would draw everything twice."""
+    import matplotlib as mpl
+
+    figure.set_dpi(dpi)
+    if layout := figure.get_layout_engine():
+        layout.execute(figure)
+    with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        figure.set_layout_engine(None)
+    figure.savefig(path, dpi=dpi)
 
 
 def _save_for_manuscript(figure: Figure, title: Text, simulated: bool, path: str) -> None:
     """A manuscript has its own caption, so the title is cut off; the mark of simulation stays."""
     from matplotlib.transforms import Bbox
 
-    figure.set_layout_engine("none")  # the layout is done, and is slow
     inches = title.get_window_extent(dpi=figure.dpi).transformed(figure.dpi_scale_trans.inverted())
     top = inches.y1 - inches.height / 2 if simulated else inches.y0
     title.set_text(f"\n{SIMULATED}" if simulated else "")
     kept = Bbox.from_extents(0, 0, figure.get_figwidth(), top + 0.1)
-    figure.savefig(path, bbox_inches=kept, metadata={"CreationDate": None})
+    figure.savefig(path, dpi=figure.dpi, bbox_inches=kept, metadata={"CreationDate": None})

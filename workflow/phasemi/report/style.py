@@ -25,7 +25,6 @@ STYLE: Any = {
     "axes.spines.right": False,
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
-    "savefig.dpi": 130,
     "pdf.fonttype": 42,
     "text.parse_math": False,  # a user's name may hold a $
 }

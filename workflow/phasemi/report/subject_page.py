@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from phasemi.paths import slug
 from phasemi.report import html, subject_figures
 from phasemi.report.exhibit import SIMULATED
+from phasemi.report.figures import save_png
 from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
 from phasemi.report.plain_words import dataset_title, model_title
 from phasemi.report.style import RED, STYLE, Drawing, left_out
@@ -79,7 +80,7 @@ class SubjectPage(Output):
                 if self.simulated:
                     drawing.figure.suptitle(SIMULATED, color=RED, fontsize=10)
                 path = Path(f"{out}.{name}.png")
-                drawing.figure.savefig(path, dpi=110)
+                save_png(drawing.figure, path, dpi=110)
                 figures[name] = {
                     "title": FIGURES[name],
                     "caption": drawing.caption,

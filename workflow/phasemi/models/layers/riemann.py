@@ -1,6 +1,6 @@
 """The geometry of covariance matrices (Barachant et al. 2012), and the first steps built on it.
 
-The tests hold these equal to pyRiemann's, which imports torch and so doubles a short job's time.
+Every decoder uses these. The tests hold them equal to pyRiemann's, and `make bench` times both.
 """
 
 from collections.abc import Callable
@@ -31,6 +31,11 @@ def logarithms(matrices: np.ndarray) -> np.ndarray:
 def whitener(matrix: np.ndarray) -> np.ndarray:
     """The symmetric W for which W matrix W is the identity."""
     return _of_eigenvalues(matrix, _inverse_root)
+
+
+def log_euclidean_mean(matrices: np.ndarray) -> np.ndarray:
+    """Of (trials, channels, channels): the exponential of their mean logarithm."""
+    return _of_eigenvalues(logarithms(matrices).mean(axis=0), np.exp)
 
 
 def riemann_mean(matrices: np.ndarray, tolerance: float = 5e-3) -> np.ndarray:

@@ -1,0 +1,66 @@
+"""What the fork server does before its first job, so that no job has to.
+
+The libraries load much of themselves only on first use, so each is given a tiny piece of work.
+A job loads whatever is missing here by itself: a gap costs time, and nothing else.
+"""
+
+import io
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+
+def steps(modules: Iterable[str]) -> list[Callable[[], object]]:
+    """`modules` are those of the package that the jobs will import."""
+    imports = [partial(import_module, name) for name in modules]
+    return [*imports, _write_a_table, _filter_and_save_signals, _draw_a_figure, _train_a_network]
+
+
+def _write_a_table() -> None:
+    import pandas as pd
+
+    pd.read_csv(io.StringIO(pd.DataFrame({"name": ["a"], "value": [1.0]}).to_csv()))
+
+
+def _filter_and_save_signals() -> None:
+    if "mne" not in sys.modules:
+        return
+    import mne
+
+    from phasemi import montage
+    from phasemi.preprocessing.filtering import bandpass
+
+    montage.standard_positions()
+    signals = bandpass(np.ones((2, 200)), sfreq=100, band=(8, 30))
+    raw = mne.io.RawArray(signals, mne.create_info(2, 100, "eeg"), verbose="error")
+    with tempfile.TemporaryDirectory() as folder:
+        raw.save(path := Path(folder, "signals_raw.fif"), verbose="error")
+        mne.io.read_raw_fif(path, verbose="error")
+    for name in ("epochs", "preprocessing.ica", "forward", "dipole", "time_frequency.tfr"):
+        import_module(f"mne.{name}")
+
+
+def _draw_a_figure() -> None:
+    if "phasemi.report.style" not in sys.modules:
+        return
+    import matplotlib as mpl
+    from matplotlib.figure import Figure
+
+    figure = Figure((1, 1))
+    figure.subplots()
+    with mpl.rc_context({"pdf.fonttype": 42}):
+        for kind in ("png", "pdf"):
+            figure.savefig(io.BytesIO(), format=kind)
+
+
+def _train_a_network() -> None:
+    if "torch" not in sys.modules:
+        return
+    import torch
+
+    torch.optim.Adam([torch.zeros(1, requires_grad=True)]).step()
