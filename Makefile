@@ -52,7 +52,7 @@ false-positives: $(READY)
 	$(BIN)/python benchmarks/false_positives.py
 
 docs: $(READY)
-	$(BIN)/python -m phasemi.config.reference
+	$(BIN)/python docs/config_tables.py
 
 slurm-demo: $(READY)
 	PATH="$(CURDIR)/$(BIN):$$PATH" tests/cluster/slurm_demo.sh

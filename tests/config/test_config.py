@@ -2,8 +2,8 @@ import re
 
 import pytest
 
+from config_tables import reference
 from phasemi.config.loading import load_config, section_of
-from phasemi.config.reference import reference
 from phasemi.config.schema import Config
 from phasemi.errors import PhasemiError
 from phasemi.paths import PACKAGE, ROOT

@@ -10,10 +10,10 @@ from sklearn.model_selection import LeaveOneOut, cross_val_predict
 from phasemi import models
 from phasemi.errors import PhasemiError
 from phasemi.evaluation import statistics
+from phasemi.evaluation.cross_validation import CrossValidation, Samples
 from phasemi.evaluation.folds import held_out_folds, run_groups, stratified_folds
 from phasemi.evaluation.metrics import DEPENDENCE, metrics, score, wilson
 from phasemi.evaluation.permutation import permutation_p, refitter
-from phasemi.evaluation.protocols import run_fold
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -114,22 +114,29 @@ def test_one_subjects_p_value_and_interval_hold_their_level():
     assert permutation_p(NearestMean(), x + 2 * y[:, None], y, folds, 39, 0) == 1 / 40
 
 
-def test_the_learning_curve_changes_no_prediction():
+def one_fold(network, **options):
+    """The record of a network that learns from 24 trials of noise, and is tested on 16."""
     x, y = np.random.default_rng(0).normal(0, 1e-5, (40, 4, 100)), np.array(list("ab") * 20)
-    plain, watched = (
-        run_fold(
-            models.EEGNetClassifier(100, epochs=12),
-            (x[:24], y[:24]),
-            (x[24:], y[24:]),
-            "strict",
-            curve=curve,
-        )
-        for curve in (False, True)
+    index = {"label": y, "trial": np.arange(40)}
+    samples = Samples(x=x, index=index, estimator=network, feature_seconds=0)
+    folds = [(np.arange(24), np.arange(24, 40))]
+    validation = CrossValidation(
+        names={}, samples=samples, folds=folds, protocol="strict", **options
     )
-    np.testing.assert_array_equal(plain.probabilities["strict"], watched.probabilities["strict"])
+    return validation.fold(0)
+
+
+def right_under(protocol, record):
+    rows = [row for row in record.predictions if row["protocol"] == protocol]
+    return sum(row["predicted"] == row["label"] for row in rows)
+
+
+def test_the_learning_curve_changes_no_prediction():
+    network = models.EEGNetClassifier(100, epochs=12)
+    plain, watched = one_fold(network), one_fold(network, curve=True)
+    assert plain.predictions == watched.predictions
     assert [point["epoch"] for point in watched.curve] == [2, 3, 5, 6, 8, 9, 11, 12]
-    right = np.sum(plain.probabilities["strict"].argmax(axis=1) == (y[24:] == "b"))
-    assert watched.curve[-1]["right"] == right and not plain.curve
+    assert watched.curve[-1]["right"] == right_under("strict", plain) and not plain.curve
 
 
 def test_paired_steps_show_what_the_anova_misses():
@@ -148,15 +155,11 @@ def test_prediction_is_tested_by_permutation():
 
 
 def test_watching_the_test_fold_does_not_change_the_training():
-    x, y = np.random.default_rng(0).normal(0, 1e-5, (40, 4, 100)), np.array(list("ab") * 20)
-    data = (x[:24], y[:24]), (x[24:], y[24:])
-    plain, watched = (
-        run_fold(models.PSNetClassifier(100, epochs=15), *data, "strict", best_epoch).probabilities
-        for best_epoch in (False, True)
-    )
-    np.testing.assert_array_equal(plain["strict"], watched["strict"])
-    hits = {name: np.mean(p.argmax(axis=1) == (y[24:] == "b")) for name, p in watched.items()}
-    assert hits["published"] > hits["strict"]
+    network = models.PSNetClassifier(100, epochs=15)
+    plain, watched = one_fold(network), one_fold(network, best_epoch=True)
+    strict = [row["p_a"] for row in watched.predictions if row["protocol"] == "strict"]
+    assert strict == [row["p_a"] for row in plain.predictions]
+    assert right_under("published", watched) > right_under("strict", watched)
 
 
 def test_statistics():

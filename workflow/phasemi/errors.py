@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from importlib.util import find_spec
 
 
 class PhasemiError(ValueError):
@@ -25,3 +26,11 @@ def listing(items: Iterable[object], most: int = 24) -> str:
     names = [str(item) for item in items]
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def require_extra(module: str, extra: str, purpose: str) -> None:
+    """Refuse to go on without a library that only some users need."""
+    if find_spec(module) is None:
+        raise PhasemiError(
+            f'{purpose} needs phasemi\'s extra `{extra}`: pip install "path/to/phasemi[{extra}]".'
+        )

@@ -11,13 +11,12 @@ import numpy as np
 
 from phasemi.evaluation.statistics import Estimate
 from phasemi.paths import ROOT
+from phasemi.stages.score import CohortScores
 from phasemi.storage import read_csv
 from phasemi.titles import DIFFERENT_RUNS, task_title
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from phasemi.stages.score import CohortScores
 
 CONTROLS = ("shuffled", "frontal", "motor", "precue")
 INTERVAL = (
@@ -108,8 +107,8 @@ class Scores:
         cell = estimate_cell(name, self.estimate([task], model, protocol, control), list(accuracy))
         return {name: cell[name], f"{name} sd": accuracy.std()} | cell if sd else cell
 
-    def controls(self, task: str, model: str, protocol: str = "strict") -> dict[str, float]:
-        return {control: self.mean(task, model, protocol, control) for control in CONTROLS}
+    def controls(self, task: str, model: str) -> dict[str, float]:
+        return {control: self.mean(task, model, "strict", control) for control in CONTROLS}
 
     def caveat(
         self, task: str, model: str, protocol: str = "strict", control: str = "none"

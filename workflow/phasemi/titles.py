@@ -26,3 +26,7 @@ def task_title(task: str) -> str:
 
 def class_title(label: str) -> str:
     return label.strip("()").replace("_", " ")
+
+
+def shape_text(shape: tuple[int, ...]) -> str:
+    return " × ".join(map(str, shape))

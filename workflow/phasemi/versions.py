@@ -23,7 +23,6 @@ LIBRARIES = {
     "numba": "numba",
     "networkx": "networkx",
     "matplotlib": "matplotlib",
-    "seaborn": "seaborn",
 }
 
 

@@ -60,6 +60,7 @@ rule overview:
     input:
         claims=overview_jobs.input("claims"),
         scores=overview_jobs.input("scores"),
+        findings=overview_jobs.input("findings"),
     output:
         answer=RESULTS + "/overview.json",
     log:

@@ -1,18 +1,13 @@
 """A paper's claims, our run of its study, and how the two experiments differ."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from phasemi.claims.kinds import Claim, Evidence
 from phasemi.scores import Printed, Scores
-
-if TYPE_CHECKING:
-    from phasemi.stages.data import FindingStage
-    from phasemi.stages.score import CohortScores
+from phasemi.stages.data import FindingStage
+from phasemi.stages.score import CohortScores
 
 FEWEST_SUBJECTS = 10
 
@@ -39,6 +34,7 @@ class Experiment:
     """Our run of one study on one dataset, and how it stands to the paper's."""
 
     study: str
+    authors: str  # of its paper; empty if it has none
     dataset: str
     model: str  # the main one
     budget: str

@@ -10,12 +10,10 @@ from typing import TYPE_CHECKING
 
 from phasemi.claims.verdicts import INCONCLUSIVE, MARGIN, REPRODUCED, judge_comparison, judge_value
 from phasemi.evaluation.statistics import Estimate
-from phasemi.scores import CONTROLS
+from phasemi.scores import CONTROLS, Printed, Scores
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from phasemi.scores import Printed, Scores
 
 
 @dataclass(frozen=True, kw_only=True)

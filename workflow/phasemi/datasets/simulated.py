@@ -12,19 +12,15 @@ Subject 1 is good, 2 middling, 3 poor, 4 good, and so on. Ability scales all the
 and the resting rhythm. `effect=0` plants nothing: neither classes nor groups differ.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasemi import montage
+from phasemi.datasets.recording import Cue, Recording, Segment
 from phasemi.datasets.source import Description, Reader, Request, Source, numbered
 from phasemi.tasks import executed
-
-if TYPE_CHECKING:
-    from phasemi.datasets.recording import Recording
 
 CHANNELS = "Fp1 Fp2 AF7 AF8 F7 F3 Fz F4 F8 FC3 FCz FC4 C5 C3 Cz C4 C6 CP3 CPz CP4 P3 Pz P4 Oz"
 SFREQ = 128.0
@@ -123,8 +119,6 @@ def _run(
     vigour: float,
 ) -> np.ndarray:
     """One run, (channels, samples) in volts. `vigour` scales the task's effects."""
-    from phasemi import montage
-
     freqs = np.fft.fftfreq(samples, 1 / SFREQ)
     ramp = np.minimum(1, np.hanning(round(TASK_SECONDS * SFREQ)) * 12)
     task, suppressed = np.zeros(samples), np.zeros((3, samples))
@@ -156,9 +150,6 @@ def simulate(
     files: Sequence[str] = (), subject: int = 1, per_run: int = 8, effect: float = 1, seed: int = 0
 ) -> Recording:
     """One subject: a rest run, three imagery runs and an executed run of `per_run` per class."""
-    from phasemi import montage
-    from phasemi.datasets.recording import Cue, Recording, Segment
-
     rng = np.random.default_rng([seed, subject])
     names = CHANNELS.split()
     sensors = montage.lookup(names)

@@ -1,21 +1,16 @@
 """What the planner knows of a dataset before any signal is read."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from phasemi import channels
+from phasemi.choices import ChannelSet
 from phasemi.datasets import confounds
-
-if TYPE_CHECKING:
-    from phasemi.choices import ChannelSet
-    from phasemi.datasets.recording import Recording
+from phasemi.datasets.recording import Recording
 
 #: Assumed where a dataset's channels are unknown before its download.
 USUAL_CHANNELS = 64

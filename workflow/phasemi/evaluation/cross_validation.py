@@ -1,7 +1,9 @@
 """One decoder's cross-validation: its samples, its folds, and each fold's predictions."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from time import perf_counter
 from typing import Any, Self
 
 import numpy as np
@@ -9,7 +11,9 @@ from sklearn.base import clone
 
 from phasemi.evaluation.folds import Fold, held_out_folds, run_groups, shuffled, stratified_folds
 from phasemi.evaluation.permutation import permutation_p
-from phasemi.evaluation.protocols import FoldResult, run_fold
+from phasemi.evaluation.protocols import Watcher
+
+CURVE_POINTS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,32 +74,47 @@ class CrossValidation:
     fit_params: dict[str, Any] = field(default_factory=dict)
 
     def fold(self, number: int) -> FoldRecord:
-        """Fit a new estimator on one fold's training samples, and predict its test samples."""
+        """Fit a new estimator on one fold's training samples, and predict its test samples.
+
+        With `best_epoch`, the same fit also gives `published`: the predictions of the epoch with
+        the highest test accuracy. That choice looks at test labels; the training never does.
+        """
         train, test = self.folds[number]
         x, labels = self.samples.x, self.samples.index["label"]
         estimator = clone(self.samples.estimator)
         if hasattr(estimator, "epochs"):  # or one lucky start would count in every fold
             estimator.random_state += number
-        result = run_fold(
-            estimator,
-            train=(x[train], labels[train]),
-            test=(x[test], labels[test]),
-            protocol=self.protocol,
-            best_epoch=self.best_epoch,
-            curve=self.curve,
-            **self.fit_params,
-        )
-        weights = None
+        watcher = Watcher(estimator, (x[test], labels[test]), self._watched_epochs())
+        watching = {"after_epoch": watcher} if watcher.epochs else {}
+
+        start = perf_counter()
+        estimator.fit(x[train], labels[train], **self.fit_params, **watching)
+        fitted = perf_counter()
+        probabilities = {self.protocol: estimator.predict_proba(x[test])}
+        per_trial = self.samples.feature_seconds + (perf_counter() - fitted) / len(test)
+        cost = {"fit_seconds": fitted - start - watcher.seconds, "ms_per_trial": 1e3 * per_trial}
+        cost |= {"device": getattr(estimator, "device_name_", "cpu")}
+
+        weights, epochs = None, {}
         if self.best_epoch:
+            probabilities["published"] = watcher.best_probabilities
+            epochs = {self.protocol: estimator.epochs, "published": watcher.best_epoch}
             held_out = self.samples.index["trial"][test].tolist()
             weights = estimator.state() | {"test_trials": held_out}
         tested = self.names | {"protocol": self.protocol, "fold": number, "tested": len(test)}
         return FoldRecord(
-            predictions=self._predictions(result, number, test),
-            costs=self._costs(result, tested=len(test)),
-            curve=[tested | point for point in result.curve],
+            predictions=self._predictions(number, estimator.classes_, probabilities, epochs),
+            costs=[self.names | cost | {"protocol": protocol} for protocol in probabilities],
+            curve=[tested | point for point in watcher.curve if self.curve],
             weights=weights,
         )
+
+    def _watched_epochs(self) -> set[int]:
+        if not (self.best_epoch or self.curve):
+            return set()
+        epochs = self.samples.estimator.epochs
+        points = epochs if self.best_epoch else CURVE_POINTS
+        return {math.ceil(epochs * n / points) for n in range(1, points + 1)}
 
     def test(self) -> dict[str, Any]:
         """Its names, with the permutation p value of its accuracy."""
@@ -110,21 +129,21 @@ class CrossValidation:
         )
         return self.names | {"protocol": self.protocol, "p_value": p}
 
-    def _predictions(self, result: FoldResult, fold: int, test: np.ndarray) -> list[dict[str, Any]]:
-        rows = []
-        for protocol, probabilities in result.probabilities.items():
+    def _predictions(
+        self,
+        fold: int,
+        classes: np.ndarray,
+        by_protocol: Mapping[str, np.ndarray],
+        epochs: Mapping[str, int],
+    ) -> list[dict[str, Any]]:
+        (_, test), rows = self.folds[fold], []
+        for protocol, probabilities in by_protocol.items():
             for sample, own in zip(test, probabilities, strict=True):
                 row = self.names | {"protocol": protocol, "fold": fold}
                 row |= {name: column[sample] for name, column in self.samples.index.items()}
-                row["predicted"] = result.classes[own.argmax()]
-                if result.epochs:
-                    row["epoch"] = result.epochs[protocol]
-                row |= {f"p_{label}": p for label, p in zip(result.classes, own, strict=True)}
+                row["predicted"] = classes[own.argmax()]
+                if epochs:
+                    row["epoch"] = epochs[protocol]
+                row |= {f"p_{label}": p for label, p in zip(classes, own, strict=True)}
                 rows.append(row)
         return rows
-
-    def _costs(self, result: FoldResult, tested: int) -> list[dict[str, Any]]:
-        per_trial = self.samples.feature_seconds + result.predict_seconds / tested
-        cost = {"fit_seconds": result.fit_seconds, "ms_per_trial": 1e3 * per_trial}
-        named = self.names | {"device": result.device}
-        return [named | cost | {"protocol": protocol} for protocol in result.probabilities]

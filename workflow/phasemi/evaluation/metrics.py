@@ -1,7 +1,7 @@
 """Scores from per-trial predictions.
 
 They are computed from the confusion matrix here, since importing scikit-learn would take most of
-a scoring job's time. The tests hold them equal to scikit-learn's.
+a plain scoring job's time. The tests hold them equal to scikit-learn's.
 """
 
 from itertools import combinations

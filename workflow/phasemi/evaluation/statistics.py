@@ -38,6 +38,10 @@ class Estimate:
         values = np.asarray(by_subject, float)
         return cls(float(values.mean()), *mean_interval(values)) if values.size else cls()
 
+    def as_finding(self) -> dict[str, float]:
+        """In the form in which a stage stores what it has measured for a claim."""
+        return {"strict": self.value, "strict low": self.low, "strict high": self.high}
+
     def __sub__(self, amount: float) -> Self:
         return type(self)(self.value - amount, self.low - amount, self.high - amount)
 

@@ -16,13 +16,15 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from phasemi import versions
 from phasemi.execution import plan_file, runner, warm_up
-from phasemi.execution.lifetime import CHECK_SECONDS, RUN_VARIABLE, Owner
+from phasemi.execution.lifetime import CHECK_SECONDS, RUN_VARIABLE, is_alive
 from phasemi.paths import package_environment
 
 #: Snakemake sets these to a job's threads. The libraries read them once, when they are imported.
@@ -38,7 +40,7 @@ MALLOC_SETTINGS = (
 )
 
 
-def start(plan: Path, modules: Iterable[str]) -> str | None:
+def start(plan: Path, modules: Sequence[str]) -> str | None:
     """Start a server for jobs of one thread, and return the path of its socket.
 
     It imports `modules` first, while the first jobs wait. None means that jobs cannot be forked
@@ -96,11 +98,11 @@ class _Server(socketserver.ForkingMixIn, socketserver.TCPServer):
     max_children = sys.maxsize  # Snakemake decides how many jobs run at once
 
 
-def _serve(listener: socket.socket, plan: str, modules: Iterable[str]) -> None:
-    run = Owner(int(os.environ[RUN_VARIABLE]))
+def _serve(listener: socket.socket, plan: str, modules: Sequence[str]) -> None:
+    run = psutil.Process(int(os.environ[RUN_VARIABLE]))
     gc.disable()
     for step in warm_up.steps(modules):
-        if run.is_alive():
+        if is_alive(run):
             with suppress(Exception):  # a job that needs it fails too, and reports the cause
                 step()
     versions.installed()  # both are cached, and every job needs them
@@ -110,12 +112,12 @@ def _serve(listener: socket.socket, plan: str, modules: Iterable[str]) -> None:
 
     server = _Server(listener.getsockname(), _Job, bind_and_activate=False)
     server.socket = listener
-    while run.is_alive():
+    while is_alive(run):
         server.handle_request()
         server.collect_children()
     shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)  # the run was killed
 
 
 if __name__ == "__main__":
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt, psutil.NoSuchProcess):
         _serve(socket.socket(fileno=int(sys.argv[1])), plan=sys.argv[2], modules=sys.argv[3:])

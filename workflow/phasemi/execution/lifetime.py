@@ -11,22 +11,12 @@ RUN_VARIABLE, COMMAND_VARIABLE = "PHASEMI_RUN_PID", "PHASEMI_COMMAND_PID"
 CHECK_SECONDS = 0.2
 
 
-class Owner:
-    """A process that may have ended. A later process with the same id is not taken for it."""
-
-    def __init__(self, pid: int) -> None:
-        try:
-            self.process = psutil.Process(pid)
-        except psutil.NoSuchProcess:
-            self.process = None
-
-    def is_alive(self) -> bool:
-        if self.process is None:
-            return False
-        try:
-            return self.process.is_running() and self.process.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
+def is_alive(process: psutil.Process) -> bool:
+    """A later process with the same id is not taken for it."""
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def exit_with(variable: str) -> None:
@@ -36,10 +26,13 @@ def exit_with(variable: str) -> None:
     """
     if variable not in os.environ:
         return
-    owner = Owner(int(os.environ.pop(variable)))
+    try:
+        owner = psutil.Process(int(os.environ.pop(variable)))
+    except psutil.NoSuchProcess:
+        os._exit(1)
 
     def watch() -> None:
-        while owner.is_alive():
+        while is_alive(owner):
             time.sleep(CHECK_SECONDS)
         os._exit(1)
 

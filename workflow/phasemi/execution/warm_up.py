@@ -5,20 +5,28 @@ A job loads whatever is missing here by itself: a gap costs time, and nothing el
 """
 
 import io
-import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 
+import mne
 import numpy as np
 
+from phasemi import montage
 
-def steps(modules: Iterable[str]) -> list[Callable[[], object]]:
+
+def steps(modules: Collection[str]) -> list[Callable[[], object]]:
     """`modules` are those of the package that the jobs will import."""
+    work = {
+        "phasemi.storage": _write_a_table,
+        "phasemi.preprocessing.filtering": _filter_and_save_signals,
+        "phasemi.report.style": _draw_a_figure,
+        "phasemi.models.training": _train_a_network,
+    }
     imports = [partial(import_module, name) for name in modules]
-    return [*imports, _write_a_table, _filter_and_save_signals, _draw_a_figure, _train_a_network]
+    return [*imports, *(step for module, step in work.items() if module in modules)]
 
 
 def _write_a_table() -> None:
@@ -28,11 +36,7 @@ def _write_a_table() -> None:
 
 
 def _filter_and_save_signals() -> None:
-    if "mne" not in sys.modules:
-        return
-    import mne
 
-    from phasemi import montage
     from phasemi.preprocessing.filtering import bandpass
 
     montage.standard_positions()
@@ -46,8 +50,6 @@ def _filter_and_save_signals() -> None:
 
 
 def _draw_a_figure() -> None:
-    if "phasemi.report.style" not in sys.modules:
-        return
     import matplotlib as mpl
     from matplotlib.figure import Figure
 
@@ -59,8 +61,6 @@ def _draw_a_figure() -> None:
 
 
 def _train_a_network() -> None:
-    if "torch" not in sys.modules:
-        return
     import torch
 
     torch.optim.Adam([torch.zeros(1, requires_grad=True)]).step()

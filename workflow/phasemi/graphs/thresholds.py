@@ -1,6 +1,7 @@
 """Which edges of symmetric (..., channels, channels) matrices to keep."""
 
 import numpy as np
+import scipy
 
 
 def edges(matrices: np.ndarray) -> np.ndarray:
@@ -21,9 +22,7 @@ def significant(p: np.ndarray, alpha: float = 0.05, fdr: bool = False) -> np.nda
     """Edges with p < `alpha`; with `fdr`, after Benjamini-Hochberg within each matrix."""
     values = edges(p)
     if fdr:
-        from scipy.stats import false_discovery_control
-
-        values = false_discovery_control(values, axis=-1)
+        values = scipy.stats.false_discovery_control(values, axis=-1)
     return matrices(values < values.dtype.type(alpha), p.shape[-1])
 
 

@@ -19,7 +19,6 @@ from phasemi.planning.subject_pages import subject_pages
 from phasemi.report.claims_table import Claims
 from phasemi.report.curves import CurvesFigure
 from phasemi.report.exhibit import Exhibit, Heading
-from phasemi.report.overview.rows import Scored
 from phasemi.report.overview.stage import Overview
 from phasemi.report.page import HtmlReport, Section
 from phasemi.report.quality import QualityTable, TaskTrials
@@ -62,7 +61,7 @@ def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -
     exhibits = [exhibit for section in sections for exhibit in section.exhibits]
     exhibits += [exhibit for _, results in scored for exhibit in results.unlisted]
     claims = _claims(place, config, cohorts, experiments)
-    overview = Overview(owner=place, claims=claims, runs=tuple(_scored(*own) for own in scored))
+    overview = Overview(owner=place, claims=claims, runs=tuple(experiments))
     pages = tuple(subject_pages(scored))
     report = HtmlReport(
         owner=place,
@@ -139,6 +138,7 @@ def _experiment(cohort: Cohort, results: Results) -> Experiment:
                 departures.append(name)
     return Experiment(
         study=study.name,
+        authors=study.authors,
         dataset=cohort.dataset,
         model=cohort.main.name,
         budget=cohort.budget_label,
@@ -151,17 +151,6 @@ def _experiment(cohort: Cohort, results: Results) -> Experiment:
         ),
         departures=tuple(departures),
         shortfalls=tuple(shortfalls),
-    )
-
-
-def _scored(cohort: Cohort, results: Results) -> Scored:
-    return Scored(
-        study=cohort.study.name,
-        authors=cohort.study.authors,
-        dataset=cohort.dataset,
-        simulated=cohort.source.simulated,
-        model=cohort.main.name,
-        scores=results.scores,
     )
 
 

@@ -1,7 +1,7 @@
 """From the decodings that a recipe asks for to the jobs that train and score them.
 
-A network gets a job for each subject, task, control and repeat. The other decoders fit in less
-time than Python takes to start, so those of one subject, task and repeat share a job.
+A network gets a job for each subject, task, control and repeat. The other decoders fit
+quickly, so those of one subject, task and repeat share a job.
 """
 
 from collections import defaultdict

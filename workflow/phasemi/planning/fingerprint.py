@@ -1,8 +1,8 @@
 """A stage's code fingerprint, derived from the imports, so that an edit reruns just its users.
 
-The fingerprint is that of the syntax tree without its docstrings, so comments and formatting do
-not count. Imports under `if TYPE_CHECKING:` never run, and are not followed. A stage names its
-inputs' classes there: an edit to one of them reaches it through that input's files.
+It is a hash of syntax trees, so comments, docstrings and formatting do not count. A name that
+stands only in type annotations is never run, and its import is not followed. That is how a stage
+names its inputs' classes: an edit to one of them reaches it through that input's files.
 """
 
 import ast
@@ -101,26 +101,29 @@ def _source(module: str) -> Path:
 
 
 def _running(node: ast.AST) -> Iterator[ast.AST]:
-    """All nodes, but for the blocks that only a type checker reads."""
+    """All nodes, but for the type annotations."""
     yield node
-    for_types = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
-    if not for_types:
-        for child in ast.iter_child_nodes(node):
-            if not isinstance(child, ast.expr):  # no expression holds an import
-                yield from _running(child)
+    annotation = getattr(node, "annotation", None) or getattr(node, "returns", None)
+    for child in ast.iter_child_nodes(node):
+        if child is not annotation:
+            yield from _running(child)
 
 
 @cache
 def _imports(module: str) -> frozenset[str]:
-    """The package's modules that `module` imports, at its top or inside a function."""
-    file = _source(module)
-    package = module if file.stem == "__init__" else module.rpartition(".")[0]
+    """The package's modules that `module` imports and uses, at its top or inside a function."""
+    is_package = _source(module).stem == "__init__"  # which imports names for others to use
+    package = module if is_package else module.rpartition(".")[0]
+    nodes = list(_running(_tree(module)))
+    used = {node.id for node in nodes if isinstance(node, ast.Name)}
     found: set[str] = set()
-    for node in _running(_tree(module)):
+    for node in nodes:
         if isinstance(node, ast.Import):
             found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
             base = resolve_name("." * node.level + (node.module or ""), package)
-            inner = [f"{base}.{alias.name}" for alias in node.names]
-            found |= {name if _file(name) else base for name in inner}
+            for alias in node.names:
+                if is_package or alias.name == "*" or (alias.asname or alias.name) in used:
+                    inner = f"{base}.{alias.name}"
+                    found.add(inner if inner in MOVED or _file(inner) else base)
     return frozenset(MOVED.get(name, name) for name in found if name.split(".")[0] == "phasemi")

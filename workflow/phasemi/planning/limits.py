@@ -15,10 +15,6 @@ from phasemi.stages.train import Train
 MOST_DOWNLOADS, MOST_JOBS_ON_A_GPU = 4, 2
 
 
-def share_downloads(snakemake: Snakemake) -> None:
-    snakemake.limit("downloads", MOST_DOWNLOADS)
-
-
 def share_gpu(snakemake: Snakemake, plan: Plan) -> bool:
     """If networks train on this machine's GPU, let only a few do so at once, and return True."""
     device = plan.config.device

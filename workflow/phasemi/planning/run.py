@@ -66,7 +66,7 @@ class Run:
             if self.snakemake.runs_jobs:
                 record_run(self.plan)
                 self.snakemake.lift_rate_limit()
-                limits.share_downloads(self.snakemake)
+                self.snakemake.limit("downloads", limits.MOST_DOWNLOADS)
                 self._trains_on_gpu = limits.share_gpu(self.snakemake, self.plan)
                 limits.watch_queue(self.snakemake)
         except PhasemiError as error:

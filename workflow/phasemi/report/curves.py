@@ -1,20 +1,15 @@
 """The networks' learning curves. They are for showing: `strict` always takes the last epoch."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from textwrap import fill
-from typing import TYPE_CHECKING
 
 from phasemi.claims.learning_curve import FITTED, FLAT_GAIN, progress
 from phasemi.report.figures import FigureStage
 from phasemi.report.plain_words import model_title
 from phasemi.report.style import GREY, PROTOCOLS, Drawing, new_figure
 from phasemi.scores import Scores
+from phasemi.stages.score import CohortScores
 from phasemi.titles import SPLITS, task_title
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
 
 COLUMNS = 4
 

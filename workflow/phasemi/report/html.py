@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+import jinja2
+from PIL import Image
+
 from phasemi.paths import PACKAGE, slug
 
 FOLDER = PACKAGE / "report" / "templates"
@@ -20,8 +23,6 @@ def templates(page: str) -> tuple[Path, ...]:
 
 def render(template: Path, **values: Any) -> str:
     """Whatever is in `values` stays text."""
-    import jinja2
-
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(template.parent),
         autoescape=True,
@@ -33,8 +34,6 @@ def render(template: Path, **values: Any) -> str:
 
 def embedded(path: str | Path) -> dict[str, Any]:
     """An image's `source`, `width` and `height`. With 256 colours it takes a third of the space."""
-    from PIL import Image
-
     with Image.open(path) as image:
         small = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
         # The background comes out a shade off white.

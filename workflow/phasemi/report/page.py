@@ -1,28 +1,24 @@
 """report.html. It reads by itself and offline; its links lead to the files beside it."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import quote
 
 from phasemi.execution.benchmarks import read_benchmark
 from phasemi.report import html
+from phasemi.report.claims_table import Claims
+from phasemi.report.exhibit import Exhibit
 from phasemi.report.libraries import Libraries
+from phasemi.report.overview.stage import Overview
 from phasemi.report.plain_words import dataset_title, plain_cell, plain_text
+from phasemi.report.subject_page import SubjectPage
 from phasemi.stages.base import RunOutput, ancestry
 from phasemi.stages.read import Read
+from phasemi.stages.score import Collect
 from phasemi.storage import read_json
-
-if TYPE_CHECKING:
-    from phasemi.report.claims_table import Claims
-    from phasemi.report.exhibit import Exhibit
-    from phasemi.report.overview.stage import Overview
-    from phasemi.report.subject_page import SubjectPage
-    from phasemi.stages.score import Collect
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,19 +1,14 @@
 """A decoder's patterns, as a scalp map for each class and band."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from phasemi.report import scalp
 from phasemi.report.style import Drawing, colour_scale, new_figure
+from phasemi.stages.data import ArrayStage
 from phasemi.titles import class_title
-
-if TYPE_CHECKING:
-    from phasemi.stages.data import ArrayStage
 
 MEANING = (
     "The change of each channel's power that goes with a rise of the ensemble's score for that "

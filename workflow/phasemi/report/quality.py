@@ -1,15 +1,10 @@
 """The table of what happened to each subject's data."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from phasemi.report.tables import Table, TableStage
-
-if TYPE_CHECKING:
-    from phasemi.stages.data import TrialStage
+from phasemi.stages.data import TrialStage
 
 
 @dataclass(frozen=True, kw_only=True)

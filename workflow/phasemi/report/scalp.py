@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import mne
 import numpy as np
+import scipy
 
 from phasemi.report.style import GREY
 
@@ -73,20 +75,17 @@ def network(
 
 def covered(points: np.ndarray) -> np.ndarray:
     """The outline of the scalp around these electrodes. Further out, a map would be invention."""
-    from scipy.spatial import ConvexHull
-
     turn = np.linspace(0, 2 * np.pi, 60)
     rings = points[:, None] + _REACH * np.column_stack([np.cos(turn), np.sin(turn)])
     near = rings.reshape(-1, 2)
     near /= np.maximum(np.linalg.norm(near, axis=1, keepdims=True), 1)  # within the head
-    return near[ConvexHull(near).vertices]
+    return near[scipy.spatial.ConvexHull(near).vertices]
 
 
 def topography(
     ax: Axes, values: np.ndarray, positions: np.ndarray, names: np.ndarray, scale: ScalarMappable
 ) -> None:
     """An interpolated map; coloured discs where there are too few electrodes for one."""
-    import mne
     from matplotlib.patches import Polygon
 
     points = flatten(positions)

@@ -15,16 +15,15 @@ from phasemi.report.plain_words import dataset_title, model_title
 from phasemi.report.style import RED, STYLE, Drawing, left_out
 from phasemi.scores import CONTROLS
 from phasemi.stages.base import Output
+from phasemi.stages.data import ArrayStage, TrialStage
+from phasemi.stages.rhythms import Rhythms
+from phasemi.stages.score import Score
+from phasemi.stages.train import WithinSubject
 from phasemi.storage import read_csv
 from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from phasemi.stages.data import ArrayStage, TrialStage
-    from phasemi.stages.rhythms import Rhythms
-    from phasemi.stages.score import Score
-    from phasemi.stages.train import WithinSubject
 
 FIGURES = {
     "spectrum": "Spectrum",

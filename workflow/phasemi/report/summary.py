@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Scores
+from phasemi.stages.score import CohortScores
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from phasemi.stages.score import CohortScores
 
 _METRICS = ("chance", "balanced_accuracy", "precision", "recall", "f1")
 

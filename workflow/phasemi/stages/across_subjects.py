@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from phasemi.evaluation.protocols import PROTOCOLS
+from phasemi.models.model import Model
 from phasemi.stages.base import CohortStage
-from phasemi.stages.data import TrialStage
+from phasemi.stages.data import FeatureStage, TrialStage
+from phasemi.tasks import Task
 
 if TYPE_CHECKING:
     from phasemi.evaluation.cross_validation import CrossValidation
-    from phasemi.models.model import Model
-    from phasemi.stages.data import FeatureStage
-    from phasemi.tasks import Task
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +53,6 @@ class FitAcrossSubjects(CohortStage):
     def prepare(self, transfer: Transfer) -> CrossValidation | None:
         from phasemi.evaluation.cross_validation import CrossValidation, pooled
         from phasemi.evaluation.folds import held_out_folds
-        from phasemi.evaluation.protocols import PROTOCOLS
         from phasemi.stages.training.samples import load_samples, shared_channels
 
         trials = [data for data in transfer.data if isinstance(data, TrialStage)]

@@ -1,22 +1,20 @@
 """Trials of what was recorded before each cue, for the `precue` control."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasemi.choices import Band, ReferenceName
+from phasemi.preprocessing.before_cue import before_cues
+from phasemi.preprocessing.epoching import cut_trials
+from phasemi.preprocessing.referencing import rereference
+from phasemi.preprocessing.trials import Trials
 from phasemi.stages.base import Size
 from phasemi.stages.data import TrialStage
 from phasemi.stages.filter import cleaned_signals
-
-if TYPE_CHECKING:
-    from phasemi.choices import Band, ReferenceName
-    from phasemi.preprocessing.trials import Trials
-    from phasemi.stages.ica import Ica
-    from phasemi.stages.read import Read
+from phasemi.stages.ica import Ica
+from phasemi.stages.read import Read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,10 +46,6 @@ class BeforeCue(TrialStage):
         return replace(self.recording.size, seconds=seconds, trials=trials)
 
     def run(self, out: Path) -> None:
-        from phasemi.preprocessing.before_cue import before_cues
-        from phasemi.preprocessing.epoching import cut_trials
-        from phasemi.preprocessing.referencing import rereference
-
         pieces = before_cues(self.recording.load(), seconds=self.seconds, guard=self.guard)
         if self.band:
             pieces = cleaned_signals(

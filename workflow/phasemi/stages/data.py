@@ -1,22 +1,18 @@
 """The kinds of data that pass between stages, and how a later stage opens each."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
+import numpy as np
+
+from phasemi.datasets.recording import Recording
+from phasemi.datasets.source import Description
+from phasemi.preprocessing.trials import Trials
 from phasemi.stages.base import Stage, SubjectStage
 from phasemi.storage import read_arrays, read_json, write_json
-
-if TYPE_CHECKING:
-    import numpy as np
-
-    from phasemi.datasets.recording import Recording
-    from phasemi.datasets.source import Description
-    from phasemi.preprocessing.trials import Trials
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,8 +41,6 @@ class RecordingStage(SignalStage):
         return sum(self.facts.counts[label] for label in labels) if labels else self.cues
 
     def load(self) -> Recording:
-        from phasemi.datasets.recording import Recording
-
         return Recording.load(self.file("_raw.fif"))
 
 
@@ -61,8 +55,6 @@ class TrialStage(SignalStage):
         write_json(f"{out}.json", trials.quality | {"notes": trials.notes})
 
     def load(self) -> Trials:
-        from phasemi.preprocessing.trials import Trials
-
         return Trials.load(self.file("-epo.fif"))
 
     def quality(self) -> dict[str, Any]:

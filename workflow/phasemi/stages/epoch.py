@@ -1,18 +1,13 @@
 """Cut trials."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from phasemi.choices import Window
+from phasemi.preprocessing.epoching import cut_trials
 from phasemi.stages.base import Size
-from phasemi.stages.data import TrialStage
+from phasemi.stages.data import RecordingStage, TrialStage
 from phasemi.tasks import REST
-
-if TYPE_CHECKING:
-    from phasemi.choices import Window
-    from phasemi.stages.data import RecordingStage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,8 +32,6 @@ class Epoch(TrialStage):
         return replace(self.recording.size, seconds=seconds, trials=trials)
 
     def run(self, out: Path) -> None:
-        from phasemi.preprocessing.epoching import cut_trials
-
         trials = cut_trials(
             self.recording.load(),
             window=self.window,

@@ -1,20 +1,15 @@
 """Fetch or verify a file in the download cache."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from phasemi.checksums import checksum
 from phasemi.datasets.public.download import UnavailableError
+from phasemi.datasets.source import Remote, Site
 from phasemi.paths import slug
 from phasemi.stages.base import Place, Stage
 from phasemi.storage import read_json, write_json
-
-if TYPE_CHECKING:
-    from phasemi.datasets.source import Remote, Site
 
 
 @dataclass(frozen=True)

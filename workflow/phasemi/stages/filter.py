@@ -1,20 +1,17 @@
 """Band-pass a recording, and remove its eye artefacts."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import mne
+
+from phasemi.choices import Band
+from phasemi.datasets.recording import Recording
 from phasemi.stages.base import Size
 from phasemi.stages.data import RecordingStage
+from phasemi.stages.ica import Ica
+from phasemi.stages.read import Read
 from phasemi.storage import read_json
-
-if TYPE_CHECKING:
-    from phasemi.choices import Band
-    from phasemi.datasets.recording import Recording
-    from phasemi.stages.ica import Ica
-    from phasemi.stages.read import Read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +43,6 @@ class Filter(RecordingStage):
 def cleaned_signals(
     recording: Recording, band: Band, fir: bool, ica: Ica | None, regress_eog: bool
 ) -> Recording:
-    import mne
-
     from phasemi.preprocessing import cleaning
     from phasemi.preprocessing.filtering import usable_band
 

@@ -1,16 +1,11 @@
 """Band-pass trials that were cut from an unfiltered recording."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from phasemi.choices import Band
 from phasemi.stages.base import Size
 from phasemi.stages.data import TrialStage
-
-if TYPE_CHECKING:
-    from phasemi.choices import Band
 
 
 @dataclass(frozen=True, kw_only=True)

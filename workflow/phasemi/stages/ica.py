@@ -1,16 +1,11 @@
 """Find the eye components."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from phasemi.stages.base import SubjectStage
+from phasemi.stages.read import Read
 from phasemi.storage import write_json
-
-if TYPE_CHECKING:
-    from phasemi.stages.read import Read
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,23 +1,17 @@
 """Gather what subjects lend to a model that borrows."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasemi.choices import ChannelSet
 from phasemi.models.lending import MOST_LENT, Lent
+from phasemi.models.model import Model
 from phasemi.stages.base import CohortStage
-from phasemi.stages.data import ArrayStage
+from phasemi.stages.data import ArrayStage, TrialStage
 from phasemi.storage import write_arrays
-
-if TYPE_CHECKING:
-    from phasemi.choices import ChannelSet
-    from phasemi.models.model import Model
-    from phasemi.stages.data import TrialStage
-    from phasemi.tasks import Task
+from phasemi.tasks import Task
 
 
 @dataclass(frozen=True, kw_only=True)

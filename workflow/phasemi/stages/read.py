@@ -1,20 +1,16 @@
 """Turn a subject's files into one recording."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from phasemi.checksums import checksum, combined
+from phasemi.datasets.public.audit import departures
+from phasemi.datasets.source import Description, Reader
 from phasemi.errors import PhasemiError
 from phasemi.stages.base import Place, Size
 from phasemi.stages.data import RecordingStage
+from phasemi.stages.fetch import Fetch
 from phasemi.storage import read_json, write_json
-
-if TYPE_CHECKING:
-    from phasemi.datasets.source import Description, Reader
-    from phasemi.stages.fetch import Fetch
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,11 +79,8 @@ class Read(RecordingStage):
 
         recording = self.reader.read([str(path) for path in cached.values()])
         recording.notes += notes
-        if self.audited:
-            from phasemi.datasets.public.audit import departures
-
-            if found := departures(recording, self.description, self.share):
-                recording.notes.append(f"The file is not as published: {'; '.join(found)}.")
+        if self.audited and (found := departures(recording, self.description, self.share)):
+            recording.notes.append(f"The file is not as published: {'; '.join(found)}.")
         if self.decimation > 1:
             from phasemi.datasets.decimation import decimated
 

@@ -1,17 +1,13 @@
 """Re-reference a channel set."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from phasemi.choices import ChannelSet, ReferenceName
+from phasemi.preprocessing.referencing import rereference
 from phasemi.stages.base import Size
 from phasemi.stages.data import TrialStage
-
-if TYPE_CHECKING:
-    from phasemi.choices import ChannelSet, ReferenceName
-    from phasemi.stages.epoch import Epoch
+from phasemi.stages.epoch import Epoch
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +29,6 @@ class Reference(TrialStage):
         return replace(self.trials.size, channels=self.facts.channel_count(self.channels))
 
     def run(self, out: Path) -> None:
-        from phasemi.preprocessing.referencing import rereference
-
         trials = self.trials.load()
         picked = trials.pick(trials.channel_set(self.channels))
         self.save(out, rereference(picked, self.reference))

@@ -1,21 +1,17 @@
 """Measure a subject's rhythms, for their page in the report."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasemi.choices import Window
+from phasemi.preprocessing.epoching import cut_trials
 from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage
+from phasemi.stages.read import Read
 from phasemi.storage import write_arrays
-
-if TYPE_CHECKING:
-    from phasemi.choices import Window
-    from phasemi.stages.read import Read
-    from phasemi.tasks import Task
+from phasemi.tasks import Task
 
 FEWEST_FOR_AVERAGE = 8
 
@@ -36,7 +32,6 @@ class Rhythms(ArrayStage, SubjectStage):
         return self.task.name
 
     def run(self, out: Path) -> None:
-        from phasemi.preprocessing.epoching import cut_trials
         from phasemi.preprocessing.rhythms import power_change, spectrum
 
         trials = cut_trials(self.recording.load(), self.window).of(self.task.labels)

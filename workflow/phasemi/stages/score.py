@@ -7,14 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import CohortStage, RunOutput, Stage, SubjectStage
+from phasemi.stages.train import WithinSubject
 from phasemi.storage import read_csv, read_json, write_csv
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from phasemi.stages.across_subjects import FitAcrossSubjects
-    from phasemi.stages.train import WithinSubject
 
 KEYS = ["study", "dataset", "subject", "task", "model", "protocol", "control", "budget"]
 METRICS = ["accuracy", "n_trials", "ci_low", "ci_high", "chance", "balanced_accuracy"]

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
+from phasemi.choices import ChannelSet, Condition, Split
+from phasemi.evaluation.protocols import PROTOCOLS
+from phasemi.models.lending import Lent
+from phasemi.models.model import Model
 from phasemi.stages.base import Size, SubjectStage
+from phasemi.stages.data import FeatureStage, TrialStage
+from phasemi.stages.pool import Pool
+from phasemi.tasks import Task
 
 if TYPE_CHECKING:
-    from phasemi.choices import ChannelSet, Condition, Split
     from phasemi.evaluation.cross_validation import CrossValidation, Samples
-    from phasemi.models.lending import Lent
-    from phasemi.models.model import Model
-    from phasemi.stages.data import FeatureStage, TrialStage
-    from phasemi.stages.pool import Pool
-    from phasemi.tasks import Task
 
 
 def channels_for(control: Condition) -> ChannelSet:
@@ -48,6 +51,11 @@ class Decoding:
     def gets_p_value(self) -> bool:
         quick = len(self.task.labels) <= self.model.permutes_up_to
         return quick and self.control == "none" and self.split == "trial"
+
+    def unshuffled_by_trial(self) -> Decoding:
+        """The plainest decoding that has the same samples."""
+        control = "none" if self.control == "shuffled" else self.control
+        return replace(self, control=control, split="trial", first_folds=None)
 
     def samples(self, seed: int = 0) -> Samples:
         """With their true labels, in recording order."""
@@ -88,14 +96,20 @@ class WithinSubject(SubjectStage):
     def run(self, out: Path) -> None:
         from phasemi.stages.training.predictions import write_predictions
 
-        # A generator, so that one decoding's samples are in memory at a time.
-        write_predictions(out, (self._prepare(decoding) for decoding in self.decodings))
+        write_predictions(out, self._validations())
 
-    def _prepare(self, decoding: Decoding) -> CrossValidation:
+    def _validations(self) -> Iterator[CrossValidation]:
+        """One decoding's samples are in memory at a time. The next decoding shares them if it
+        differs only in its labels or its folds."""
+        for _, group in groupby(self.decodings, key=Decoding.unshuffled_by_trial):
+            decodings = list(group)
+            samples = decodings[0].samples(self.seed)
+            for decoding in decodings:
+                yield self._prepare(decoding, samples)
+
+    def _prepare(self, decoding: Decoding, samples: Samples) -> CrossValidation:
         from phasemi.evaluation.cross_validation import CrossValidation
-        from phasemi.evaluation.protocols import PROTOCOLS
 
-        samples = decoding.samples(self.seed)
         if decoding.control == "shuffled":
             samples = samples.with_shuffled_labels(self.seed)
         if decoding.split == "window":
@@ -123,7 +137,7 @@ class WithinSubject(SubjectStage):
 
 @dataclass(frozen=True, kw_only=True)
 class Fit(WithinSubject):
-    """Decoders that fit in less time than Python takes to start, and so share a job."""
+    """Decoders that fit quickly, and so share a job."""
 
     prefix = "fit_"
 

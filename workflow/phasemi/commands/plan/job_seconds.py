@@ -29,19 +29,14 @@ from phasemi.studies.wpli.groups import Groups
 MEASURED_TRIALS = 40  # in `MachineSpeed.decoder`
 
 
-def _libraries(stage: Stage) -> set[str]:
+def _imports(stage: Stage) -> float:
+    """What a plain job spends on its imports, in units of `MachineSpeed.python`."""
     match stage:
-        case Fetch():
-            return set()
         case FigureStage() | SubjectPage():
-            return {"pandas", "scipy", "matplotlib"}
-        case Output() | Score() | ScoreAcrossSubjects() | CohortScores():
-            return {"pandas"}
-        case Read():
-            return {"mne"}
-        case Train():
-            return {"pandas", "mne", "scipy", "sklearn", "torch"}
-    return {"pandas", "mne", "scipy", "sklearn"}
+            return 4
+        case Fetch() | Output() | Score() | ScoreAcrossSubjects() | CohortScores():
+            return 1.5
+    return 10 if isinstance(stage, Train) else 5
 
 
 def _plain(model: Model) -> Model:
@@ -56,15 +51,12 @@ class JobSeconds:
 
     def __init__(self, rates: MachineSpeed, forked: bool) -> None:
         self.rates, self.forked = rates, forked
-        #: Work that is plain Python, such as drawing, is counted in imports of pandas.
-        self.unit = rates.imports()["pandas"]
+        self.unit = rates.python()
 
     def of(self, stage: Stage) -> float:
-        """The stage's work, its imports, and Snakemake's own time for a job."""
-        imports = self.rates.imports()
-        loaded = [] if self.forked else ["runner", *_libraries(stage)]
-        overhead = imports["runner"] / 2
-        return self._work(stage) + sum(imports[library] for library in loaded) + overhead
+        """The stage's work, and what it takes to start its job."""
+        start = 0.25 if self.forked else _imports(stage)
+        return self._work(stage) + start * self.unit
 
     def _work(self, stage: Stage) -> float:
         rates = self.rates
@@ -86,13 +78,12 @@ class JobSeconds:
                 lenders = stage.trials[: stage.lenders]
                 return sum(self._fits(stage.model, data, data.size, folds=1) for data in lenders)
             case Connectivity():
-                size = stage.size
-                seconds = min(stage.width, size.seconds)
-                rate = rates.window(stage.measures, size.channels, size.sfreq, seconds)
-                return signal + size.trials * stage.windows * rate
+                window = replace(stage.size, trials=1, seconds=min(stage.width, stage.size.seconds))
+                rate = rates.connectivity(stage.measures, window, surrogates=False)
+                return signal + stage.size.trials * stage.windows * rate
             case Surrogates():
                 size = stage.trials.size
-                rate = rates.surrogate(stage.measures, size.channels, size.sfreq, size.seconds)
+                rate = rates.connectivity(stage.measures, replace(size, trials=1), surrogates=True)
                 return signal + size.trials * stage.count * rate
             case Wpli():
                 size = stage.trials.size

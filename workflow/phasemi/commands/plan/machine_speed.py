@@ -3,7 +3,7 @@
 A measurement imports what it times, so that remembered rates cost no import.
 """
 
-import json
+import math
 import os
 import platform
 import subprocess
@@ -20,21 +20,14 @@ from threadpoolctl import threadpool_limits
 
 from phasemi import versions
 from phasemi.datasets.public.physionet import CHANNELS
+from phasemi.datasets.recording import Recording
+from phasemi.datasets.simulated import simulate
 from phasemi.memo import remembered
+from phasemi.models.kinds import ConnectivityNetwork, PairNetwork
 from phasemi.models.model import Model
+from phasemi.stages.base import Size
 
 Measurement = TypeVar("Measurement", bound=Callable[..., Any])
-
-#: What jobs import, in the order in which it is timed. Each may rest on those before it.
-LIBRARIES = {
-    "runner": "import phasemi.execution.runner",
-    "pandas": "import pandas",
-    "mne": "import mne.epochs, mne.io.fiff, mne.annotations",
-    "scipy": "import scipy.signal",
-    "sklearn": "import phasemi.models.phase_features, phasemi.stages.training.samples",
-    "matplotlib": "import matplotlib.figure, matplotlib.backends.backend_pdf",
-    "torch": "import torch, phasemi.models.psnet, numba.np.linalg",
-}
 
 
 def _seconds(work: Callable[[], object], runs: int = 3) -> float:
@@ -58,14 +51,14 @@ def _names(channels: int) -> list[str]:
 
 def _kept(measure: Measurement) -> Measurement:
     @wraps(measure)
-    def known(self: "MachineSpeed", *arguments: object) -> Any:
+    def known(self: "MachineSpeed", *arguments: object, **named: object) -> Any:
         def first_time() -> Any:
             if not self.measured:
                 print("Measuring this machine, once; that can take a minute.", file=sys.stderr)
             self.measured = True
-            return measure(self, *arguments)
+            return measure(self, *arguments, **named)
 
-        key = (measure.__name__, *arguments)
+        key = (measure.__name__, *arguments, *named.values())
         if key not in self.known:
             self.known[key] = remembered(self.folder, [self.machine, repr(key)], first_time)
         return self.known[key]
@@ -83,20 +76,14 @@ class MachineSpeed:
         self.measured = False
 
     @_kept
-    def imports(self) -> dict[str, float]:
-        """By the names of `LIBRARIES`."""
-        lines = ["import gc, os, time; gc.disable(); times = [0]"]
-        lines += [f"{line}; times.append(time.process_time())" for line in LIBRARIES.values()]
-        lines.append("print(times, flush=True); os._exit(0)")
-        one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        printed = subprocess.check_output([sys.executable, "-c", "\n".join(lines)], env=one_thread)
-        return dict(zip(LIBRARIES, np.diff(json.loads(printed)).tolist(), strict=True))
+    def python(self) -> float:
+        """The unit for work that is plain Python, such as imports and drawing: the seconds that a
+        new Python takes to import pandas."""
+        return _seconds(lambda: subprocess.check_call([sys.executable, "-c", "import pandas"]))
 
     @_kept
     def signal_stage(self) -> float:
         """Per sample that is read, filtered and written."""
-        from phasemi.datasets.recording import Recording
-        from phasemi.datasets.simulated import simulate
         from phasemi.preprocessing.cleaning import filter_recording
 
         recording = simulate()
@@ -108,32 +95,22 @@ class MachineSpeed:
     @_kept
     def ica(self) -> float:
         """Per fit: the number of samples that it uses is capped."""
-        from phasemi.datasets.simulated import simulate
         from phasemi.preprocessing.cleaning import fit_ica
 
         recording = simulate()
         return _seconds(lambda: fit_ica(recording, 20, 0.7, 0), runs=1)
 
     @_kept
-    def window(self, names: tuple[str, ...], channels: int, sfreq: float, seconds: float) -> float:
-        """Per window, of these connectivity measures."""
-        from phasemi.connectivity.measures import per_trial
-
-        x = _noise(8, channels, sfreq * seconds)
-        functions = [per_trial(name, sfreq, (8, 30)) for name in names]
-        return _seconds(lambda: [function(x) for function in functions]) / len(x)
-
-    @_kept
-    def surrogate(
-        self, names: tuple[str, ...], channels: int, sfreq: float, seconds: float
-    ) -> float:
-        """Per surrogate of a trial."""
+    def connectivity(self, names: tuple[str, ...], size: Size, surrogates: bool) -> float:
+        """Of these measures: per window of that size, or per surrogate of it."""
         from phasemi.connectivity.measures import per_trial
         from phasemi.connectivity.surrogates import surrogate_test
 
-        x = _noise(1, channels, sfreq * seconds)
-        functions = [per_trial(name, sfreq, (8, 30)) for name in names]
-        return _seconds(lambda: surrogate_test(x, functions, 16)) / 16
+        x = _noise(8, size.channels, size.sfreq * size.seconds)
+        functions = [per_trial(name, size.sfreq, (8, 30)) for name in names]
+        if surrogates:
+            return _seconds(lambda: surrogate_test(x[:1], functions, 16)) / 16
+        return _seconds(lambda: [function(x) for function in functions]) / len(x)
 
     @_kept
     def wpli(self, channels: int) -> float:
@@ -174,3 +151,33 @@ class MachineSpeed:
         update = model.build(shape, 2).to(device).trainer(model.lr, model.weight_decay)
         x, y = 0.1 * torch.randn(16, *shape, device=device), torch.arange(16, device=device) % 2
         return _seconds(lambda: float(update(x, y)), runs=5)
+
+
+class UsualSpeed(MachineSpeed):
+    """One server core's rates, rounded, for when only the jobs' relative sizes matter."""
+
+    def __init__(self) -> None:
+        super().__init__(folder=Path())
+
+    def python(self) -> float:
+        return 0.4
+
+    def signal_stage(self) -> float:
+        return 1e-7
+
+    def ica(self) -> float:
+        return 2.0
+
+    def connectivity(self, names: tuple[str, ...], size: Size, surrogates: bool) -> float:
+        return 3e-8 * len(names) * size.samples
+
+    def wpli(self, channels: int) -> float:
+        return 1e-7 * channels**2
+
+    def decoder(self, kind: Model, channels: int, sfreq: float) -> dict[str, float]:
+        return {"extract": 2e-5 * channels, "fit": 1e-3 * channels, "refit": 2e-3}
+
+    def step(self, kind: Model, sfreq: float, shape: tuple[int, ...]) -> float:
+        if isinstance(kind, ConnectivityNetwork):
+            return 1e-3 + 3e-6 * math.prod(shape)
+        return (2e-5 if isinstance(kind, PairNetwork) else 1e-4) * shape[-1]

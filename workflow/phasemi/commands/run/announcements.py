@@ -8,7 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from phasemi.commands.plan.job_seconds import JobSeconds
-from phasemi.commands.plan.usual_speed import UsualSpeed
+from phasemi.commands.plan.machine_speed import UsualSpeed
 from phasemi.commands.run.progress import DOWNLOADING, REPORT_LINE, VARIABLE, Job, modified
 from phasemi.execution.provenance import provenance_path
 from phasemi.planning.run import Run

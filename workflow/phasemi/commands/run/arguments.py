@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from phasemi.config.files import given_or_local
-from phasemi.extras import require_extra
+from phasemi.errors import require_extra
 from phasemi.paths import ROOT
 from phasemi.planning.snakemake_api import parse_arguments
 

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import scipy
 
 from phasemi.datasets.recording import Recording
 from phasemi.datasets.source import Description
@@ -51,10 +52,8 @@ def power_curve(recording: Recording, labels: Sequence[str]) -> list[float]:
 
     It is the mean over the trials of `labels`; empty if there is none.
     """
-    from scipy.signal import butter, sosfiltfilt
-
     sfreq, rows = recording.sfreq, [recording.names.index(site) for site in SITES]
-    sos = butter(4, BAND, "bandpass", fs=sfreq, output="sos")
+    sos = scipy.signal.butter(4, BAND, "bandpass", fs=sfreq, output="sos")
     edges = np.round(np.r_[_times(), WINDOW[1]] * sfreq).astype(int)
     curves = []
     for span, segment in recording.spans():
@@ -63,7 +62,10 @@ def power_curve(recording: Recording, labels: Sequence[str]) -> list[float]:
         if cues:
             signals = recording.data[:, span]
             power = (
-                sosfiltfilt(sos, signals[rows] - signals[recording.rows("eeg")].mean(axis=0)) ** 2
+                scipy.signal.sosfiltfilt(
+                    sos, signals[rows] - signals[recording.rows("eeg")].mean(axis=0)
+                )
+                ** 2
             )
             for cue in cues:
                 summed = np.add.reduceat(power[:, : cue + edges[-1]], cue + edges[:-1], axis=1)

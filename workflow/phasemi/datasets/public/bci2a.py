@@ -1,18 +1,17 @@
 """BCI Competition IV-2a, BNCI 2014-001 (Tangermann et al. 2012)."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
+import scipy
 
 from phasemi.datasets.public.caches import nemar_paths
 from phasemi.datasets.public.download import ensure
+from phasemi.datasets.recording import Cue, Recording, Segment
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
-
-if TYPE_CHECKING:
-    from phasemi.datasets.recording import Recording
 
 URL = "https://lampx.tugraz.at/~bci/database/001-2014/"
 FOLDER = "MNE-bnci-data/~bci/database/001-2014"
@@ -74,11 +73,8 @@ class Bci2aReader(Reader):
 
 def _runs(path: str | Path) -> list[Any]:
     """The runs that hold trials; how many calibration runs come before them varies."""
-    import numpy as np
-    from scipy.io import loadmat
-
     with Path(path).open("rb") as file:  # given a path, SciPy would hide a PermissionError
-        stored = loadmat(file, struct_as_record=False, squeeze_me=True)["data"]
+        stored = scipy.io.loadmat(file, struct_as_record=False, squeeze_me=True)["data"]
     runs = [run for run in np.atleast_1d(stored) if np.size(run.trial)]
     if not runs or any(r.X.shape[1] != 25 or np.size(r.y) != np.size(r.trial) for r in runs):
         raise ValueError("it does not hold runs of 25 channels with labelled trials")
@@ -88,10 +84,6 @@ def _runs(path: str | Path) -> list[Any]:
 
 
 def read(files: Sequence[str]) -> Recording:
-    import numpy as np
-
-    from phasemi.datasets.recording import Cue, Recording, Segment
-
     pieces = []
     for path in files:
         for number, run in enumerate(_runs(path), 1):

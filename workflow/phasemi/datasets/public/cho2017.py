@@ -1,19 +1,18 @@
 """GigaDB 100295 (Cho et al. 2017). MOABB exposes only its imagery, so the MAT file is read here."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
+import scipy
 
 from phasemi.datasets.public.caches import nemar_paths
 from phasemi.datasets.public.download import ensure
+from phasemi.datasets.recording import Cue, Recording, Segment
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
 from phasemi.tasks import executed, is_executed
-
-if TYPE_CHECKING:
-    from phasemi.datasets.recording import Recording
 
 _PATH = "gigadb-datasets/live/pub/10.5524/100001_101000/100295/mat_data"
 URL = f"https://s3.ap-northeast-1.wasabisys.com/{_PATH}/"
@@ -79,10 +78,8 @@ class Cho2017Reader(Reader):
 
 def _struct(path: str | Path) -> Any:
     """Each part is checked only when it is read, so that a flaw in one spares the others."""
-    from scipy.io import loadmat
-
     with Path(path).open("rb") as file:  # given a path, SciPy would hide a PermissionError
-        eeg = loadmat(
+        eeg = scipy.io.loadmat(
             file, struct_as_record=False, squeeze_me=True, verify_compressed_data_integrity=False
         )["eeg"]
     if all(flaws := [_flaw(eeg, kind) for kind in KINDS]):
@@ -92,8 +89,6 @@ def _struct(path: str | Path) -> Any:
 
 def _flaw(eeg: Any, kind: str) -> str | None:
     """Why the trials of that kind cannot be read."""
-    import numpy as np
-
     marks = np.atleast_1d(getattr(eeg, f"{kind}_event", ()))
     stated, trials = getattr(eeg, f"n_{kind}_trials", 0), np.count_nonzero(marks)
     shapes = {np.shape(getattr(eeg, f"{kind}_{side}", ())) for side in SIDES}
@@ -106,8 +101,6 @@ def _flaw(eeg: Any, kind: str) -> str | None:
 
 def _bad_trials(eeg: Any, side: int) -> set[int]:
     """Imagery trials of one hand, from 0. A cell may be empty, a number or an array."""
-    import numpy as np
-
     bad: set[int] = set()
     for reason in ("bad_trial_idx_voltage", "bad_trial_idx_mi"):
         cells = getattr(eeg.bad_trial_indices, reason)
@@ -118,10 +111,6 @@ def _bad_trials(eeg: Any, side: int) -> set[int]:
 
 def read(files: Sequence[str]) -> Recording:
     """Each 7 s trial is its own segment: the matrices join trials that were recorded apart."""
-    import numpy as np
-
-    from phasemi.datasets.recording import Cue, Recording, Segment
-
     (path,) = files
     eeg = _struct(path)
     pieces, notes = [], []

@@ -1,23 +1,25 @@
 """Put a verified file into the download cache, without ever harming what is there."""
 
-from __future__ import annotations
-
 import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
+from filelock import BaseFileLock, FileLock
+
+from phasemi.datasets.public.transfer import (
+    CertificateError,
+    PartialFile,
+    RefusedError,
+    TransferError,
+    UnreachableError,
+    transfer,
+)
+from phasemi.datasets.source import Site
 from phasemi.errors import PhasemiError
 from phasemi.paths import slug
-
-if TYPE_CHECKING:
-    from filelock import BaseFileLock
-
-    from phasemi.datasets.public.transfer import PartialFile, TransferError
-    from phasemi.datasets.source import Site
 
 log = logging.getLogger(__name__)
 
@@ -45,8 +47,6 @@ class _Source:
         self.wait_left = 0.0
 
     def attempt(self, partial: PartialFile, verify: Callable[[Path], object]) -> None:
-        from phasemi.datasets.public.transfer import RefusedError, TransferError, transfer
-
         transfer(self.url, partial, self.site.check_certificate)
         self._mark("answered")
         with suppress(OSError):
@@ -68,8 +68,6 @@ class _Source:
 
     def will_retry(self, error: TransferError) -> bool:
         """If so, it sets `wait_left`."""
-        from phasemi.datasets.public.transfer import RefusedError, UnreachableError
-
         self.error = error
         if isinstance(error, RefusedError):
             return False
@@ -133,8 +131,6 @@ def ensure(
 
 
 def cache_lock(cache: str, name: str) -> BaseFileLock:
-    from filelock import FileLock
-
     return FileLock(Path(cache, ".phasemi", f"{name}.lock"))
 
 
@@ -142,8 +138,6 @@ def _download(
     target: Path, urls: Sequence[str], verify: Callable[[Path], object], site: Site
 ) -> None:
     """Try the sources in turn, and wait only when all that are left have to be waited for."""
-    from phasemi.datasets.public.transfer import PartialFile, TransferError
-
     sources = [_Source(url, site) for url in urls]
     partial, left = PartialFile(target), list(sources)
     while left:
@@ -177,8 +171,6 @@ def _advice(target: Path, urls: Sequence[str]) -> str:
 
 
 def _failure(target: Path, sources: Sequence[_Source]) -> PhasemiError:
-    from phasemi.datasets.public.transfer import CertificateError, RefusedError, UnreachableError
-
     advice = _advice(target, [source.url for source in sources])
     if all(isinstance(own.error, UnreachableError) and own.waited < 60 for own in sources):
         return UnavailableError(

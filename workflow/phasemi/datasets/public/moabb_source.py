@@ -1,7 +1,5 @@
 """Any of MOABB's motor-imagery datasets, as `moabb-<Class>`."""
 
-from __future__ import annotations
-
 import json
 import os
 import re
@@ -12,18 +10,19 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 from inspect import signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import mne
 import yaml
 
+from phasemi.datasets.assembly import Piece, assemble
+from phasemi.datasets.channel_names import channel_type, standard_name
 from phasemi.datasets.public.caches import mne_settings
 from phasemi.datasets.public.download import cache_lock
+from phasemi.datasets.recording import Cue, Recording, Segment
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source
 from phasemi.errors import PhasemiError, unknown
 from phasemi.memo import remembered
-
-if TYPE_CHECKING:
-    from phasemi.datasets.recording import Recording
 
 PREFIX = "moabb-"
 FAKE = "FakeDataset"
@@ -116,8 +115,6 @@ def _typed(value: Any) -> Any:
 
 def _inspect(name: str, arguments: str) -> dict[str, Any]:
     """What MOABB knows of a dataset without downloading it."""
-    from phasemi.datasets.channel_names import channel_type, standard_name
-
     with _isolated(tempfile.gettempdir()):
         dataset = _dataset(name, arguments)
     acquisition = getattr(getattr(dataset, "METADATA", None), "acquisition", None)
@@ -234,13 +231,9 @@ class MoabbReader(Reader):
 
 
 def read(dataset: Any, name: str, subject: int) -> Recording:
-    import mne
-
-    from phasemi.datasets.assembly import Piece, assemble
     from phasemi.datasets.own import sensors
     from phasemi.datasets.own.formats.through_mne import from_raw
     from phasemi.datasets.own.reader import Options
-    from phasemi.datasets.recording import Cue, Segment
 
     labels = {code: label for label, codes in dataset.event_id.items() for code in _listed(codes)}
     delay, pieces, notes = max(dataset.interval[0], 0), [], []

@@ -1,21 +1,19 @@
 """PhysioNet EEG Motor Movement/Imagery 1.0.0 (Schalk et al. 2004; Goldberger et al. 2000)."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import mne
 
 from phasemi.checksums import sha256
+from phasemi.datasets.channel_names import standard_name
 from phasemi.datasets.public.caches import nemar_paths
 from phasemi.datasets.public.download import ensure
+from phasemi.datasets.recording import Cue, Recording, Segment, resample
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
 from phasemi.tasks import executed
-
-if TYPE_CHECKING:
-    from phasemi.datasets.recording import Recording
 
 URL = "https://physionet.org/files/eegmmidb/1.0.0/"
 SECOND_URL = "https://physionet-open.s3.amazonaws.com/eegmmidb/1.0.0/"
@@ -118,11 +116,6 @@ def checksum(name: str) -> str:
 
 def read(files: Sequence[str]) -> Recording:
     """Read runs of one subject. The run's number, which sets the labels, is in the file's name."""
-    import mne
-
-    from phasemi.datasets.channel_names import standard_name
-    from phasemi.datasets.recording import Cue, Recording, Segment, resample
-
     pieces, notes = [], []
     for path in files:
         run = int(Path(path).stem[-2:])

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from phasemi.claims.experiment import Experiment
 from phasemi.claims.kinds import explaining_controls
 from phasemi.claims.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
 from phasemi.errors import counted
-from phasemi.report.overview.rows import Block, Row, Scored
+from phasemi.report.overview.rows import Block, Row
 from phasemi.report.plain_words import dataset_title, model_title, plain_text
 from phasemi.scores import CONTROLS, Scores
 from phasemi.titles import task_title
@@ -24,7 +25,7 @@ TONES = {
 MARKS = ("paper", "published", "strict", "strict low", "strict high", "chance", *CONTROLS)
 
 
-def paper_blocks(runs: Sequence[Scored], claims: Sequence[ClaimRow]) -> dict[str, list[Block]]:
+def paper_blocks(runs: Sequence[Experiment], claims: Sequence[ClaimRow]) -> dict[str, list[Block]]:
     """By paper's study: the printed accuracies of its own method, where the run measured them."""
     by_key = {(claim["id"], claim["dataset"]): claim for claim in claims}
     blocks: dict[str, list[Block]] = {}
@@ -55,7 +56,7 @@ def _row(task: str, claim: ClaimRow) -> Row:
 
 
 def paper_sentences(
-    runs: Sequence[Scored], claims: Sequence[ClaimRow], blocks: Mapping[str, Sequence[Block]]
+    runs: Sequence[Experiment], claims: Sequence[ClaimRow], blocks: Mapping[str, Sequence[Block]]
 ) -> list[str]:
     """One for all the papers, and one for each."""
     sentences = ["No claim of the papers got a verdict in this run."]

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
+from phasemi.claims.experiment import Experiment
 from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
 from phasemi.errors import counted, listing
-from phasemi.report.overview.rows import Block, Row, Scored
+from phasemi.report.overview.rows import Block, Row
 from phasemi.report.plain_words import dataset_title, model_title
 from phasemi.scores import Scores
 from phasemi.titles import task_title
@@ -13,7 +14,7 @@ from phasemi.titles import task_title
 TONES = {DECODED: "good", EXPLAINED: "mixed", CONFOUNDED: "mixed", NOT_DECODED: "open"}
 
 
-def people_by_task(runs: Sequence[Scored]) -> dict[str, list[Person]]:
+def people_by_task(runs: Sequence[Experiment]) -> dict[str, list[Person]]:
     """By task, for one dataset. The first of `runs` that has scored a person gives their lead."""
     import pandas as pd
 
@@ -31,7 +32,7 @@ def people_by_task(runs: Sequence[Scored]) -> dict[str, list[Person]]:
     return found
 
 
-def people_block(run: Scored, task: str, persons: Sequence[Person]) -> Block:
+def people_block(run: Experiment, task: str, persons: Sequence[Person]) -> Block:
     rows = [
         Row(
             label=f"Subject {person.subject}",
@@ -50,7 +51,7 @@ def people_block(run: Scored, task: str, persons: Sequence[Person]) -> Block:
     return Block(title=f"{task_title(task)}, {_where(run)}", dataset=run.dataset, rows=rows)
 
 
-def people_sentences(run: Scored, task: str, persons: Sequence[Person]) -> list[str]:
+def people_sentences(run: Experiment, task: str, persons: Sequence[Person]) -> list[str]:
     def subjects(some: Iterable[Person]) -> str:
         names = [person.subject for person in some]
         return f"{'subject' if len(names) == 1 else 'subjects'} {listing(names, 8)}"
@@ -96,7 +97,7 @@ def _outcomes(persons: Sequence[Person]) -> str:
     return f"{text}, and {doubtful} more in doubt" if doubtful else text
 
 
-def method_sentence(run: Scored, task: str) -> str:
+def method_sentence(run: Experiment, task: str) -> str:
     ours = Scores(run.scores)
     means = {m: ours.mean(task, m) for m in ours.values("model") if len(ours.rows(task, m))}
     ranked = sorted(means, key=means.__getitem__, reverse=True)[:3]
@@ -107,7 +108,7 @@ def method_sentence(run: Scored, task: str) -> str:
     return f"{what} over {who} ({task_title(task).lower()}, chance {chance:.1f}%): {scores}."
 
 
-def _where(run: Scored) -> str:
+def _where(run: Experiment) -> str:
     marked = run.simulated and run.dataset != "simulated"
     name = "SIMULATED data" if run.dataset == "simulated" else dataset_title(run.dataset)
     return f"{name} (SIMULATED)" if marked else name

@@ -1,24 +1,6 @@
-"""What the first screen is made from, and what its figure holds."""
-
-from __future__ import annotations
+"""What the first screen's figure holds."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
-
-
-@dataclass(frozen=True, kw_only=True)
-class Scored:
-    """One study on one dataset."""
-
-    study: str
-    authors: str  # of its paper; empty if it has none
-    dataset: str
-    simulated: bool
-    model: str  # the main one
-    scores: CohortScores
 
 
 @dataclass(frozen=True, kw_only=True)

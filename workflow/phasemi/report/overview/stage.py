@@ -1,18 +1,14 @@
 """The stage that writes overview.json."""
 
-from __future__ import annotations
-
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from phasemi.claims.experiment import Experiment
+from phasemi.report.claims_table import Claims
 from phasemi.report.overview import papers, people
+from phasemi.report.overview.rows import Block
 from phasemi.stages.base import RunOutput
 from phasemi.storage import read_csv, write_json
-
-if TYPE_CHECKING:
-    from phasemi.report.claims_table import Claims
-    from phasemi.report.overview.rows import Block, Scored
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +19,7 @@ class Overview(RunOutput):
     suffixes = (".json",)
 
     claims: Claims
-    runs: tuple[Scored, ...]
+    runs: tuple[Experiment, ...]
 
     def run(self, out: Path) -> None:
         table = read_csv(self.claims.file(".csv"))

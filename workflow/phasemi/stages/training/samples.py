@@ -1,31 +1,19 @@
 """What a decoder learns from: a stage's trials, or a stage's features."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from phasemi import channels as channel_sets
+from phasemi.choices import ChannelSet
 from phasemi.errors import PhasemiError
 from phasemi.evaluation.cross_validation import Samples
+from phasemi.models.model import Model
 from phasemi.preprocessing.trials import read_header
 from phasemi.stages.data import FeatureStage, TrialStage
 
-if TYPE_CHECKING:
-    from phasemi.choices import ChannelSet
-    from phasemi.models.model import Model
-
 INDEX = ("trial", "label", "session", "run")
-
-#: Features that this process has extracted, for the further repeats, splits and controls that
-#: share them; with the facts that their decoder was built from.
-_extracted: dict[str, tuple[dict[str, Any], Samples]] = {}
-KEPT_BYTES = 100e6
 
 
 def shared_channels(subjects: Sequence[TrialStage], which: ChannelSet) -> list[str]:
@@ -76,12 +64,6 @@ def _from_trials(
     seed: int,
 ) -> Samples:
     """Label-free features are extracted here, once for all folds."""
-    file = Path(data.file("-epo.fif")).resolve()
-    key = repr((file, file.stat().st_mtime_ns, labels, model, channels))
-    if key in _extracted:
-        facts, samples = _extracted[key]
-        return replace(samples, estimator=model.build(**facts, random_state=seed).head())
-
     trials = data.load().of(labels)
     trials = trials.pick(channels if isinstance(channels, list) else trials.channel_set(channels))
     facts = {"sfreq": trials.sfreq, "ch_names": trials.names, "margin": trials.margin}
@@ -92,10 +74,6 @@ def _from_trials(
     start = perf_counter()
     features = decoder.extract(x)
     seconds = (perf_counter() - start) / len(x)
-    samples = Samples(
+    return Samples(
         x=features, index=trials.index, estimator=decoder.head(), feature_seconds=seconds
     )
-    _extracted[key] = facts, samples
-    while sum(kept.x.nbytes for _, kept in _extracted.values()) > KEPT_BYTES:
-        del _extracted[next(iter(_extracted))]  # the oldest
-    return samples

@@ -1,16 +1,11 @@
 """Score a subject's last trials after more and more of their first ones."""
 
-from __future__ import annotations
-
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from phasemi.stages.base import SubjectStage
+from phasemi.stages.train import Decoding
 from phasemi.storage import write_csv
-
-if TYPE_CHECKING:
-    from phasemi.stages.train import Decoding
 
 COLUMNS = ["subject", "task", "model", "labelled", "earlier", "tested", "accuracy", "chance"]
 

@@ -1,22 +1,18 @@
 """Accuracy against the number of a person's own labelled trials, as a table and a figure."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from phasemi.evaluation.statistics import Estimate
 from phasemi.report.figures import FigureStage
 from phasemi.report.style import CLASSES, GREY, Drawing, colour, left_out, new_figure
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import Scores, estimate_cell
+from phasemi.stages.score import CohortScores
 from phasemi.storage import read_csv
+from phasemi.studies.benchmark.calibration import Calibration
 from phasemi.titles import task_title
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
-    from phasemi.studies.benchmark.calibration import Calibration
 
 METHOD = (
     "Each person's last third of trials is tested, and the labelled ones are their first. With "

@@ -1,9 +1,6 @@
 """The benchmark at a glance, and what the ensemble learned."""
 
-from __future__ import annotations
-
 from dataclasses import astuple, dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,11 +8,9 @@ from phasemi.report.figures import FigureStage
 from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
 from phasemi.report.style import BLUE, GREY, Drawing, left_out, new_figure
 from phasemi.scores import Scores
+from phasemi.stages.score import CohortScores
+from phasemi.studies.benchmark.patterns import Patterns
 from phasemi.titles import task_title
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
-    from phasemi.studies.benchmark.patterns import Patterns
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,17 +1,12 @@
 """What the ensemble learned, as a pattern over the channels for each band."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage, TrialStage
+from phasemi.stages.train import Decoding
 from phasemi.storage import write_arrays
-
-if TYPE_CHECKING:
-    from phasemi.stages.train import Decoding
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,17 +1,13 @@
 """The ranking, and the paired tests."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from phasemi.evaluation.statistics import Estimate, holm, paired_p
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Scores, estimate_cell
+from phasemi.stages.score import CohortScores
 from phasemi.titles import task_title
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
 
 REFERENCE = "csp_lda"
 TRANSFERS = {"cross_run": "new run", "cross_session": "new session", "cross_subject": "new subject"}

@@ -1,10 +1,7 @@
 """Do the classes differ in their mean phases and phase differences?"""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +9,8 @@ from phasemi.evaluation.statistics import circular_test, holm
 from phasemi.stages.base import CohortStage
 from phasemi.stages.data import ArrayStage, FindingStage
 from phasemi.storage import write_arrays, write_json
-
-if TYPE_CHECKING:
-    from phasemi.studies.phase.features import Features
-    from phasemi.tasks import Task
+from phasemi.studies.phase.features import Features
+from phasemi.tasks import Task
 
 PERMUTATIONS = 4999
 #: The angles behind each of the paper's two statements, in either band.

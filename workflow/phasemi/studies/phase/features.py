@@ -1,21 +1,16 @@
 """The features stage."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from phasemi.choices import Band, FeatureKind
 from phasemi.stages.base import Size
-from phasemi.stages.data import FeatureStage
+from phasemi.stages.data import FeatureStage, TrialStage
 from phasemi.storage import write_arrays
-
-if TYPE_CHECKING:
-    from phasemi.choices import Band, FeatureKind
-    from phasemi.stages.data import TrialStage
 
 
 @dataclass(frozen=True, kw_only=True)

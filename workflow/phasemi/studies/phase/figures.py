@@ -1,20 +1,15 @@
 """Fig. 1 of Chen and Thompson, which the paper describes but does not print."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from phasemi.report.figures import FigureStage
 from phasemi.report.style import CLASSES, Drawing, colour, left_out, new_figure
-from phasemi.studies.phase.angles import PERMUTATIONS
+from phasemi.studies.phase.angles import PERMUTATIONS, Angles
 from phasemi.titles import class_title
-
-if TYPE_CHECKING:
-    from phasemi.studies.phase.angles import Angles
 
 
 def p_text(p: float, floor: float) -> str:

@@ -1,17 +1,12 @@
 """Table 1 of Chen and Thompson."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Printed, Scores
+from phasemi.stages.score import CohortScores
 from phasemi.titles import task_title
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,14 +11,12 @@ import numpy as np
 from phasemi.report import scalp
 from phasemi.report.figures import FigureStage
 from phasemi.report.style import CLASSES, GREY, Drawing, colour, colour_scale, new_figure
-from phasemi.studies.psnet.synchrony import most_specific
+from phasemi.studies.psnet.synchrony import Synchrony, most_specific
 from phasemi.titles import class_title
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.figure import Figure
-
-    from phasemi.studies.psnet.synchrony import Synchrony
 
 
 UNTRAINED = "the same pair before training"

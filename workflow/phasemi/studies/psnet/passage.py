@@ -1,22 +1,16 @@
 """One trial on its way through PSNet, for Figs 1, 3 and 4."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasemi.models.kinds import PairNetwork
 from phasemi.stages.base import SubjectStage
-from phasemi.stages.data import ArrayStage
+from phasemi.stages.data import ArrayStage, TrialStage
+from phasemi.stages.train import TrainAndSave
 from phasemi.storage import write_arrays
-
-if TYPE_CHECKING:
-    from phasemi.models.kinds import PairNetwork
-    from phasemi.stages.data import TrialStage
-    from phasemi.stages.train import TrainAndSave
-    from phasemi.tasks import Task
+from phasemi.tasks import Task
 
 #: Seconds. Where no Phaser-PSNet was trained, the shifter's kernel is set to this delay.
 EXAMPLE_DELAY = 0.025

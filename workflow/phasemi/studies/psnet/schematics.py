@@ -9,16 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from phasemi.channels import phase_sites
-from phasemi.report.diagrams import shape_text
 from phasemi.report.figures import FigureStage
 from phasemi.report.style import BLUE, CLASSES, GREY, RED, Drawing, colour, new_figure
 from phasemi.studies.psnet.mechanism import STEPS, draw_steps, step_legend
-from phasemi.titles import class_title
+from phasemi.studies.psnet.passage import Passage
+from phasemi.titles import class_title, shape_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from phasemi.studies.psnet.passage import Passage
 
 Layers = Mapping[str, np.ndarray]
 TIME = "time after the cue (s)"

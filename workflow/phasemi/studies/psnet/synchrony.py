@@ -1,31 +1,30 @@
 """The PLV of a trained PSNet's pairs, from its saved weights."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import scipy
 
-from phasemi.evaluation.statistics import difference_interval, mean_interval, quantile_interval
+from phasemi.evaluation.statistics import (
+    Estimate,
+    difference_interval,
+    mean_interval,
+    quantile_interval,
+)
+from phasemi.models.kinds import PairNetwork
 from phasemi.stages.base import SubjectStage
-from phasemi.stages.data import ArrayStage, FindingStage
+from phasemi.stages.data import ArrayStage, FindingStage, TrialStage
+from phasemi.stages.train import TrainAndSave
 from phasemi.storage import read_json, write_arrays, write_json
-
-if TYPE_CHECKING:
-    from phasemi.models.kinds import PairNetwork
-    from phasemi.stages.data import TrialStage
-    from phasemi.stages.train import TrainAndSave
 
 
 def locking(decoder: Any, x: np.ndarray) -> np.ndarray:
     """(trials, pairs, bands): the mean of exp(iΔφ). Its size is the PLV and its angle the lag."""
-    from scipy.signal import hilbert
-
-    phases = np.angle(hilbert(decoder.components(x)))
+    phases = np.angle(scipy.signal.hilbert(decoder.components(x)))
     return np.exp(1j * (phases[:, :, 0::2] - phases[:, :, 1::2])).mean(axis=-1).swapaxes(1, 2)
 
 
@@ -48,13 +47,8 @@ def _class_findings(
     best = plv[plv[:, own].mean(axis=1).argmax(), own]
 
     def found(statistic: Callable[..., Any], interval: tuple[float, float]) -> dict[str, float]:
-        return {
-            "strict": statistic(unseen),
-            "strict low": interval[0],
-            "strict high": interval[1],
-            "published": statistic(best),
-            "chance": statistic(before),
-        }
+        strict = Estimate(statistic(unseen), *interval).as_finding()
+        return strict | {"published": statistic(best), "chance": statistic(before)}
 
     findings = {"": found(np.mean, mean_interval(unseen))}
     for q in (0.25, 0.5, 0.75):
@@ -62,12 +56,8 @@ def _class_findings(
             partial(np.quantile, q=q), quantile_interval(unseen, q)
         )
     others = plv[held_out & ~own]
-    low, high = difference_interval(unseen, others)
-    findings["_lead"] = {
-        "strict": unseen.mean() - others.mean(),
-        "strict low": low,
-        "strict high": high,
-    }
+    lead = Estimate(unseen.mean() - others.mean(), *difference_interval(unseen, others))
+    findings["_lead"] = lead.as_finding()
     return findings
 
 

@@ -1,19 +1,15 @@
 """Tables 1 and 2 of Niu et al."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import CONTROLS, INTERVAL, Printed, Scores
+from phasemi.stages.score import CohortScores
 from phasemi.titles import task_title
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
 
 
 def _score_name(protocol: str, control: str) -> str:

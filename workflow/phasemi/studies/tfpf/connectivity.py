@@ -1,24 +1,19 @@
 """The connectivity and surrogate stages."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from pathlib import Path
 from time import perf_counter
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasemi.choices import Band, ChannelSet, Measure
+from phasemi.connectivity.signals import checked
 from phasemi.preprocessing.windows import window_starts
 from phasemi.stages.base import Size, SubjectStage
-from phasemi.stages.data import ArrayStage, FeatureStage
+from phasemi.stages.data import ArrayStage, FeatureStage, TrialStage
+from phasemi.stages.epoch import Epoch
 from phasemi.storage import write_arrays
-
-if TYPE_CHECKING:
-    from phasemi.choices import Band, ChannelSet, Measure
-    from phasemi.stages.data import TrialStage
-    from phasemi.stages.epoch import Epoch
-    from phasemi.tasks import Task
+from phasemi.tasks import Task
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +45,6 @@ class Connectivity(FeatureStage):
 
     def run(self, out: Path) -> None:
         from phasemi.connectivity.planes import window_planes
-        from phasemi.connectivity.signals import checked
 
         trials = self.trials.load()
         trials = trials.pick(trials.channel_set(self.channels))
@@ -89,7 +83,6 @@ class Surrogates(ArrayStage, SubjectStage):
 
     def run(self, out: Path) -> None:
         from phasemi.connectivity.measures import per_trial
-        from phasemi.connectivity.signals import checked
         from phasemi.connectivity.surrogates import surrogate_test
 
         trials = self.trials.load().of(self.task.labels)

@@ -1,22 +1,17 @@
 """Do the subjects who are decoded best have the densest networks?"""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasemi.evaluation.statistics import correlation, mean_interval
+from phasemi.evaluation.statistics import Estimate, correlation, mean_interval
 from phasemi.scores import Scores
 from phasemi.stages.base import CohortStage
 from phasemi.stages.data import FindingStage
+from phasemi.stages.score import CohortScores
 from phasemi.storage import write_json
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
-    from phasemi.studies.tfpf.graphs import Graphs
+from phasemi.studies.tfpf.graphs import Graphs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,16 +39,10 @@ class Density(FindingStage, CohortStage):
             # Any two people differ, so the interval comes from the spread between subjects.
             difference = density[-1] - density[0]
             half = (mean_interval(density)[1] - density.mean()) * np.sqrt(2 * len(density))
-            findings["density, best less worst"] = {
-                "strict": difference,
-                "strict low": difference - half,
-                "strict high": difference + half,
-            }
-        r = correlation(density, ranked.to_numpy())
-        if np.isfinite(r["r"]):
-            findings["r of density and accuracy"] = {
-                "strict": r["r"],
-                "strict low": r["r low"],
-                "strict high": r["r high"],
-            }
+            lead = Estimate(difference, low=difference - half, high=difference + half)
+            findings["density, best less worst"] = lead.as_finding()
+        found = correlation(density, ranked.to_numpy())
+        if np.isfinite(found["r"]):
+            r = Estimate(found["r"], low=found["r low"], high=found["r high"])
+            findings["r of density and accuracy"] = r.as_finding()
         write_json(f"{out}.findings.json", findings)

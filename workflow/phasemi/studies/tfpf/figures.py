@@ -1,11 +1,9 @@
 """Figs 5 to 10 of Fan et al."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 import scipy
@@ -16,11 +14,9 @@ from phasemi.report import scalp
 from phasemi.report.figures import FigureStage
 from phasemi.report.style import GREY, PROTOCOLS, RED, Drawing, connectivity_scale, new_figure
 from phasemi.scores import Printed, Scores
+from phasemi.stages.score import CohortScores
+from phasemi.studies.tfpf.graphs import Graphs
 from phasemi.titles import SPLITS, class_title, task_title
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
-    from phasemi.studies.tfpf.graphs import Graphs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,8 +26,6 @@ class StepFigure(FigureStage):
     steps: dict[str, float] = field(hash=False)  # by model
 
     def draw(self) -> Drawing:
-        import seaborn as sns
-
         ours = Scores(self.scores)
         figure = new_figure(7.5, 4)
         task, steps = self.task, self.steps
@@ -40,7 +34,8 @@ class StepFigure(FigureStage):
             groups = {
                 f"{steps[m]:g}": 100 * ours.rows(task, m, protocol)["accuracy"] for m in models
             }
-            sns.barplot(groups, ax=ax, color=PROTOCOLS[protocol], alpha=0.6, errorbar=None)
+            means = [group.mean() for group in groups.values()]
+            ax.bar(list(groups), means, color=PROTOCOLS[protocol], alpha=0.6)
             ax.plot(np.array(list(groups.values())), "o-", color="0.25", lw=0.5, ms=3)
             test = "no test: it needs two steps, and subjects that differ"
             if len(groups) > 1 and any(group.nunique() > 1 for group in groups.values()):

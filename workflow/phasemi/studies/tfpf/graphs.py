@@ -1,10 +1,7 @@
 """The graph stage: from each trial's tested edges to a network per class and measure."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,9 +9,7 @@ from phasemi.graphs.thresholds import above_quantile, edges, significant
 from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage
 from phasemi.storage import write_arrays, write_csv
-
-if TYPE_CHECKING:
-    from phasemi.studies.tfpf.connectivity import Surrogates
+from phasemi.studies.tfpf.connectivity import Surrogates
 
 
 @dataclass(frozen=True, kw_only=True)

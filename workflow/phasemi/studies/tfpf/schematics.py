@@ -2,28 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from phasemi.channels import phase_sites
 from phasemi.graphs.thresholds import edges, significant
+from phasemi.preprocessing.trials import Trials
 from phasemi.preprocessing.windows import window_starts
 from phasemi.report import scalp
-from phasemi.report.diagrams import flow, shape_text
 from phasemi.report.figures import FigureStage
 from phasemi.report.style import BLUE, GREY, ORANGE, Drawing, connectivity_scale, new_figure
-from phasemi.titles import class_title
+from phasemi.stages.epoch import Epoch
+from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
+from phasemi.studies.tfpf.graphs import Graphs
+from phasemi.titles import class_title, shape_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.image import AxesImage
 
-    from phasemi.preprocessing.trials import Trials
-    from phasemi.stages.epoch import Epoch
-    from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
-    from phasemi.studies.tfpf.graphs import Graphs
+
+def flow(ax: Axes, steps: Sequence[tuple[str, str]]) -> None:
+    """A row of boxes, each with a name and, beneath it, what comes out of it."""
+    ax.set(xlim=(-0.5, len(steps) - 0.5), ylim=(-1, 1))
+    ax.axis("off")
+    boxes = []
+    for place, (name, result) in enumerate(steps):
+        box = {"boxstyle": "round,pad=0.5", "facecolor": "#DCEBF5", "edgecolor": GREY}
+        boxes.append(ax.text(place, 0.25, name, ha="center", va="center", bbox=box, size=8.5))
+        ax.text(place, -0.5, result, ha="center", va="top", size=8, color="0.25")
+    for before, after in pairwise(boxes):
+        arrow = {"arrowstyle": "->", "color": GREY, "shrinkA": 6, "shrinkB": 6}
+        ax.annotate("", (0, 0.5), (1, 0.5), xycoords=after, textcoords=before, arrowprops=arrow)
 
 
 def traces(ax: Axes, trials: Trials, signal: np.ndarray, colour: str = BLUE) -> None:

@@ -1,20 +1,16 @@
 """Table 1 of Fan et al., and the graph measures."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Printed, Scores
+from phasemi.stages.score import CohortScores
 from phasemi.storage import read_csv
+from phasemi.studies.tfpf.graphs import Graphs
 from phasemi.studies.tfpf.names import OTHER_READING
 from phasemi.titles import task_title
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
-    from phasemi.studies.tfpf.graphs import Graphs
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,24 +1,19 @@
 """The wPLI stage: each condition against its surrogates, and the classes against each other."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasemi.choices import Band
+from phasemi.connectivity.signals import checked
 from phasemi.errors import PhasemiError
 from phasemi.graphs.thresholds import edges
 from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage
+from phasemi.stages.reference import Reference
 from phasemi.storage import write_arrays
-from phasemi.tasks import REST
-
-if TYPE_CHECKING:
-    from phasemi.choices import Band
-    from phasemi.stages.reference import Reference
-    from phasemi.tasks import Task
+from phasemi.tasks import REST, Task
 
 #: Fewer resting segments than this would drag every condition down to their number.
 FEWEST_AT_REST = 8
@@ -43,7 +38,6 @@ class Wpli(ArrayStage, SubjectStage):
 
     def run(self, out: Path) -> None:
         from phasemi.connectivity.band_wpli import BandWpli
-        from phasemi.connectivity.signals import checked
 
         labels = self.task.labels
         trials = self.trials.load().of([*labels, REST])

@@ -21,14 +21,13 @@ from phasemi.report.style import (
     left_out,
     new_figure,
 )
+from phasemi.studies.wpli.groups import Groups
 from phasemi.studies.wpli.notes import rest_notes, too_few
+from phasemi.studies.wpli.rest import RestPredictor
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from phasemi.studies.wpli.groups import Groups
-    from phasemi.studies.wpli.rest import RestPredictor
 
 
 def _colours(grouping: Mapping[str, Any] | None, subjects: int) -> np.ndarray:

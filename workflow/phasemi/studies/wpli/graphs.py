@@ -1,21 +1,16 @@
 """The threshold stage: kept edges, node strength and GraphML."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from phasemi.choices import Cut
 from phasemi.graphs.thresholds import above_quantile, significant, strength
 from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage
 from phasemi.storage import write_arrays
-
-if TYPE_CHECKING:
-    from phasemi.choices import Cut
-    from phasemi.studies.wpli.connectivity import Wpli
+from phasemi.studies.wpli.connectivity import Wpli
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,27 +1,23 @@
 """The cohort stage: features per subject, k-means groupings, and correlations."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from phasemi import channels
-from phasemi.evaluation.statistics import correlation, holm
+from phasemi.evaluation.statistics import Estimate, correlation, holm
 from phasemi.graphs.thresholds import edges, strength
 from phasemi.stages.base import CohortStage
 from phasemi.stages.data import FindingStage
+from phasemi.stages.score import CohortScores
 from phasemi.storage import read_csv, read_json, write_json
+from phasemi.studies.wpli.graphs import Threshold
 from phasemi.studies.wpli.notes import BASELINE
+from phasemi.studies.wpli.rest import RestPredictor
 from phasemi.tasks import REST
-
-if TYPE_CHECKING:
-    from phasemi.stages.score import CohortScores
-    from phasemi.studies.wpli.graphs import Threshold
-    from phasemi.studies.wpli.rest import RestPredictor
 
 
 def _channel_sets(stored: Sequence[dict[str, np.ndarray]]) -> dict[str, list[str]]:
@@ -69,13 +65,9 @@ def _correlation_findings(correlations: Sequence[dict]) -> dict[str, dict[str, f
     found = {}
     for row in correlations:
         if row["group"] == "all" and np.isfinite(row["r"]):
-            interval = {
-                "strict": row["r"],
-                "strict low": row["r low"],
-                "strict high": row["r high"],
-                "chance": 0,
-            }
-            found[f"r_{row['first']}_{row['second']}_{row['channels']}"] = interval
+            r = Estimate(row["r"], low=row["r low"], high=row["r high"])
+            name = f"r_{row['first']}_{row['second']}_{row['channels']}"
+            found[name] = r.as_finding() | {"chance": 0}
     return found
 
 

@@ -20,6 +20,9 @@ from phasemi.report.style import (
     left_out,
     new_figure,
 )
+from phasemi.studies.wpli.connectivity import Wpli
+from phasemi.studies.wpli.graphs import Threshold
+from phasemi.studies.wpli.groups import Groups
 from phasemi.studies.wpli.notes import rest_notes, too_few
 from phasemi.tasks import REST
 from phasemi.titles import class_title
@@ -27,10 +30,6 @@ from phasemi.titles import class_title
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.cm import ScalarMappable
-
-    from phasemi.studies.wpli.connectivity import Wpli
-    from phasemi.studies.wpli.graphs import Threshold
-    from phasemi.studies.wpli.groups import Groups
 
 MOST_EDGES = 60
 MOST_DIFFERENCES = 25

@@ -1,22 +1,20 @@
 """The resting sensorimotor-rhythm predictor (Blankertz et al. 2010)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import scipy  # its submodules load on first use
 
 from phasemi.channels import phase_sites
+from phasemi.choices import ReferenceName, Window
+from phasemi.preprocessing.epoching import cut_trials
+from phasemi.preprocessing.referencing import rereference
 from phasemi.stages.data import SignalStage
+from phasemi.stages.read import Read
 from phasemi.storage import read_json, write_json
 from phasemi.tasks import REST
-
-if TYPE_CHECKING:
-    from phasemi.choices import ReferenceName, Window
-    from phasemi.stages.read import Read
 
 
 def _floor(f: np.ndarray, k1: float, k2: float, power: float) -> np.ndarray:
@@ -73,9 +71,6 @@ class RestPredictor(SignalStage):
         return read_json(self.file(".json"))
 
     def run(self, out: Path) -> None:
-        from phasemi.preprocessing.epoching import cut_trials
-        from phasemi.preprocessing.referencing import rereference
-
         trials = cut_trials(self.recording.load(), self.window, rest_segments=self.segments)
         trials = trials.of([REST])
         record: dict[str, Any] = {"source": trials.quality["rest"], "sites": {}, "predictor": None}

@@ -1,20 +1,16 @@
 """Tables 1 and 2 of Zapata et al., and the out-of-sample question."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from phasemi.evaluation.statistics import leave_one_out, prediction_p
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import Printed
+from phasemi.studies.wpli.groups import Groups
 from phasemi.studies.wpli.notes import rest_notes, too_few
-
-if TYPE_CHECKING:
-    from phasemi.studies.wpli.groups import Groups
 
 FEWEST_TO_PREDICT = 5
 

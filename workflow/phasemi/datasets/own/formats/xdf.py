@@ -19,8 +19,7 @@ from phasemi.datasets.own.stored import (
     truncated,
     unnamed,
 )
-from phasemi.errors import listing, unknown
-from phasemi.extras import require_extra
+from phasemi.errors import listing, require_extra, unknown
 
 _TYPES = {"eeg": "eeg", "": "eeg", "exg": "eeg", "eog": "eog", "marker": "stim", "trigger": "stim"}
 PAUSE = 0.25  # seconds without a sample
