@@ -6,7 +6,7 @@ import yaml
 
 from layouts import save, simulated_run, write_sheet
 from phasemi import cli
-from phasemi.planning.run_records import start_run
+from phasemi.planning.run_records import record_run
 from running import NO_EXHIBITS, TINY, run_in_process
 
 OLD = {"phase": {"mu": [7, 13]}}
@@ -47,12 +47,27 @@ def test_clean_spares_recordings_and_waits_for_a_run(tmp_path, plans, capsys):
     lab = write_sheet(tmp_path, f"1\t{inside}")
     (tmp_path / "config.yaml").write_text(yaml.safe_dump(TINY | {"recordings": {"lab": lab}}))
 
-    running = start_run(str(tmp_path / "results"))
+    record_run(plans[1])
     assert cli.main(["clean", "--yes"]) == 1 and "A run is active" in capsys.readouterr().err
     assert all(map(Path.exists, stage_files(plans[0])))
 
-    shutil.rmtree(running)
+    shutil.rmtree(tmp_path / "results/stages/.active")
     assert cli.main(["clean", "--yes", "--config", "datasets=[physionet]", "subjects={}"]) == 1
     assert "every stage file would go" in capsys.readouterr().err
     assert cli.main(["clean", "--yes"]) == 0
     assert inside.exists() and not all(map(Path.exists, stage_files(plans[0])))
+
+
+@pytest.mark.parametrize("answer", [None, "", "y", "--force"])
+def test_the_last_runs_files_go_only_after_asking(tmp_path, plans, monkeypatch, capsys, answer):
+    """That run was stopped early, so the tables here are still those of the present config."""
+    record_run(plans[0])
+    shutil.rmtree(tmp_path / "results/stages/.active")
+    monkeypatch.setattr("sys.stdin.isatty", lambda: answer is not None)
+    monkeypatch.setattr("builtins.input", lambda question: answer)
+    agreed = answer in ("y", "--force")
+
+    status = cli.main(["clean", "--yes", *(["--force"] if answer == "--force" else [])])
+    assert (status == 0) == agreed != all(map(Path.exists, stage_files(plans[0])))
+    assert agreed or "add --force. Nothing was deleted" in capsys.readouterr().err
+    assert all(map(Path.exists, stage_files(plans[1])))

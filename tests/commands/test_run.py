@@ -12,6 +12,7 @@ from contextlib import suppress
 import pytest
 import yaml
 
+from phasemi import cli
 from phasemi.commands.run.progress import Progress
 from running import TINY, snakemake
 
@@ -102,5 +103,16 @@ def test_the_time_left_weighs_the_jobs(tmp_path):
     status.look()
     assert status.seconds_left(elapsed=30) == pytest.approx(270)
     assert [job.doing for job in status.unfinished] == ["long"]
-    (tmp_path / "a.log").touch()  # b has run in a batch, but its own job has not
-    assert (status.finished, status.finished) == (2, 1)
+
+
+def test_another_folder_is_run_with_its_own_config_and_without_hooks(tmp_path, monkeypatch, capsys):
+    (tmp_path / "X").mkdir()
+    (tmp_path / "X/config.yaml").write_text(yaml.safe_dump(TINY))
+    status, printed = run(tmp_path, "--directory", "X", "--no-hooks", config={"budget": "wrong"})
+    assert status == 0 and "Nothing to be done" not in printed and "rule html_report" in printed
+    assert printed.endswith(f"The report is at {tmp_path / 'X/results/report.html'}\n")
+    assert "Nothing to be done" in run(tmp_path, "--directory", "X")[1]
+
+    monkeypatch.chdir(tmp_path)
+    assert cli.main(["clean", "--directory", "X"]) == 0
+    assert "uses every stage file" in capsys.readouterr().out

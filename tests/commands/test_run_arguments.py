@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from snakemake.cli import get_argument_parser
 
-from phasemi.commands.run.arguments import invocation, unread_config
+from phasemi.commands.run.arguments import invocation
 from phasemi.paths import ROOT
 
 
@@ -53,11 +53,41 @@ def test_a_profile_is_ours_unless_the_user_has_one_of_that_name(words):
     assert str(ROOT / "workflow/profiles/slurm") in invocation(words, demo=False).options
     assert parsed(*words).cores is None
     Path("slurm").mkdir()
+    Path("slurm/config.yaml").write_text("jobs: 1")
     assert "slurm" in invocation(words, demo=False).options
 
 
-def test_a_local_config_that_is_passed_over_is_named():
-    assert unread_config(["more.yaml"]) is None
+def test_a_local_config_that_is_passed_over_is_named(capsys):
+    parsed("--configfile", "more.yaml")
     Path("config.yaml").touch()
-    assert "--configfile config.yaml more.yaml" in unread_config(["more.yaml"])
-    assert unread_config([]) is None and unread_config(["./config.yaml", "more.yaml"]) is None
+    parsed()
+    parsed("--configfile", "./config.yaml", "more.yaml")
+    assert not capsys.readouterr().err
+    parsed("--configfile", "more.yaml")
+    assert "--configfile config.yaml more.yaml" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "words",
+    [["--directory", "X"], ["--directory=X"], ["-d", "X"], ["-ndX"], ["--dir=X"], ["--profile=p"]],
+)
+def test_the_config_and_the_demos_guard_are_those_of_the_runs_folder(words):
+    for name, text in {
+        "p/config.yaml": "directory: X",
+        "config.yaml": "",
+        "X/config.yaml": "",
+    }.items():
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text(text)
+    assert parsed(*words).configfile == [Path("X/config.yaml")]
+
+    Path("results").mkdir()
+    Path("results/scores.csv").write_text("simulated\nFalse\n")
+    assert not parsed(*words, demo=True).config
+    Path("results").rename("X/results")
+    assert parsed(*words, demo=True).config == ["results_dir=results/demo"]
+
+
+@pytest.mark.parametrize(("words", "cores"), [([], "all"), (["-c1"], 1), (["--jobs=3"], None)])
+def test_all_cores_are_the_default(words, cores):
+    assert parsed(*words).cores == (parsed("--cores=all").cores if cores == "all" else cores)

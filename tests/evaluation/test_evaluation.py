@@ -101,6 +101,26 @@ class NearestMean(BaseEstimator):
         return -((x[:, None] - self.means_) ** 2).sum(axis=-1)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_skipping_the_folds_of_a_lost_permutation_changes_no_p_value(seed):
+    y = np.arange(30) % 2
+    x = np.random.default_rng(seed).normal(size=(30, 4)) + 0.1 * seed * y[:, None]
+    folds, rng = stratified_folds(y, 5, seed), np.random.default_rng(seed)
+
+    def right(labels):
+        refits = [(refitter(NearestMean(), x[a], x[b], {}), a, b) for a, b in folds]
+        return sum(np.sum(refit(labels[a]) == labels[b]) for refit, a, b in refits)
+
+    as_good = []
+    while len(as_good) < 39 and sum(as_good) < 5:
+        permuted = y.copy()
+        for _, test in folds:
+            permuted[test] = rng.permutation(y[test])
+        as_good.append(right(permuted) >= right(y))
+    expected = np.mean(as_good) if sum(as_good) == 5 else (sum(as_good) + 1) / 40
+    assert permutation_p(NearestMean(), x, y, folds, 39, seed) == expected
+
+
 def test_one_subjects_p_value_and_interval_hold_their_level():
     rng, y = np.random.default_rng(0), np.arange(40) % 2
     folds, p, missed = stratified_folds(y, 5, 0), [], []

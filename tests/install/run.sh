@@ -34,5 +34,5 @@ pip install --quiet --constraint constraints.txt "phasemi[formats,test] @ $addre
 pip list --format freeze | grep -iE '^(torch|numpy|scipy|pandas|mne|numba|scikit-learn|matplotlib)='
 cd clone
 rm -r workflow # so that the tests can only find what was installed
-[ $# -gt 0 ] || set -- tests/{config,connectivity,datasets,evaluation,graphs,models,preprocessing,report,studies}
+[ $# -gt 0 ] || set -- tests/{claims,config,connectivity,datasets,evaluation,graphs,models,preprocessing,report,studies}
 pytest --quiet "$@"

@@ -2,13 +2,23 @@
 
 import numpy as np
 import pytest
+from moabb.pipelines.features import AugmentedDataset
 from pyriemann import spatialfilters, tangentspace
 from pyriemann.geometry.distance import distance_riemann
 from pyriemann.geometry.mean import mean_riemann
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+from phasemi.models import AugmentedCovarianceClassifier
+from phasemi.models.layers.covariances import shrunk_covariance
 from phasemi.models.layers.lda import ShrinkageLDA
-from phasemi.models.layers.riemann import CSP, TangentSpace, riemann_mean
+from phasemi.models.layers.riemann import (
+    CSP,
+    TangentSpace,
+    log_euclidean_mean,
+    riemann_mean,
+    tangent_vectors,
+)
+from phasemi.preprocessing.filtering import bandpass
 
 
 def covariances(seed, spread, channels=9):
@@ -39,3 +49,12 @@ def test_shrinkage_lda(trials, features, classes):
     x = rng.normal(size=(trials, features)) @ rng.normal(size=(features, features)) + y[:, None]
     theirs = LinearDiscriminantAnalysis("lsqr", "auto").fit(x, y).predict_proba(x)
     np.testing.assert_allclose(ShrinkageLDA().fit(x, y).predict_proba(x), theirs, atol=1e-8)
+
+
+def test_augmented_covariances_and_their_tangent_vectors():
+    x = np.random.default_rng(0).normal(0, 1e-5, (12, 3, 320))
+    augmented = AugmentedDataset(order=8, lag=2).transform(1e6 * bandpass(x, 160, (8, 30)))
+    ours = AugmentedCovarianceClassifier(160).extract(x).reshape(12, 24, 24)
+    np.testing.assert_allclose(ours, shrunk_covariance(augmented))
+    theirs = tangentspace.TangentSpace({"mean": "logeuclid", "map": "riemann"}).fit_transform(ours)
+    np.testing.assert_allclose(tangent_vectors(ours, log_euclidean_mean(ours)), theirs, atol=1e-9)

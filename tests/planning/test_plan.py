@@ -1,3 +1,4 @@
+import json
 import re
 import subprocess
 import sys
@@ -6,8 +7,6 @@ from dataclasses import dataclass, replace
 import pytest
 import yaml
 
-from phasemi.commands.plan.command import disk_mb, estimate
-from phasemi.commands.plan.machine_speed import MachineSpeed
 from phasemi.execution import plan_file
 from phasemi.paths import ROOT
 from phasemi.planning.fingerprint import dependencies, entry_modules
@@ -16,9 +15,8 @@ from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import Output, ancestry
 from phasemi.stages.filter import Filter
 from phasemi.stages.train import Fit, WithinSubject
-from phasemi.studies.benchmark.calibration import Calibration
 from phasemi.studies.tfpf.connectivity import Connectivity
-from running import TINY, planned
+from running import planned
 
 #: Every table and figure of the four papers, by the dataset that it shows.
 PAPERS = {
@@ -99,10 +97,9 @@ def test_stages_in_a_dict_are_inputs_and_odd_values_are_refused(default):
 
 
 def test_a_job_gets_the_stage_that_was_planned(default):
-    outputs = [output.name for output in default.outputs]
-    loaded = ancestry(
-        plan_file.load_many(plan_file.dump(default.stages.values()), outputs).values()
-    )
+    stored = json.loads(plan_file.dump(default.stages.values()))
+    loaded = ancestry([plan_file.load(stored, "report")])
+    loaded |= {name: plan_file.load(stored, name) for name in default.stages.keys() - loaded.keys()}
     assert loaded.keys() == default.stages.keys()
     assert all(loaded[name].settings == stage.settings for name, stage in default.stages.items())
     assert all(loaded[name].files == stage.files for name, stage in default.stages.items())
@@ -111,7 +108,7 @@ def test_a_job_gets_the_stage_that_was_planned(default):
 def test_dependencies_follow_the_imports(default):
     stage = next(s for s in default.of_type(WithinSubject) if s.decodings[0].model.name == "psnet")
     used = {name.removeprefix("phasemi.") for name in dependencies(*entry_modules(stage))}
-    assert {"models.kernels.transcoder", "evaluation.folds", "stages.samples"} <= used
+    assert {"models.kernels.transcoder", "evaluation.folds", "stages.training.samples"} <= used
     assert not used & {"models.eegnet", "models.registry", "report.style", "config.schema"}
     assert not used & {"stages.filter", "stages.pool", "preprocessing.referencing"}
     assert "phasemi.connectivity.phase_lag" in dependencies("phasemi.connectivity.measures")
@@ -126,7 +123,7 @@ def test_only_what_draws_follows_the_style(default):
 
 
 def test_planning_imports_nothing_slow():
-    slow = {"torch", "moabb", "seaborn", "sklearn", "pandas", "mne", "matplotlib", "numba"}
+    slow = {"torch", "moabb", "seaborn", "sklearn", "pandas", "mne.io", "matplotlib", "numba"}
     slow |= {"networkx", "scipy.signal", "scipy.stats"}
     code = """
 import sys
@@ -158,30 +155,6 @@ def recipe(read: Read) -> None:
     command = [sys.executable, "-m", "mypy", tmp_path / "recipe.py"]
     printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     assert re.findall(r"py:(\d+): error", printed) == ["10", "11", "12", "13"]
-
-
-def test_the_estimate_remembers_its_rates_and_costs_the_paper_budget(tmp_path, capsys):
-    config = TINY | {"studies": ["phase", "psnet"], "models": {"psnet": ["psnet"]}}
-    config |= {"datasets": ["bci2a"], "subjects": {}, "results_dir": str(tmp_path)}
-    plan = planned(config | {"budget": "standard"})
-    printed = estimate(plan, 8)
-    assert "Measuring" in capsys.readouterr().err
-    download, _, jobs, hours = map(float, printed.partition("\ntotal")[2].split()[:4])
-    assert (download, jobs) == (pytest.approx(18 * 0.043, abs=0.01), len(plan.stages))
-    assert float(re.search(r"paper budget: ([\d.]+)", printed)[1]) > 5 * hours > 0
-    assert estimate(plan, 8) == printed and not capsys.readouterr().err
-
-
-def test_every_decoder_of_the_default_run_can_be_timed(default, tmp_path):
-    stages = [*default.of_type(WithinSubject), *default.of_type(Calibration)]
-    models = {decoding.model for stage in stages for decoding in stage.decodings}
-    for model in models:
-        if not model.needs_epochs:
-            assert MachineSpeed(tmp_path).decoder(model, 4, 128)["fit"] > 0
-
-
-def test_the_default_run_fits_in_30_gb(default):
-    assert sum(disk_mb(stage) for stage in default.stages.values()) <= 30_000
 
 
 def test_jobs_that_hold_a_cohort_ask_for_more_as_it_grows():

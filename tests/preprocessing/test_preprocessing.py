@@ -3,6 +3,7 @@ from dataclasses import replace
 import mne
 import numpy as np
 import pytest
+from scipy import signal
 
 from phasemi.datasets.recording import Cue, Recording, Segment
 from phasemi.datasets.simulated import simulate
@@ -18,6 +19,17 @@ from phasemi.tasks import REST
 @pytest.fixture(scope="module")
 def recording():
     return simulate(per_run=3)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_compiled_filter_equals_scipys(seed):
+    rng = np.random.default_rng(seed)
+    shape = [*rng.integers(1, 14, seed % 3), rng.choice([1, 2, 30, 61, 62, 500])]
+    x = (100 * rng.normal(size=shape) + 40).astype(["f4", "f8", "i4", ">f8"][seed % 4])[..., ::-1]
+    order, low = rng.integers(1, 7), rng.choice([1, 8])
+    sos = signal.butter(order, (low, 30), "bandpass", fs=160, output="sos")
+    expected = signal.sosfiltfilt(sos, x, padlen=min(shape[-1] - 1, 480 // low))
+    np.testing.assert_allclose(bandpass(x, 160, (low, 30), order), expected, atol=1e-8)
 
 
 def test_bandpass_equals_mne_and_shifts_no_phase():

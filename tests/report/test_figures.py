@@ -8,7 +8,7 @@ from matplotlib.patches import Polygon
 from phasemi import montage
 from phasemi.datasets.public import bci2a, cho2017
 from phasemi.graphs.thresholds import edges, matrices
-from phasemi.report import scalp, style
+from phasemi.report import figures, scalp, style
 from phasemi.report.exhibit import Heading
 from phasemi.stages.base import Place
 from phasemi.studies.phase.figures import p_text
@@ -18,7 +18,7 @@ from running import planned
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plain(style.FigureStage):
+class Plain(figures.FigureStage):
     def draw(self):
         figure = style.new_figure(4, 3)
         figure.subplots().set_title("PANEL")
@@ -28,7 +28,7 @@ class Plain(style.FigureStage):
 @pytest.mark.parametrize("simulated", [True, False])
 def test_a_pdf_has_no_title_but_keeps_the_mark_of_simulation(tmp_path, monkeypatch, simulated):
     readable = {"pdf.compression": 0, "pdf.use14corefonts": True}
-    monkeypatch.setattr(style, "STYLE", style.STYLE | readable)
+    monkeypatch.setattr(figures, "STYLE", style.STYLE | readable)
     place = Place(results="", dataset="d")
     heading = Heading(
         place=place, study="", name="f", title="HHH", budget="BBB", simulated=simulated

@@ -1,6 +1,7 @@
 """What the first screen and the subjects' pages say."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from phasemi.evaluation.metrics import DEPENDENCE, wilson
 from phasemi.preprocessing.rhythms import power_change, spectrum
 from phasemi.preprocessing.trials import Trials
 from phasemi.report.overview.papers import paper_sentences
-from phasemi.report.overview.rows import Block, Row, Scored
+from phasemi.report.overview.rows import Block, Row
 from phasemi.report.plain_words import plain_cell, plain_text
 from phasemi.report.subject_figures import confusion_counts
 from running import NO_FIGURES, TINY, run_in_process
@@ -127,7 +128,7 @@ def test_a_papers_sentence_quotes_a_result_that_has_a_verdict():
         row = Row(label="Left", detail="", marks=marks, outcome=outcome, tone="", caveats="")
         return Block(title="", dataset=dataset, rows=[row])
 
-    run = Scored(study="phase", authors="Chen", dataset="", simulated=False, model="", scores=None)
+    run = SimpleNamespace(study="phase", authors="Chen")
     blocks = [block("physionet", "not comparable", 70), block("bci2a", "not reproduced", 52)]
     claims = [{"study": "phase", "verdict": "not reproduced"}]
     assert paper_sentences([run], claims, {"phase": blocks})[1] == (

@@ -33,11 +33,11 @@ def stages(jobs):
     return {job.split("/")[0] for job in jobs}
 
 
-def after_editing(folder, *modules):
+def after_editing(folder, *modules, adding="EDITED = True\n"):
     files = [folder / "workflow" / "phasemi" / module for module in modules]
     sources = {file: file.read_text() for file in files}
     for file, source in sources.items():
-        file.write_text(source + "EDITED = True\n")
+        file.write_text(source + adding)
     try:
         return would_run(folder)
     finally:
@@ -71,6 +71,17 @@ def test_a_changed_numerical_module_reruns_its_users(folder):
     rerun = stages(after_editing(folder, "preprocessing/referencing.py"))
     assert rerun == {"reference", "features", "angles", "train"} | SUMMARIES
     assert not after_editing(folder, "models/eegnet.py")
+
+
+def test_a_comment_or_a_docstring_reruns_nothing(folder):
+    assert not after_editing(folder, "stages/base.py", adding='# A comment.\n"""A docstring."""\n')
+
+
+def test_snakemakes_own_triggers_decide_where_it_has_a_record(folder, monkeypatch):
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", str(folder / "by_date"))
+    (folder / "by_date").mkdir()
+    (folder / "by_date/config.yaml").write_text("rerun-triggers: mtime")
+    assert not after_editing(folder, "stages/filter.py")
 
 
 def test_a_changed_limit_or_a_new_kind_of_model_retrains_nothing(folder):

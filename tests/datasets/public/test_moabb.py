@@ -40,7 +40,7 @@ def test_every_class_plans_and_the_docs_name_those_that_fall_short(tmp_path):
     datasets = [kind() for kind in dataset_list if "Fake" not in kind.__name__]
     imagery = {type(own).__name__: own for own in datasets if own.paradigm == "imagery"}
     assert len(imagery) >= 63
-    docs = (Path(__file__).parents[2] / "docs/downloads.md").read_text()
+    docs = (Path(__file__).parents[3] / "docs/downloads.md").read_text()
     for name, dataset in imagery.items():
         studies = ["phase", "tfpf", "psnet", "wpli", "benchmark"]
         subjects = {f"moabb-{name}": dataset.subject_list[:1]}

@@ -5,6 +5,7 @@ server answers, it becomes a plain job. It starts in a few milliseconds, because
 what is built into Python.
 """
 
+import _signal
 import _socket
 import marshal
 import os
@@ -30,4 +31,5 @@ def main(address: str, arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    _signal.signal(_signal.SIGINT, _signal.SIG_DFL)  # so that Ctrl-C prints no traceback
     sys.exit(main(address=sys.argv[1], arguments=sys.argv[2:]))

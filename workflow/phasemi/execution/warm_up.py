@@ -23,7 +23,7 @@ def steps(modules: Collection[str]) -> list[Callable[[], object]]:
         "phasemi.storage": _write_a_table,
         "phasemi.preprocessing.filtering": _filter_and_save_signals,
         "phasemi.report.style": _draw_a_figure,
-        "phasemi.models.training": _train_a_network,
+        "phasemi.models.training": _make_an_optimiser,
     }
     imports = [partial(import_module, name) for name in modules]
     return [*imports, *(step for module, step in work.items() if module in modules)]
@@ -60,7 +60,7 @@ def _draw_a_figure() -> None:
             figure.savefig(io.BytesIO(), format=kind)
 
 
-def _train_a_network() -> None:
+def _make_an_optimiser() -> None:
     import torch
 
-    torch.optim.Adam([torch.zeros(1, requires_grad=True)]).step()
+    torch.optim.Adam([torch.zeros(1, requires_grad=True)])  # a step would start CUDA

@@ -4,6 +4,7 @@ import hashlib
 import os
 import sys
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -64,7 +65,8 @@ class Run:
             if outdated := self._outdated():
                 self.snakemake.force(file for stage in outdated for file in stage.files)
             if self.snakemake.runs_jobs:
-                record_run(self.plan)
+                with suppress(OSError):  # if a job must write here too, it names the cause
+                    record_run(self.plan)
                 self.snakemake.lift_rate_limit()
                 self.snakemake.limit("downloads", limits.MOST_DOWNLOADS)
                 self._trains_on_gpu = limits.share_gpu(self.snakemake, self.plan)

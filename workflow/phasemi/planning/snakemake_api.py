@@ -17,7 +17,7 @@ from phasemi.errors import PhasemiError
 
 TESTED_VERSION = "9.27.1"
 #: What a missing or a changed part of Snakemake raises.
-_CHANGED = (AttributeError, ImportError, TypeError)
+_CHANGED = (AssertionError, AttributeError, ImportError, TypeError)
 
 
 @contextmanager
@@ -85,12 +85,9 @@ class Snakemake:
             return self._workflow.modifier.modify_path(folder).removesuffix(folder)
 
     def warn(self, message: str) -> None:
-        try:
+        with _needed_to("show a warning"):
             from snakemake.logging import logger
-        except ImportError:
-            print(f"phasemi: {message}", file=sys.stderr)
-        else:
-            logger.warning(f"phasemi: {message}")
+        logger.warning(f"phasemi: {message}")
 
     # What follows is known only once Snakemake builds its graph of jobs.
 
@@ -117,7 +114,9 @@ class Snakemake:
     def has_record(self, file: str) -> bool:
         """Whether Snakemake knows how the file was made, and so can tell if it is out of date."""
         with suppress(*_CHANGED):
-            return self._workflow.persistence.metadata(file) is not None
+            from snakemake.io import IOFile
+
+            return self._workflow.persistence.metadata(IOFile(file)) is not None
         return False
 
     def force(self, files: Iterable[str]) -> None:

@@ -1,0 +1,51 @@
+"""What format version 2 wrote can be run on.
+
+format2.tar.xz is a working folder that commit daa1967 left: a config, a sheet, one SIMULATED
+recording, the scores and tables made of it, and Snakemake's records. Never make it again.
+"""
+
+import shutil
+import tarfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+from phasemi import cli
+from running import jobs_in, scores, snakemake
+
+
+@pytest.fixture
+def folder(tmp_path):
+    with tarfile.open(Path(__file__).with_name("format2.tar.xz")) as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+@pytest.mark.parametrize("with_records", [True, False])
+def test_it_can_be_run_on_and_gives_the_same_scores(folder, with_records):
+    """Without Snakemake's records, as after a killed batch, no file may stay stale for good."""
+    if not with_records:
+        shutil.rmtree(folder / ".snakemake")
+    before, files = scores(folder), set(folder.glob("results/stages/*/*/*/*"))
+    config = yaml.safe_load((folder / "config.yaml").read_text()) | {"batch": with_records}
+    target = [] if with_records else ["--", "results/scores.csv"]
+    rerun = jobs_in(snakemake(folder, config, *target))
+    assert {"read", "filter", "train"} < {job.split("/")[0] for job in rerun}
+    pd.testing.assert_frame_equal(scores(folder), before, atol=1e-4)
+    assert all(file.exists() for file in files)
+    assert (folder / "results/report.html").exists() == with_records
+    assert not jobs_in(snakemake(folder, config, "--dry-run", *target))
+
+
+def test_clean_removes_a_killed_batch_and_asks_before_the_rest(folder, monkeypatch, capsys):
+    monkeypatch.chdir(folder)
+    left = folder / "results/stages/.batches/host-1/filter/0"
+    left.parent.mkdir(parents=True)
+    left.touch()
+    files = list(folder.glob("results/stages/features/*/*/*"))
+    assert cli.main(["clean", "--yes", "--config", "phase={mu: [7, 13]}"]) == 1
+    assert "another config" in capsys.readouterr().err
+    assert cli.main(["clean", "--yes", "--force"]) == 0
+    assert not left.exists() and files and all(file.exists() for file in files)
