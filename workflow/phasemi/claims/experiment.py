@@ -22,14 +22,6 @@ class Paper:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Shortfall:
-    """A part of the budget that is smaller than the paper's."""
-
-    setting: str
-    paper: int
-
-
-@dataclass(frozen=True, kw_only=True)
 class Experiment:
     """Our run of one study on one dataset, and how it stands to the paper's."""
 
@@ -44,7 +36,7 @@ class Experiment:
     paper_subjects: tuple[str, ...]  # none on a dataset that the paper did not use
     subjects_are_named: bool  # otherwise any ten will do
     departures: tuple[str, ...]  # settings that differ from what the paper states
-    shortfalls: tuple[Shortfall, ...]
+    shortfalls: dict[str, int]  # the paper's value of each part of the budget where ours is less
 
     def evidence(self, paper: Paper | None) -> Evidence:
         scores = Scores(self.scores)
@@ -72,5 +64,5 @@ class Experiment:
 
     def remedy(self, *settings: str) -> str:
         """The config that makes up these shortfalls; empty if the run has none of them."""
-        parts = [f"{s.setting}: {s.paper}" for s in self.shortfalls if s.setting in settings]
+        parts = [f"{name}: {paper}" for name, paper in self.shortfalls.items() if name in settings]
         return f"`{self.study}: {{{', '.join(parts)}}}`" if parts else ""

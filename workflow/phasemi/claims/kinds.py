@@ -49,9 +49,8 @@ class Claim(ABC):
     dataset: str
     caveats: tuple[str, ...] = ()  # that hold whatever we measure
     subject: str | None = None  # if it is about one subject only
-    needs: tuple[
-        str, ...
-    ] = ()  # parts of the paper's budget that no learning curve can stand in for
+    #: The parts of the paper's budget that no learning curve can stand in for.
+    needs: tuple[str, ...] = ()
 
     @abstractmethod
     def assess(self, evidence: Evidence) -> Assessment | None:

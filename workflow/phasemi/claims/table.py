@@ -167,10 +167,8 @@ def _budget_notes(
     if not remedy or not assessment.decodings:
         return True, []
     # More of a fall could undo an accuracy that we reach, but not one that we miss.
-    missed = isinstance(claim, Accuracy) and assessment.outcome in (
-        NOT_REPRODUCED,
-        ONLY_AS_PUBLISHED,
-    )
+    is_refuted = assessment.outcome in (NOT_REPRODUCED, ONLY_AS_PUBLISHED)
+    missed = isinstance(claim, Accuracy) and is_refuted
     shapes = ("flat", "falling") if missed else ("flat",)
     gains = []
     for task, model in assessment.decodings:

@@ -7,7 +7,7 @@ from pathlib import Path
 import yaml
 
 from phasemi import versions
-from phasemi.claims.experiment import Experiment, Paper, Shortfall
+from phasemi.claims.experiment import Experiment, Paper
 from phasemi.config.budgets import budget_settings
 from phasemi.config.schema import Config
 from phasemi.datasets.catalog import Catalog
@@ -125,7 +125,7 @@ def _check_names(config: Config, studies: Mapping[str, Study], catalog: Catalog)
 
 def _experiment(cohort: Cohort, results: Results) -> Experiment:
     study, stated = cohort.study, cohort.study.stated
-    departures, shortfalls = [], []
+    departures, shortfalls = [], {}
     if stated:
         followed = stated.followed(cohort.settings, cohort.dataset)
         departures = [name for name, same in followed.items() if not same]
@@ -133,7 +133,7 @@ def _experiment(cohort: Cohort, results: Results) -> Experiment:
         for name in stated.budget:
             ours = getattr(cohort.budget, name)
             if ours < paper[name]:
-                shortfalls.append(Shortfall(setting=name, paper=paper[name]))
+                shortfalls[name] = paper[name]
             elif ours > paper[name] and name in ("epochs", "folds"):
                 departures.append(name)
     return Experiment(
@@ -150,7 +150,7 @@ def _experiment(cohort: Cohort, results: Results) -> Experiment:
             stated and stated.names_subjects and cohort.dataset in study.subjects
         ),
         departures=tuple(departures),
-        shortfalls=tuple(shortfalls),
+        shortfalls=shortfalls,
     )
 
 

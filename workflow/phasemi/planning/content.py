@@ -85,9 +85,8 @@ def _receipt_holds(fetch: Fetch) -> bool:
 
 def _names_under(fetch: Fetch, names: Iterable[str]) -> list[str]:
     """Those of the cache's files that `fetch` brings."""
-    if (
-        fetch.remote.path == "."
-    ):  # only MOABB knows where its files lie; a `Read` has one such fetch
+    # Only MOABB knows where its files lie. A `Read` has one such fetch, which brings them all.
+    if fetch.remote.path == ".":
         return list(names)
     return [name for name in names if name == fetch.remote.path]
 

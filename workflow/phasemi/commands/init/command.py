@@ -79,10 +79,8 @@ def _write_sheet(found: Survey) -> None:
         writer = csv.writer(file, "excel-tab", lineterminator="\n")
         writer.writerow(("subject", "path", "session", "run", "kind", "events"))
         for entry in found.entries:
-            path, events = (
-                os.path.relpath(entry.path),
-                entry.events and os.path.relpath(entry.events),
-            )
+            path = os.path.relpath(entry.path)
+            events = entry.events and os.path.relpath(entry.events)
             writer.writerow((entry.subject, path, entry.session, entry.run, entry.kind, events))
 
 

@@ -74,9 +74,8 @@ class SubjectsFigure(FigureStage):
                 errors = np.abs([accuracy - 100 * rows["ci_low"], 100 * rows["ci_high"] - accuracy])
                 look = {"color": PROTOCOLS[protocol], "ecolor": "0.3", "error_kw": {"lw": 0.7}}
                 ax.bar(at, accuracy, 0.38, yerr=errors, label=SPLITS[protocol], **look)
-                shuffled = ours.rows(task, "tfpf", protocol, "shuffled").reindex(subjects)[
-                    "accuracy"
-                ]
+                shuffled = ours.rows(task, "tfpf", protocol, "shuffled")["accuracy"]
+                shuffled = shuffled.reindex(subjects)
                 if shuffled.notna().any():
                     ax.plot(at, 100 * shuffled, "kx", ms=5, label="shuffled labels")
                 if unequal:

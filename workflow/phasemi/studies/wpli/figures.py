@@ -73,10 +73,8 @@ class BaselineFigure(FigureStage):
     def draw(self) -> Drawing:
         result = self.groups.load()
         figure = new_figure(9, 6.6)
-        grouping, accuracies = (
-            result["groupings"][result["baseline"]],
-            np.array(result["accuracies"]),
-        )
+        grouping = result["groupings"][result["baseline"]]
+        accuracies = np.array(result["accuracies"])
         axes, colours = figure.subplot_mosaic("aa;bc"), _colours(grouping, len(accuracies))
         order = _ranked(axes["a"], result)
         axes["a"].bar(range(len(order)), accuracies[order, -1], color=colours[order])
@@ -153,10 +151,8 @@ class RestFigure(FigureStage):
                     ax.plot(site["freqs"], site[part], line, lw=0.9, color=CLASSES[index])
                 ax.legend(fontsize=7, markerscale=3, handletextpad=0)
             value = "no fit" if record["predictor"] is None else f"{record['predictor']:.1f} dB"
-            source = {"rest": "", "intervals": " (intervals)", "none": " (no rest)"}[
-                record["source"]
-            ]
-            ax.set_title(f"{own.subject}{source}: {value}")
+            remarks = {"rest": "", "intervals": " (intervals)", "none": " (no rest)"}
+            ax.set_title(f"{own.subject}{remarks[record['source']]}: {value}")
         for ax in axes[len(self.rest) :]:
             ax.axis("off")
         figure.supxlabel("frequency (Hz)", size=9)

@@ -45,9 +45,6 @@ class Threshold(ArrayStage, SubjectStage):
         everything.add_nodes_from(names)
         for i, j in np.ndindex(values.shape[:2]):
             graph = to_graph(kept[i, j], names, weight=values[i, j], p=p[i, j])
-            key = {
-                "condition": str(coordinates["condition"][i]),
-                "band": str(coordinates["band"][j]),
-            }
-            everything.add_edges_from(graph.edges(data=True), **key)
+            condition, band = str(coordinates["condition"][i]), str(coordinates["band"][j])
+            everything.add_edges_from(graph.edges(data=True), condition=condition, band=band)
         nx.write_graphml(everything, f"{out}.graphml")

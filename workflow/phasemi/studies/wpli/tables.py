@@ -26,13 +26,8 @@ class CorrelationTable(TableStage):
         for row in result["correlations"]:
             first, second = row.pop("first"), row.pop("second")
             key = f"{first}_{second}_{row['channels']}"
-            note = (
-                "too few subjects"
-                if row["n"] < 4
-                else "no variation"
-                if np.isnan(row["r"])
-                else None
-            )
+            why = "too few subjects" if row["n"] < 4 else "no variation"
+            note = why if np.isnan(row["r"]) else None
             rows.append(
                 {"between": f"{first} strength and {second.replace('imagery', 'imagery strength')}"}
                 | row
