@@ -36,7 +36,6 @@ def _write_a_table() -> None:
 
 
 def _filter_and_save_signals() -> None:
-
     from phasemi.preprocessing.filtering import bandpass
 
     montage.standard_positions()
