@@ -55,7 +55,7 @@ class JobSeconds:
 
     def of(self, stage: Stage) -> float:
         """The stage's work, and what it takes to start its job."""
-        start = 0.25 if self.forked else _imports(stage)
+        start = 0.1 if self.forked else _imports(stage)
         return self._work(stage) + start * self.unit
 
     def _work(self, stage: Stage) -> float:
@@ -72,8 +72,8 @@ class JobSeconds:
                 return self._fitted(stage.decoding, fits=1)
             case Ica():
                 return signal + rates.ica()
-            case Read() | Filter() | BeforeCue():
-                return 2 * signal
+            case Read() | Filter():
+                return signal
             case Pool():
                 lenders = stage.trials[: stage.lenders]
                 return sum(self._fits(stage.model, data, data.size, folds=1) for data in lenders)
@@ -90,13 +90,11 @@ class JobSeconds:
                 return signal + 2 * size.trials * stage.surrogates * rates.wpli(size.channels)
             case Groups():
                 return stage.resamples * 0.4 * self.unit
-            case FigureStage():
-                return 4 * self.unit
-            case SubjectPage():
-                return 10 * self.unit
+            case FigureStage() | SubjectPage():
+                return 3 * self.unit
             case Output() | Score():
-                return self.unit / 2
-        return signal
+                return self.unit / 3
+        return signal / 3  # it only cuts or combines signals
 
     def _fits(self, model: Model, data: Stage, size: Size, folds: int) -> float:
         """Loading, the features, and the folds."""
