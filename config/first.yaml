@@ -1,4 +1,4 @@
-# A first run on real data: 80 MB of PhysioNet, and some five minutes on 2 cores.
+# A first run on real data: 80 MB of PhysioNet, and some three minutes on 2 cores.
 studies: [phase, benchmark]
 datasets: [physionet]
 subjects:
