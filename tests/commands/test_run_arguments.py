@@ -6,6 +6,7 @@ import pytest
 from snakemake.cli import get_argument_parser
 
 from phasemi.commands.run.arguments import invocation
+from phasemi.errors import PhasemiError
 from phasemi.paths import ROOT
 
 
@@ -65,6 +66,14 @@ def test_a_local_config_that_is_passed_over_is_named(capsys):
     assert not capsys.readouterr().err
     parsed("--configfile", "more.yaml")
     assert "--configfile config.yaml more.yaml" in capsys.readouterr().err
+
+
+def test_a_folder_without_a_config_is_named_and_a_file_is_refused(capsys):
+    parsed("--directory", "mistyped")
+    assert "no mistyped/config.yaml" in capsys.readouterr().err
+    Path("a file").touch()
+    with pytest.raises(PhasemiError, match="a file is not a folder"):
+        parsed("--directory", "a file")
 
 
 @pytest.mark.parametrize(

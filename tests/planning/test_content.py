@@ -80,6 +80,20 @@ def test_fetching_again_reruns_nothing_else(rerun, tmp_path):
     assert rerun("--forcerun", "fetch") == DOWNLOADS
 
 
+def test_a_download_that_is_due_hides_no_later_change(rerun, tmp_path):
+    band = {"phase": CONFIG["phase"] | {"mu": [7, 13]}}
+    alone = rerun("--dry-run", **band)
+    assert "bci2a/sub-1" in subjects(alone)
+    assert rerun("--dry-run", "--forcerun", "fetch", **band) == alone | DOWNLOADS
+
+    for record in tmp_path.glob("results/provenance/**/*-????????.json"):
+        record.write_text(json.dumps(json.loads(record.read_text()) | {"code": "of a release"}))
+    for record in tmp_path.glob("results/provenance/download/*/*.json"):
+        record.unlink()
+    due = rerun("--dry-run")
+    assert due > DOWNLOADS and any(job.startswith("read/bci2a/") for job in due)
+
+
 def test_changed_bytes_rerun_just_their_subject(rerun, tmp_path):
     before = (tmp_path / "results/scores.csv").read_text().splitlines()
     edf = tmp_path / "lab/s1.edf"

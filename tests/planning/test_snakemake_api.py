@@ -20,7 +20,7 @@ def test_conveniences_are_left_out(bare):
     bare.lift_rate_limit()
     assert bare.due_files() is None and bare.unwatched_submit_command() is None
     assert not bare.has_up_to_date("report.html") and bare.groups_jobs
-    assert not bare.has_record("a.fif")  # so that our own record decides
+    assert bare.reruns_changed_params  # so that our own record decides
 
 
 def test_a_missing_limit_is_said(bare, monkeypatch):
@@ -34,6 +34,7 @@ def test_a_missing_limit_is_said(bare, monkeypatch):
     [
         lambda bare: bare.force(["a.fif"]),
         lambda bare: bare.module_prefix("results"),
+        lambda bare: bare.look_past_ancient_inputs(),
         lambda bare: bare.runs_jobs,
         lambda bare: bare.is_local,
         lambda bare: Snakemake(object()),

@@ -77,11 +77,27 @@ def test_a_comment_or_a_docstring_reruns_nothing(folder):
     assert not after_editing(folder, "stages/base.py", adding='# A comment.\n"""A docstring."""\n')
 
 
-def test_snakemakes_own_triggers_decide_where_it_has_a_record(folder, monkeypatch):
+def test_a_user_may_rerun_by_date_alone(folder, monkeypatch):
     monkeypatch.setenv("SNAKEMAKE_PROFILE", str(folder / "by_date"))
     (folder / "by_date").mkdir()
     (folder / "by_date/config.yaml").write_text("rerun-triggers: mtime")
     assert not after_editing(folder, "stages/filter.py")
+
+
+def test_an_edit_reaches_what_follows_although_its_stage_wrote_the_same_bytes(folder, tmp_path):
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    with (tmp_path / "workflow/phasemi/studies/phase/angles.py").open("a") as file:
+        file.write("EDITED = True\n")
+    assert stages(jobs_in(snakemake(tmp_path, TINY, "--until=angles", root=tmp_path))) == {"angles"}
+    assert "claims" in would_run(tmp_path)
+
+
+def test_files_that_another_folder_made_with_other_code_are_made_again(folder, tmp_path):
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    assert not would_run(tmp_path)
+    record = next(tmp_path.glob("results/provenance/reference/*/*/*.json"))
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"code": "another"}))
+    assert {"reference", "train", "scores"} < stages(would_run(tmp_path))
 
 
 def test_a_changed_limit_or_a_new_kind_of_model_retrains_nothing(folder):

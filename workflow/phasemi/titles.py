@@ -1,4 +1,4 @@
-"""Words for names."""
+"""The titles of tasks, classes and splits, which claims, tables and figures share."""
 
 _TASKS = {
     "left_right": "Left vs right",

@@ -15,9 +15,11 @@ LOCAL_CONFIG = Path("config.yaml")
 
 def given_or_local(configfiles: Sequence[str], directory: Path) -> list[str]:
     """Where no file is given, the one in the run's `directory` serves. If that one is passed over,
-    a warning is printed."""
+    or another folder is named and has none, a warning is printed."""
     local = directory / LOCAL_CONFIG
     if not local.exists():
+        if not configfiles and directory != Path():
+            print(f"phasemi: There is no {local}, so the defaults apply.", file=sys.stderr)
         return list(configfiles)
     if configfiles and local.resolve() not in {Path(file).resolve() for file in configfiles}:
         both = shlex.join([str(local), *configfiles])

@@ -138,7 +138,7 @@ class Config(Section):
     its 512 Hz."""
     batch: bool = True
     """On Linux, fork each local job from a process that has the libraries loaded, which saves their
-    imports. False gives plain jobs, each in a new Python. It changes no result."""
+    imports. False gives plain jobs, each in a new Python. It changes no score."""
     simulation: SimulationSettings = SimulationSettings()
     ica: IcaSettings = IcaSettings()
     phase: PhaseSettings = PhaseSettings()

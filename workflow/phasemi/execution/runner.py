@@ -91,9 +91,9 @@ def main(plan: str, name: str, code: str, log: str) -> int:
         run(stage, code)
         logger.info("done in %.2f s", time.perf_counter() - start)
         benchmark.write(stage)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         expected = isinstance(error, PhasemiError | OSError)
-        cause = str(error) if expected else f"{error!r}. The traceback is in {log}."
+        cause = str(error) if expected else f"{error!r}. The job's log has the traceback."
         print(f"phasemi: {name}: {cause}", file=terminal, flush=True)
         if not isinstance(error, PhasemiError):
             traceback.print_exc()

@@ -2,7 +2,7 @@
 
 It is a hash of syntax trees, so comments, docstrings and formatting do not count. A name that
 stands only in type annotations is never run, and its import is not followed. That is how a stage
-names its inputs' classes: an edit to one of them reaches it through that input's files.
+names its inputs' classes: an edit to one of them reaches it through that input's fingerprint.
 """
 
 import ast
@@ -19,8 +19,10 @@ from phasemi.report import MOVED
 from phasemi.stages.base import Stage, contents
 
 
-def fingerprint(stage: Stage) -> str:
-    return _digest(frozenset(entry_modules(stage)))
+def fingerprint(stage: Stage, inputs: Iterable[str] = ()) -> str:
+    """`inputs` are the fingerprints of the stages that it reads."""
+    parts = [_digest(frozenset(entry_modules(stage))), *sorted(inputs)]
+    return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
 
 
 def entry_modules(stage: Stage) -> set[str]:
@@ -51,10 +53,8 @@ def imported_modules(stages: Iterable[Stage]) -> list[str]:
 
 @cache
 def _digest(modules: frozenset[str]) -> str:
-    digest = hashlib.sha256()
-    for module in sorted(dependencies(*modules)):
-        digest.update(f"{module} {_code(module)}".encode())
-    return digest.hexdigest()[:16]
+    codes = [f"{module} {_code(module)}" for module in sorted(dependencies(*modules))]
+    return hashlib.sha256("".join(codes).encode()).hexdigest()
 
 
 @cache
@@ -83,7 +83,7 @@ def _does_nothing(node: object) -> bool:
 
 @cache
 def _tree(module: str) -> ast.Module:
-    return ast.parse(_source(module).read_bytes())
+    return ast.parse(_source(module).read_bytes(), filename=_source(module))
 
 
 @cache

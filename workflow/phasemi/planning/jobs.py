@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from phasemi.errors import PhasemiError
-from phasemi.planning.fingerprint import fingerprint
 from phasemi.planning.resources import memory_mb, needs
 from phasemi.planning.run import Run
 from phasemi.report.exhibit import Exhibit
@@ -56,11 +55,10 @@ class Jobs:
 
     @property
     def params(self) -> dict[str, Callable[..., Any]]:
-        """A change in `stage`, `settings` or `code` reruns the job."""
+        """A change in `settings` or `code` reruns the job."""
         return {
-            "stage": self._class_name,
             "settings": lambda wildcards: self.stage(wildcards).settings,
-            "code": lambda wildcards: fingerprint(self.stage(wildcards)),
+            "code": lambda wildcards: self.run.code_of(self.stage(wildcards)),
             "command": self._command,
         }
 
@@ -75,10 +73,6 @@ class Jobs:
     def group(self, wildcards: Wildcards) -> str | None:
         """Only where a profile sizes the groups; a plain dry run would spend seconds on them."""
         return needs(self.stage(wildcards)).group if self.run.snakemake.groups_jobs else None
-
-    def _class_name(self, wildcards: Wildcards) -> str:
-        kind = type(self.stage(wildcards))
-        return f"{kind.__module__}.{kind.__name__}"
 
     def _command(
         self, wildcards: Wildcards, input: list[str], output: list[str], threads: int

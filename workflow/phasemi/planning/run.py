@@ -23,6 +23,7 @@ from phasemi.planning.run_records import record_run
 from phasemi.planning.snakemake_api import Snakemake
 from phasemi.planning.study import Study
 from phasemi.stages.base import Stage
+from phasemi.stages.fetch import Fetch
 from phasemi.stages.read import Read
 from phasemi.storage import write_whole
 
@@ -43,6 +44,7 @@ class Run:
         self.plan = build_plan(settings, studies, prefix=self._prefix)
         self._is_prepared = self._trains_on_gpu = False
         self._fork_server: str | None = None
+        self._codes: dict[str, str] = {}
         if self.snakemake.is_main:
             settle_receipts(self.plan.of_type(Read))
             for warning in self.plan.warnings:
@@ -62,8 +64,8 @@ class Run:
             return
         self._is_prepared = True
         try:
-            if outdated := self._outdated():
-                self.snakemake.force(file for stage in outdated for file in stage.files)
+            self.snakemake.look_past_ancient_inputs()
+            self.snakemake.force(file for stage in self._outdated() for file in stage.files)
             if self.snakemake.runs_jobs:
                 with suppress(OSError):  # if a job must write here too, it names the cause
                     record_run(self.plan)
@@ -75,19 +77,24 @@ class Run:
             sys.exit(f"phasemi: {error}")
 
     def _outdated(self) -> list[Stage]:
-        """The stages whose files were made otherwise, although Snakemake may not notice.
+        """The stages whose files were made otherwise, by each job's record under `provenance/`.
 
-        It notices by its records in `.snakemake`, which a copied or a shared results folder lacks.
-        Each job's own record under `provenance/` then decides.
+        Snakemake's own records miss what was done to the results from another working folder.
         """
         outdated: list[Stage] = [*self.plan.outdated()]
-        for stage in self.plan.stages.values():
-            is_made = Path(stage.files[0]).exists()
-            if is_made and not all(map(self.snakemake.has_record, stage.files)):
-                record = read_provenance(stage)
-                if record is None or record.code != fingerprint(stage):
+        if self.snakemake.reruns_changed_params:
+            for stage in self.plan.stages.values():
+                record, is_made = read_provenance(stage), Path(stage.files[0]).exists()
+                if is_made and (record is None or record.code != self.code_of(stage)):
                     outdated.append(stage)
         return outdated
+
+    def code_of(self, stage: Stage) -> str:
+        """The fingerprint of its code, and of all that it rests on. Downloads count by content."""
+        if stage.name not in self._codes:
+            inputs = {self.code_of(own) for own in stage.upstream if not isinstance(own, Fetch)}
+            self._codes[stage.name] = fingerprint(stage, inputs)
+        return self._codes[stage.name]
 
     def due(self) -> list[Stage] | None:
         """The stages that Snakemake is about to run; None if it does not say."""
@@ -104,7 +111,7 @@ class Run:
 
     def command(self, stage: Stage, may_fork: bool) -> list[str]:
         """The job's command, up to the path of its log."""
-        arguments = [str(self._plan_file), stage.name, fingerprint(stage)]
+        arguments = [str(self._plan_file), stage.name, self.code_of(stage)]
         if may_fork and self._fork_server:
             script = PACKAGE / "execution" / "request_fork.py"
             return [sys.executable, "-IS", str(script), self._fork_server, *arguments]

@@ -16,7 +16,7 @@ ACTIVE_RUNS, LAST_RUN = "stages/.active", "provenance/last_run.json"
 
 def record_run(plan: Plan) -> None:
     """Mark this process as active until it ends, and list the stages of its plan."""
-    marker = Path(plan.results, ACTIVE_RUNS, f"{platform.node()}-{os.getpid()}")
+    marker = Path(plan.results, ACTIVE_RUNS, f"{platform.node()}-{os.getpid()}").absolute()
     marker.parent.mkdir(parents=True, exist_ok=True)
     marker.touch()
     atexit.register(marker.unlink, missing_ok=True)

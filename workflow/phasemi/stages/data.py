@@ -11,7 +11,7 @@ import numpy as np
 from phasemi.datasets.recording import Recording
 from phasemi.datasets.source import Description
 from phasemi.preprocessing.trials import Trials
-from phasemi.stages.base import Stage, SubjectStage
+from phasemi.stages.base import Size, Stage, SubjectStage
 from phasemi.storage import read_arrays, read_json, write_json
 
 
@@ -23,6 +23,10 @@ class SignalStage(SubjectStage):
         source = self.upstream[0]
         assert isinstance(source, SignalStage)
         return source.facts
+
+    @property
+    def size(self) -> Size:
+        return self.upstream[0].size
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,6 @@ import mne
 
 from phasemi.choices import Band
 from phasemi.datasets.recording import Recording
-from phasemi.stages.base import Size
 from phasemi.stages.data import RecordingStage
 from phasemi.stages.ica import Ica
 from phasemi.stages.read import Read
@@ -28,10 +27,6 @@ class Filter(RecordingStage):
     @property
     def label(self) -> str:
         return f"{self.band[0]:g}-{self.band[1]:g}Hz"
-
-    @property
-    def size(self) -> Size:
-        return self.recording.size
 
     def run(self, out: Path) -> None:
         signals = cleaned_signals(

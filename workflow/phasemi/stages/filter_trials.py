@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phasemi.choices import Band
-from phasemi.stages.base import Size
 from phasemi.stages.data import TrialStage
 
 
@@ -19,10 +18,6 @@ class FilterTrials(TrialStage):
     @property
     def label(self) -> str:
         return f"{self.band[0]:g}-{self.band[1]:g}Hz"
-
-    @property
-    def size(self) -> Size:
-        return self.trials.size
 
     def run(self, out: Path) -> None:
         from phasemi.preprocessing.cleaning import filtered

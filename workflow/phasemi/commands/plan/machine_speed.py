@@ -69,7 +69,7 @@ def _kept(measure: Measurement) -> Measurement:
 class MachineSpeed:
     """`folder` remembers them, until the machine or a library changes."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path = Path()) -> None:
         self.folder = folder
         self.machine = [platform.node(), platform.machine(), os.cpu_count(), versions.installed()]
         self.known: dict[tuple, Any] = {}
@@ -155,9 +155,6 @@ class MachineSpeed:
 
 class UsualSpeed(MachineSpeed):
     """One server core's rates, rounded, for when only the jobs' relative sizes matter."""
-
-    def __init__(self) -> None:
-        super().__init__(folder=Path())
 
     def python(self) -> float:
         return 0.4

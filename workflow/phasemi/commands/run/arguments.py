@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from phasemi.config.files import given_or_local
-from phasemi.errors import require_extra
+from phasemi.errors import PhasemiError, require_extra
 from phasemi.paths import ROOT
 from phasemi.planning.snakemake_api import parse_arguments
 
@@ -47,6 +47,8 @@ def invocation(arguments: Sequence[str], *, demo: bool) -> Invocation:
     options = [f"--snakefile={ROOT / 'Snakefile'}", *_with_bundled_profiles(options)]
     given = parse_arguments(options, wanted=[*_READ, *_LOUD])
     directory = Path(given.directory or ".")
+    if directory.is_file():
+        raise PhasemiError(f"{directory} is not a folder. Correct `--directory`.")
 
     configfiles = [str(file) for file in given.configfile or ()]
     if demo:

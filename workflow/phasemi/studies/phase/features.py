@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from phasemi.choices import Band, FeatureKind
-from phasemi.stages.base import Size
 from phasemi.stages.data import FeatureStage, TrialStage
 from phasemi.storage import write_arrays
 
@@ -29,10 +28,6 @@ class Features(FeatureStage):
     @property
     def label(self) -> str:
         return f"{self.kind}_{self.trials.label}"
-
-    @property
-    def size(self) -> Size:
-        return self.trials.size
 
     def run(self, out: Path) -> None:
         from phasemi.models.phase_features import BandPowerClassifier, PhaseFeatureClassifier
