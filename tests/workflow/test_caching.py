@@ -84,20 +84,34 @@ def test_a_user_may_rerun_by_date_alone(folder, monkeypatch):
     assert not after_editing(folder, "stages/filter.py")
 
 
-def test_an_edit_reaches_what_follows_although_its_stage_wrote_the_same_bytes(folder, tmp_path):
-    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
-    with (tmp_path / "workflow/phasemi/studies/phase/angles.py").open("a") as file:
-        file.write("EDITED = True\n")
-    assert stages(jobs_in(snakemake(tmp_path, TINY, "--until=angles", root=tmp_path))) == {"angles"}
-    assert "claims" in would_run(tmp_path)
+@pytest.fixture
+def copied_run(folder, tmp_path):
+    """Another working folder for the same checkout, with Snakemake's records."""
+    for name in ("results", ".snakemake"):
+        shutil.copytree(folder / name, tmp_path / name)
+
+    def jobs(*arguments):
+        return jobs_in(snakemake(tmp_path, TINY, *arguments, root=folder))
+
+    return jobs
 
 
-def test_files_that_another_folder_made_with_other_code_are_made_again(folder, tmp_path):
-    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
-    assert not would_run(tmp_path)
+def test_an_edit_reaches_what_follows_although_its_stage_wrote_the_same_bytes(folder, copied_run):
+    file = folder / "workflow/phasemi/studies/phase/angles.py"
+    source = file.read_text()
+    file.write_text(source + "EDITED = True\n")
+    try:
+        assert stages(copied_run("--until=angles")) == {"angles"}
+        assert "claims" in copied_run("--dry-run")
+    finally:
+        file.write_text(source)
+
+
+def test_files_that_another_folder_made_with_other_code_are_made_again(copied_run, tmp_path):
+    assert not copied_run("--dry-run")
     record = next(tmp_path.glob("results/provenance/reference/*/*/*.json"))
     record.write_text(json.dumps(json.loads(record.read_text()) | {"code": "another"}))
-    assert {"reference", "train", "scores"} < stages(would_run(tmp_path))
+    assert {"reference", "train", "scores"} < stages(copied_run("--dry-run"))
 
 
 def test_a_changed_limit_or_a_new_kind_of_model_retrains_nothing(folder):
