@@ -71,3 +71,12 @@ def test_the_last_runs_files_go_only_after_asking(tmp_path, plans, monkeypatch, 
     assert (status == 0) == agreed != all(map(Path.exists, stage_files(plans[0])))
     assert agreed or "add --force. Nothing was deleted" in capsys.readouterr().err
     assert all(map(Path.exists, stage_files(plans[1])))
+
+
+def test_a_damaged_list_of_the_last_runs_stages_deletes_nothing(tmp_path, plans, capsys):
+    (tmp_path / "results/provenance").mkdir(exist_ok=True)
+    for damaged in ("", '{"stages": ["re', "{}", "[]"):
+        (tmp_path / "results/provenance/last_run.json").write_text(damaged)
+        assert cli.main(["clean", "--yes"]) == 1
+        assert "last_run.json. Run again" in capsys.readouterr().err
+    assert all(map(Path.exists, stage_files(plans[0])))

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from phasemi import cli
 from phasemi.commands.plan.command import disk_mb, estimate
 from phasemi.commands.plan.machine_speed import MachineSpeed
 from phasemi.stages.train import WithinSubject
@@ -38,3 +39,11 @@ def test_every_decoder_of_the_default_run_can_be_timed(default, tmp_path):
 
 def test_the_default_run_fits_in_30_gb(default):
     assert sum(disk_mb(stage) for stage in default.stages.values()) <= 30_000
+
+
+def test_ctrl_c_ends_a_command_without_a_traceback(monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(cli, "_plan", interrupted)
+    assert cli.main(["plan"]) == 130

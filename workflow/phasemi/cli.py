@@ -119,4 +119,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except PhasemiError as error:
         print(f"phasemi: {error}", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        return 130  # the status that a shell gives for Ctrl-C
     return 0

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import psutil
 
+from phasemi.errors import PhasemiError
 from phasemi.planning.plan import Plan
 from phasemi.storage import read_json, write_whole
 
@@ -38,4 +39,7 @@ def active_runs(results: str) -> list[Path]:
 def last_stages(results: str) -> set[str]:
     """The names of the last run's stages; none if it left no list."""
     path = Path(results, LAST_RUN)
-    return set(read_json(path)["stages"]) if path.exists() else set()
+    try:
+        return set(read_json(path)["stages"]) if path.exists() else set()
+    except (OSError, ValueError, LookupError, TypeError):
+        raise PhasemiError(f"Cannot read {path}. Run again, which writes it anew.") from None
