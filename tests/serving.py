@@ -22,12 +22,17 @@ class Handler(BaseHTTPRequestHandler):
 
     def send_file(self, fault):
         body, version = self.server.body, '"2"' if fault == "new version" else '"1"'
+        if isinstance(body, dict):
+            body = body[self.path.rpartition("/")[2]]
+        if fault == "die":
+            self.server.shutdown()
+            self.server.socket.close()
         status, headers = 200, {"ETag": version}
         if self.headers["Range"] and self.headers["If-Range"] == version and fault != "no ranges":
             start = int(self.headers["Range"].removeprefix("bytes=").rstrip("-"))
             headers["Content-Range"] = f"bytes {start}-{len(body) - 1}/{len(body)}"
             status, body = 206, body[start:]
-        self.answer(status, body, headers, share=0.9 if fault == "cut" else 1)
+        self.answer(status, body, headers, share=0.9 if fault in ("cut", "die") else 1)
 
     def answer(self, status, body, headers, share=1):
         self.send_response(status)
@@ -44,8 +49,9 @@ class Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serve(body, faults=(), tls_bundle=None):
-    """Serves `body` at every path. Each request takes the next of the `faults`, while they last:
-    a status with its Retry-After, `cut` at 90%, `drop`, `hold`, `no ranges` or `new version`."""
+    """Serves `body` at every path, or from a dict by the file's name. Each request takes the next
+    of the `faults`, while they last: a status with its Retry-After, `cut` at 90%, `die` there for
+    good, `drop`, `hold`, `no ranges` or `new version`."""
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     server.body, server.faults, server.release = body, list(faults), threading.Event()
     server.requests, server.sent = [], 0

@@ -53,9 +53,9 @@ def test_a_terminal_gets_one_moving_line_and_every_run_names_the_report(tmp_path
     assert ending not in run(tmp_path, "all", "no/such/file", config=config)[1]
 
 
-def test_a_failure_ends_with_its_cause_and_its_log(tmp_path):
+def test_a_single_table_is_made_whole_or_the_run_ends_with_each_cause_and_log(tmp_path):
     config = TINY | {"datasets": ["physionet"], "subjects": {"physionet": [1, 2]}, "offline": True}
-    status, printed = run(tmp_path, "--keep-going", config=config)
+    status, printed = run(tmp_path, "results/phase/physionet/table1.csv", config=config)
     lines = printed.splitlines()
     assert status == 1 and len(lines) <= 60 and "The report is at" not in printed
     assert sum("failed: " in line and "offline" in line for line in lines) == 6
@@ -90,19 +90,22 @@ def test_an_interrupted_run_is_not_called_a_failure(tmp_path):
     assert run(tmp_path, "results/scores.csv")[0] == 0
 
 
-def test_the_time_left_weighs_the_jobs(tmp_path):
-    def job(name, seconds):
+def test_the_time_left_weighs_the_jobs_that_can_still_run(tmp_path):
+    def job(name, seconds, *inputs):
         files = {"log": str(tmp_path / f"{name}.log"), "record": str(tmp_path / name)}
-        return {"doing": name, "seconds": seconds, "log_time": None, "record_time": None} | files
+        times = {"seconds": seconds, "log_time": None, "record_time": None}
+        return {"name": name, "doing": name, "inputs": inputs} | times | files
 
-    (tmp_path / "due").write_text(json.dumps([job("a", 10), job("b", 10), job("long", 180)]))
+    jobs = [job("a", 10), job("b", 10), job("long", 180), job("fails", 1), job("next", 9, "fails")]
+    (tmp_path / "due").write_text(json.dumps({"results": "", "may_go_on": True, "jobs": jobs}))
+    (tmp_path / "fails.log").write_text("failed: No such file.")
     status = Progress(tmp_path / "due")
     assert status.seconds_left(elapsed=5) is None
     for name in ("a", "b", "long.log"):
         (tmp_path / name).touch()
     status.look()
     assert status.seconds_left(elapsed=30) == pytest.approx(270)
-    assert [job.doing for job in status.unfinished] == ["long"]
+    assert [job.doing for job in status.unfinished] == ["long", "fails"]
 
 
 def test_another_folder_is_run_with_its_own_config_and_without_hooks(tmp_path, monkeypatch, capsys):

@@ -136,6 +136,9 @@ def test_a_rest_run_that_arrives_later_is_read(tmp_path, monkeypatch):
     for number in (4, 8, 12):
         put(number)
     (first,) = reads(tmp_path, **config)
+    run(first.receipts[0])
+    reads(tmp_path, **config)
+    assert first.receipts[0].receipt() is None  # it is tried again while the subject waits anyway
     for stage in (*first.receipts, first):
         run(stage)
     rest = first.receipts[0]

@@ -2,16 +2,20 @@
 
 import os
 import re
+import subprocess
+import sys
 
 import pytest
 import yaml
 
 from phasemi.execution.pbs_status import status
 from phasemi.paths import ROOT
-from running import TINY, snakemake
+from public_files import write_bci2a
+from running import TINY, scores, snakemake
 
 #: It records each job, and kills any that asks for less than `LEAST_MB`.
 QSUB = """#!/bin/bash
+unset "${!PHASEMI_@}"  # not every scheduler hands the environment on
 number=$$
 echo "$@" >>submitted
 memory=$(echo "$@" | sed 's/.*mem=\\([0-9]*\\)mb.*/\\1/')
@@ -46,6 +50,22 @@ def test_a_killed_job_is_noticed_and_comes_back_with_more_memory(tmp_path, monke
     asked = [int(mb) for mb in re.findall(r"mem=(\d+)mb", (tmp_path / "submitted").read_text())]
     assert asked == [asked[0], 2 * asked[0], 3 * asked[0]] and "for ever" not in printed
     assert any(tmp_path.glob("results/stages/read/simulated/sub-1/*.fif"))
+
+
+def test_the_nodes_too_plan_without_a_missing_subject(tmp_path, monkeypatch):
+    stubs(tmp_path, monkeypatch, qsub=QSUB, qstat=QSTAT, qdel="#!/bin/sh\n")
+    monkeypatch.setenv("LEAST_MB", "0")
+    write_bci2a(tmp_path, subject=1, runs=1)
+    config = TINY | {"datasets": ["bci2a"], "subjects": {"bci2a": [1, 2]}, "offline": True}
+    snakemake(tmp_path, config, "--", "results/scores.csv", succeeds=False)  # it saves time
+    options = ["--profile=generic", "--seconds-between-status-checks=1", "--retries=0"]
+    done = subprocess.run(
+        [sys.executable, "-m", "phasemi", "run", "results/scores.csv", *options],
+        cwd=tmp_path,
+        timeout=300,
+    )
+    assert done.returncode == 1 and scores(tmp_path)["subject"].tolist() == ["1"]
+    assert "A02T.mat" in (tmp_path / "results/missing.csv").read_text()
 
 
 @pytest.mark.parametrize("profile", ["generic", "slurm"])

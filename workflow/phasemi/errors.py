@@ -1,6 +1,6 @@
 """The error that users see, and help with the words of messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from importlib.util import find_spec
 
@@ -26,6 +26,19 @@ def listing(items: Iterable[object], most: int = 24) -> str:
     names = [str(item) for item in items]
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def subject_list(names: Sequence[str]) -> str:
+    """Such as "subjects 2, 13 to 20"."""
+    runs: list[list[str]] = []
+    for name in names:
+        last = runs[-1][-1] if runs else ""
+        if name.isdecimal() and last.isdecimal() and int(name) == int(last) + 1:
+            runs[-1].append(name)
+        else:
+            runs.append([name])
+    spans = [f"{run[0]} to {run[-1]}" if len(run) > 2 else listing(run) for run in runs]
+    return f"{'subject' if len(names) == 1 else 'subjects'} {listing(spans, 12)}"
 
 
 def require_extra(module: str, extra: str, purpose: str) -> None:

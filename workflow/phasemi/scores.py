@@ -126,10 +126,24 @@ class Scores:
         caveat = self.caveat(task, model)
         return f"{task_title(task)} ({caveat})" if caveat else task_title(task)
 
-    def runs_note(self) -> str:
-        """For a caption; empty unless some task's classes come from different runs."""
+    def flagged_note(self, task: str, model: str) -> str:
+        """How many bad trials a score includes; empty if it has none."""
+        rows = self.rows(task, model)
+        flagged, trials = rows["n_flagged"].sum(), rows["n_trials"].sum()
+        if not flagged:
+            return ""
+        return (
+            f"{task_title(task)} includes {flagged} trials, of {trials}, that the dataset's "
+            "authors flag as bad."
+        )
+
+    def caption_notes(self) -> str:
+        """For the end of a caption: which tasks have classes from different runs, or bad trials."""
         strict = self.frame[self.frame["protocol"] == "strict"]
-        return f" {DIFFERENT_RUNS}" if strict["caveat"].notna().any() else ""
+        notes = [DIFFERENT_RUNS] if strict["caveat"].notna().any() else []
+        first_models = strict.groupby("task", sort=False)["model"].first()
+        notes += [self.flagged_note(str(task), model) for task, model in first_models.items()]
+        return "".join(f" {note}" for note in notes if note)
 
     def curves(self, task: str, model: str, protocol: str = "strict") -> pd.DataFrame:
         """A row for each subject and watched epoch; none for a model without epochs."""

@@ -10,7 +10,7 @@ SOURCE = Path(str(workflow.current_basedir)).parent
 if (SOURCE / "phasemi").is_dir():
     sys.path.insert(0, str(SOURCE))
 
-from phasemi.commands.run.announcements import announce_jobs, name_report_at_exit
+from phasemi.commands.run.announcements import announce_jobs, name_report_at_exit, offer_to_go_on
 from phasemi.errors import PhasemiError
 from phasemi.planning.jobs import ExhibitJobs, Jobs
 from phasemi.planning.run import Run
@@ -29,8 +29,17 @@ RUN_STAGE = "{params.command:q} {log:q}"
 
 
 onstart:
+    RUN.set_aside_earlier_outputs()
     RUN.start_fork_server()
     announce_jobs(RUN)
+
+
+onsuccess:
+    RUN.discard_earlier_outputs()
+
+
+onerror:
+    offer_to_go_on(RUN)
 
 
 wildcard_constraints:

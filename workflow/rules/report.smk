@@ -1,4 +1,5 @@
 from phasemi.report.claims_table import Claims
+from phasemi.report.missing import Missing
 from phasemi.report.overview.stage import Overview
 from phasemi.report.page import HtmlReport
 from phasemi.report.subject_page import SubjectPage
@@ -12,6 +13,7 @@ rule collect:
     """Join every study's rows into scores.csv, transfer.csv or costs.csv."""
     input:
         scores=collect_jobs.input("scores"),
+        missing=collect_jobs.input("missing"),
     output:
         table=RESULTS + "/{part}.csv",
     log:
@@ -22,6 +24,26 @@ rule collect:
         **collect_jobs.resources,
     params:
         **collect_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+missing_jobs = Jobs(RUN, Missing)
+
+
+rule missing:
+    """List what the run had to go without, and why."""
+    input:
+        scores=missing_jobs.input("scores"),
+    output:
+        table=RESULTS + "/missing.csv",
+        sentences=RESULTS + "/missing.json",
+    log:
+        missing_jobs.log,
+    resources:
+        **missing_jobs.resources,
+    params:
+        **missing_jobs.params,
     shell:
         RUN_STAGE
 
@@ -136,6 +158,7 @@ rule html_report:
         templates=html_report_jobs.input("templates"),
         overview=html_report_jobs.input("overview"),
         subjects=html_report_jobs.input("subjects"),
+        missing=html_report_jobs.input("missing"),
         claims=html_report_jobs.input("claims"),
         exhibits=html_report_jobs.input("exhibits"),
         scores=html_report_jobs.input("scores"),

@@ -12,11 +12,13 @@ from pathlib import Path
 
 import pytest
 
-from phasemi.datasets.public import bci2a, cho2017, download, physionet
+from phasemi.datasets.public import bci2a, cho2017, download, nemar, physionet
 from phasemi.datasets.public.download import UnavailableError
 from phasemi.datasets.source import Site
 from phasemi.errors import PhasemiError
+from phasemi.execution.runner import run
 from phasemi.stages.fetch import Fetch
+from phasemi.stages.read import Read
 from public_files import write_bci2a, write_cho
 from running import TINY, command, planned
 from serving import serve
@@ -92,15 +94,15 @@ def test_it_waits_as_asked_and_then_ever_longer(one, waits):
 def test_a_long_outage_is_given_up_after_minutes(one, waits):
     with (
         serve(one.body, faults=["503"] * 99) as server,
-        pytest.raises(PhasemiError, match=r"HTTP 503.*after 14 minutes") as caught,
+        pytest.raises(PhasemiError, match=r"HTTP 503.*after 4 minutes") as caught,
     ):
         one.fetch(server.url)
-    assert 600 < sum(waits) <= download.PATIENCE and not isinstance(caught.value, UnavailableError)
+    assert 200 < sum(waits) <= one.site.patience and not isinstance(caught.value, UnavailableError)
 
 
 def test_a_host_that_was_given_up_is_not_waited_for_by_every_file(one, waits):
     with serve(one.body, faults=["503"] * 99) as server:
-        for most in (download.PATIENCE, 1):
+        for most in (one.site.patience, 1):
             waits.clear()
             with pytest.raises(PhasemiError, match="503"):
                 one.fetch(server.url)
@@ -163,7 +165,10 @@ def test_a_host_that_has_just_answered_is_waited_for(one, waits):
     one.target.unlink()
     with pytest.raises(PhasemiError, match="cannot be reached, still after"):
         one.fetch(server.url)
-    assert sum(waits) > 600
+    assert sum(waits) > 200
+    with pytest.raises(PhasemiError) as caught:  # an outage, which no substitute should paper over
+        one.fetch(server.url)
+    assert not isinstance(caught.value, UnavailableError)
 
 
 @pytest.mark.parametrize("fault", ["closed", "503 600", "404"])
@@ -173,6 +178,43 @@ def test_physionet_falls_back_on_its_other_source(one, waits, closed_url, monkey
         monkeypatch.setattr(physionet, "SECOND_URL", second.url)
         assert one.fetch(None) == [one.target]
     assert not waits and len(second.requests) == 1
+
+
+@pytest.mark.parametrize("module", [bci2a, cho2017])
+def test_2a_and_cho_fall_back_on_nemar(tmp_path, monkeypatch, waits, closed_url, module):
+    from nemar.s3 import s3_object_url
+
+    own = Dataset(module.__name__.rpartition(".")[2], tmp_path, monkeypatch)
+    published = nemar.published_files()[own.target.name]
+    key = f"SHA256E-s{published['bytes']}--{published['sha256']}.mat"
+    assert own.remote.nemar_url == s3_object_url(own.remote.deposit, key)
+    with serve(own.body) as second:
+        monkeypatch.setattr(module, "URL", closed_url)
+        monkeypatch.setattr(nemar, "URL", second.url)
+        assert own.fetch(None) == [own.target]
+    assert not waits and second.requests[0].path.endswith(key)
+
+
+def test_nemars_list_has_every_file_and_the_published_sizes():
+    for source, total in ((bci2a.Bci2a(), 779_873_919), (cho2017.Cho2017(), 10_704_036_837)):
+        requests = [source.request(subject, [], False, False) for subject in source.subjects]
+        rows = [nemar.published_files()[own.file_name] for r in requests for own in r.remotes]
+        assert sum(int(row["bytes"]) for row in rows) == total
+        assert {len(bytes.fromhex(row["sha256"])) for row in rows} == {32}
+
+
+@pytest.mark.parametrize("is_published", [True, False])
+def test_only_a_file_with_other_bytes_is_warned_of(tmp_path, monkeypatch, is_published):
+    path = Path(write_cho(tmp_path, 1, 2, 1, 1))
+    if is_published:
+        checksum = hashlib.sha256(path.read_bytes()).hexdigest()
+        monkeypatch.setitem(nemar.published_files()["s01.mat"], "sha256", checksum)
+    config = {"studies": ["wpli"], "subjects": {"cho2017": [1]}, "offline": True}
+    (read,) = planned(config | {"results_dir": str(tmp_path)}).of_type(Read)
+    for stage in (*read.receipts, read):
+        run(stage)
+    assert read.altered_files() == ([] if is_published else ["s01.mat"])
+    assert any("checksum" in note for note in read.load().notes) != is_published
 
 
 @pytest.mark.filterwarnings("ignore:Unverified HTTPS")
@@ -249,13 +291,13 @@ def test_a_run_opens_few_connections_and_other_subjects_go_on(tmp_path):
         config = TINY | {"datasets": ["bci2a"], "subjects": {"bci2a": [1, 2, 3, 4]}}
         config["mirrors"] = {"bci2a": server.url}
         arguments = command(tmp_path, config, "--cores=1")
-        run = subprocess.Popen(arguments, cwd=tmp_path, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(arguments, cwd=tmp_path, stderr=subprocess.DEVNULL)
         while len(server.requests) < 4 or not any(tmp_path.glob("results/logs/read/*/sub-1/*")):
-            assert run.poll() is None
+            assert process.poll() is None
             time.sleep(0.1)
         assert len(server.requests) == 4
         server.release.set()
-        assert run.wait() == 1
+        assert process.wait() == 1
 
 
 def test_checksums_come_from_mne():

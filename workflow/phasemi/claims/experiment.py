@@ -19,6 +19,7 @@ class Paper:
     claims: tuple[Claim, ...]
     #: The caveat beside any score under `published`, if that protocol is not the paper's own word.
     guess: str = ""
+    missing: tuple[str, ...] = ()  # the datasets on which failed jobs left it without any score
 
 
 @dataclass(frozen=True, kw_only=True)

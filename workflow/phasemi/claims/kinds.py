@@ -330,4 +330,5 @@ def _beside(
         columns["new runs"] = held_out = mean("cross_run")
         then = "" if isnan(held_out) else f"; with whole runs held out it scores {held_out:.1f}"
         caveats.append(f"The {found[0]}, which a decoder may read{then}.")
+    caveats += [note for task in tasks if (note := scores.flagged_note(task, model))]
     return columns, caveats

@@ -29,13 +29,15 @@ def claim_rows(papers: Sequence[Paper], experiments: Sequence[Experiment]) -> li
     by_study = {paper.study: paper for paper in papers}
     rows = [row for run in experiments for row in _run_rows(run, by_study.get(run.study))]
     for paper in papers:
-        real = {
-            run.dataset for run in experiments if run.study == paper.study and not run.simulated
-        }
+        runs = [run for run in experiments if run.study == paper.study]
+        if runs and all(run.simulated for run in runs):
+            continue
         for claim in paper.claims:
-            if real and claim.dataset not in real:
+            if all(run.dataset != claim.dataset for run in runs):
+                is_missing = claim.dataset in paper.missing
+                why = "its data is missing" if is_missing else "its dataset was not run"
                 printed = Printed(paper.printed, claim.dataset)
-                rows.append(_unassessed(paper.study, claim, printed, "its dataset was not run"))
+                rows.append(_unassessed(paper.study, claim, printed, why))
     rows.sort(key=lambda row: _ORDER.index(row["verdict"].partition(":")[0]))
     return [{column: row.get(column) for column in _COLUMNS} for row in rows]
 

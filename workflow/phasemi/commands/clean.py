@@ -20,8 +20,8 @@ _STAGE_FILE = re.compile(
     r"((_raw|-epo|-ica)(-\d+)?\.fif|(\.[a-z]+)?\.(csv|json|npz|graphml|pt)|\.partial)"
 )
 OTHER_CONFIG = (
-    "The last run here had another config, which would have to compute its files again. To keep "
-    "them, give the same `--configfile` and `--config` as then."
+    "The last run here had another config, or went without some data, and would have to compute "
+    "its files again. To keep them, give the same `--configfile` and `--config` as then."
 )
 
 

@@ -100,7 +100,8 @@ class Config(Section):
     subjects: dict[str, Names] = {}
     """Per dataset, a list: `{physionet: [1, 2, 3]}`, or `all`. Unset means each paper's own."""
     exclude: dict[str, Annotated[list[str], Items]] = {}
-    """Per dataset, subjects to leave out. The report lists them."""
+    """Per dataset, subjects to leave out, or `all` to leave the dataset out and change nothing
+    else: `{cho2017: all}`. The report lists them."""
     tasks: Tasks | None = None
     """From `left_right`, `hands_feet`, `three_class`, `four_class`, `left_real`, `right_real`,
     `hands_real`, `feet_real` and `all_classes`. Unset means each paper's own."""
@@ -119,12 +120,14 @@ class Config(Section):
     `MNE_DATA`, from the environment or MNE's config file, and else `~/mne_data`."""
     offline: bool = False
     """Never try to download `physionet`, `bci2a` or `cho2017` files."""
+    download_patience: NonNegativeFloat = 300
+    """Most seconds to wait for a host that has stopped sending. The run then goes on without it."""
     mirrors: dict[Downloaded, str] = {}
     """Per dataset, a base URL to download from in place of the original. Its files are at
     `<base>S001/S001R04.edf`, `<base>A01T.mat` or `<base>s01.mat`."""
     skip_certificate_check: Annotated[list[Downloaded], Items] = []
-    """Datasets to download without verifying the server's TLS certificate. Only `physionet` has
-    checksums that would then show a forged file."""
+    """Datasets to download without verifying the server's TLS certificate. The files are still held
+    to their published checksums."""
     moabb: dict[str, dict[str, JsonValue]] = {}
     """Per MOABB class, the arguments of its constructor: `{Shin2017A: {accept: true}}`."""
     results_dir: Annotated[str, Some] = "results"
@@ -146,3 +149,7 @@ class Config(Section):
     psnet: PsnetSettings = PsnetSettings()
     wpli: WpliSettings = WpliSettings()
     benchmark: BenchmarkSettings = BenchmarkSettings()
+
+    def omits(self, dataset: str) -> bool:
+        """Whether `exclude` leaves the whole dataset out."""
+        return self.exclude.get(dataset) == ["all"]

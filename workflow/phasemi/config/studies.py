@@ -58,8 +58,10 @@ class PhaseSettings(StudySettings):
     artifacts: Artifacts = "ica"
     """Remove eye artefacts by `ica`, by `regression` on EOG channels, or `none`."""
     reject: Positive | None = 4
-    """Drop flagged trials, and those whose swing lies this many robust deviations above the
-    median; null keeps all."""
+    """Drop trials whose swing lies this many robust deviations above the median; null keeps all."""
+    drop_flagged: bool | None = None
+    """Drop the trials that the dataset's authors flag as bad. Unset, they are dropped unless
+    `reject` is null, as the paper rejects trials with muscle activity."""
     select: Count | None = 16
     """Features to keep, by their F statistic on the training trials; null keeps all."""
     cross_subject: bool = True
@@ -71,6 +73,8 @@ class TfpfSettings(StudySettings):
     """Pass band, in Hz."""
     artifacts: Artifacts = "ica"
     """As in `phase`."""
+    drop_flagged: bool = False
+    """Drop the trials that the dataset's authors flag as bad. The paper does not mention them."""
     measures: Measures = ["pcc", "coherence", "plv"]
     """The CNN's planes: any of `pcc`, `coherence`, `plv`, `morlet_plv`, `pli`, `wpli` (over time)
     and `imaginary_coherence`."""
@@ -114,6 +118,8 @@ class PsnetSettings(StudySettings):
     """Cut the trials and then filter each, as the paper does; false filters the whole recording."""
     window: Window | None = None
     """Seconds after the cue; unset means 0 to 1 on PhysioNet, and 0.5 to 1.5 elsewhere."""
+    drop_flagged: bool = False
+    """Drop the trials that the dataset's authors flag as bad. The paper keeps all 288 of 2a."""
     epochs: Count | None = None
     """Training epochs of every network; unset takes the budget's."""
     lr: Positive = 1e-3
@@ -135,6 +141,8 @@ class WpliSettings(StudySettings):
     """Seconds after the cue. Resting segments have the same length."""
     reference: ReferenceName = "laplacian"
     """As in `phase`."""
+    drop_flagged: bool = False
+    """Drop the trials that the dataset's authors flag as bad. The paper does not mention them."""
     rest_segments: Folds = 30
     """Most resting segments to use."""
     n_cycles: Positive = 5
@@ -162,6 +170,8 @@ class BenchmarkSettings(StudySettings):
     """Pass band before each model's own filters, in Hz."""
     window: Window = (0.5, 2.5)
     """Seconds after the cue."""
+    drop_flagged: bool = True
+    """Drop the trials that the dataset's authors flag as bad."""
     epochs: Count | None = None
     """Training epochs of the networks on signals; unset takes the budget's."""
     tfpf_epochs: Count | None = None

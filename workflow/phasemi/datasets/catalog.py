@@ -73,6 +73,7 @@ class Catalog:
             check_certificate=dataset not in self.config.skip_certificate_check,
             mirror=mirrors.get(dataset),
             offline=self.config.offline,
+            patience=self.config.download_patience,
         )
 
     def subjects(self, dataset: str, asked: Sequence[str]) -> list[str]:

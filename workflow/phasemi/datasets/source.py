@@ -39,6 +39,8 @@ class Description:
     has_rest: bool = False
     sessions: int = 1
     runs: int = 1
+    why_runs_are_unknown: str = ""  # if several were recorded that the files do not tell apart
+    unit_is_known: bool = True  # otherwise the signal is in volts only up to some factor
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  # which the user should act on
     lost: Mapping[str, int] = field(default_factory=dict)  # as in `Recording`
@@ -76,6 +78,7 @@ class Site:
     check_certificate: bool = True
     mirror: str | None = None  # a base URL that ends in "/"
     offline: bool = False
+    patience: float = 300  # the most seconds to wait for one source without a new byte
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +93,16 @@ class Remote(ABC):
     def name(self) -> str:
         """Of its receipt."""
         return Path(self.path).stem
+
+    @property
+    def file_name(self) -> str:
+        """For messages. Where `path` names no file, the receipt's name stands in."""
+        return Path(self.path).name or self.name
+
+    @property
+    def published_sha256(self) -> str | None:
+        """Given where a file with other bytes is still used, so that the report can warn of it."""
+        return None
 
     @property
     def other_paths(self) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ CURVE_POINTS = 8
 @dataclass(frozen=True, kw_only=True)
 class Samples:
     x: np.ndarray
-    index: dict[str, np.ndarray]  # per sample: trial, label, session, run
+    index: dict[str, np.ndarray]  # per sample: trial, label, session, run, flagged
     estimator: Any  # unfitted, and ready for `x`
     feature_seconds: float  # per trial
 

@@ -84,4 +84,5 @@ def score(predictions: pd.DataFrame, best_repeat: bool = False) -> dict[str, flo
     low, high = wilson(chosen["accuracy"], trials / DEPENDENCE)
     first = {"accuracy": chosen["accuracy"], "n_trials": trials, "ci_low": low, "ci_high": high}
     counts = {"n_folds": predictions["fold"].nunique(), "n_repeats": len(repeats)}
+    counts["n_flagged"] = predictions.loc[predictions["flagged"], "trial"].nunique()
     return first | chosen.to_dict() | counts

@@ -1,7 +1,7 @@
 """Put the whole plan together."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import yaml
@@ -11,61 +11,80 @@ from phasemi.claims.experiment import Experiment, Paper
 from phasemi.config.budgets import budget_settings
 from phasemi.config.schema import Config
 from phasemi.datasets.catalog import Catalog
-from phasemi.errors import listing
+from phasemi.errors import PhasemiError
+from phasemi.planning import forewarnings
 from phasemi.planning.cohort import Cohort
+from phasemi.planning.losses import Losses
+from phasemi.planning.one_study import EVERYTHING, plan_study
 from phasemi.planning.plan import Plan
 from phasemi.planning.study import Results, Study
 from phasemi.planning.subject_pages import subject_pages
 from phasemi.report.claims_table import Claims
-from phasemi.report.curves import CurvesFigure
 from phasemi.report.exhibit import Exhibit, Heading
+from phasemi.report.missing import Missing
 from phasemi.report.overview.stage import Overview
 from phasemi.report.page import HtmlReport, Section
-from phasemi.report.quality import QualityTable, TaskTrials
-from phasemi.report.summary import SummaryTable
 from phasemi.scores import printed_file
 from phasemi.stages.base import Output, Place
 from phasemi.stages.score import Collect
-from phasemi.stages.train import Train
-from phasemi.tasks import is_executed
 
 
-def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -> Plan:
+def build_plan(
+    config: Config,
+    studies: Mapping[str, Study],
+    prefix: str = "",
+    failures: Mapping[str, str] | None = None,
+) -> Plan:
     """Check any recordings that the config names, and list every job.
 
-    `prefix` stands before `results_dir`, as that of a Snakemake module does.
+    `prefix` stands before `results_dir`, as that of a Snakemake module does. `failures` holds the
+    causes of the jobs that the plan must do without, by their names.
     """
     place = Place(results=prefix + results_folder(config))
     catalog = Catalog(config, place.memo)
     _check_names(config, studies, catalog)
+    losses = Losses(failures or {})
 
     cohorts, sections, scored = [], [], []
     for study in (studies[name] for name in config.studies):
         for dataset in study.settings(config).datasets or config.datasets or study.subjects:
-            cohort = Cohort(study, dataset, config, catalog, place.results)
-            results = study.recipe(cohort) if cohort.cases else None
+            if config.omits(dataset):
+                left_out = {"`exclude` lists the whole dataset": [EVERYTHING]}
+                sections.append(_section(study, dataset, left_out=left_out))
+                continue
+            cohort, results = plan_study(study, dataset, catalog, place, losses)
+            cohorts.append(cohort)
             if results:
                 scored.append((cohort, results))
-            else:
-                cohort.leave_out("every table and figure", "no subject can do any of the tasks")
-            cohorts.append(cohort)
-            sections.append(_section(cohort, results))
+            sections.append(
+                _section(
+                    study,
+                    dataset,
+                    left_out=cohort.left_out,
+                    exhibits=results.exhibits if results else (),
+                    simulated=cohort.source.simulated,
+                )
+            )
+    if not cohorts:
+        raise PhasemiError("`exclude` leaves no dataset for these `studies`. Change one of them.")
 
+    pages = tuple(page for page in subject_pages(scored) if not losses.is_lost(page, "their page"))
     experiments = [_experiment(cohort, results) for cohort, results in scored]
     scores = tuple(experiment.scores for experiment in experiments)
-    collected = (
-        Collect(owner=place, scores=scores, part="scores"),
-        Collect(owner=place, scores=scores, part="transfer"),
-        Collect(owner=place, scores=scores, part="costs"),
+    with_scores = {(cohort.dataset, case.subject) for cohort, _ in scored for case in cohort.cases}
+    missing = Missing(owner=place, losses=losses.by_subject(with_scores), scores=scores)
+    collect = partial(
+        Collect, owner=place, scores=scores, missing=missing if missing.losses else None
     )
-    exhibits = [exhibit for section in sections for exhibit in section.exhibits]
-    exhibits += [exhibit for _, results in scored for exhibit in results.unlisted]
-    claims = _claims(place, config, cohorts, experiments)
+    collected = (collect(part="scores"), collect(part="transfer"), collect(part="costs"))
+    claims = _claims(
+        place, config, [studies[name] for name in config.studies], cohorts, experiments
+    )
     overview = Overview(owner=place, claims=claims, runs=tuple(experiments))
-    pages = tuple(subject_pages(scored))
     report = HtmlReport(
         owner=place,
         overview=overview,
+        missing=missing,
         subjects=pages,
         claims=claims,
         sections=tuple(sections),
@@ -74,38 +93,18 @@ def build_plan(config: Config, studies: Mapping[str, Study], prefix: str = "") -
         config=_shown(config),
         installed=versions.installed(),
     )
-    outputs: list[Output] = [*exhibits, *pages, *collected, claims, overview, report]
-    unused = sorted(set(config.recordings) - {cohort.dataset for cohort in cohorts})
+    exhibits = [exhibit for _, own in scored for exhibit in (*own.exhibits, *own.unlisted)]
+    summaries: list[Output] = [missing, *collected, claims, overview, report]
     return Plan(
         config=config,
         results=place.results,
         cohorts=cohorts,
-        outputs=outputs,
-        warnings=[
-            *(f"`recordings.{name}` is not used: add {name} to `datasets`." for name in unused),
-            *dict.fromkeys(
-                w for c in cohorts for facts in c.facts.values() for w in facts.warnings
-            ),
-            *_confound_warnings(cohorts),
-        ],
+        outputs=[*exhibits, *pages, *summaries],
+        summaries=summaries,
+        losses=missing.losses,
+        warnings=forewarnings.problems(config, cohorts),
+        notices=forewarnings.other_data(scored),
     )
-
-
-def _confound_warnings(cohorts: Sequence[Cohort]) -> list[str]:
-    """For users' own data. Imagined and executed trials never share a run, so the report's caveat
-    will do for those."""
-    subjects: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
-    for cohort in cohorts:
-        for case in cohort.cases:
-            why = case.facts.confound(case.task.labels)
-            if why and case.facts.origin and not any(map(is_executed, case.task.labels)):
-                subjects[cohort.dataset, case.task.name, why][case.subject] = None
-    return [
-        f"In task {task} of {dataset}, the {why} for subject {listing(own, 8)}. A decoder can tell "
-        "those apart without reading the task, so a high score proves nothing. Mix the classes "
-        "within each run, and compare the `precue` control."
-        for (dataset, task, why), own in subjects.items()
-    ]
 
 
 def results_folder(config: Config) -> str:
@@ -154,46 +153,35 @@ def _experiment(cohort: Cohort, results: Results) -> Experiment:
     )
 
 
-def _section(cohort: Cohort, results: Results | None) -> Section:
+def _section(
+    study: Study,
+    dataset: str,
+    *,
+    left_out: Mapping[str, Sequence[str]],
+    exhibits: Sequence[Exhibit] = (),
+    simulated: bool = False,
+) -> Section:
     return Section(
-        study=cohort.study.name,
-        title=cohort.study.title,
-        short_title=cohort.study.short_title,
-        paper=cohort.study.paper,
-        dataset=cohort.dataset,
-        simulated=cohort.source.simulated,
-        exhibits=(*results.exhibits, *_shared_exhibits(cohort, results)) if results else (),
-        left_out=tuple((why, tuple(what)) for why, what in cohort.left_out.items()),
+        study=study.name,
+        title=study.title,
+        short_title=study.short_title,
+        paper=study.paper,
+        dataset=dataset,
+        simulated=simulated,
+        exhibits=tuple(exhibits),
+        left_out=tuple((why, tuple(what)) for why, what in left_out.items()),
     )
 
 
-def _shared_exhibits(cohort: Cohort, results: Results) -> list[Exhibit]:
-    """What every study reports beside its paper's own tables and figures."""
-    exhibits: list[Exhibit] = [
-        SummaryTable(
-            heading=cohort.heading("summary", "Every score, by model, protocol and control"),
-            scores=results.scores,
-        ),
-        QualityTable(
-            heading=cohort.heading("quality", "Data quality by subject"),
-            by_task=tuple(
-                TaskTrials(task=case.task.name, trials=trials)
-                for case, trials in results.trials.items()
-            ),
-            excluded=tuple(cohort.excluded),
-        ),
-    ]
-    if any(isinstance(stage, Train) for stage in results.scores.predictions):
-        heading = cohort.heading("fig_curves", "Learning curves")
-        exhibits.append(CurvesFigure(heading=heading, scores=results.scores))
-    return exhibits
-
-
 def _claims(
-    place: Place, config: Config, cohorts: Sequence[Cohort], experiments: Sequence[Experiment]
+    place: Place,
+    config: Config,
+    studies: Sequence[Study],
+    cohorts: Sequence[Cohort],
+    experiments: Sequence[Experiment],
 ) -> Claims:
     datasets = ", ".join(dict.fromkeys(cohort.dataset for cohort in cohorts))
-    stated = {cohort.study.name: cohort.study.stated for cohort in cohorts if cohort.study.stated}
+    missing = [cohort for cohort in cohorts if cohort.is_missing]
     return Claims(
         heading=Heading(
             place=Place(results=place.results, dataset=datasets),
@@ -205,9 +193,14 @@ def _claims(
         ),
         papers=tuple(
             Paper(
-                study=study, printed=printed_file(study), claims=tuple(own.claims), guess=own.guess
+                study=study.name,
+                printed=printed_file(study.name),
+                claims=tuple(study.stated.claims),
+                guess=study.stated.guess,
+                missing=tuple(cohort.dataset for cohort in missing if cohort.study is study),
             )
-            for study, own in stated.items()
+            for study in studies
+            if study.stated
         ),
         experiments=tuple(experiments),
     )
@@ -215,6 +208,13 @@ def _claims(
 
 def _shown(config: Config) -> str:
     """As YAML, without the keys that only say how files are reached and jobs are run."""
-    unshown = {"data_dir", "offline", "mirrors", "skip_certificate_check", "batch"}
+    unshown = {
+        "data_dir",
+        "offline",
+        "download_patience",
+        "mirrors",
+        "skip_certificate_check",
+        "batch",
+    }
     settings = config.model_dump(mode="json", exclude=unshown)
     return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)

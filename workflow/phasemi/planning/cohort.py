@@ -1,7 +1,7 @@
 """One study on one dataset: which subjects, tasks, models and controls it covers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Generic
 
@@ -58,6 +58,7 @@ class Cohort(Generic[SettingsT, ModelT]):
         config: Config,
         catalog: Catalog,
         results: str,
+        lost: Collection[Case] = (),
     ) -> None:
         self.study, self.dataset, self.config = study, dataset, config
         self.place = Place(results=results, dataset=dataset)
@@ -79,13 +80,20 @@ class Cohort(Generic[SettingsT, ModelT]):
         self.excluded = [subject for subject in chosen if subject in excluded]
         included = [subject for subject in chosen if subject not in excluded]
         if not included:
-            raise PhasemiError(f"`exclude` leaves no subject of {dataset}. Shorten that list.")
+            raise PhasemiError(
+                f"`exclude` leaves no subject of {dataset} for `{study.name}`. Shorten that list, "
+                f"or leave the dataset out with `exclude: {{{dataset}: all}}`."
+            )
         self.source.check(included)
         self.facts = {subject: self.source.describe(subject) for subject in included}
 
         self.models: list[ModelT] = study.chosen_models(config)
         self.main: ModelT = study.models[0] if study.models[0] in self.models else self.models[0]
-        self.cases = self._cases(self.settings.tasks or config.tasks)
+        cases = self._cases(self.settings.tasks or config.tasks)
+        self.cases = [case for case in cases if case not in lost]
+        #: The cases that failed jobs have cost, and whether they have cost all of the scores.
+        self.lost = [case for case in cases if case in lost]
+        self.is_missing = False
 
     @property
     def tasks(self) -> list[Task]:
@@ -158,7 +166,7 @@ class Cohort(Generic[SettingsT, ModelT]):
             return False
         if any(len(case.facts.runs_of[label]) < 2 for label in labels):
             what = f"held-out runs in task {case.task.name} of subject {case.subject}"
-            self.leave_out(what, "a class has one run only")
+            self.leave_out(what, case.facts.why_runs_are_unknown or "a class has one run only")
             return False
         return not model.needs_epochs or self._gets_controls(model)
 

@@ -49,20 +49,24 @@ def settle_receipts(reads: Iterable[Read]) -> None:
     """Make the receipts agree with the cache. Its files are no rule's input or output.
 
     The receipt of a file that has changed or arrived is removed, so that `fetch` verifies the
-    file. A lost receipt is written again if a finished `Read` vouches for the same bytes, since
-    Snakemake would rerun everything that follows a missing file.
+    file. So is that of a missing optional file, until a `Read` has gone without it. A lost receipt
+    is written again if a finished `Read` vouches for the same bytes, since Snakemake would rerun
+    everything that follows a missing file.
     """
     fetches: dict[str, Fetch] = {}
     vouched: dict[str, list[Path]] = {}
+    were_read: set[str] = set()
     for read in reads:
         used = read.checksums() or {}
         for fetch in read.receipts:
             fetches[fetch.name] = fetch
+            if used:
+                were_read.add(fetch.name)
             own = {name: used[name] for name in _names_under(fetch, used)}
             if own and _cached(fetch, own) == own:
                 vouched[fetch.name] = [fetch.path_of(name) for name in own]
     for name, fetch in fetches.items():
-        if not _receipt_holds(fetch):
+        if not _receipt_holds(fetch, was_read=name in were_read):
             path = Path(fetch.file(".json"))
             with suppress(PermissionError):  # a read-only folder can still be looked at
                 path.unlink(missing_ok=True)
@@ -71,12 +75,12 @@ def settle_receipts(reads: Iterable[Read]) -> None:
                     fetch.write_receipt(path, vouched[name])
 
 
-def _receipt_holds(fetch: Fetch) -> bool:
+def _receipt_holds(fetch: Fetch, was_read: bool) -> bool:
     receipt = fetch.receipt()
     if receipt is None:
         return False
     if receipt.missing:
-        return not fetch.target.exists()
+        return was_read and not fetch.target.exists()
     if receipt.version == 1:  # it names its files by their paths, maybe in another cache
         return False
     now = _cached(fetch, receipt.checksums)

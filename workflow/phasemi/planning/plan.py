@@ -8,6 +8,7 @@ from typing import TypeVar
 from phasemi.config.schema import Config
 from phasemi.execution.provenance import read_provenance
 from phasemi.planning.cohort import Cohort
+from phasemi.report.missing import Loss
 from phasemi.stages.base import Output, Stage, ancestry
 from phasemi.stages.fetch import Fetch
 
@@ -19,8 +20,15 @@ class Plan:
     config: Config
     results: str  # the folder
     cohorts: list[Cohort]
-    outputs: list[Output]  # tables, figures, scores and the report
-    warnings: list[str]
+    outputs: list[Output]  # tables, figures, the subjects' pages, and the `summaries`
+    summaries: list[Output]  # of the whole run: scores, claims, what is missing, and the report
+    losses: tuple[Loss, ...]  # what failed jobs have cost
+    warnings: list[str]  # on what the user should mend
+    notices: list[str]  # on what the config plans that may come as a surprise
+
+    @property
+    def report(self) -> str:
+        return f"{self.results}/report.html"
 
     @cached_property
     def stages(self) -> dict[str, Stage]:

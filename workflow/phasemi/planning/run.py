@@ -15,14 +15,14 @@ from phasemi.execution import fork_server, plan_file
 from phasemi.execution.lifetime import COMMAND_VARIABLE, RUN_VARIABLE, exit_with
 from phasemi.execution.provenance import read_provenance
 from phasemi.paths import PACKAGE
-from phasemi.planning import limits
+from phasemi.planning import earlier_outputs, failed_jobs, limits
 from phasemi.planning.build import build_plan, results_folder
 from phasemi.planning.content import settle_receipts
 from phasemi.planning.fingerprint import fingerprint, imported_modules
 from phasemi.planning.run_records import record_run
 from phasemi.planning.snakemake_api import Snakemake
 from phasemi.planning.study import Study
-from phasemi.stages.base import Stage
+from phasemi.stages.base import Output, Stage
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.read import Read
 from phasemi.storage import write_whole
@@ -41,13 +41,17 @@ class Run:
         #: The results folder as a rule must name it: Snakemake adds a module's prefix by itself.
         self.results = results_folder(settings)
         self._prefix = self.snakemake.module_prefix(self.results)
-        self.plan = build_plan(settings, studies, prefix=self._prefix)
+        self._is_later_pass = failed_jobs.LATER_PASS_VARIABLE in os.environ
+        tries_every_job = self.snakemake.is_main and not self._is_later_pass
+        failures = {} if tries_every_job else failed_jobs.read(self._prefix + self.results)
+        self.plan = build_plan(settings, studies, prefix=self._prefix, failures=failures)
         self._is_prepared = self._trains_on_gpu = False
         self._fork_server: str | None = None
         self._codes: dict[str, str] = {}
         if self.snakemake.is_main:
             settle_receipts(self.plan.of_type(Read))
-            for warning in self.plan.warnings:
+        if tries_every_job:
+            for warning in (*self.plan.notices, *self.plan.warnings):
                 self.snakemake.warn(warning)
 
     def declared(self, files: Iterable[str]) -> list[str]:
@@ -65,10 +69,14 @@ class Run:
         self._is_prepared = True
         try:
             self.snakemake.look_past_ancient_inputs()
-            self.snakemake.force(file for stage in self._outdated() for file in stage.files)
+            if self._is_later_pass:
+                self.snakemake.drop_forced_jobs()  # the first pass has run them
+            self.snakemake.force(file for stage in self._outdated for file in stage.files)
             if self.snakemake.runs_jobs:
                 with suppress(OSError):  # if a job must write here too, it names the cause
                     record_run(self.plan)
+                    if not self._is_later_pass:
+                        failed_jobs.forget(self.plan.results)
                 self.snakemake.lift_rate_limit()
                 self.snakemake.limit("downloads", limits.MOST_DOWNLOADS)
                 self._trains_on_gpu = limits.share_gpu(self.snakemake, self.plan)
@@ -76,6 +84,7 @@ class Run:
         except PhasemiError as error:
             sys.exit(f"phasemi: {error}")
 
+    @cached_property
     def _outdated(self) -> list[Stage]:
         """The stages whose files were made otherwise, by each job's record under `provenance/`.
 
@@ -102,6 +111,19 @@ class Run:
         if files is None:
             return None
         return [stage for stage in self.plan.stages.values() if stage.files[0] in files]
+
+    def set_aside_earlier_outputs(self) -> None:
+        """Those that are due. The report and the scores describe one run together, so if any
+        output is due, those of them go too that this run would make differently."""
+        due = [stage for stage in self.due() or () if isinstance(stage, Output)]
+        if due and not self.snakemake.only_touches:
+            of_whole_run = [stage for stage in self._outdated if stage in self.plan.summaries]
+            earlier_outputs.set_aside([*due, *of_whole_run], self.plan.results)
+
+    def discard_earlier_outputs(self) -> None:
+        """Once the run has a report from which nothing is missing."""
+        if self.snakemake.has_up_to_date(self.plan.report) and not self.plan.losses:
+            earlier_outputs.discard(self.plan.results)
 
     def start_fork_server(self) -> None:
         """Not on a cluster, whose jobs run elsewhere, nor where CUDA would not survive a fork."""

@@ -77,6 +77,7 @@ def before_cue(case: Case, trials: TrialStage) -> BeforeCue:
         guard=PRECUE_GUARD,
         margin=trials.margin,
         reject=trials.reject,
+        drop_flagged=trials.drop_flagged,
         labels=trials.labels,
     )
     if isinstance(source, Filter):

@@ -98,6 +98,11 @@ class Snakemake:
             return self._workflow.executor_plugin is not None and not self._workflow.dryrun
 
     @property
+    def only_touches(self) -> bool:
+        with _needed_to("tell a run from one under `--touch`"):
+            return self._workflow.touch
+
+    @property
     def is_local(self) -> bool:
         with _needed_to("tell a local run from one on a cluster"):
             return self._workflow.local_exec
@@ -144,6 +149,12 @@ class Snakemake:
         """Make these files again if the run needs them. `--forcerun` would also add them to it."""
         with _needed_to("replace results of other settings or code"):
             self._workflow.dag.forcefiles.update(files)
+
+    def drop_forced_jobs(self) -> None:
+        """Undo `--force`, `--forceall` and `--forcerun`. No later option can take those back."""
+        with _needed_to("go on after a failure"):
+            self._workflow.dag.forcerules.clear()
+            self._workflow.dag.forcefiles.clear()
 
     def limit(self, resource: str, most: int) -> None:
         """A default for `--resources`. In a profile, any use of that option would displace it."""

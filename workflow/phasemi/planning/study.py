@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.design import Design, ModelT, SettingsT
 from phasemi.report.exhibit import Exhibit
+from phasemi.stages.base import Stage
 from phasemi.stages.data import ArrayStage, FindingStage, TrialStage
 from phasemi.stages.score import CohortScores
 
@@ -20,6 +21,12 @@ class Results:
     findings: Sequence[FindingStage] = ()
     unlisted: Sequence[Exhibit] = ()  # files that the report does not show
     patterns: Mapping[Case, ArrayStage] = field(default_factory=dict)  # for the subjects' pages
+
+    @property
+    def stages(self) -> list[Stage]:
+        """All that the study asks for."""
+        exhibits = [*self.exhibits, *self.unlisted]
+        return [self.scores, *exhibits, *self.trials.values(), *self.findings]
 
 
 @dataclass(frozen=True, kw_only=True)

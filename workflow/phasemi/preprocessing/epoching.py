@@ -19,6 +19,7 @@ class _Cut:
     first: int  # the window's first sample in the segment
     label: str
     number: int
+    flagged: bool = False
 
 
 def _rest_starts(recording: Recording, length: int) -> Iterator[tuple[slice, Segment, int]]:
@@ -60,12 +61,16 @@ def cut_trials(
     margin: float = 0.0,
     reject: float | None = None,
     rest_segments: int = 0,
+    drop_flagged: bool | None = None,
 ) -> Trials:
     """Cut `window` (seconds after the cue) from every trial, plus `margin` at both ends.
 
-    With `reject`, trials that the dataset flags and `outliers` at that z are dropped. Up to
+    With `reject`, the `outliers` at that z are dropped. `drop_flagged` drops the trials that the
+    dataset's authors flag as bad; by default, that is done along with `reject`. Up to
     `rest_segments` resting pieces of the same length are added under the label `REST`.
     """
+    if drop_flagged is None:
+        drop_flagged = reject is not None
     sfreq, notes = recording.sfreq, list(recording.notes)
     offset, length = round(window[0] * sfreq), round((window[1] - window[0]) * sfreq)
     pad = round(margin * sfreq)
@@ -80,12 +85,12 @@ def cut_trials(
         first = cue.sample + offset
         if first < 0 or first + length > segment.samples:
             dropped["cut off by the end of a run"] += 1
-        elif reject is not None and cue.flagged:
+        elif drop_flagged and cue.flagged:
             dropped["flagged by the dataset"] += 1
         elif cuts and cuts[-1].span == span and first < cuts[-1].first + length:
             dropped["overlapping the trial before it"] += 1  # no signal may sit in two trials
         else:
-            cuts.append(_Cut(span, segment, first, cue.label, number))
+            cuts.append(_Cut(span, segment, first, cue.label, number, cue.flagged))
     if not cuts:
         raise PhasemiError(
             f"{recording.segments[0].origin}: no trial holds {window[0]:g} to {window[1]:g} s "
@@ -98,6 +103,7 @@ def cut_trials(
         cuts = [cut for cut, is_bad in zip(cuts, bad, strict=True) if not is_bad]
     quality: dict[str, object] = {
         "trials": len(cued) + sum(recording.lost.values()),
+        "flagged": sum(cue.flagged for _, _, cue in cued),
         "kept": len(cuts),
         "dropped": dict(+dropped),
         "ignored": recording.ignored,
@@ -117,6 +123,7 @@ def cut_trials(
         "label": np.array([cut.label for cut in cuts]),
         "session": np.array([cut.segment.session for cut in cuts]),
         "run": np.array([cut.segment.run for cut in cuts]),
+        "flagged": np.array([cut.flagged for cut in cuts]),
     }
     data = np.stack([_extract(recording, cut, length, pad) for cut in cuts])
     layout = (recording.names, recording.types, recording.positions)

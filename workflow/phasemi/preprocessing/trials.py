@@ -26,7 +26,7 @@ class Trials:
     positions: np.ndarray
     start: float  # of the analysis window, in seconds after the cue
     margin: float
-    index: dict[str, np.ndarray]  # per trial: trial (its number), label, session, run
+    index: dict[str, np.ndarray]  # per trial: trial (its number), label, session, run, flagged
     notes: list[str] = field(default_factory=list)
     quality: dict[str, Any] = field(default_factory=dict)
 

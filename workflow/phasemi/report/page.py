@@ -12,6 +12,8 @@ from phasemi.report import html
 from phasemi.report.claims_table import Claims
 from phasemi.report.exhibit import Exhibit
 from phasemi.report.libraries import Libraries
+from phasemi.report.missing import COLUMNS as MISSING_COLUMNS
+from phasemi.report.missing import Missing
 from phasemi.report.overview.stage import Overview
 from phasemi.report.plain_words import dataset_title, plain_cell, plain_text
 from phasemi.report.subject_page import SubjectPage
@@ -42,6 +44,7 @@ class HtmlReport(RunOutput):
 
     templates: tuple[Path, ...] = html.templates("page.html.j2")
     overview: Overview
+    missing: Missing
     subjects: tuple[SubjectPage, ...]
     claims: Claims
     sections: tuple[Section, ...]
@@ -62,6 +65,8 @@ class HtmlReport(RunOutput):
         page = html.render(
             self.templates[0],
             overview=read_json(self.overview.file(".json")),
+            missing=read_json(self.missing.file(".json"))["datasets"],
+            missing_table={"header": MISSING_COLUMNS, "rows": self.missing.rows()},
             subject_link=html.subject_link,
             dataset_title=dataset_title,
             claims=self.claims,

@@ -33,6 +33,7 @@ class QualityTable(TableStage):
                     "subject": trials.subject,
                     "tasks": ", ".join(entry.task for entry in entries),
                     "trials": record["trials"],
+                    "flagged": record["flagged"],
                     "kept": record["kept"],
                     "dropped": "; ".join(f"{n} {why}" for why, n in record["dropped"].items()),
                     "notes": " ".join(record["notes"]),
@@ -41,4 +42,8 @@ class QualityTable(TableStage):
             )
         rows.sort(key=lambda row: subjects.index(str(row["subject"])))
         rows += [{"subject": name, "notes": "Listed under `exclude`."} for name in self.excluded]
-        return Table(rows, "Trials of every class in the runs that each task reads.")
+        caption = (
+            "Trials of every class in the runs that each task reads. 'flagged' counts those that "
+            "the dataset's authors mark as bad. The setting `drop_flagged` leaves them out."
+        )
+        return Table(rows, caption)

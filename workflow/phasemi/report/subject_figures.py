@@ -36,7 +36,7 @@ def _baseline(stored: Stored) -> str:
     return f"Power is relative to {since}, over all classes, with {reference}."
 
 
-def spectrum(stored: Stored) -> Drawing:
+def spectrum(stored: Stored, *, unit_is_known: bool) -> Drawing:
     from matplotlib.collections import LineCollection
 
     figure = new_figure(7, 3)
@@ -45,7 +45,8 @@ def spectrum(stored: Stored) -> Drawing:
     ax.add_collection(LineCollection(every, colors="0.8", linewidths=0.6, label="other channels"))
     for number, (site, row) in enumerate(_sites(stored).items()):
         ax.plot(freqs, stored["spectrum"][row], color=colour(CLASSES, number), label=site)
-    ax.set(xlabel="frequency (Hz)", ylabel="power (dB of µV²/Hz)", xlim=(0, None))
+    unit = "dB of µV²/Hz" if unit_is_known else "dB, arbitrary reference"
+    ax.set(xlabel="frequency (Hz)", ylabel=f"power ({unit})", xlim=(0, None))
     figure.legend(loc="outside right upper")
     return Drawing(
         figure,

@@ -102,6 +102,7 @@ class SubjectPage(Output):
 
     def _drawings(self) -> dict[str, Drawing]:
         stored = self.rhythms.load()
+        unit_is_known = self.rhythms.recording.facts.unit_is_known
         predictions = {
             f"{model_title(part.model)}\n{task_title(part.task)}": part.held_out()
             for part in self.parts
@@ -111,7 +112,7 @@ class SubjectPage(Output):
             bands = self.patterns.load("band")["band"].tolist()
             patterns = draw_maps(pattern_rows([self.patterns]), bands, MEANING)
         return {
-            "spectrum": subject_figures.spectrum(stored),
+            "spectrum": subject_figures.spectrum(stored, unit_is_known=unit_is_known),
             "erd": subject_figures.over_time(stored),
             "erd_maps": subject_figures.over_scalp(stored),
             "confusion": subject_figures.confusions(predictions),
@@ -141,6 +142,7 @@ class SubjectPage(Output):
         for part in self.parts:
             record = part.trials.quality()
             dropped = "; ".join(f"{count} {why}" for why, count in record["dropped"].items())
-            counts = [str(record["trials"]), str(record["kept"])]
+            counts = [str(record[name]) for name in ("trials", "flagged", "kept")]
             rows.append([part.title, task_title(part.task), *counts, dropped or "none"])
-        return {"header": ["study", "task", "trials", "kept", "dropped"], "rows": rows}
+        header = ["study", "task", "trials", "flagged as bad", "kept", "dropped"]
+        return {"header": header, "rows": rows}

@@ -32,6 +32,7 @@ class SummaryTable(TableStage):
                 | {"subjects": len(subjects), "folds": int(subjects["n_folds"].min())}
                 | ours.cell("accuracy", *key)
                 | {name.replace("_", " "): ours.mean(*key, metric=name) for name in _METRICS}
+                | {"flagged trials": int(subjects["n_flagged"].sum()) or None}
                 | {"ms per trial": subjects["ms_per_trial"].median()}
                 | {"subjects with p < 0.05": _significant(subjects["p_value"])}
                 | {"caveat": ours.caveat(*key)}
@@ -43,4 +44,4 @@ class SummaryTable(TableStage):
             "Time is that of features and prediction. p is each subject's own, from permuted "
             "labels and uncorrected."
         )
-        return Table(rows, caption + ours.runs_note(), formats={"ms per trial": ".2f"})
+        return Table(rows, caption + ours.caption_notes(), formats={"ms per trial": ".2f"})

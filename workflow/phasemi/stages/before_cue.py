@@ -32,6 +32,7 @@ class BeforeCue(TrialStage):
     regress_eog: bool = False
     margin: float = 0  # mirrored signal, which is added on loading
     reject: float | None = None
+    drop_flagged: bool | None = None
     labels: tuple[str, ...] | None = None
     reference: ReferenceName | None = None
 
@@ -51,7 +52,9 @@ class BeforeCue(TrialStage):
             pieces = cleaned_signals(
                 pieces, self.band, fir=self.fir, ica=self.ica, regress_eog=self.regress_eog
             )
-        trials = cut_trials(pieces, window=(-self.seconds, 0), reject=self.reject)
+        trials = cut_trials(
+            pieces, window=(-self.seconds, 0), reject=self.reject, drop_flagged=self.drop_flagged
+        )
         if self.labels:
             trials = trials.of(self.labels)
         if self.reference:

@@ -17,7 +17,8 @@ class Epoch(TrialStage):
     recording: RecordingStage
     window: Window
     margin: float = 1.0  # seconds at both ends, for later filters and transforms to settle in
-    reject: float | None = None  # robust deviations; None keeps every trial
+    reject: float | None = None  # robust deviations; None keeps every outlier
+    drop_flagged: bool | None = None  # the dataset's bad trials; None does so along with `reject`
     rest_segments: int = 0
     labels: tuple[str, ...] | None = None  # the classes to keep; None keeps all
 
@@ -38,5 +39,6 @@ class Epoch(TrialStage):
             margin=self.margin,
             reject=self.reject,
             rest_segments=self.rest_segments,
+            drop_flagged=self.drop_flagged,
         )
         self.save(out, trials.of([*self.labels, REST]) if self.labels else trials)

@@ -1,5 +1,6 @@
 """Turn a subject's files into one recording."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -79,6 +80,8 @@ class Read(RecordingStage):
 
         recording = self.reader.read([str(path) for path in cached.values()])
         recording.notes += notes
+        for name in self._unlike_published(checksums):
+            recording.notes.append(f"{name} differs from its published checksum.")
         if self.audited and (found := departures(recording, self.description, self.share)):
             recording.notes.append(f"The file is not as published: {'; '.join(found)}.")
         if self.decimation > 1:
@@ -89,6 +92,18 @@ class Read(RecordingStage):
         write_json(f"{out}.json", checksums)
         self._ledger.parent.mkdir(parents=True, exist_ok=True)
         write_json(self._ledger, checksums)
+
+    def altered_files(self) -> list[str]:
+        """The names of the files that it read although their checksum is not the published one."""
+        return self._unlike_published(self.checksums() or {})
+
+    def _unlike_published(self, checksums: Mapping[str, str]) -> list[str]:
+        remotes = [fetch.remote for fetch in self.receipts if fetch.remote.published_sha256]
+        return [
+            remote.file_name
+            for remote in remotes
+            if checksums.get(remote.path) not in (None, remote.published_sha256)
+        ]
 
     @property
     def _ledger(self) -> Path:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 KEYS = ["study", "dataset", "subject", "task", "model", "protocol", "control", "budget"]
 METRICS = ["accuracy", "n_trials", "ci_low", "ci_high", "chance", "balanced_accuracy"]
 METRICS += ["precision", "recall", "f1", "kappa", "n_folds", "n_repeats", "simulated"]
-METRICS += ["p_value", "caveat", "brier"]
+METRICS += ["p_value", "caveat", "brier", "n_flagged"]
 CURVES = ["subject", "task", "model", "protocol", "epoch", "accuracy", "loss"]
 COSTS = ["fit_seconds", "ms_per_trial", "device"]
 
@@ -140,6 +140,7 @@ class Collect(RunOutput):
 
     scores: tuple[CohortScores, ...]
     part: Literal["scores", "transfer", "costs"]
+    missing: Stage | None = None  # so that incomplete scores never stand without missing.csv
 
     @classmethod
     def pattern(cls) -> str:

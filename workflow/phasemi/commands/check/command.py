@@ -87,6 +87,8 @@ def check(plan: Plan) -> str:
 
     problems = [*plan.warnings, *flaws, *_heavy_losses(subjects), *_empty_studies(plan)]
     lines += ["", "Problems:", *(f"  {problem}" for problem in problems or ["none"])]
+    if plan.notices:
+        lines += ["", "Not as in the papers:", *(f"  {notice}" for notice in plan.notices)]
     if left_out := _left_out(plan):
         lines += ["", "Left out, which needs no action (the report has the reasons):", *left_out]
     lines += ["", f"Outputs, under {plan.results}:"]

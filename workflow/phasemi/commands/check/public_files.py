@@ -1,5 +1,6 @@
 """For `phasemi check`: open the cached files of the datasets whose readers have met no real one."""
 
+import os
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from phasemi import __version__
+from phasemi.checksums import checksum
 from phasemi.datasets.public import audit
 from phasemi.datasets.source import Description, Request
 from phasemi.errors import listing
@@ -37,6 +39,8 @@ def audited(cohorts: Sequence[Cohort]) -> tuple[list[str], list[str]]:
             f"Files of {dataset}: {sound} of the {len(found)} subjects in the cache have the "
             "published rate, trial counts and cue timing."
         )
+        if altered := [name for own in found.values() for name in own["altered"]]:
+            lines.append(f"  These differ from their published checksum: {listing(altered, 6)}.")
         if curves := {subject: own["curve"] for subject, own in found.items() if own["curve"]}:
             sentence, fits = audit.desynchronisation(curves)
             lines.append(f"  {sentence}")
@@ -72,7 +76,13 @@ def _subject(cohort: Cohort, subject: str, facts: Description) -> dict[str, Any]
     else:
         return None
     key = ["audit", __version__, [(str(f), f.stat().st_size, f.stat().st_mtime_ns) for f in files]]
-    return remembered(cohort.place.memo, key, partial(_examine, request, files, facts))
+    altered = [
+        remote.file_name
+        for remote, file in zip(request.remotes, files, strict=True)
+        if os.access(file, os.R_OK) and checksum(file, cohort.place.memo) != remote.published_sha256
+    ]
+    examined = remembered(cohort.place.memo, key, partial(_examine, request, files, facts))
+    return examined | {"altered": altered}
 
 
 def _examine(request: Request, files: Sequence[Path], facts: Description) -> dict[str, Any]:

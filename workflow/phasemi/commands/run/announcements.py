@@ -1,18 +1,24 @@
-"""What the Snakefile tells the terminal: the jobs that are due, and where the report is."""
+"""What the Snakefile tells the terminal: the jobs that are due, and how to get to the report."""
 
 import atexit
 import json
 import os
+import shlex
+import shutil
 import sys
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
 from phasemi.commands.plan.job_seconds import JobSeconds
 from phasemi.commands.plan.machine_speed import UsualSpeed
 from phasemi.commands.run.progress import DOWNLOADING, REPORT_LINE, VARIABLE, Job, modified
+from phasemi.config.files import LOCAL_CONFIG
 from phasemi.execution.provenance import provenance_path
 from phasemi.planning.run import Run
+from phasemi.report.page import HtmlReport
 from phasemi.stages.base import Stage
+from phasemi.stages.score import Collect
 from phasemi.stages.train import Train
 from phasemi.storage import write_whole
 
@@ -44,6 +50,8 @@ def _job(stage: Stage, seconds: float) -> Job:
     log = str(Path(stage.place.results, "logs", f"{stage.name}.log").absolute())
     record = str(provenance_path(stage).absolute())
     return Job(
+        name=stage.name,
+        inputs=[earlier.name for earlier in stage.upstream],
         doing=_doing(stage),
         seconds=seconds,
         log=log,
@@ -55,16 +63,44 @@ def _job(stage: Stage, seconds: float) -> Job:
 
 def announce_jobs(run: Run) -> None:
     """For the display of `phasemi run`, if that started this Snakemake."""
-    target = os.environ.pop(VARIABLE, None)
+    target = os.environ.get(VARIABLE)
     if target and (due := run.due()) is not None:
         estimate = JobSeconds(UsualSpeed(), forked=run.plan.config.batch)
-        jobs = [asdict(_job(stage, seconds=estimate.of(stage))) for stage in due]
-        write_whole(Path(target), json.dumps(jobs))
+        announced = {
+            "results": str(Path(run.plan.results).absolute()),
+            "may_go_on": _asks_for_scores_or_report(due),
+            "jobs": [asdict(_job(stage, seconds=estimate.of(stage))) for stage in due],
+        }
+        write_whole(Path(target), json.dumps(announced))
+
+
+def _asks_for_scores_or_report(due: Sequence[Stage]) -> bool:
+    """These come with missing.csv. A single table or figure would not say what it lacks."""
+    return any(isinstance(stage, Collect | HtmlReport) for stage in due)
+
+
+def offer_to_go_on(run: Run) -> None:
+    """After a failure under bare Snakemake, end with the command that still makes the report.
+
+    Snakemake cannot change its jobs in mid-run, so going on takes a second pass.
+    """
+    if VARIABLE in os.environ or not _asks_for_scores_or_report(run.due() or ()):
+        return
+    program = ["phasemi"] if shutil.which("phasemi") else [sys.executable, "-m", "phasemi"]
+    command = [*program, "run", *sys.argv[1:]]
+    *given, defaults = run.snakemake.configfiles
+    if not given and Path(LOCAL_CONFIG).exists():  # which `phasemi run` would read
+        command.insert(len(program) + 1, f"--configfile={defaults}")
+    advice = (
+        "phasemi: Some jobs failed, so there is no report yet. This command tries them again, "
+        "finishes the rest without them, and reports what is missing:"
+    )
+    atexit.register(print, advice, shlex.join(command), sep="\n", file=sys.stderr)
 
 
 def name_report_at_exit(run: Run) -> None:
     """As Snakemake's last line, if the run asked for the report and that is now up to date."""
-    report = f"{run.plan.results}/report.html"
+    report = run.plan.report
     absolute = Path(report).absolute()
 
     def name_report() -> None:

@@ -63,6 +63,7 @@ def invocation(arguments: Sequence[str], *, demo: bool) -> Invocation:
         options.append("--cores=all")
     if not given.ignore_incomplete:
         options.append("--rerun-incomplete")  # so that a stopped run goes on
+    options.append("--keep-going")
     return Invocation(
         options=options,
         targets=list(arguments[end:]),

@@ -5,6 +5,7 @@ Snakemake's Rich logger plugin shows a bar for each rule and no time left, so th
 
 import sys
 from collections import Counter
+from collections.abc import Sequence
 from time import monotonic
 
 from rich.console import Console
@@ -16,6 +17,18 @@ from phasemi.commands.run.progress import Progress
 
 #: Without a terminal, a line is printed after each such share of the work.
 STEP = 0.05
+
+
+def say(lines: Sequence[str]) -> None:
+    for line in lines:
+        print(line, file=sys.stderr, flush=True)
+
+
+def at_most(count: int, lines: Sequence[str], *, rest: str) -> list[str]:
+    """The first lines. `rest` says where the others are."""
+    if len(lines) <= count:
+        return list(lines)
+    return [*lines[:count], f"And {len(lines) - count} more; {rest}."]
 
 
 def duration(seconds: float) -> str:
@@ -43,11 +56,13 @@ class Display:
     def update(self) -> None:
         progress = self.progress
         progress.look()
-        if running := Counter(job.activity() for job in progress.unfinished):
+        if running := Counter(job.activity() for job in progress.unfinished if not job.cause):
             self.doing = running.most_common(1)[0][0]
         left = progress.seconds_left(monotonic() - self.start)
         when = "" if left is None else f", {duration(left)} left"
-        count = f"{progress.finished}/{len(progress.jobs)} jobs"
+        count = f"{progress.finished}/{len(progress.possible)} jobs"
+        if failed := sum(bool(job.cause) for job in progress.jobs):
+            count += f", {failed} failed"
         line = f"{progress.share:4.0%}{when}: {self.doing} ({count})"
         if self.bar:
             self.bar.update(self.task, completed=progress.share, description=line, refresh=True)

@@ -16,6 +16,7 @@ from phasemi.execution.provenance import CAUSE
 VARIABLE = "PHASEMI_STATUS"
 DOWNLOADING = "downloading"
 REPORT_LINE = "The report is at "
+NO_CAUSE = "It ended without a message, as when a job is killed for its memory or its time."
 
 
 def modified(path: str) -> int | None:
@@ -27,19 +28,29 @@ def modified(path: str) -> int | None:
 
 @dataclass(kw_only=True)
 class Job:
+    name: str  # of its stage
+    inputs: list[str]  # the names of the stages that it reads
     doing: str
     seconds: float  # on a usual machine
     log: str
     record: str
-    #: When the log and the record had last changed, before the run.
+    #: When the log and the record last changed, as of the last look.
     log_time: int | None
     record_time: int | None
     started: bool = False
     done: bool = False
+    cause: str | None = None  # of its failure, once its log gives one
 
     def look(self) -> None:
-        self.done = self.done or modified(self.record) not in (None, self.record_time)
-        self.started = self.done or modified(self.log) not in (None, self.log_time)
+        if self.done or modified(self.record) not in (None, self.record_time):
+            self.started, self.done, self.cause = True, True, None
+        elif (log_time := modified(self.log)) not in (None, self.log_time):
+            self.started, self.log_time, self.cause = True, log_time, self._logged_cause()
+
+    @property
+    def why_it_failed(self) -> str:
+        """For an unfinished job, once the run has ended."""
+        return self._logged_cause() or NO_CAUSE
 
     def activity(self) -> str:
         if self.doing == DOWNLOADING:
@@ -48,20 +59,34 @@ class Job:
                     return "downloading, after a server's failure"
         return self.doing
 
-    def cause(self) -> str | None:
-        """Why it failed, if its log says so."""
-        text = Path(self.log).read_text(encoding="utf-8", errors="replace")
+    def _logged_cause(self) -> str | None:
+        try:
+            text = Path(self.log).read_text(encoding="utf-8", errors="replace")
+        except OSError:  # Snakemake removes the log before it tries a job again
+            return None
         _, found, cause = f"\n{text}".rpartition(f"\n{CAUSE}")
         return " ".join(cause.split()) if found else None
 
 
 class Progress:
+    """`path` is the file in which the Snakefile has announced its jobs."""
+
     def __init__(self, path: Path) -> None:
-        self.jobs = [Job(**job) for job in json.loads(path.read_text(encoding="utf-8"))]
+        announced = json.loads(path.read_text(encoding="utf-8"))
+        self.results: str = announced["results"]
+        #: Whether the run's targets can also be made without some of their inputs.
+        self.may_go_on: bool = announced["may_go_on"]
+        self.jobs = [Job(**job) for job in announced["jobs"]]  # each after its inputs
+        #: The jobs that have not failed, and wait for none that has.
+        self.possible = self.jobs
 
     def look(self) -> None:
+        blocked: set[str] = set()
         for job in self.jobs:
             job.look()
+            if job.cause or not blocked.isdisjoint(job.inputs):
+                blocked.add(job.name)
+        self.possible = [job for job in self.jobs if job.name not in blocked]
 
     @property
     def finished(self) -> int:
@@ -75,8 +100,8 @@ class Progress:
     @property
     def share(self) -> float:
         """Of the work, which a count of jobs would misjudge: one training outlasts 100 tables."""
-        total = sum(job.seconds for job in self.jobs)
-        return sum(job.seconds for job in self.jobs if job.done) / total if total else 1
+        total = sum(job.seconds for job in self.possible)
+        return sum(job.seconds for job in self.possible if job.done) / total if total else 1
 
     def seconds_left(self, elapsed: float) -> float | None:
         """At the pace so far. None until there is one."""

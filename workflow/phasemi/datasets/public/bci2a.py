@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from phasemi.datasets.public.caches import nemar_paths
-from phasemi.datasets.public.download import ensure
+from phasemi.datasets.public.nemar import NemarFile
 from phasemi.datasets.recording import Cue, Recording, Segment
-from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
+from phasemi.datasets.source import Description, Reader, Request, Source, numbered
 
 URL = "https://lampx.tugraz.at/~bci/database/001-2014/"
 FOLDER = "MNE-bnci-data/~bci/database/001-2014"
@@ -53,16 +52,20 @@ class Bci2a(Source):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bci2aFile(Remote):
+class Bci2aFile(NemarFile):
+    deposit = "nm000139"
+
+    @property
+    def original_url(self) -> str:
+        return URL + self.file_name
+
     @property
     def other_paths(self) -> tuple[str, ...]:
-        name = Path(self.path).name
-        older = f"MNE-bnci-data/database/data-sets/001-2014/{name}"
-        return (older, *nemar_paths("nm000139", URL + name))
+        older = f"MNE-bnci-data/database/data-sets/001-2014/{self.file_name}"
+        return (older, *super().other_paths)
 
-    def fetch(self, site: Site) -> list[Path]:
-        url = (site.mirror or URL) + Path(self.path).name
-        return ensure(self.locate(site), [url], _runs, site)
+    def check_structure(self, path: Path) -> None:
+        _runs(path)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from phasemi.datasets.public.caches import nemar_paths
-from phasemi.datasets.public.download import ensure
+from phasemi.datasets.public.nemar import NemarFile
 from phasemi.datasets.recording import Cue, Recording, Segment
-from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source, numbered
+from phasemi.datasets.source import Description, Reader, Request, Source, numbered
 from phasemi.tasks import executed, is_executed
 
 _PATH = "gigadb-datasets/live/pub/10.5524/100001_101000/100295/mat_data"
@@ -49,6 +48,9 @@ class Cho2017(Source):
             },
             decimations=(2, 4),
             has_rest=True,
+            why_runs_are_unknown="the imagery was recorded in five or six runs, but the files do "
+            "not keep the order of the trials, or say which run each came from",
+            unit_is_known=False,
         )
 
     def request(
@@ -59,15 +61,15 @@ class Cho2017(Source):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cho2017File(Remote):
-    @property
-    def other_paths(self) -> tuple[str, ...]:
-        name = Path(self.path).name
-        return nemar_paths("nm000245", URL + name)
+class Cho2017File(NemarFile):
+    deposit = "nm000245"
 
-    def fetch(self, site: Site) -> list[Path]:
-        url = (site.mirror or URL) + Path(self.path).name
-        return ensure(self.locate(site), [url], _struct, site)
+    @property
+    def original_url(self) -> str:
+        return URL + self.file_name
+
+    def check_structure(self, path: Path) -> None:
+        _struct(path)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +112,11 @@ def _bad_trials(eeg: Any, side: int) -> set[int]:
 
 
 def read(files: Sequence[str]) -> Recording:
-    """Each 7 s trial is its own segment: the matrices join trials that were recorded apart."""
+    """Each 7 s trial is its own segment: the matrices join trials that were recorded apart.
+
+    The files' unit is unknown: the values are too large for µV. They are scaled as MOABB scales
+    them, so that scores can be compared, but no amplitude of this dataset is in volts.
+    """
     (path,) = files
     eeg = _struct(path)
     pieces, notes = [], []

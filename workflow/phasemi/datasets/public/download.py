@@ -23,8 +23,8 @@ from phasemi.paths import slug
 
 log = logging.getLogger(__name__)
 
-#: In seconds: all the waiting for one source without a new byte, and the longest wait of our own.
-PATIENCE, LONGEST_PAUSE = 900, 60
+#: The longest wait between two tries, in seconds, unless the server asks for more.
+LONGEST_PAUSE = 60
 #: Seconds for which jobs remember what a host did. One that has answered and is now silent has an
 #: outage, and is waited for. One that was waited for in vain is not waited for again.
 ANSWER_COUNTS_FOR, GIVING_UP_COUNTS_FOR = 1800, 600
@@ -32,7 +32,8 @@ WAITING = "trying again in"
 
 
 class UnavailableError(PhasemiError):
-    """The file is not in the cache, and its source cannot be reached."""
+    """The file is not in the cache, and this machine has no way to its source. A host that has
+    lately answered has an outage instead, which a later run may find over."""
 
 
 class _Source:
@@ -73,16 +74,19 @@ class _Source:
             return False
         if not isinstance(error, UnreachableError):
             self._mark("answered")
-        is_alive = self._marked("answered", within=ANSWER_COUNTS_FOR)
-        is_patient = is_alive and not self._marked("given-up", within=GIVING_UP_COUNTS_FOR)
+        is_given_up = self._marked("given-up", within=GIVING_UP_COUNTS_FOR)
+        is_patient = self.has_lately_answered() and not is_given_up
         self.wait_left = max(error.wait, min(2**self.failures, LONGEST_PAUSE))
         self.failures += 1
-        if self.waited + self.wait_left > (PATIENCE if is_patient else 1):
+        if self.waited + self.wait_left > (self.site.patience if is_patient else 1):
             if is_patient:
                 self._mark("given-up")
             return False
         self.waited += self.wait_left
         return True
+
+    def has_lately_answered(self) -> bool:
+        return self._marked("answered", within=ANSWER_COUNTS_FOR)
 
     def _marker(self, event: str) -> Path:
         return Path(self.site.cache, ".phasemi", f"{slug(self.host)}.{event}")
@@ -172,14 +176,15 @@ def _advice(target: Path, urls: Sequence[str]) -> str:
 
 def _failure(target: Path, sources: Sequence[_Source]) -> PhasemiError:
     advice = _advice(target, [source.url for source in sources])
-    if all(isinstance(own.error, UnreachableError) and own.waited < 60 for own in sources):
+    is_unreachable = all(isinstance(source.error, UnreachableError) for source in sources)
+    if is_unreachable and not any(source.has_lately_answered() for source in sources):
         return UnavailableError(
             f"{target.name} is missing and its source cannot be reached. {advice}"
         )
     reasons = []
     for source in sources:
         reason = f"{source.host}: {source.error}"
-        if source.error and source.error.wait > PATIENCE:
+        if source.error and source.error.wait > source.site.patience:
             reason += f", and it asks to wait {source.error.wait / 60:.0f} minutes"
         elif source.waited >= 60:
             reason += f", still after {source.waited / 60:.0f} minutes"

@@ -4,10 +4,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from phasemi.claims.experiment import Experiment
+from phasemi.errors import listing
 from phasemi.report.claims_table import Claims
 from phasemi.report.overview import papers, people
 from phasemi.report.overview.rows import Block
-from phasemi.stages.base import RunOutput
+from phasemi.stages.base import RunOutput, ancestry
+from phasemi.stages.read import Read
 from phasemi.storage import read_csv, write_json
 
 
@@ -38,10 +40,22 @@ class Overview(RunOutput):
             f"{out}.json",
             {
                 "sentences": sentences or ["No study could be scored on this data."],
+                "warnings": self._warnings(),
                 "papers": [asdict(block) for block in paper_blocks],
                 "people": [asdict(block) for block in people_blocks],
             },
         )
+
+    def _warnings(self) -> list[str]:
+        reads = [stage for stage in ancestry([self]).values() if isinstance(stage, Read)]
+        altered = sorted({name for read in reads for name in read.altered_files()})
+        if not altered:
+            return []
+        return [
+            f"Files that differ from their published checksum were used: {listing(altered, 6)}. "
+            "They have the right layout, but the results may not be comparable with others'. "
+            "`phasemi check` examines them; move one out of the cache to download it again."
+        ]
 
     def _people(self, dataset: str, has_claims: bool) -> tuple[list[str], list[Block]]:
         """Where the papers' claims speak of the dataset, the sentences add only our own study."""

@@ -43,7 +43,12 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
     trials = {}
     for case in cohort.cases:
         filtered = Filter(recording=read(cohort, case, band=settings.band), band=settings.band)
-        trials[case] = Epoch(recording=filtered, window=settings.window, labels=case.task.labels)
+        trials[case] = Epoch(
+            recording=filtered,
+            window=settings.window,
+            drop_flagged=settings.drop_flagged,
+            labels=case.task.labels,
+        )
 
     # Score each model within subject, across runs or sessions, and across subjects.
     models = [_configured(cohort, model) for model in cohort.models]
@@ -198,7 +203,8 @@ def _transfer_split(cohort: BenchmarkCohort, case: Case) -> Split | None:
         return "session"
     if case.facts.runs > 1:
         return "run"
-    cohort.leave_out(f"scores across runs of subject {case.subject}", "there is one run only")
+    why = case.facts.why_runs_are_unknown or "there is one run only"
+    cohort.leave_out(f"scores across runs of subject {case.subject}", why)
     return None
 
 

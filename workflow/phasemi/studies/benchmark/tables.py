@@ -52,7 +52,7 @@ class RankingTable(TableStage):
             f"Accuracy in percent. {INTERVAL} 'strict' is within subject; the 'new' columns hold "
             "out one run, session or subject at a time. The Brier score judges the probabilities: "
             "0 is perfect, and a fair coin gives 0.25. Costs are medians on one thread: fitting "
-            "one fold, and the features and prediction of one trial." + ours.runs_note(),
+            "one fold, and the features and prediction of one trial." + ours.caption_notes(),
             formats={"Brier": ".3f", "fit, s": ".2f", "ms per trial": ".2f"},
         )
 

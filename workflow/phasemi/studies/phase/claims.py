@@ -111,6 +111,7 @@ def _followed(settings: PhaseSettings, dataset: str) -> dict[str, bool]:
         "reference": settings.reference in ("average", "bipolar"),
         "artifacts": settings.artifacts != "none",
         "reject": settings.reject is not None,
+        "drop_flagged": settings.drop_flagged is not False or dataset != "bci2a",
         "select": settings.select is not None,
     }
 

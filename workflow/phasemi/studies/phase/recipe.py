@@ -40,7 +40,12 @@ def recipe(cohort: PhaseCohort) -> Results | None:
     for case in cohort.cases:
         _note_sites(cohort, case)
         recording = cleaned(cohort, case, band=band, artifacts=settings.artifacts)
-        epochs[case] = Epoch(recording=recording, window=settings.window, reject=settings.reject)
+        epochs[case] = Epoch(
+            recording=recording,
+            window=settings.window,
+            reject=settings.reject,
+            drop_flagged=settings.drop_flagged,
+        )
 
     def trials(case: Case, control: Condition = "none") -> TrialStage:
         referenced = Reference(

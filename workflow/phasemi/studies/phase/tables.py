@@ -37,5 +37,5 @@ class PhaseTable(TableStage):
             f"Accuracy in percent with the {self.classifier.upper()}, mean ± SD over subjects. "
             f"{INTERVAL} The paper's folds are by trial, so its protocol is the strict one. The "
             "controls and 'new subject' (leave-one-subject-out) are those of the first method "
-            f"shown.{ours.runs_note()}",
+            f"shown.{ours.caption_notes()}",
         )

@@ -140,6 +140,7 @@ def _followed(settings: PsnetSettings, dataset: str) -> dict[str, bool]:
         "band": settings.band == (1, 48),
         "window": settings.window in (None, WINDOWS.get(dataset)),
         "crop_first": settings.crop_first,
+        "drop_flagged": not settings.drop_flagged or dataset != "bci2a",
         "lr": settings.lr == 1e-3,
         "weight_decay": settings.weight_decay == 0,
     }

@@ -107,7 +107,9 @@ def _trials(
         if settings.crop_first
         else Filter(recording=recording, band=settings.band, fir=fir)
     )
-    epochs: TrialStage = Epoch(recording=source, window=window, margin=0)
+    epochs: TrialStage = Epoch(
+        recording=source, window=window, margin=0, drop_flagged=settings.drop_flagged
+    )
     if control == "precue":
         epochs = before_cue(case, epochs)
     if settings.crop_first:

@@ -60,5 +60,5 @@ class ComparisonTable(TableStage):
             "MSFBCNN, the 3-D CNN, KFCNet and DoNet are reconstructions. The slow potentials are "
             "five means of each channel, with no rhythm and no phase. The paper does not say how "
             "PSNet's weights start or which filter it used, so other readings have rows of their "
-            "own." + ours.runs_note(),
+            "own." + ours.caption_notes(),
         )

@@ -102,7 +102,7 @@ class SubjectsFigure(FigureStage):
         return Drawing(
             figure,
             "Bars are accuracies, with 95% intervals over trials. Chance for them is the share of "
-            "the subject's largest class." + ours.runs_note(),
+            "the subject's largest class." + ours.caption_notes(),
         )
 
 

@@ -114,7 +114,12 @@ def _trials(cohort: TfpfCohort, case: Case) -> Epoch:
     if facts.task_seconds < settings.width + settings.step:
         why = "a trial holds one window only, so both protocols split by trial"
         cohort.leave_out(f"sliding windows of subject {case.subject}", why)
-    return Epoch(recording=recording, window=(max(0, facts.span[0]), facts.task_seconds), margin=0)
+    return Epoch(
+        recording=recording,
+        window=(max(0, facts.span[0]), facts.task_seconds),
+        margin=0,
+        drop_flagged=settings.drop_flagged,
+    )
 
 
 def _planes(cohort: TfpfCohort, trials: Epoch, step: float) -> Connectivity:

@@ -58,7 +58,7 @@ class LiteratureTable(TableStage):
             f"trial's windows vote. {INTERVAL} Rows marked as quoted are copied from the paper's "
             "Table 1, and were not run here."
         )
-        return Table(rows, caption + ours.runs_note(), formats={"paper": ".2f"})
+        return Table(rows, caption + ours.caption_notes(), formats={"paper": ".2f"})
 
 
 @dataclass(frozen=True, kw_only=True)

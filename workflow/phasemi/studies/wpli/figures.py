@@ -22,7 +22,7 @@ from phasemi.report.style import (
     new_figure,
 )
 from phasemi.studies.wpli.groups import Groups
-from phasemi.studies.wpli.notes import rest_notes, too_few
+from phasemi.studies.wpli.notes import data_notes, too_few
 from phasemi.studies.wpli.rest import RestPredictor
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ class BaselineFigure(FigureStage):
         return Drawing(
             figure,
             "k-means on the accuracies at each window length and the rest predictor. Accuracy is "
-            f"an input, so the groups follow its rank by design. {note}{rest_notes(result)}",
+            f"an input, so the groups follow its rank by design. {note}{data_notes(result)}",
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from phasemi import channels
 from phasemi.evaluation.statistics import Estimate, correlation, holm
 from phasemi.graphs.thresholds import edges, strength
+from phasemi.scores import Scores
 from phasemi.stages.base import CohortStage
 from phasemi.stages.data import FindingStage
 from phasemi.stages.score import CohortScores
@@ -153,6 +154,7 @@ class Groups(FindingStage, CohortStage):
                 "chance": 100 * table["chance"].mean(),
                 "predictor": predictor,
                 "rest_source": [record["source"] for record in resting],
+                "flagged_note": Scores(self.scores).flagged_note(self.task, list(self.lengths)[-1]),
                 "strengths": strengths,
                 "baseline": BASELINE,
                 "groupings": groupings,

@@ -23,7 +23,7 @@ from phasemi.report.style import (
 from phasemi.studies.wpli.connectivity import Wpli
 from phasemi.studies.wpli.graphs import Threshold
 from phasemi.studies.wpli.groups import Groups
-from phasemi.studies.wpli.notes import rest_notes, too_few
+from phasemi.studies.wpli.notes import data_notes, too_few
 from phasemi.tasks import REST
 from phasemi.titles import class_title
 
@@ -91,7 +91,7 @@ class TypicalFigure(FigureStage):
             figure,
             f"The subject nearest the centre of each group of Fig. 1. Above, the {MOST_EDGES} "
             "strongest edges that pass both thresholds; below, node strength over all that pass."
-            + rest_notes(result),
+            + data_notes(result),
         )
 
 

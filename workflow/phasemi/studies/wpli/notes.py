@@ -18,7 +18,8 @@ def too_few(result: Mapping[str, Any]) -> str:
     )
 
 
-def rest_notes(result: Mapping[str, Any]) -> str:
+def data_notes(result: Mapping[str, Any]) -> str:
+    """Who lacks a rest recording, and how many bad trials the results include."""
     subjects, source = np.array(result["subjects"]), np.array(result["rest_source"])
     failed = np.isnan(result["predictor"]) & (source != "none")
     notes = {
@@ -26,4 +27,5 @@ def rest_notes(result: Mapping[str, Any]) -> str:
         "There is no rest for subjects": source == "none",
         "The rest predictor's fit failed for subjects": failed,
     }
-    return "".join(f" {note} {listing(subjects[who])}." for note, who in notes.items() if who.any())
+    sentences = [f"{note} {listing(subjects[who])}." for note, who in notes.items() if who.any()]
+    return "".join(f" {sentence}" for sentence in [*sentences, result["flagged_note"]] if sentence)

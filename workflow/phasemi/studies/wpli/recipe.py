@@ -85,6 +85,7 @@ def _trials(cohort: WpliCohort, case: Case) -> Reference:
     epochs = Epoch(
         recording=filtered,
         window=settings.window,
+        drop_flagged=settings.drop_flagged,
         rest_segments=settings.rest_segments,
         labels=case.task.labels,
     )

@@ -10,7 +10,7 @@ from phasemi.evaluation.statistics import leave_one_out, prediction_p
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import Printed
 from phasemi.studies.wpli.groups import Groups
-from phasemi.studies.wpli.notes import rest_notes, too_few
+from phasemi.studies.wpli.notes import data_notes, too_few
 
 FEWEST_TO_PREDICT = 5
 
@@ -40,7 +40,7 @@ class CorrelationTable(TableStage):
             "beta. It needs four subjects, and its interval eight. Holm's correction covers the "
             "whole table. The groups are those of Fig. 1, which take accuracy as an input, so "
             "accuracy varies little "
-            "within them." + rest_notes(result),
+            "within them." + data_notes(result),
             formats={"r": ".2f"},
             digits=3,
         )
@@ -85,7 +85,7 @@ class GroupingTable(TableStage):
             "and the best k depend on the features as much as on the subjects: compare strength "
             "with its mean over the channels, which has few columns. Stability is the mean "
             "adjusted Rand with k-means on random 80% of the subjects. Agreement is with the same "
-            "features without accuracy." + rest_notes(result),
+            "features without accuracy." + data_notes(result),
             digits=2,
             formats={f"G{number}": ".1f" for number in range(1, result["k"] + 1)},
         )
@@ -120,7 +120,7 @@ class PredictionTable(TableStage):
             "Each subject's accuracy is predicted by a line fitted to the other subjects. Errors "
             "are mean absolute errors in percentage points. R² is against predicting the others' "
             "mean, so 0 or less means no help; p is from permuted accuracies, one-sided and "
-            "uncorrected." + rest_notes(result),
+            "uncorrected." + data_notes(result),
             digits=2,
         )
 
@@ -144,5 +144,5 @@ class MembersTable(TableStage):
                 row[name] = f"G{grouping['groups'][n] + 1}" if known else None
             rows.append(row)
         return Table(
-            rows, "Accuracy is that of filter-bank CSP and LDA, in percent." + rest_notes(result)
+            rows, "Accuracy is that of filter-bank CSP and LDA, in percent." + data_notes(result)
         )
