@@ -45,6 +45,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/runs.py
 
 bench-memory: $(READY)
+	$(BIN)/python benchmarks/check_memory.py
 	$(BIN)/python benchmarks/subject_memory.py
 	$(BIN)/python benchmarks/cohort_memory.py
 

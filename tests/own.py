@@ -1,9 +1,13 @@
 """A simulated run, written as recorders would; and what phasemi makes of such files."""
 
+import struct
+from collections import Counter
+
+import mne
 import numpy as np
 import pytest
 
-from layouts import EVENTS, simulated_run, write_sheet
+from layouts import EVENTS, save, simulated_run, write_sheet
 from phasemi.config.schema import RecordingsSettings
 from phasemi.datasets.own.source import OwnSource
 from phasemi.errors import PhasemiError
@@ -27,17 +31,30 @@ def marker_channel(width=1):
     return values
 
 
-def read(folder, *rows, **settings):
-    """The first subject's recording. A row is a file's name, or a whole row of the sheet."""
+def checked(folder, *rows, **settings):
+    """A row is a file's name, or a whole row of the sheet."""
     if rows:
         rows = [row if "\t" in row else f"1\t{row}" for row in rows]
-        settings = write_sheet(folder, *rows, header="subject\tpath\tevents", **settings)
+        settings = write_sheet(folder, *rows, header="subject\tpath\tevents\tkind", **settings)
     source = OwnSource("lab", RecordingsSettings(**{"task_seconds": 3} | settings), folder / "memo")
     source.check(source.subjects)
+    return source
+
+
+def problems(folder, *rows, **settings):
+    return " ".join(checked(folder, *rows, **settings).describe("1").warnings)
+
+
+def read(folder, *rows, **settings):
+    """The first subject's recording, whose cues must add up."""
+    source = checked(folder, *rows, **settings)
     recording = source.request(source.subjects[0], [], False, False).reader.read([])
     facts = source.describe(source.subjects[0])
     assert [*facts.eeg, *facts.eog] == recording.names and facts.lost == recording.lost
     assert sum(facts.counts.values()) == len(cues_of(recording))
+    fates = Counter(row["fate"] for row in source.cue_rows(source.subjects[0]))
+    assert fates == {"trial": len(cues_of(recording)), **facts.lost}
+    assert Counter(cue.reason for cue in recording.lost_cues) == facts.lost
     return recording
 
 
@@ -96,3 +113,51 @@ def write_edf(path, signals=None, notes=None, pause_at=None, encoding="utf-8"):
     body = b"".join(part for record in zip(*bodies, strict=True) for part in record)
     path.write_bytes("".join(header).encode() + body)
     return path.name
+
+
+def write_text(path, above, columns, delimiter, rows=slice(None)):
+    texts = [own if own.dtype.kind == "U" else np.char.mod("%.14g", own) for own in columns]
+    lines = [delimiter.join(row) for row in np.column_stack(texts)[rows]]
+    path.write_text("\n".join([*above, *lines]) + "\n")
+    return path.name
+
+
+def write_xdf(path, streams, footers=True):
+    """`streams` are (name, type, rate, labels, time stamps, rows). Rows may be lists of words."""
+
+    def chunk(tag, content):
+        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
+
+    parts, ends = [b"XDF:", chunk(1, b"<info><version>1.0</version></info>")], []
+    for number, (name, kind, rate, labels, stamps, rows) in enumerate(streams, 1):
+        is_text = isinstance(rows[0][0], str)
+        listed = "".join(f"<channel><label>{label}</label></channel>" for label in labels)
+        info = (
+            f"<info><name>{name}</name><type>{kind}</type><channel_count>{len(labels)}"
+            f"</channel_count><nominal_srate>{rate}</nominal_srate><channel_format>"
+            f"{'string' if is_text else 'float32'}</channel_format><desc><channels>{listed}"
+            "</channels></desc></info>"
+        )
+        own = struct.pack("<I", number)
+        parts.append(chunk(2, own + info.encode()))
+        samples = []
+        for stamp, row in zip(stamps, rows, strict=True):
+            if is_text:
+                values = b"".join(bytes([1, len(word)]) + word.encode() for word in row)
+            else:
+                values = np.asarray(row, "<f4").tobytes()
+            samples.append(struct.pack("<Bd", 8, stamp) + values)
+        for first in range(0, len(samples), 500):
+            some = samples[first : first + 500]
+            parts.append(chunk(3, own + struct.pack("<BI", 4, len(some)) + b"".join(some)))
+        ends.append(chunk(6, own + b"<info><sample_count>1</sample_count></info>"))
+    path.write_bytes(b"".join(parts + ends * footers))
+    return path.name
+
+
+def write_fif(path, marks=CUES, data=VOLTS, names=NAMES):
+    """`marks` are (sample, code), or (sample, code, seconds)."""
+    raw = mne.io.RawArray(data, mne.create_info(list(names), RATE, "eeg"), verbose="error")
+    for sample, code, *seconds in marks:
+        raw.annotations.append(sample / RATE, seconds or 0, code)
+    return save(raw, path).name

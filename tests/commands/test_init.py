@@ -42,3 +42,16 @@ def test_init_fills_in_what_it_can_and_asks_for_the_rest(tmp_path, monkeypatch, 
     printed = capsys.readouterr().out
     assert "left_hand 6, right_hand 6" in printed and "Problems:\n  none\n" in printed
     assert printed.partition("Left out")[2].partition("\n\n")[0].count("\n") == 5
+
+
+def test_init_keeps_labrecorders_sessions_apart(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for run in (1, 2):
+        name = f"sub-P001_ses-S00{run}_task-Default_run-001_eeg.edf"
+        save(simulated_run(run=run, channels=["C3", "Cz", "C4"]), tmp_path / "eeg" / name)
+    assert cli.main(["init", "eeg"]) == 0
+    rows = [line.split("\t") for line in (tmp_path / "recordings.tsv").read_text().splitlines()]
+    assert [(row[0], row[2], row[3]) for row in rows[1:]] == [
+        ("P001", "S001", "001"),
+        ("P001", "S002", "001"),
+    ]

@@ -54,6 +54,13 @@ def _parser() -> argparse.ArgumentParser:
     ):
         command = commands.add_parser(name, help=purpose, description=purpose)
         _add_config_options(command, _LOCAL)
+        if name == "check":
+            command.add_argument(
+                "--cues",
+                type=Path,
+                metavar="FILE",
+                help="write a CSV of your cues, each with its fate",
+            )
         if name == "clean":
             command.add_argument("--yes", action="store_true", help="delete them")
             command.add_argument(
@@ -92,11 +99,12 @@ def _answer(arguments: argparse.Namespace) -> str:
         from phasemi.commands.init.command import init
 
         return init(arguments.folder, LOCAL_CONFIG)
+    here = Path.cwd()
     plan = _plan(arguments.configfile, arguments.config, arguments.directory)
     if arguments.command == "check":
         from phasemi.commands.check.command import check
 
-        return check(plan)
+        return check(plan, cue_table=arguments.cues and here / arguments.cues)
     if arguments.command == "clean":
         from phasemi.commands.clean import clean
 

@@ -125,6 +125,7 @@ rule subject_page:
     """Draw a subject's checks, and put them on a page."""
     input:
         rhythms=subject_page_jobs.input("rhythms"),
+        recording=subject_page_jobs.input("recording"),
         trials=subject_page_jobs.input("trials"),
         predictions=subject_page_jobs.input("predictions"),
         scores=subject_page_jobs.input("scores"),
@@ -132,6 +133,7 @@ rule subject_page:
         templates=subject_page_jobs.input("templates"),
     output:
         page=RESULTS + "/subjects/{dataset}/sub-{subject}.html",
+        timeline=RESULTS + "/subjects/{dataset}/sub-{subject}.timeline.png",
         spectrum=RESULTS + "/subjects/{dataset}/sub-{subject}.spectrum.png",
         erd=RESULTS + "/subjects/{dataset}/sub-{subject}.erd.png",
         erd_maps=RESULTS + "/subjects/{dataset}/sub-{subject}.erd_maps.png",

@@ -19,6 +19,7 @@ from own import (
     noted,
     read,
     write_edf,
+    write_fif,
 )
 from phasemi.config.schema import RecordingsSettings
 from phasemi.datasets.own.source import OwnSource
@@ -28,11 +29,7 @@ from running import planned
 
 
 def fif(folder, marks=CUES, data=VOLTS):
-    """`marks` are (sample, code), or (sample, code, seconds)."""
-    raw = mne.io.RawArray(data, RUN.info, verbose="error")
-    for sample, code, *seconds in marks:
-        raw.annotations.append(sample / RATE, seconds or 0, code)
-    return save(raw, folder / "a_raw.fif").name
+    return write_fif(folder / "a_raw.fif", marks, data)
 
 
 def test_an_epochs_own_codes_come_before_the_numbers_that_mne_made_up(tmp_path):
@@ -187,6 +184,11 @@ def test_a_channel_that_is_largely_missing_goes_in_place_of_the_trials(tmp_path)
     assert noted(recording, "missing", "Pz")
 
 
+def test_a_last_trial_that_is_cut_short_shortens_no_other(tmp_path):
+    name = fif(tmp_path, CUES[:5], VOLTS[:, : CUES[4][0] + 2 * RATE])
+    assert read(tmp_path, name).task_seconds == 3
+
+
 def test_numbers_for_named_epochs_are_explained_or_refused(tmp_path):
     marks = [(at, f"T{int(code) - 768}") for at, code in CUES] + [(9, "T0")]
     raw = mne.io.read_raw(tmp_path / fif(tmp_path, marks), verbose="error")
@@ -213,7 +215,7 @@ def test_places_that_contradict_each_other_are_told_and_those_that_add_up_are_jo
     (warning,) = planned(
         config | {"recordings": {"lab": write_sheet(tmp_path, f"1\t{name}")}}
     ).warnings
-    assert "differently, in the channel Trigger" in warning
+    assert "differently, in `Trigger`" in warning and "`stim_channel`" in warning
     assert cues_of(read(tmp_path, name, stim_channel="Trigger"))[0] == (5, "left_hand")
 
     apart = [(f"Marker{c}", "", marker_channel() * (marker_channel() == c)) for c in (769, 770)]

@@ -1,9 +1,8 @@
-"""Text, arrays and XDF in their recorders' layouts; and what is refused, in which words."""
-
-import struct
+"""Text and arrays in their recorders' layouts; and what is refused, in which words."""
 
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.io import savemat
 
@@ -17,10 +16,13 @@ from own import (
     assert_trials,
     marker_channel,
     noted,
+    problems,
     read,
     refusal,
     write_edf,
+    write_text,
 )
+from phasemi.datasets.own.formats import sample_table
 
 SAMPLES, MICROVOLTS, MARKER = VOLTS.shape[1], list(1e6 * VOLTS), marker_channel()
 SECONDS, COUNTER = np.arange(SAMPLES) / RATE, np.arange(SAMPLES) % 256
@@ -59,7 +61,7 @@ LAYOUTS = {
                     "Sample Index",
                     *(f"EXG Channel {n}" for n in range(8)),
                     *(f"Accel Channel {n}" for n in range(3)),
-                    "Other",
+                    "Not Used",
                     "Other",
                     "Timestamp",
                     "Marker Channel",
@@ -124,13 +126,6 @@ LAYOUTS = {
 }
 
 
-def write_text(path, above, columns, delimiter, rows=slice(None)):
-    texts = [own if own.dtype.kind == "U" else np.char.mod("%.14g", own) for own in columns]
-    lines = [delimiter.join(row) for row in np.column_stack(texts)[rows]]
-    path.write_text("\n".join([*above, *lines]) + "\n")
-    return path.name
-
-
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_text_as_recorders_write_it(tmp_path, name):
     *layout, settings = LAYOUTS[name]
@@ -191,46 +186,6 @@ def test_continuous_arrays(tmp_path, events):
     }
     savemat(tmp_path / "a.mat", fields | events)
     assert_trials(read(tmp_path, "a.mat"))
-
-
-def write_xdf(path, streams):
-    """`streams` are (name, type, rate, labels, time stamps, rows)."""
-
-    def chunk(tag, content):
-        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
-
-    parts = [b"XDF:", chunk(1, b"<info><version>1.0</version></info>")]
-    for number, (name, kind, rate, labels, stamps, rows) in enumerate(streams, 1):
-        listed = "".join(f"<channel><label>{label}</label></channel>" for label in labels)
-        info = (
-            f"<info><name>{name}</name><type>{kind}</type><channel_count>{len(labels)}"
-            f"</channel_count><nominal_srate>{rate}</nominal_srate><channel_format>"
-            f"{'float32' if rate else 'string'}</channel_format><desc><channels>{listed}"
-            "</channels></desc></info>"
-        )
-        samples = [struct.pack("<IBI", number, 4, len(rows))]
-        for stamp, row in zip(stamps, rows, strict=True):
-            values = row.astype("<f4").tobytes() if rate else bytes([1, len(row)]) + row.encode()
-            samples.append(struct.pack("<Bd", 8, stamp) + values)
-        own = struct.pack("<I", number)
-        parts += [chunk(2, own + info.encode()), chunk(3, b"".join(samples))]
-        parts.append(chunk(6, own + b"<info><sample_count>1</sample_count></info>"))
-    path.write_bytes(b"".join(parts))
-    return path.name
-
-
-def test_xdf_with_a_pause_and_two_eeg_streams(tmp_path):
-    stamps = 500 + SECONDS + 7 * (np.arange(SAMPLES) > CUES[3][0] + 4 * RATE)
-    streams = [
-        ("cues", "Markers", 0, ["x"], [stamps[at] for at, _ in CUES], [code for _, code in CUES]),
-        ("cap", "EEG", RATE, NAMES, stamps, 1e6 * VOLTS.T),
-        ("other", "EEG", RATE, ["a", "b"], stamps[:500], VOLTS.T[:500, :2]),
-    ]
-    recording = read(tmp_path, write_xdf(tmp_path / "a.xdf", streams[:2]))
-    assert_trials(recording)
-    assert len(recording.segments) == 2
-    assert "`stream`" in refusal(tmp_path, f"1\t{write_xdf(tmp_path / 'a.xdf', streams)}")
-    assert_trials(read(tmp_path, "a.xdf", stream="cap"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
@@ -310,3 +265,106 @@ def test_a_row_of_units_and_typographic_minus_signs(tmp_path):
     file = tmp_path / write_text(tmp_path / "a.csv", above, [SECONDS, *MICROVOLTS, MARKER], ",")
     file.write_text(file.read_text().replace(",-", ",−"), "utf-8")
     assert_trials(read(tmp_path, "a.csv"))
+
+
+def test_event_rows_are_no_missing_samples(tmp_path):
+    lines, events = [",".join(["TimeStamp", *NAMES, "Elements"])], dict(CUES)
+    events |= dict.fromkeys(range(301, SAMPLES, 700), "/muse/elements/blink")
+    for at, row in enumerate(np.transpose(MICROVOLTS)):
+        stamp = f"2024-01-31 {(23 + (at >= 60 * RATE)) % 24:02}:{(59 + at // RATE // 60) % 60:02}"
+        stamp += f":{at / RATE % 60:06.3f}"  # it passes midnight
+        if at in events:
+            lines.append(stamp + "," * 9 + events[at])
+        lines.append(",".join([stamp, *map(str, row)]))
+    (tmp_path / "a.csv").write_text("\n".join(lines))
+    recording = read(tmp_path, "a.csv")
+    assert_trials(recording)
+    assert len(recording.segments) == 1 and noted(recording, "states no rate", "100% of its time")
+
+
+def test_of_two_marker_columns_the_one_with_every_class_is_taken(tmp_path):
+    header = ",".join([*NAMES, "MarkerType", "MarkerValueInt"])
+    write_text(tmp_path / "a.csv", [header], [*MICROVOLTS, np.where(MARKER, "769", ""), WORDS], ",")
+    assert_trials(read(tmp_path, "a.csv", sfreq=RATE))
+    assert not problems(tmp_path, "a.csv", sfreq=RATE)
+
+
+def test_names_that_are_listed_in_a_field_above_the_samples(tmp_path):
+    above = [f"title:a, sampling:{RATE}, labels:COUNTER {' '.join(NAMES)} MARKER, chan:10"]
+    write_text(tmp_path / "a.csv", above, [COUNTER, *MICROVOLTS, MARKER], ", ")
+    assert_trials(read(tmp_path, "a.csv"))
+
+
+@pytest.mark.parametrize("first_row", [12, 200])
+def test_an_unnamed_column_with_the_codes_is_asked_about(tmp_path, first_row):
+    file = tmp_path / write_text(tmp_path / "a.csv", [",".join(NAMES)], [*MICROVOLTS, MARKER], ",")
+    file.write_text(file.read_text().replace(",0\n", "\n", first_row))
+    assert "in Channel 9. Name one as `stim_channel`" in refusal(tmp_path, "1\ta.csv", sfreq=RATE)
+    assert_trials(read(tmp_path, "a.csv", sfreq=RATE, stim_channel="Channel 9"))
+
+
+@pytest.mark.parametrize("has_names", [True, False])
+def test_a_row_for_each_channel(tmp_path, has_names):
+    table = pd.DataFrame([*MICROVOLTS, MARKER], index=[*NAMES, "Marker"])
+    table.to_csv(tmp_path / "a.csv", header=False, index=has_names)
+    assert_trials(
+        read(tmp_path, "a.csv", sfreq=RATE, channels=[*NAMES, "Marker"] * (not has_names))
+    )
+
+
+def test_a_file_is_read_alike_in_blocks_of_any_size(tmp_path, monkeypatch):
+    monkeypatch.setattr(sample_table, "_BLOCK", 20_000)
+    for name in ("plain", "openvibe"):
+        assert_trials(read(tmp_path, write_text(tmp_path / f"{name}.csv", *LAYOUTS[name][:3])))
+
+
+def test_rows_of_nan_are_missing_samples_and_move_no_cue(tmp_path):
+    signals = np.array(MICROVOLTS)
+    signals[:, CUES[2][0] + 5 : CUES[2][0] + 50] = np.nan
+    write_text(tmp_path / "a.csv", [",".join(NAMES)], signals, ",")
+    (tmp_path / "e.csv").write_text("\n".join(["sample code", *(f"{at} {c}" for at, c in CUES)]))
+    assert_trials(read(tmp_path, "1\ta.csv\te.csv", sfreq=RATE), CUES[:2] + CUES[3:])
+
+
+@pytest.mark.parametrize("as_cells", [True, False])
+def test_a_mat_file_with_a_struct_for_each_run(tmp_path, as_cells):
+    cut = CUES[6][0] - 2 * RATE
+    runs = []
+    for first, last in ((0, 200), (0, cut), (cut, SAMPLES)):  # the first is for calibration
+        cues = [(at - first - 2 * RATE + 1, int(code)) for at, code in CUES if first <= at < last]
+        trial, y = np.reshape(cues, (-1, 2)).T
+        runs.append({"X": 1e6 * VOLTS[:, first:last].T, "trial": trial, "y": y, "fs": RATE})
+    structs = np.array([tuple(run.values()) for run in runs], [(key, object) for key in runs[0]])
+    savemat(tmp_path / "a.mat", {"data": np.array(runs, object) if as_cells else structs})
+    assert noted(read(tmp_path, "a.mat", channels=NAMES), "`cue_delay`")
+    recording = read(tmp_path, "a.mat", channels=NAMES, cue_delay=2)
+    assert_trials(recording)
+    assert len(recording.segments) == 3
+
+
+def test_one_short_epoch_costs_only_itself(tmp_path):
+    epochs = [
+        VOLTS[:, at : at + (3 * RATE + n if n != 4 else RATE)] for n, (at, _) in enumerate(CUES)
+    ]
+    cells = np.empty(12, object)
+    cells[:] = epochs
+    labels = [int(code) for _, code in CUES]
+    savemat(tmp_path / "a.mat", {"eeg": cells, "y": labels, "fs": RATE})
+    numbers = np.repeat([np.arange(12), labels], [own.shape[1] for own in epochs], axis=1)
+    header = ",".join([*NAMES, "trial", "label"])
+    write_text(tmp_path / "a.csv", [header], [*np.hstack(epochs), *numbers], ",")
+    for name in ("a.mat", "a.csv"):
+        recording = read(tmp_path, name, sfreq=RATE, channels=NAMES)
+        assert_trials(recording, CUES[:4] + CUES[5:])
+        assert recording.task_seconds == 3
+
+
+def test_a_table_that_is_not_one_label_for_each_epoch_is_asked_about(tmp_path):
+    epochs = np.stack([VOLTS[:3, at : at + 3 * RATE].T for at, _ in CUES])
+    one_hot = np.array([[0, code == "769", code == "770"] for _, code in CUES], "u1").T
+    marker = [[1, 1, 1], [384, 12, 2], [700, 4, 2]]
+    savemat(tmp_path / "a.mat", {"P": {"data": epochs, "attribute": one_hot, "marker": marker}})
+    assert "`variables: {labels: NAME}`" in refusal(tmp_path, "1\ta.mat", sfreq=RATE)
+    settings = {"variables": {"labels": "P.attribute"}, "channels": NAMES[:3], "sfreq": RATE}
+    classes = {"1": "left_hand", "2": "right_hand"}
+    assert_trials(read(tmp_path, "a.mat", events=classes, **settings), names=NAMES[:3])

@@ -6,10 +6,10 @@ import numpy as np
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from own import RATE, write_edf
-from phasemi.datasets.own import tables, triggers
-from phasemi.datasets.own.formats import edf, text, timestamps
-from phasemi.datasets.own.reader import Options
+from own import write_edf
+from phasemi.datasets.own import tables
+from phasemi.datasets.own.formats import edf, text, triggers
+from phasemi.datasets.own.options import Options
 from phasemi.errors import PhasemiError
 
 seeded = settings(
@@ -71,24 +71,26 @@ def test_a_triggers_codes_survive_bits_that_settle_late(pulses):
     for code, length, early, late in pulses:
         expected.append((len(values) + (code & early == 0), str(code)))
         values += [code & early, *[code] * length, code & late, 0, 0]
-    marks = triggers.from_channel(np.array(values, float), 250)[0].marks
-    assert [(mark.sample, mark.code) for mark in marks] == expected
+    assert events_in(values, is_exact=False) == expected
+
+
+def events_in(values, is_exact):
+    options = {"sfreq": 250, "name": "", "seconds_at": int}
+    events = triggers.from_channel(np.array(values, float), is_exact=is_exact, **options)[0]
+    return [(mark.seconds, mark.code) for mark in events.marks]
 
 
 @seeded
 @given(
-    rate=st.sampled_from([125, 250, 256, 1000]),
-    unit=st.sampled_from([1, 1e3, 1e6]),
-    packet=st.integers(1, 10),
-    pause=st.integers(2, 18),
+    markers=st.dictionaries(
+        st.integers(1, 40), st.sampled_from([1, 2, 3, 9, 255, -1, 70_001, 0.01, 2.5]), min_size=1
+    )
 )
-def test_time_stamps_give_the_rate_and_the_pause(rate, unit, packet, pause):
-    samples = np.arange(20 * rate)
-    late = np.random.default_rng(packet).exponential(0.005, len(samples))[samples // packet]
-    stamps = samples // packet * packet / rate + late + 2 * (samples >= pause * rate)
-    seconds = timestamps.in_seconds(unit * (5000 + stamps))
-    assert timestamps.rate_of(seconds) == rate
-    assert timestamps.pauses(seconds, rate) == [pause * rate]
+def test_software_markers_keep_their_values_however_close_they_stand(markers):
+    markers = {at: code for at, code in markers.items() if markers.get(at - 1) != code}
+    values = [markers.get(at, 0) for at in range(60)]
+    expected = [(at, str(code)) for at, code in sorted(markers.items())]
+    assert events_in(values, is_exact=True) == expected
 
 
 @settings(seeded, max_examples=25)
@@ -102,7 +104,7 @@ def test_edf_gives_back_its_annotations_or_a_message(tmp_path, notes, damage):
     path = tmp_path / "a.edf"
     write_edf(path, notes=list(notes.items()))
     marks = edf.read(path, None).events[0].marks
-    assert {mark.sample / RATE: mark.code for mark in marks} == notes
+    assert {mark.seconds: mark.code for mark in marks} == notes
     with path.open("r+b") as file:
         file.seek(damage[0])
         file.write(damage[1])

@@ -7,7 +7,7 @@ import pytest
 from layouts import EVENTS, save, simulated_run, write_sheet
 from own import refusal
 from phasemi.config.schema import RecordingsSettings
-from phasemi.datasets.own import stored
+from phasemi.datasets.own import file_errors
 from phasemi.datasets.own.source import OwnSource
 from phasemi.preprocessing.epoching import cut_trials
 
@@ -114,7 +114,7 @@ def test_broken_input_names_the_file_the_row_and_the_fix(tmp_path, raw, monkeypa
     assert "row 2: too few trials for the 5 folds" in refusal(tmp_path, "1\tfew_raw.fif")
     save(raw.copy().apply_function(lambda x: x * 1e3), tmp_path / "mv_raw.fif")
     assert "Set `unit`" in refusal(tmp_path, "1\tmv_raw.fif")
-    monkeypatch.setattr(stored, "MOST_SAMPLES", 1000)
+    monkeypatch.setattr(file_errors, "MOST_SAMPLES", 1000)
     assert "over the limit" in refusal(tmp_path, "1\tfew_raw.fif", unit="V")
 
 

@@ -48,13 +48,19 @@ class RecordingsSettings(Section):
     unit: Literal["auto", "V", "mV", "uV"] = "auto"
     """The unit of the values as MNE reads them: `V`, `mV`, `uV`, or `auto`."""
     stim_channel: str | None = None
-    """The channel that holds the events, where the file does not mark it."""
+    """The channel, column or XDF stream that holds the cues, where that is not clear. A file's own
+    list of events is called `annotations`."""
     cue: str | None = None
     """The code of the events that a bare list of labels belongs to, where that is not clear."""
+    cue_delay: float = 0
+    """Seconds from each event to the cue, where the events mark a trial's start."""
+    repeated_cues: Literal["first", "last", "each"] | None = None
+    """Where a task is marked more than once: take its `first` mark, its `last`, or `each` as a
+    trial, with a task's pieces in one fold. Unset, `phasemi check` asks."""
     task_seconds: Positive = 4.0
     """How long the task lasts after a cue, at most."""
     sfreq: Positive | None = None
-    """The rate in Hz, for files that do not say it."""
+    """The rate in Hz, for files that do not say it, or whose time stamps contradict them."""
     channels: Texts = []
     """The channels' names in order, for files that lack them: of all columns, or of the EEG."""
     variables: dict[Literal["signals", "labels", "onsets", "sfreq", "channels"], str] = {}
@@ -64,7 +70,8 @@ class RecordingsSettings(Section):
     """For an array of epochs: the time of their first sample, in seconds after the cue. Unset
     means the file's `tmin` or `times`, or else 0."""
     stream: str | None = None
-    """For XDF: the name of the EEG stream, where there are several."""
+    """For XDF: the name of the EEG stream, where there are several. `amp#2` is the second stream
+    that is called `amp`."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

@@ -25,6 +25,7 @@ class Cue:
     sample: int
     label: str
     flagged: bool = False  # marked as an artefact by the dataset's authors
+    group: int | None = None  # shared by the pieces of one long task, within one file
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,21 @@ class Segment:
     rest: bool = False
     origin: str = ""  # the file that it came from, for messages
     gap: bool = False  # zeros in place of what is missing or bad
+    #: Seconds on its file's clock. None means that it follows the segment before it.
+    begins: float | None = None
+    ends: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LostCue:
+    """A cue that gives no trial. Its place is given as a `Segment`'s is."""
+
+    session: str
+    run: str
+    origin: str
+    seconds: float
+    label: str
+    reason: str
 
 
 @dataclass
@@ -54,6 +70,7 @@ class Recording:
     notes: list[str] = field(default_factory=list)
     lost: dict[str, int] = field(default_factory=dict)  # cues that gave no trial, by the reason
     ignored: dict[str, int] = field(default_factory=dict)  # events without a class, by their code
+    lost_cues: list[LostCue] = field(default_factory=list)  # those that `lost` counts
 
     @classmethod
     def join(
@@ -102,6 +119,11 @@ class Recording:
         stops = np.cumsum([segment.samples for segment in self.segments]).tolist()
         return [(slice(n - s.samples, n), s) for n, s in zip(stops, self.segments, strict=True)]
 
+    def only_segments_with_cues(self) -> Recording:
+        kept = [(span, segment) for span, segment in self.spans() if segment.cues]
+        data = np.concatenate([self.data[:, span] for span, _ in kept], axis=1)
+        return replace(self, data=data, segments=[segment for _, segment in kept])
+
     def rows(self, kind: str) -> list[int]:
         """Indices of the "eeg" or the "eog" channels."""
         return [row for row, other in enumerate(self.types) if other == kind]
@@ -117,6 +139,7 @@ class Recording:
                 "notes": self.notes,
                 "lost": self.lost,
                 "ignored": self.ignored,
+                "lost_cues": [asdict(cue) for cue in self.lost_cues],
             }
         )
         marks = [(at.start + cue.sample, cue.label) for at, s in self.spans() for cue in s.cues]
@@ -144,7 +167,8 @@ class Recording:
         raw.save(path, fmt="short", overwrite=True, verbose="error")
 
     @classmethod
-    def load(cls, path: str | Path) -> Recording:
+    def load(cls, path: str | Path, *, with_signal: bool = True) -> Recording:
+        """Without the signal, `data` is empty."""
         raw = mne.io.read_raw_fif(path, verbose="error")
         stored = json.loads(raw.info["description"])
         segments = [
@@ -152,7 +176,7 @@ class Recording:
             for segment in stored["segments"]
         ]
         return cls(
-            raw.get_data().astype(np.float32),
+            raw.get_data().astype(np.float32) if with_signal else np.empty((len(raw.ch_names), 0)),
             stored["sfreq"],
             raw.ch_names,
             raw.get_channel_types(),
@@ -162,6 +186,7 @@ class Recording:
             stored["notes"],
             stored.get("lost", {}),
             stored.get("ignored", {}),
+            [LostCue(**cue) for cue in stored.get("lost_cues", [])],
         )
 
 
@@ -186,7 +211,7 @@ def resample(
         return np.zeros((len(data), samples)), replace(segment, samples=samples)
     data = mne.filter.resample(np.asarray(data, float), target, sfreq, npad="auto", verbose="error")
     cues = tuple(
-        Cue(min(round(cue.sample * target / sfreq), data.shape[1] - 1), cue.label, cue.flagged)
+        replace(cue, sample=min(round(cue.sample * target / sfreq), data.shape[1] - 1))
         for cue in segment.cues
     )
-    return data, Segment(**{**vars(segment), "samples": data.shape[1], "cues": cues})
+    return data, replace(segment, samples=data.shape[1], cues=cues)

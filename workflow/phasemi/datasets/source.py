@@ -163,6 +163,10 @@ class Source(ABC):
         """Every file of the user's that it lists."""
         return []
 
+    def cue_rows(self, subject: str) -> list[dict[str, object]]:
+        """Each cue in the user's own files, with its fate. Public files are read only by a run."""
+        return []
+
     @abstractmethod
     def describe(self, subject: str) -> Description: ...
 

@@ -19,12 +19,13 @@ CURVE_POINTS = 8
 @dataclass(frozen=True, kw_only=True)
 class Samples:
     x: np.ndarray
-    index: dict[str, np.ndarray]  # per sample: trial, label, session, run, flagged
+    index: dict[str, np.ndarray]  # per sample, as in `Trials`
     estimator: Any  # unfitted, and ready for `x`
     feature_seconds: float  # per trial
 
     def with_shuffled_labels(self, seed: int) -> Self:
-        return replace(self, index=self.index | {"label": shuffled(self.index["label"], seed)})
+        labels = shuffled(self.index["label"], seed, groups=self.index.get("group"))
+        return replace(self, index=self.index | {"label": labels})
 
     def by_window(self) -> Self:
         """From (trials, windows, ...) to a sample for each window."""
@@ -41,7 +42,8 @@ class Samples:
             return held_out_folds(run_groups(runs, labels), labels)
         if split == "session":
             return held_out_folds(self.index["session"], labels)
-        return stratified_folds(labels, count, seed)
+        groups = None if split == "window" else self.index.get("group")
+        return stratified_folds(labels, count, seed, groups=groups)
 
 
 def pooled(by_subject: Mapping[str, Samples]) -> Samples:
@@ -125,6 +127,7 @@ class CrossValidation:
             self.folds,
             permutations=self.permutations,
             seed=self.seed,
+            groups=self.samples.index.get("group"),
             **self.fit_params,
         )
         return self.names | {"protocol": self.protocol, "p_value": p}

@@ -10,8 +10,19 @@ from phasemi.errors import PhasemiError
 Fold = tuple[np.ndarray, np.ndarray]
 
 
-def stratified_folds(labels: np.ndarray, folds: int, seed: int) -> list[Fold]:
-    """Shuffled folds that each hold every class; fewer than `folds` if a class is smaller."""
+def stratified_folds(
+    labels: np.ndarray, folds: int, seed: int, groups: np.ndarray | None = None
+) -> list[Fold]:
+    """Shuffled folds that each hold every class; fewer than `folds` if a class is smaller.
+
+    Trials of one of the `groups` have one label, and stay in one fold.
+    """
+    if groups is not None:
+        _, first, group_of = np.unique(groups, return_index=True, return_inverse=True)
+        tested = [
+            np.isin(group_of, test) for _, test in stratified_folds(labels[first], folds, seed)
+        ]
+        return [(np.flatnonzero(~is_tested), np.flatnonzero(is_tested)) for is_tested in tested]
     classes, counts = np.unique(labels, return_counts=True)
     if len(classes) < 2 or counts.min() < 2:
         found = ", ".join(f"{name}: {count}" for name, count in zip(classes, counts, strict=True))
@@ -49,6 +60,12 @@ def held_out_folds(groups: np.ndarray, labels: np.ndarray) -> list[Fold]:
     return [(train, test) for train, test in folds if set(labels[train]) == set(labels)]
 
 
-def shuffled(labels: np.ndarray, seed: int) -> np.ndarray:
-    """The `shuffled` control: whole trials swap labels, so a trial's windows still share one."""
-    return np.random.default_rng(seed).permutation(labels)
+def shuffled(
+    labels: np.ndarray, seed: int | np.random.Generator, groups: np.ndarray | None = None
+) -> np.ndarray:
+    """Whole trials swap labels, so a trial's windows still share one. So do whole `groups`."""
+    rng = np.random.default_rng(seed)
+    if groups is None:
+        return rng.permutation(labels)
+    _, first, group_of = np.unique(groups, return_index=True, return_inverse=True)
+    return rng.permutation(labels[first])[group_of]

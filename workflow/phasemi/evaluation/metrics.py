@@ -72,7 +72,8 @@ def caveat(predictions: pd.DataFrame, confound: str | None = None) -> str:
 def score(predictions: pd.DataFrame, best_repeat: bool = False) -> dict[str, float]:
     """Pool the folds of each repeat, then average the repeats, or take the best one.
 
-    The interval counts trials, even where windows were scored: they are not independent.
+    The interval counts trials, even where windows were scored, and the pieces of one task as one
+    trial: they are not independent.
     """
     repeats = pd.DataFrame(
         metrics(rows["label"].to_numpy(str), rows["predicted"].to_numpy(str))
@@ -81,8 +82,10 @@ def score(predictions: pd.DataFrame, best_repeat: bool = False) -> dict[str, flo
     )
     chosen = repeats.loc[repeats["accuracy"].idxmax()] if best_repeat else repeats.mean()
     trials = predictions["trial"].nunique()
-    low, high = wilson(chosen["accuracy"], trials / DEPENDENCE)
+    independent = predictions.get("group", predictions["trial"]).nunique()
+    low, high = wilson(chosen["accuracy"], independent / DEPENDENCE)
     first = {"accuracy": chosen["accuracy"], "n_trials": trials, "ci_low": low, "ci_high": high}
     counts = {"n_folds": predictions["fold"].nunique(), "n_repeats": len(repeats)}
-    counts["n_flagged"] = predictions.loc[predictions["flagged"], "trial"].nunique()
+    flagged = predictions.query("flagged") if "flagged" in predictions else predictions[:0]
+    counts["n_flagged"] = flagged["trial"].nunique()
     return first | chosen.to_dict() | counts

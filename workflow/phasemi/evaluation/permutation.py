@@ -8,7 +8,7 @@ from sklearn import config_context
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from phasemi.evaluation.folds import Fold
+from phasemi.evaluation.folds import Fold, shuffled
 
 #: Stop once so many permutations have done as well (Besag and Clifford 1991).
 ENOUGH_AS_GOOD = 5
@@ -26,12 +26,14 @@ def permutation_p(
     folds: Sequence[Fold],
     permutations: int,
     seed: int,
+    groups: np.ndarray | None = None,
     **fit_params: Any,
 ) -> float:
     """One-sided p. The decoder is fitted anew, in every fold, to each permutation.
 
     Labels swap within each fold's test trials, so the folds stay stratified as the observed ones
-    are. Where the test stops early, p is valid but coarse.
+    are. Trials of one of the `groups` keep a common label. Where the test stops early, p is valid
+    but coarse.
     """
     refits = [refitter(estimator, x[train], x[test], fit_params) for train, test in folds]
 
@@ -48,7 +50,9 @@ def permutation_p(
         for done in range(1, permutations + 1):
             permuted = labels.copy()
             for _, test in folds:
-                permuted[test] = rng.permutation(labels[test])
+                permuted[test] = shuffled(
+                    labels[test], rng, None if groups is None else groups[test]
+                )
             # Once a permutation has made more errors, its other folds need not be fitted.
             if all(count <= observed for count in errors(permuted)):
                 as_good += 1

@@ -89,6 +89,7 @@ def build_plan(
         claims=claims,
         sections=tuple(sections),
         scores=collected,
+        problems=tuple(forewarnings.of_recordings(cohorts)),
         seed=config.seed,
         config=_shown(config),
         installed=versions.installed(),

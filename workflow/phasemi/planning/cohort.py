@@ -202,9 +202,12 @@ class Cohort(Generic[SettingsT, ModelT]):
         fewest, label = min((case.facts.counts[label], label) for label in case.task.labels)
         if case.facts.origin and fewest < self.budget.folds:
             lower = f"set `{self.study.name}: {{folds: {fewest}}}`, " if fewest > 1 else ""
+            lost = case.facts.lost
+            why = max(lost, key=lost.__getitem__, default=None)
+            cause = f" Most of its {sum(lost.values())} lost cues are {why}." if why else ""
             raise PhasemiError(
                 f"{case.facts.origin}: too few trials for the {self.budget.folds} folds of "
-                f"`{self.study.name}`: subject {case.subject} has {fewest} of {label}. Add "
+                f"`{self.study.name}`: subject {case.subject} has {fewest} of {label}.{cause} Add "
                 f"recordings, {lower}or list the subject under `exclude`."
             )
         return case

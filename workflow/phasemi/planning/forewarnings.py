@@ -15,12 +15,17 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
     """What the user should mend."""
     used = {cohort.dataset for cohort in cohorts}
     unused = [name for name in config.recordings if name not in used and not config.omits(name)]
-    of_files = [w for cohort in cohorts for facts in cohort.facts.values() for w in facts.warnings]
     return [
         *(f"`recordings.{name}` is not used: add {name} to `datasets`." for name in unused),
-        *dict.fromkeys(of_files),
+        *of_recordings(cohorts),
         *_confounds(cohorts),
     ]
+
+
+def of_recordings(cohorts: Sequence[Cohort]) -> list[str]:
+    """What may be wrong in how the user's own files were read."""
+    subjects = [facts for cohort in cohorts for facts in cohort.facts.values()]
+    return list(dict.fromkeys(warning for facts in subjects for warning in facts.warnings))
 
 
 def _confounds(cohorts: Sequence[Cohort]) -> list[str]:

@@ -33,6 +33,7 @@ def subject_pages(studies: Sequence[tuple[Cohort, Results]]) -> list[SubjectPage
         pages.append(
             SubjectPage(
                 rhythms=Rhythms(recording=recording, task=case.task, window=_window(case)),
+                recording=recording,
                 parts=tuple(part for _, _, _, part in entries),
                 patterns=results.patterns.get(case),
                 simulated=cohort.source.simulated,

@@ -20,6 +20,7 @@ class _Cut:
     label: str
     number: int
     flagged: bool = False
+    group: int | None = None  # as in `Cue`
 
 
 def _rest_starts(recording: Recording, length: int) -> Iterator[tuple[slice, Segment, int]]:
@@ -42,6 +43,19 @@ def _extract(recording: Recording, cut: _Cut, length: int, margin: int) -> np.nd
     inside = recording.data[:, cut.span][:, max(start, 0) : stop]
     missing = (max(-start, 0), max(stop - cut.segment.samples, 0))
     return np.pad(inside, ((0, 0), missing), "reflect") if any(missing) else inside
+
+
+def _groups(cuts: Sequence[_Cut]) -> np.ndarray:
+    """Each trial's own number, except that the pieces of one task take that of the first."""
+    first: dict[tuple[str, int], int] = {}
+    return np.array(
+        [
+            cut.number
+            if cut.group is None
+            else first.setdefault((cut.segment.origin, cut.group), cut.number)
+            for cut in cuts
+        ]
+    )
 
 
 def outliers(data: np.ndarray, z: float) -> np.ndarray:
@@ -90,7 +104,7 @@ def cut_trials(
         elif cuts and cuts[-1].span == span and first < cuts[-1].first + length:
             dropped["overlapping the trial before it"] += 1  # no signal may sit in two trials
         else:
-            cuts.append(_Cut(span, segment, first, cue.label, number, cue.flagged))
+            cuts.append(_Cut(span, segment, first, cue.label, number, cue.flagged, cue.group))
     if not cuts:
         raise PhasemiError(
             f"{recording.segments[0].origin}: no trial holds {window[0]:g} to {window[1]:g} s "
@@ -124,6 +138,7 @@ def cut_trials(
         "session": np.array([cut.segment.session for cut in cuts]),
         "run": np.array([cut.segment.run for cut in cuts]),
         "flagged": np.array([cut.flagged for cut in cuts]),
+        "group": _groups(cuts),
     }
     data = np.stack([_extract(recording, cut, length, pad) for cut in cuts])
     layout = (recording.names, recording.types, recording.positions)

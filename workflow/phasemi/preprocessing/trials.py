@@ -26,7 +26,9 @@ class Trials:
     positions: np.ndarray
     start: float  # of the analysis window, in seconds after the cue
     margin: float
-    index: dict[str, np.ndarray]  # per trial: trial (its number), label, session, run, flagged
+    #: Per trial: trial (its number), label, session, run, flagged, and group, which the pieces of
+    #: one long task share.
+    index: dict[str, np.ndarray]
     notes: list[str] = field(default_factory=list)
     quality: dict[str, Any] = field(default_factory=dict)
 

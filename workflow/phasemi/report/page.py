@@ -49,6 +49,7 @@ class HtmlReport(RunOutput):
     claims: Claims
     sections: tuple[Section, ...]
     scores: tuple[Collect, ...]
+    problems: tuple[str, ...]  # with the user's own recordings
     seed: int
     config: str  # as YAML
     #: A setting, so that an upgrade makes the page again, which then tells of it.
@@ -73,6 +74,7 @@ class HtmlReport(RunOutput):
             sections=self.sections,
             shown=shown,
             score_files=[Path(part.file(".csv")).name for part in self.scores],
+            problems=self.problems,
             seed=self.seed,
             config=self.config,
             libraries=libraries,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from phasemi.datasets.recording import Recording
 from phasemi.paths import slug
 from phasemi.report import html, subject_figures
 from phasemi.report.exhibit import SIMULATED
@@ -13,9 +14,11 @@ from phasemi.report.figures import save_png
 from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
 from phasemi.report.plain_words import dataset_title, model_title
 from phasemi.report.style import RED, STYLE, Drawing, left_out
+from phasemi.report.timeline import timeline
 from phasemi.scores import CONTROLS
 from phasemi.stages.base import Output
 from phasemi.stages.data import ArrayStage, TrialStage
+from phasemi.stages.read import Read
 from phasemi.stages.rhythms import Rhythms
 from phasemi.stages.score import Score
 from phasemi.stages.train import WithinSubject
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FIGURES = {
+    "timeline": "Timeline",
     "spectrum": "Spectrum",
     "erd": "Desynchronisation at the motor sites",
     "erd_maps": "Desynchronisation over the scalp",
@@ -57,6 +61,7 @@ class SubjectPage(Output):
     suffixes = (".html", *(f".{name}.png" for name in FIGURES))
 
     rhythms: Rhythms
+    recording: Read  # from which the first of the `parts` took its trials
     parts: tuple[Part, ...]
     patterns: ArrayStage | None
     simulated: bool
@@ -102,7 +107,7 @@ class SubjectPage(Output):
 
     def _drawings(self) -> dict[str, Drawing]:
         stored = self.rhythms.load()
-        unit_is_known = self.rhythms.recording.facts.unit_is_known
+        unit_is_known = self.recording.facts.unit_is_known
         predictions = {
             f"{model_title(part.model)}\n{task_title(part.task)}": part.held_out()
             for part in self.parts
@@ -111,7 +116,9 @@ class SubjectPage(Output):
         if self.patterns:
             bands = self.patterns.load("band")["band"].tolist()
             patterns = draw_maps(pattern_rows([self.patterns]), bands, MEANING)
+        recording = Recording.load(self.recording.file("_raw.fif"), with_signal=False)
         return {
+            "timeline": timeline(recording, self.parts[0].trials.load(), self.parts[0].title),
             "spectrum": subject_figures.spectrum(stored, unit_is_known=unit_is_known),
             "erd": subject_figures.over_time(stored),
             "erd_maps": subject_figures.over_scalp(stored),

@@ -3,9 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
+from phasemi.commands.check.cue_table import write_cue_table
 from phasemi.commands.check.public_files import audited
-from phasemi.datasets.own.overlap import REPEAT
 from phasemi.datasets.source import Description
 from phasemi.errors import counted, listing
 from phasemi.planning.plan import Plan
@@ -36,19 +37,6 @@ def _dataset(name: str, subjects: Mapping[str, Description]) -> list[str]:
     return text
 
 
-def _heavy_losses(subjects: Mapping[str, Mapping[str, Description]]) -> list[str]:
-    found = []
-    for dataset, own in subjects.items():
-        for subject, facts in own.items():
-            lost = sum(count for why, count in facts.lost.items() if why != REPEAT)
-            if lost > (kept := sum(facts.counts.values())) / 2:
-                found.append(
-                    f"Subject {subject} of {dataset} loses {lost} of {lost + kept} cues. Check the "
-                    "reasons above against `events` and `task_seconds`."
-                )
-    return found
-
-
 def _empty_studies(plan: Plan) -> list[str]:
     return [
         f"{cohort.study.name} can do nothing with {cohort.dataset}, because "
@@ -73,19 +61,21 @@ def _left_out(plan: Plan) -> list[str]:
     return lines
 
 
-def check(plan: Plan) -> str:
+def check(plan: Plan, cue_table: Path | None = None) -> str:
     """Building `plan` has read the user's files already, and has refused any that are broken."""
     subjects: dict[str, dict[str, Description]] = defaultdict(dict)
     for cohort in plan.cohorts:
         subjects[cohort.dataset] |= cohort.facts
     lines = [line for name, facts in subjects.items() for line in _dataset(name, facts)]
+    if cue_table:
+        lines += ["", write_cue_table(plan, cue_table)]
     if missing := [fetch.target.name for fetch in plan.uncached()]:
         lines += ["", f"To download: {listing(missing, 6)}."]
 
     findings, flaws = audited(plan.cohorts)
     lines += ["", *findings] if findings else []
 
-    problems = [*plan.warnings, *flaws, *_heavy_losses(subjects), *_empty_studies(plan)]
+    problems = [*plan.warnings, *flaws, *_empty_studies(plan)]
     lines += ["", "Problems:", *(f"  {problem}" for problem in problems or ["none"])]
     if plan.notices:
         lines += ["", "Not as in the papers:", *(f"  {notice}" for notice in plan.notices)]

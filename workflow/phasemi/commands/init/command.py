@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 
 from phasemi.commands.init.survey import Survey, survey_bids, survey_folder
-from phasemi.datasets.own.events import SELF_NAMED
+from phasemi.datasets.own.cues.events import SELF_NAMED
 from phasemi.errors import PhasemiError, counted, listing
 
 SHEET = Path("recordings.tsv")

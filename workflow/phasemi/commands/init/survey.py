@@ -8,11 +8,13 @@ from pathlib import Path
 from phasemi.datasets import placing
 from phasemi.datasets.own.companions import files_of
 from phasemi.datasets.own.copies import Trace, same_signal
-from phasemi.datasets.own.files import Loaded, load
+from phasemi.datasets.own.facts import Facts
+from phasemi.datasets.own.file_errors import MissingSettingError
+from phasemi.datasets.own.files import load
 from phasemi.datasets.own.listing import ARRAYS, FORMATS, TEXT, Entry, read_bids
-from phasemi.datasets.own.reader import Options
+from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.source import ALL_PAIRS_UP_TO
-from phasemi.datasets.own.stored import MissingSettingError
+from phasemi.datasets.recording import Recording
 from phasemi.errors import PhasemiError, listing
 
 #: Stand-ins for missing settings, so that a file's codes can still be listed.
@@ -35,39 +37,43 @@ class Survey:
         if key not in self.asked:
             self.asked.append(key)
 
-    def add(self, entry: Entry, loaded: Loaded) -> None:
+    def add(self, entry: Entry, recording: Recording, facts: Facts) -> None:
         self.entries.append(entry)
         if entry.kind != "rest":
-            self.codes.update(loaded.codes)
-        for key, value in loaded.guessed.items():
+            self.codes.update(facts.codes)
+        for key, value in facts.guessed.items():
             if self.guessed.setdefault(key, value) != value:
                 self.guessed[key] = {}
-        if not placing.known(loaded.everything[0].positions).any():
+        if not placing.known(recording.positions).any():
             self.ask("channels")
 
 
-def _load(entry: Entry) -> tuple[Loaded, str | None]:
+def _load(entry: Entry) -> tuple[Recording, Facts, str | None]:
     """The file, and the setting that a stand-in was used for."""
     if entry.problem:
         raise PhasemiError(entry.problem)
+    missing = None
     try:
-        return load(entry, Options()), None
+        recording, facts = load(entry, Options())
     except MissingSettingError as error:
-        if error.key not in _STAND_INS:
+        if (missing := error.key) not in _STAND_INS:
             raise
-        return load(entry, _STAND_INS[error.key]), error.key
+        recording, facts = load(entry, _STAND_INS[missing])
+    if recording is None:
+        raise PhasemiError(f"{entry.origin}: {facts.no_eeg}")
+    return recording, facts, missing
 
 
 def survey_bids(root: Path) -> Survey:
     found = Survey()
     for entry in read_bids(root, {}):
         try:
-            loaded, missing = _load(entry)
+            recording, facts, missing = _load(entry)
         except PhasemiError as error:
             found.entries.append(entry)
             found.problems.append(str(error))
             continue
-        found.add(entry, loaded)
+        found.add(entry, recording, facts)
         if missing:
             found.ask(missing)
     return found
@@ -85,7 +91,8 @@ def _guess(path: Path, folder: Path) -> Entry:
         r"(?<![a-z\d])(?:subject|subj?|s|p)[-_ ]?(\d+)"
     )
     subject = subject or (relative.parts[0] if len(relative.parts) > 1 else path.name.split(".")[0])
-    session, run = part(r"ses(?:sion)?[-_ ]?(\d+)"), part(r"(?<![a-z])r(?:un)?[-_ ]?(\d+)")
+    session = part(r"(?<![a-z])ses-([a-z0-9]+)") or part(r"ses(?:sion)?[-_ ]?(\d+)")
+    run = part(r"(?<![a-z])run-([a-z0-9]+)") or part(r"(?<![a-z])r(?:un)?[-_ ]?(\d+)")
     kind = "rest" if part(r"(?<![a-z])(rest|baseline)") else "imagery"
     return Entry(subject, str(path), session, run, kind, str(folder))
 
@@ -122,7 +129,7 @@ def survey_folder(folder: Path) -> Survey:
     for entry in candidates:
         may_be_other = Path(entry.path).suffix.lower() in (*TEXT, *ARRAYS)
         try:
-            loaded, missing = _load(entry)
+            recording, facts, missing = _load(entry)
         except PhasemiError as error:
             if isinstance(error, MissingSettingError) and Path(entry.path).stat().st_size > 1e5:
                 found.ask(error.key)
@@ -132,10 +139,10 @@ def survey_folder(folder: Path) -> Survey:
             found.entries.append(entry)
             found.problems.append(str(error))
             continue
-        if may_be_other and sum(own.segment.samples for own in loaded.everything) < FEWEST_SAMPLES:
+        if may_be_other and recording.data.shape[1] < FEWEST_SAMPLES:
             passed_over.append(entry.path)
             continue
-        trace = loaded.trace()
+        trace = Trace.of(recording)
         rivals = [
             other
             for other in traces
@@ -147,7 +154,7 @@ def survey_folder(folder: Path) -> Survey:
             )
             continue
         traces[entry] = trace
-        found.add(entry, loaded)
+        found.add(entry, recording, facts)
         if missing:
             found.ask(missing)
     if not found.entries:

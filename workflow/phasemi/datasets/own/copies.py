@@ -14,9 +14,17 @@ from typing import Any, Self
 import numpy as np
 from scipy import signal
 
+from phasemi.datasets.recording import Recording
+
 RATE, BAND = 64, (8, 24)
 _PREFERRED = ("C3", "C4", "Cz", "Pz", "P3", "P4")
 _TRACED, _PROBES, _LONGEST_PROBE = 6, 8, 20 * RATE
+
+
+def traced_channels(eeg: Sequence[str]) -> list[str]:
+    """Those that most files will have in common."""
+    preferred = [name for name in _PREFERRED if name in eeg]
+    return list(dict.fromkeys([*preferred, *sorted(eeg)]))[:_TRACED]
 
 
 @dataclass(frozen=True)
@@ -26,18 +34,23 @@ class Trace:
     lengths: list[int]  # of the pieces
 
     @classmethod
-    def of(cls, pieces: Sequence[np.ndarray], names: Sequence[str], sfreq: float) -> Self:
-        """`pieces` are (channels, times) of the EEG channels `names`."""
-        chosen = [*(name for name in _PREFERRED if name in names), *sorted(names)]
-        chosen = list(dict.fromkeys(chosen))[:_TRACED]
-        ratio = Fraction(RATE / sfreq).limit_denominator(2000)
+    def of(cls, recording: Recording | None) -> Self:
+        if recording is None:
+            return cls([], np.zeros((0, 0)), [])
+        chosen = traced_channels([recording.names[row] for row in recording.rows("eeg")])
+        ratio = Fraction(RATE / recording.sfreq).limit_denominator(2000)
         band = signal.butter(2, BAND, "bandpass", fs=RATE, output="sos")
+
+        def traced(values: np.ndarray) -> np.ndarray:
+            values = values - np.linspace(values[0], values[-1], len(values))
+            values = signal.resample_poly(values, ratio.numerator, ratio.denominator)
+            return signal.sosfiltfilt(band, values)
+
         parts = [np.zeros((len(chosen), 0))]
-        for piece in pieces:
-            if piece.shape[1] >= sfreq / 2:
-                x = signal.detrend(piece[[names.index(name) for name in chosen]])
-                x = signal.resample_poly(x, ratio.numerator, ratio.denominator, axis=1)
-                parts.append(signal.sosfiltfilt(band, x))
+        for span, segment in recording.spans():
+            if not segment.gap and segment.samples * ratio >= RATE / 2:
+                rows = map(recording.names.index, chosen)
+                parts.append(np.array([traced(recording.data[row, span]) for row in rows]))
         return cls(chosen, np.hstack(parts) * 1e6, [part.shape[1] for part in parts[1:]])
 
     def to_json(self) -> dict[str, Any]:
@@ -47,7 +60,8 @@ class Trace:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         values = np.frombuffer(base64.b64decode(stored["values"]), "<f2").astype(float)
-        return cls(stored["names"], values.reshape(len(stored["names"]), -1), stored["lengths"])
+        shape = len(stored["names"]), sum(stored["lengths"])
+        return cls(stored["names"], values.reshape(shape), stored["lengths"])
 
     @cached_property
     def _whitened(self) -> dict[tuple[int, int], np.ndarray]:

@@ -35,6 +35,11 @@ class Entry:
     task: str = ""  # in BIDS
     problem: str = ""  # with its row, which matters only if its subject is run
 
+    @property
+    def origin(self) -> str:
+        """Names the file in messages."""
+        return f"{self.where}: {self.path}"
+
     def files(self) -> list[Path]:
         """The recording, the files that hold the rest of it, and its events."""
         events = [Path(self.events)] if self.events else []

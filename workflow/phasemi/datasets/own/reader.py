@@ -1,36 +1,14 @@
-"""How one subject's own files are to be read."""
-
-from __future__ import annotations
+"""Make one recording of a subject's own files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
 
+from phasemi.datasets.assembly import assemble
+from phasemi.datasets.own.listing import Entry
+from phasemi.datasets.own.options import Options
+from phasemi.datasets.own.subject import Subject
+from phasemi.datasets.recording import LostCue, Recording
 from phasemi.datasets.source import Reader
-
-if TYPE_CHECKING:
-    from phasemi.datasets.own.listing import Entry
-    from phasemi.datasets.recording import Recording
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """The settings under `recordings.<name>` that say how to read a file."""
-
-    events: dict[str, str] = field(default_factory=dict, hash=False)
-    rename: dict[str, str] = field(default_factory=dict, hash=False)
-    bad_channels: tuple[str, ...] = ()
-    eeg_channels: tuple[str, ...] = ()
-    montage: str | None = None
-    unit: str = "auto"
-    stim_channel: str | None = None
-    cue: str | None = None
-    task_seconds: float = 4.0
-    sfreq: float | None = None
-    channels: tuple[str, ...] = ()
-    variables: dict[str, str] = field(default_factory=dict, hash=False)
-    start: float | None = None
-    stream: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,9 +18,39 @@ class OwnReader(Reader):
     entries: tuple[Entry, ...] = field(compare=False)
     roles: tuple[tuple[str, str, str], ...]  # each entry's session, run and kind
     options: Options
-    task_seconds: float
 
     def read(self, files: Sequence[str]) -> Recording:
-        from phasemi.datasets.own.files import read
+        from phasemi.datasets.own.files import load
 
-        return read(self.entries, self.options, self.task_seconds)
+        loaded = {entry: load(entry, self.options) for entry in self.entries}
+        subject = Subject({entry: facts for entry, (_, facts) in loaded.items()})
+        described = subject.describe()
+
+        recordings = []
+        for entry, (recording, facts) in loaded.items():
+            if recording and (entry in subject.tasks or entry in subject.rests):
+                run = subject.run_of(entry)
+                recording.segments = [replace(own, run=run) for own in recording.segments]
+                if facts.is_epoched and entry in subject.tasks:
+                    recording = recording.only_segments_with_cues()
+                recordings.append(recording)
+        lost_cues = [
+            LostCue(
+                session=entry.session,
+                run=subject.run_of(entry),
+                origin=entry.origin,
+                seconds=cue.epoch * subject.files[entry].epoch_seconds + cue.onset,
+                label=cue.label,
+                reason=cue.lost,
+            )
+            for entry, cue in subject.cues()
+            if cue.lost
+        ]
+        return replace(
+            assemble(recordings, names=subject.names, sfreq=subject.sfreq),
+            task_seconds=described.task_seconds,
+            notes=list(described.notes),
+            lost=dict(described.lost),
+            ignored=dict(described.ignored),
+            lost_cues=lost_cues,
+        )

@@ -5,54 +5,28 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from phasemi.errors import PhasemiError
-
-MOST_SAMPLES = 2_000_000_000  # channels × samples; 128 channels at 1 kHz for over four hours
-NO_SAMPLE = -1  # outside the signal, as any negative sample of a continuous recording is
-
-
-class FileError(PhasemiError):
-    """What is wrong with a file, without its name, which the caller adds."""
-
-
-class MissingSettingError(FileError):
-    """The file does not say something that the setting `key` has to."""
-
-    def __init__(self, key: str, message: str) -> None:
-        super().__init__(message)
-        self.key = key
-
-
-def truncated(evidence: str) -> FileError:
-    return FileError(
-        f"the file is truncated: {evidence}. Copy or export it again, or remove it from the list."
-    )
-
-
-def require_size(samples: int) -> None:
-    if samples > MOST_SAMPLES:
-        raise FileError(f"over the limit of {MOST_SAMPLES:,} samples. Split it.")
+from phasemi.datasets.own.clock import Clock
 
 
 @dataclass(frozen=True, order=True)
 class Mark:
-    """An event. `sample` counts from the start of its epoch, and may lie outside the signal."""
+    """An event. It may lie outside the signal, or in a pause."""
 
     epoch: int
-    sample: int
+    seconds: float  # since the first sample of its epoch
     code: str
-    length: int = 0  # in samples
+    duration: float = 0
     channels: tuple[str, ...] = ()  # that it is about, if not all
 
 
 @dataclass(frozen=True)
 class Events:
-    """One place where a file keeps events. Files often hold theirs twice."""
+    """One place where a file keeps events, or one way to read it. Many files have several."""
 
     marks: list[Mark]
+    name: str = "annotations"  # of its channel, column or stream, as `stim_channel` gives it
     #: These serve only if no other place has a wanted code, as a library may have made them up.
     last_resort: bool = False
-    place: str = "the file's events"  # for messages
     #: For numbers that stand for names, as MNE's do in epochs: the name by the number.
     meanings: dict[str, str] = field(default_factory=dict)
 
@@ -66,40 +40,36 @@ class Stored:
     types: list[str]
     events: list[Events] = field(default_factory=list)
     zero: int | None = None  # in an epoched file, the sample that the epochs are locked to
+    clock: Clock | None = None  # of a continuous recording that has time stamps or pauses
     positions: np.ndarray | None = None  # (channels, 3)
-    marker_names: list[str] = field(default_factory=list)  # of channels that are only in `events`
     bads: list[str] = field(default_factory=list)
-    breaks: list[int] = field(default_factory=list)  # the first samples after pauses
-    clock: np.ndarray | None = None  # if it has pauses: each sample's seconds since the first
-    clock_start: float = 0  # the first time stamp, in seconds
+    #: False where the format rounds a marker channel's values, as EDF does.
+    has_exact_values: bool = False
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)  # which the user should act on
+    problems: list[str] = field(default_factory=list)  # which the user should act on
     #: Settings that were guessed, for `phasemi init` to write down.
     guessed: dict[str, object] = field(default_factory=dict)
 
-    def sample_at(self, seconds: float) -> int:
-        """The sample recorded so long after the first; `NO_SAMPLE` if that falls into a pause."""
+    @property
+    def samples(self) -> int:
+        """In each epoch."""
+        return self.data.shape[-1]
+
+    def seconds_at(self, sample: int) -> float:
         if self.clock is None:
+            return sample / self.sfreq
+        inside = min(max(sample, 0), self.samples - 1)
+        return float(self.clock.times[inside]) + (sample - inside) / self.sfreq
+
+    def sample_at(self, seconds: float) -> int:
+        """The nearest sample. Beyond the signal's ends, the samples are counted on."""
+        if self.clock is None or seconds <= 0:
             return round(seconds * self.sfreq)
-        sample = int(np.searchsorted(self.clock, seconds - 0.5 / self.sfreq))
-        if sample == len(self.clock):
-            return sample + round((seconds - self.clock[-1]) * self.sfreq)
-        return sample if self.clock[sample] - seconds < 1.5 / self.sfreq else NO_SAMPLE
-
-    def mark(
-        self, seconds: float, code: str, duration: float = 0, channels: Sequence[str] = ()
-    ) -> Mark:
-        """Of a continuous recording."""
-        length = round(duration * self.sfreq)
-        return Mark(0, self.sample_at(seconds), code, length, tuple(channels))
-
-    def set_pauses(self, seconds: np.ndarray, breaks: list[int]) -> None:
-        """`seconds` are the samples' time stamps. Between pauses, the rate is taken as steady."""
-        if breaks:
-            drift = seconds - np.arange(len(seconds)) / self.sfreq
-            steady = [np.full(len(part), np.median(part)) for part in np.split(drift, breaks)]
-            clock = np.concatenate(steady) + np.arange(len(seconds)) / self.sfreq
-            self.clock, self.breaks = np.maximum.accumulate(clock - clock[0]), breaks
+        times = self.clock.times
+        if seconds >= times[-1]:
+            return self.samples - 1 + round((seconds - times[-1]) * self.sfreq)
+        later = int(np.searchsorted(times, seconds))
+        return later if times[later] - seconds <= seconds - times[later - 1] else later - 1
 
 
 def code_of(value: object) -> str:
@@ -113,3 +83,18 @@ def code_of(value: object) -> str:
 
 def unnamed(count: int) -> list[str]:
     return [f"Channel {number}" for number in range(1, count + 1)]
+
+
+def shortest_usual(lengths: Sequence[float]) -> float:
+    """The least of them, leaving out rare ones that are far below the others."""
+    return min(length for length in lengths if length >= 0.7 * np.median(lengths))
+
+
+def stacked(epochs: Sequence[np.ndarray]) -> np.ndarray:
+    """Epochs of (channels, times) at one length. One that is far too short is filled with NaN, so
+    that it does not shorten the others."""
+    length = int(shortest_usual([epoch.shape[1] for epoch in epochs]))
+    data = np.full((len(epochs), len(epochs[0]), length), np.nan)
+    for target, epoch in zip(data, epochs, strict=True):
+        target[:, : epoch.shape[1]] = epoch[:, :length]
+    return data

@@ -1,28 +1,21 @@
 """Read a table as people save it: any usual encoding, delimiter, header spelling and title."""
 
-import codecs
 import csv
 import io
 import math
 import re
 import zipfile
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
 
+from phasemi.datasets.own import delimited
 from phasemi.errors import PhasemiError, listing
 
 MOST_BYTES = 20_000_000
 MOST_ROWS = 100_000
-_HEADER_WITHIN = 50  # rows
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 Lines = list[tuple[int, list[str]]]
 
 
@@ -32,17 +25,6 @@ class Row:
 
     where: str
     cells: Mapping[str, str]
-
-
-def decode(raw: bytes) -> str:
-    """By its byte-order mark; without one, UTF-16 if it holds zeros, else UTF-8 or Windows-1252."""
-    encoding = next((name for mark, name in _BOMS if raw.startswith(mark)), None)
-    if encoding is None and b"\0" in raw[:64]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    try:
-        return raw.decode(encoding or "utf-8").replace("\ufeff", "")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
 
 
 def _heading(text: str) -> str:
@@ -56,9 +38,16 @@ def _trimmed(cells: Iterable[str]) -> list[str]:
     return [re.sub(r'^="(.*)"$', r"\1", cell) for cell in cells]  # Excel's way to keep 01
 
 
-def _text_lines(text: str, delimiter: str) -> Lines:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+def _text_lines(text: str, is_header: Callable[[list[str]], bool]) -> Lines:
+    """Under the delimiter that gives a header, or failing that, any row of several cells."""
+    lines = io.StringIO(text, newline=None).readlines()
+    found = delimited.find_row(lines, is_header) or delimited.find_row(lines, _has_several)
+    reader = csv.reader(lines, delimiter=found[0] if found else ",", skipinitialspace=True)
     return [(reader.line_num, _trimmed(cells)) for cells in islice(reader, MOST_ROWS + 1)]
+
+
+def _has_several(cells: list[str]) -> bool:
+    return sum(map(bool, cells)) > 1
 
 
 def _workbook_lines(path: Path) -> list[Lines]:
@@ -80,8 +69,8 @@ def _workbook_lines(path: Path) -> list[Lines]:
     ]
 
 
-def _readings(path: Path) -> Iterable[Lines]:
-    """Each way to read the file: its worksheets, or its text under each delimiter."""
+def _sheets(path: Path, is_header: Callable[[list[str]], bool]) -> list[Lines]:
+    """A workbook's sheets, or a text file as one."""
     if not path.is_file():
         raise PhasemiError(f"{path} does not exist. Correct its path.")
     if path.stat().st_size > MOST_BYTES:
@@ -91,9 +80,8 @@ def _readings(path: Path) -> Iterable[Lines]:
         if raw.startswith(b"\xd0\xcf\x11\xe0"):
             raise ValueError("it is in the old .xls format")
         if raw.startswith(b"PK\x03\x04"):
-            yield from _workbook_lines(path)
-        else:
-            yield from (_text_lines(decode(raw), delimiter) for delimiter in "\t;,|")
+            return _workbook_lines(path)
+        return [_text_lines(delimited.decode(raw), is_header)]
     except (ValueError, KeyError, OSError, csv.Error, zipfile.BadZipFile) as error:
         raise PhasemiError(f"{path} is unreadable: {error}. Save it as CSV or xlsx.") from None
 
@@ -102,13 +90,17 @@ def read_table(
     path: Path, required: Sequence[Collection[str]], optional: Collection[str] = ()
 ) -> list[Row]:
     """The rows below the first line that names one column of each group in `required`."""
+
+    def is_header(cells: list[str]) -> bool:
+        headings = {_heading(cell) for cell in _trimmed(cells)}
+        return all(headings & set(group) for group in required)
+
     seen: list[str] = []
-    for lines in _readings(path):
-        for position, (_, cells) in enumerate(lines[:_HEADER_WITHIN]):
-            header = [_heading(cell) for cell in cells]
-            if all(set(group) & set(header) for group in required):
-                return _rows(path, header, lines[position:], optional)
-        first = next((cells for _, cells in lines if sum(map(bool, cells)) > 1), [])
+    for lines in _sheets(path, is_header):
+        for position, (_, cells) in enumerate(lines[: delimited.HEAD]):
+            if is_header(cells):
+                return _rows(path, [_heading(cell) for cell in cells], lines[position:], optional)
+        first = next((cells for _, cells in lines if _has_several(cells)), [])
         seen = max(seen, first, key=len)
     wanted = " and ".join("/".join(group) for group in required)
     raise PhasemiError(

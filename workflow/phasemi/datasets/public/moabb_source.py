@@ -6,7 +6,7 @@ import re
 import tempfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from inspect import signature
 from pathlib import Path
@@ -15,13 +15,13 @@ from typing import Any
 import mne
 import yaml
 
-from phasemi.datasets.assembly import Piece, assemble
+from phasemi.datasets.assembly import assemble
 from phasemi.datasets.channel_names import channel_type, standard_name
 from phasemi.datasets.public.caches import mne_settings
 from phasemi.datasets.public.download import cache_lock
 from phasemi.datasets.recording import Cue, Recording, Segment
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source
-from phasemi.errors import PhasemiError, unknown
+from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.memo import remembered
 
 PREFIX = "moabb-"
@@ -231,12 +231,12 @@ class MoabbReader(Reader):
 
 
 def read(dataset: Any, name: str, subject: int) -> Recording:
-    from phasemi.datasets.own import sensors
+    from phasemi.datasets.own.channels import checks, sensors
     from phasemi.datasets.own.formats.through_mne import from_raw
-    from phasemi.datasets.own.reader import Options
+    from phasemi.datasets.own.options import Options
 
     labels = {code: label for label, codes in dataset.event_id.items() for code in _listed(codes)}
-    delay, pieces, notes = max(dataset.interval[0], 0), [], []
+    delay, recordings, notes = max(dataset.interval[0], 0), [], []
     for session, runs in dataset.get_data([subject])[subject].items():
         for run, raw in runs.items():
             sfreq, origin = raw.info["sfreq"], f"{name}, subject {subject}, run {session}/{run}"
@@ -252,20 +252,27 @@ def read(dataset: Any, name: str, subject: int) -> Recording:
                 if label in dataset.event_id and 0 <= sample < raw.n_times
             )
             stored = from_raw(raw)
-            chosen = sensors.choose(stored, Options())
+            chosen = sensors.choose(stored, Options(), checks.whole_file(stored))
             notes += [note for note in chosen.notes if note not in notes]
             segment = Segment(int(raw.n_times), session, run, cues, origin=origin)
-            pieces.append(
-                Piece(
-                    stored.data[0, chosen.rows],
-                    segment,
-                    sfreq,
-                    chosen.names,
-                    chosen.eog,
-                    chosen.positions,
-                )
+            recording = Recording.join(
+                [(stored.data[0, chosen.rows], segment)],
+                sfreq,
+                chosen.names,
+                task_seconds=min(4.0, dataset.interval[1] - delay),
+                eog=chosen.eog,
+                positions=chosen.positions,
             )
-    return assemble(pieces, min(4.0, dataset.interval[1] - delay), notes)
+            recordings.append(recording)
+
+    every = dict.fromkeys(name for own in recordings for name in own.names)
+    shared = [name for name in every if all(name in own.names for own in recordings)]
+    if unshared := [name for name in every if name not in shared]:
+        notes.append(f"Dropped, as some runs lack them or they are flat: {listing(unshared)}.")
+    rates = {own.sfreq for own in recordings}
+    if len(rates) > 1:
+        notes.append(f"The runs' rates differ; all are resampled to {min(rates):g} Hz.")
+    return replace(assemble(recordings, names=shared, sfreq=min(rates)), notes=notes)
 
 
 def _listed(codes: int | list[int]) -> list[int]:

@@ -13,7 +13,7 @@ from phasemi.models.model import Model
 from phasemi.preprocessing.trials import read_header
 from phasemi.stages.data import FeatureStage, TrialStage
 
-INDEX = ("trial", "label", "session", "run", "flagged")
+INDEX = ("trial", "label", "session", "run", "flagged", "group")
 
 
 def shared_channels(subjects: Sequence[TrialStage], which: ChannelSet) -> list[str]:

@@ -1,153 +1,126 @@
 """MAT, NPZ and NPY files: an array of epochs with their labels, or a continuous one."""
 
-import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from phasemi.datasets.own import triggers
-from phasemi.datasets.own.formats.through_mne import explained
-from phasemi.datasets.own.reader import Options
-from phasemi.datasets.own.stored import (
-    Events,
-    FileError,
-    Mark,
-    MissingSettingError,
-    Stored,
-    code_of,
-    require_size,
-    unnamed,
-)
-from phasemi.errors import listing, unknown
-
-#: What people call each variable, in lower case and without underscores.
-_USUAL = {
-    "sfreq": r"fs|sfreq|srate|sr|sampl(e|ing)(rate|freq(uency)?)",
-    "channels": r"ch(an(nel)?)?(names|labels|s)|clab|electrodes",
-    "labels": r"y|(class|true)?labels?|targets?|stims|events|markers?|triggers?",
-    "onsets": r"trial|pos|onsets?",
-    "start": r"tmin|times?",
-}
-
-
-def variables_in(path: Path) -> dict[str, np.ndarray]:
-    """By name; a struct's fields are named as in `eeg.data`."""
-    with explained(path):
-        if path.suffix.lower() == ".mat":
-            from pymatreader import read_mat
-
-            return dict(_flattened(read_mat(path)))
-        loaded = np.load(path, allow_pickle=False)
-        if isinstance(loaded, np.ndarray):
-            return {path.stem: loaded}
-        with loaded:
-            return dict(_unpickled(loaded))
-
-
-def _unpickled(archive: Any) -> Iterator[tuple[str, np.ndarray]]:
-    """Arrays of Python objects are passed over, since loading one can run code."""
-    for name in archive.files:
-        try:
-            yield name, archive[name]
-        except ValueError as error:
-            if "pickle" not in str(error):
-                raise
-
-
-def _flattened(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, np.ndarray]]:
-    for name, value in fields.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{name}.")
-        elif not name.startswith("__"):
-            try:
-                array = np.asarray(value)
-            except ValueError:  # a cell array of parts that differ in size
-                continue
-            if array.dtype != object:
-                yield prefix + name, array
-
-
-def _find(role: str, variables: Mapping[str, np.ndarray], given: Mapping[str, str]) -> str | None:
-    """The name of the variable that has this role."""
-    if role in given:
-        if given[role] not in variables:
-            raise FileError(str(unknown(f"`variables.{role}`", given[role], variables)))
-        return given[role]
-    if role == "signals":
-        numeric = [n for n, v in variables.items() if v.ndim in (2, 3) and v.dtype.kind in "fiu"]
-        numeric.sort(key=lambda name: -variables[name].size)
-        found = [name for name in numeric if variables[name].size > variables[numeric[0]].size / 20]
-    else:
-        plain = {name: name.rpartition(".")[2].lower().replace("_", "") for name in variables}
-        found = [name for name in variables if re.fullmatch(_USUAL[role], plain[name])]
-    if len(found) > 1 and role in ("signals", "labels"):
-        raise _ask(role, variables, f"{listing(found)} may each be the {role}")
-    return found[0] if found else None
-
-
-def _ask(role: str, variables: Mapping[str, np.ndarray], problem: str) -> MissingSettingError:
-    held = listing(f"{name} {value.shape}" for name, value in variables.items())
-    return MissingSettingError(
-        "variables",
-        f"{problem}. It holds {held or 'no plain array'}. Name the {role} as in "
-        "`variables: {signals: X, labels: y}`.",
-    )
+from phasemi.datasets.own.clock import Clock
+from phasemi.datasets.own.file_errors import FileError, MissingSettingError, require_size
+from phasemi.datasets.own.formats import triggers
+from phasemi.datasets.own.formats.variables import USUAL_NAMES, Variables, ask, find, runs_in
+from phasemi.datasets.own.options import Options
+from phasemi.datasets.own.stored import Events, Mark, Stored, code_of, unnamed
 
 
 def read(path: Path, options: Options, needs_labels: bool) -> Stored:
-    variables = variables_in(path)
-    named = {role: _find(role, variables, options.variables) for role in ("signals", *_USUAL)}
+    first_sample = 1 if path.suffix.lower() == ".mat" else 0
+    runs = [_read_run(own, options, needs_labels, first_sample) for own in runs_in(path)]
+    return runs[0] if len(runs) == 1 else _joined(runs)
+
+
+def _read_run(
+    variables: Variables, options: Options, needs_labels: bool, first_sample: int
+) -> Stored:
+    named = {role: find(role, variables, options.variables) for role in ("signals", *USUAL_NAMES)}
     found = {role: variables[name] for role, name in named.items() if name is not None}
     signals = found.get("signals", np.empty(0))
-    if signals.ndim not in (2, 3) or signals.dtype.kind not in "fiu":
-        raise _ask("signals", variables, "its signals must be numbers on two or three axes")
+    if signals.ndim not in (2, 3) or signals.dtype.kind not in "fiu" or not signals.size:
+        raise ask("signals", variables, "its signals must be numbers on two or three axes")
     require_size(signals.size)
     sfreq = options.sfreq
     if "sfreq" in found and found["sfreq"].dtype.kind in "fiu" and found["sfreq"].size == 1:
         sfreq = float(found["sfreq"].item())
     if not sfreq or not 0 < sfreq < np.inf:
         raise MissingSettingError("sfreq", "it does not say its rate. Set `sfreq`.")
-    labels = np.atleast_1d(np.squeeze(found["labels"])) if "labels" in found else None
-    if labels is None and needs_labels and signals.ndim == 3:
-        raise _ask("labels", variables, "no variable is named as labels usually are")
+    labels = np.atleast_1d(np.squeeze(found.get("labels", np.empty(0))))
+    if not labels.size and needs_labels and signals.ndim == 3:
+        raise ask("labels", variables, "no variable is named as labels usually are")
 
     names: list[str] = []
     if "channels" in found and found["channels"].dtype.kind in "US":
         names = [code_of(name) for name in found["channels"].ravel()]
-    count = len(names or options.channels) or None
     if signals.ndim == 3:
-        labels = None if labels is None else _from_one_hot(labels, signals.shape)
-        data = signals.transpose(_axes(signals, None if labels is None else len(labels), count))
+        if (one_each := _one_for_each_epoch(labels)) is None:
+            raise ask("labels", variables, f"{named['labels']} has no label for each epoch")
+        labels = one_each
+        count = len(names or options.channels) or None
+        data = signals.transpose(_axes(signals, len(labels) or None, count))
     else:
         data = (signals.T if len(signals) > signals.shape[1] else signals)[None]
     channels = data.shape[1]
     stored = Stored(
-        data=data.astype(float),
+        data=data.astype(float, copy=False),
         sfreq=sfreq,
         names=names if len(names) == channels else unnamed(channels),
         types=["eeg"] * channels,
+        has_exact_values=True,
         guessed={"variables": {r: named[r] for r in ("signals", "labels") if named[r]}},
     )
     if signals.ndim == 3:
-        start = options.start
-        if start is None:
-            stated = found.get("start", np.zeros(1))
-            start = float(stated.flat[0]) if stated.size and stated.dtype.kind in "fiu" else 0
-            start = start / 1000 if abs(start) > 60 else start  # as EEGLAB's are in ms
-        stored.guessed["start"] = start
-        zero = stored.zero = round(-start * sfreq)
-        codes = np.empty(0) if labels is None else labels
-        stored.events = [Events([Mark(n, zero, code_of(code)) for n, code in enumerate(codes)])]
-    elif labels is not None:
-        first_sample = 1 if path.suffix.lower() == ".mat" else 0
+        start = _stated_start(found.get("start")) if options.start is None else options.start
+        stored.guessed["start"], stored.zero = start, round(-start * sfreq)
+        stored.events = [Events([Mark(n, -start, code_of(code)) for n, code in enumerate(labels)])]
+    elif labels.size:
         stored.events = _continuous_events(labels, found.get("onsets"), stored, first_sample)
+        if str(named["onsets"]).lower().endswith("trial") and not options.cue_delay:
+            stored.notes.append(
+                f"The cues' times are from `{named['onsets']}`. If those mark each trial's start, "
+                "and its cue comes later, set `cue_delay`."
+            )
     return stored
 
 
-def _from_one_hot(labels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+def _stated_start(times: np.ndarray | None) -> float:
+    if times is None or not times.size or times.dtype.kind not in "fiu":
+        return 0
+    start = float(np.nan_to_num(times.flat[0], posinf=0, neginf=0))
+    return start / 1000 if abs(start) > 60 else start  # as EEGLAB's are in ms
+
+
+def _joined(runs: list[Stored]) -> Stored:
+    """The runs of one file: their epochs together, or their signals with breaks between them."""
+    first = runs[0]
+    layouts = {
+        (run.sfreq, tuple(run.names), run.zero, run.zero is None or run.samples) for run in runs
+    }
+    if len(layouts) > 1:
+        raise FileError(
+            "the runs in its cell array differ in their rate, channels or epochs. Save each in a "
+            "file of its own."
+        )
+    marks: dict[tuple[int, str, bool], list[Mark]] = defaultdict(list)
+    starts = [0]  # of each run, in epochs or in samples
+    for run in runs:
+        for reading, own in enumerate(run.events):
+            marks[reading, own.name, own.last_resort] += [
+                replace(mark, seconds=mark.seconds + starts[-1] / run.sfreq)
+                if first.zero is None
+                else replace(mark, epoch=mark.epoch + starts[-1])
+                for mark in own.marks
+            ]
+        starts.append(starts[-1] + (run.samples if first.zero is None else len(run.data)))
+    clock = None
+    if first.zero is None:
+        times = np.arange(starts[-1]) / first.sfreq
+        clock = Clock(
+            sfreq=first.sfreq, measured_sfreq=first.sfreq, times=times, breaks=starts[1:-1]
+        )
+    return replace(
+        first,
+        data=np.concatenate([run.data for run in runs], axis=-1 if first.zero is None else 0),
+        clock=clock,
+        events=[Events(own, name, last_resort) for (_, name, last_resort), own in marks.items()],
+        notes=[
+            f"Its {len(runs)} runs are read as one.",
+            *{n: 0 for run in runs for n in run.notes},
+        ],
+    )
+
+
+def _one_for_each_epoch(labels: np.ndarray) -> np.ndarray | None:
     """A column for each class gives the columns' numbers, from 0. MNE's events give their codes."""
     if labels.ndim == 1:
         return labels
@@ -155,12 +128,10 @@ def _from_one_hot(labels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
         labels = labels if len(labels) >= labels.shape[1] else labels.T
         if np.isin(labels, (0, 1)).all() and np.all(labels.sum(axis=1) == 1):
             return labels.argmax(axis=1)
-        if labels.shape[1] == 3:
+        # Events are in order, unless they are of several runs. A square table could be anything.
+        if len(labels) > labels.shape[1] == 3 and np.mean(labels[1:, 0] > labels[:-1, 0]) > 0.7:
             return labels[:, 2]
-    raise FileError(
-        f"its labels have the shape {labels.shape}, and its signals {shape}. Store one label for "
-        "each epoch, or name another variable under `variables`."
-    )
+    return None
 
 
 def _axes(signals: np.ndarray, trials: int | None, channels: int | None) -> tuple[int, ...]:
@@ -193,11 +164,17 @@ def _likeness(epochs: np.ndarray) -> float:
 def _continuous_events(
     labels: np.ndarray, onsets: np.ndarray | None, stored: Stored, first_sample: int
 ) -> list[Events]:
-    samples = stored.data.shape[-1]
-    if labels.shape == (samples,):
-        if labels.dtype.kind in "US":
-            return [triggers.from_words([code_of(word) for word in labels])]
-        return triggers.from_channel(labels.astype(float), stored.sfreq)
+    if labels.shape == (stored.samples,):
+        if labels.dtype.kind in "fiub":
+            return triggers.from_channel(
+                labels.astype(float),
+                sfreq=stored.sfreq,
+                is_exact=True,
+                name="labels",
+                seconds_at=stored.seconds_at,
+            )
+        words = np.char.strip(labels.astype(str))
+        return [triggers.from_words(words, name="labels", seconds_at=stored.seconds_at)]
     if labels.ndim == 1 and onsets is not None and onsets.size == labels.size:
         return [_timed(onsets.ravel(), labels, stored, first_sample)]
     if labels.ndim == 2 and labels.shape[1] in (2, 3) and labels.dtype.kind in "fiu":
@@ -205,24 +182,27 @@ def _continuous_events(
         column = -1 if _are_samples(labels[:, 0], stored) else 1
         return [_timed(labels[:, 0], labels[:, column], stored, first_sample)]
     raise FileError(
-        f"its labels have the shape {labels.shape}, which does not say when in its {samples} "
-        "samples each cue came. Name the cues' samples as `variables: {onsets: ...}`."
+        f"its labels have the shape {labels.shape}, which does not say when in its "
+        f"{stored.samples} samples each cue came. Name the cues' samples as "
+        "`variables: {onsets: NAME}`."
     )
 
 
 def _are_samples(times: np.ndarray, stored: Stored) -> bool:
-    seconds = stored.data.shape[-1] / stored.sfreq
-    return bool(np.all(times % 1 == 0) and times.max() > seconds + 5)
+    return bool(np.all(times % 1 == 0) and times.max() > stored.samples / stored.sfreq + 5)
 
 
 def _timed(times: np.ndarray, codes: np.ndarray, stored: Stored, first_sample: int) -> Events:
     """`times` are in samples or in seconds."""
-    in_samples = _are_samples(times, stored)
-    samples = times - first_sample if in_samples else np.round(times * stored.sfreq)
-    if samples.max() > stored.data.shape[-1] + 5 * stored.sfreq:
+    if times.dtype.kind not in "fiu" or not np.isfinite(times).all():
+        raise FileError("its events' times are not all numbers. Correct `variables`.")
+    times = times.astype(float)
+    seconds = (times - first_sample) / stored.sfreq if _are_samples(times, stored) else times
+    if seconds.max() > stored.samples / stored.sfreq + 5:
         raise FileError(
-            f"its events' times reach {times.max():g}, beyond its {stored.data.shape[-1]} samples. "
+            f"its events' times reach {times.max():g}, beyond its {stored.samples} samples. "
             "Store them in samples or in seconds."
         )
-    pairs = zip(samples.astype(int).tolist(), codes, strict=True)
-    return Events([Mark(0, sample, code_of(code)) for sample, code in pairs])
+    return Events(
+        [Mark(0, at, code_of(code)) for at, code in zip(seconds.tolist(), codes, strict=True)]
+    )

@@ -2,17 +2,19 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import mne
 import numpy as np
 
 from phasemi.datasets.channel_names import channel_type, is_marker_name
-from phasemi.datasets.own import triggers
+from phasemi.datasets.own.clock import Clock
+from phasemi.datasets.own.delimited import decode
+from phasemi.datasets.own.file_errors import FileError, truncated
+from phasemi.datasets.own.formats import triggers
 from phasemi.datasets.own.formats.through_mne import explained, from_raw
-from phasemi.datasets.own.stored import Events, FileError, Stored, truncated
-from phasemi.datasets.own.tables import decode
+from phasemi.datasets.own.stored import Events, Mark, Stored
 from phasemi.errors import listing
 
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
@@ -109,25 +111,37 @@ def read(path: Path, stim_channel: str | None) -> Stored:
         stored.notes.append(f"Channels set aside for their other rate: {listing(other, 12)}.")
 
     starts, found = annotations(path, header)
-    if header.discontinuous and len(starts) == header.records:
-        within = np.arange(usual) / stored.sfreq
-        jumps = np.abs(np.diff(starts) - header.seconds) > 1 / stored.sfreq
-        breaks = (usual * (np.flatnonzero(jumps) + 1)).tolist()
-        stored.set_pauses((np.array(starts)[:, None] + within).ravel(), breaks)
     first = starts[0] if starts else 0
+    if header.discontinuous and len(starts) == header.records:
+        stored.clock = _with_pauses(np.array(starts) - first, header.seconds, usual, stored.sfreq)
     marks = []
     for onset, text, duration in found:
         code, *channels = text.split("@@")  # as MNE exports an annotation of some channels
-        marks.append(stored.mark(onset - first, code, duration, channels))
+        marks.append(Mark(0, onset - first, code, duration, tuple(channels)))
     stored.events = [Events(marks)]
 
     for label in other:
         if label == stim_channel or (is_marker_name(label) and not stim_channel):
             with explained(path), path.open("rb") as file:
                 raw = opener(file, include=[label], encoding="latin1", preload=True)
-            ratio = stored.sfreq / raw.info["sfreq"]
-            for own in triggers.from_channel(raw.get_data()[0], raw.info["sfreq"], label):
-                marks = [replace(mark, sample=round(mark.sample * ratio)) for mark in own.marks]
-                stored.events.append(replace(own, marks=marks))
-            stored.marker_names.append(label)
+            stored.events += _at_another_rate(raw.get_data()[0], raw.info["sfreq"], label, stored)
     return stored
+
+
+def _with_pauses(starts: np.ndarray, seconds: float, samples: int, sfreq: float) -> Clock:
+    """EDF+D gives each record's true start, so these are no arrival times, and need no estimate."""
+    is_jump = np.abs(np.diff(starts) - seconds) > 1 / sfreq
+    times = (starts[:, None] + np.arange(samples) / sfreq).ravel()
+    breaks = (samples * (np.flatnonzero(is_jump) + 1)).tolist()
+    return Clock(
+        sfreq=sfreq, measured_sfreq=sfreq, times=np.maximum.accumulate(times), breaks=breaks
+    )
+
+
+def _at_another_rate(values: np.ndarray, sfreq: float, name: str, stored: Stored) -> list[Events]:
+    def seconds_at(sample: int) -> float:
+        return stored.seconds_at(round(sample * stored.sfreq / sfreq))
+
+    return triggers.from_channel(
+        values, sfreq=sfreq, is_exact=False, name=name, seconds_at=seconds_at
+    )

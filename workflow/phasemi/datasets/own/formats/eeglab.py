@@ -7,7 +7,8 @@ from typing import Any
 import mne
 import numpy as np
 
-from phasemi.datasets.own.stored import Events, Mark, Stored, code_of, require_size
+from phasemi.datasets.own.file_errors import require_size
+from phasemi.datasets.own.stored import Events, Mark, Stored, code_of
 
 
 def read_epochs(path: Path, layout: Callable[[Any], dict[str, Any]]) -> Stored:
@@ -31,10 +32,11 @@ def read_epochs(path: Path, layout: Callable[[Any], dict[str, Any]]) -> Stored:
             events["type"] if isinstance(events["type"], list) else np.atleast_1d(events["type"])
         )
         for number, latency, code in zip(numbers.tolist(), latencies, codes, strict=True):
-            marks.append(Mark(number, round(latency - 1) - number * length, code_of(code)))
+            sample = round(latency - 1) - number * length
+            marks.append(Mark(number, sample / stored.sfreq, code_of(code)))
     reject = fields.get("reject")
     for number in np.flatnonzero(reject.get("rejmanual", []) if isinstance(reject, dict) else []):
-        marks.append(Mark(int(number), 0, "BAD_manual", length))
-    tags = [Mark(m.epoch, m.sample, tag) for m in marks for tag in m.code.split("/")]
-    stored.events = [Events(marks), Events(tags, last_resort=True)]
+        marks.append(Mark(int(number), 0, "BAD_manual", length / stored.sfreq))
+    tags = [Mark(m.epoch, m.seconds, tag) for m in marks for tag in m.code.split("/")]
+    stored.events = [Events(marks), Events(tags, "tags", last_resort=True)]
     return stored

@@ -11,8 +11,9 @@ import mne
 import numpy as np
 
 from phasemi.datasets.own.companions import brainvision_files
+from phasemi.datasets.own.file_errors import FileError, require_size, truncated
 from phasemi.datasets.own.formats import eeglab
-from phasemi.datasets.own.stored import Events, FileError, Mark, Stored, require_size, truncated
+from phasemi.datasets.own.stored import Events, Mark, Stored
 from phasemi.errors import PhasemiError
 
 #: How MNE and SciPy say that a file ends too soon.
@@ -31,8 +32,13 @@ def explained(path: Path) -> Iterator[None]:
         failure = None
         try:
             yield
-        except (PhasemiError, MemoryError):
+        except PhasemiError:
             raise
+        except MemoryError:
+            raise FileError(
+                "it does not fit into memory, or a size in its header is damaged. Split it, or "
+                "export it again."
+            ) from None
         except Exception as error:
             failure = error
     for said in [*(str(warning.message) for warning in caught), str(failure)]:
@@ -102,14 +108,14 @@ def _layout(signals: Any) -> dict[str, Any]:
 def from_raw(raw: Any) -> Stored:
     require_size(int(raw.n_times) * len(raw.ch_names))
     stored = Stored(data=raw.get_data()[None], **_layout(raw))
-    stored.events = [_annotated(raw.annotations, stored, start=raw.first_time)]
+    stored.events = [_annotated(raw.annotations, start=raw.first_time)]
     return stored
 
 
-def _annotated(annotations: Any, stored: Stored, start: float = 0) -> Events:
+def _annotated(annotations: Any, start: float = 0) -> Events:
     return Events(
         [
-            stored.mark(own["onset"] - start, str(own["description"]), own["duration"], channels)
+            Mark(0, own["onset"] - start, str(own["description"]), own["duration"], tuple(channels))
             for own, channels in zip(annotations, annotations.ch_names, strict=True)
         ]
     )
@@ -122,13 +128,14 @@ def from_epochs(epochs: Any) -> Stored:
     """
     require_size(len(epochs.events) * len(epochs.ch_names) * len(epochs.times))
     stored = Stored(data=epochs.get_data(), **_layout(epochs))
-    zero = stored.zero = round(-epochs.tmin * stored.sfreq)
+    stored.zero = round(-epochs.tmin * stored.sfreq)
+    zero = stored.zero / stored.sfreq
     by_number = {number: name for name, number in epochs.event_id.items()}
     numbers = epochs.events[:, 2].tolist()
     names = [by_number[number] for number in numbers]
     tags = [Mark(n, zero, tag) for n, name in enumerate(names) for tag in name.split("/")]
     inside = [
-        Mark(n, zero + round(at * stored.sfreq), str(code), round(length * stored.sfreq))
+        Mark(n, zero + at, str(code), length)
         for n, own in enumerate(epochs.get_annotations_per_epoch())
         for at, length, code in own
     ]
@@ -153,9 +160,9 @@ def _brainvision(header: Path, needs_events: bool) -> Stored:
     overrides = {"data_fname": data and data.name, "marker_fname": False}
     stored = from_raw(mne.io.read_raw_brainvision(header, overrides=overrides))
     if markers:
-        stored.events = [_annotated(mne.read_annotations(markers, stored.sfreq), stored)]
-        beyond = max((mark.sample for mark in stored.events[0].marks), default=0)
-        if (seconds := (beyond - stored.data.shape[-1]) / stored.sfreq) > LATE:
+        stored.events = [_annotated(mne.read_annotations(markers, stored.sfreq))]
+        last = max((mark.seconds for mark in stored.events[0].marks), default=0)
+        if (seconds := last - stored.samples / stored.sfreq) > LATE:
             raise truncated(f"its markers go on for {seconds:.0f} s after its signal")
     if any(file.found and file.found.name != file.named for file in files.values()):
         stored.notes.append("The header names other files; those of its own name were read.")

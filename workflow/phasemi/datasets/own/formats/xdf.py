@@ -1,93 +1,149 @@
-"""XDF, as LabRecorder writes it. pyxdf brings the streams onto one clock."""
+"""XDF, as LabRecorder writes it. pyxdf brings the streams onto one clock, but leaves their stamps
+as they are: its dejittering fits lines across lost signal, and so moves the cues."""
 
 import logging
+from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from phasemi.datasets.own import triggers
+from phasemi.datasets.own import clock
+from phasemi.datasets.own.file_errors import FileError, MissingSettingError, require_size
+from phasemi.datasets.own.formats import triggers
 from phasemi.datasets.own.formats.through_mne import explained
-from phasemi.datasets.own.stored import (
-    Events,
-    FileError,
-    Mark,
-    MissingSettingError,
-    Stored,
-    code_of,
-    require_size,
-    truncated,
-    unnamed,
-)
+from phasemi.datasets.own.options import Options
+from phasemi.datasets.own.stored import Events, Mark, Stored, code_of, unnamed
 from phasemi.errors import listing, require_extra, unknown
 
 _TYPES = {"eeg": "eeg", "": "eeg", "exg": "eeg", "eog": "eog", "marker": "stim", "trigger": "stim"}
-PAUSE = 0.25  # seconds without a sample
+#: As pyxdf gives it.
+Stream = dict[str, Any]
 
 
-def _info(stream: dict[str, Any], field: str) -> str:
-    return str((stream["info"].get(field) or [""])[0] or "")
-
-
-def read(path: Path, name: str | None) -> Stored:
+def read(path: Path, options: Options) -> Stored:
     require_extra("pyxdf", "formats", f"Reading {path.name}")
     import pyxdf
 
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
-    with explained(path):
-        streams, _ = pyxdf.load_xdf(
-            path, jitter_break_threshold_seconds=PAUSE, jitter_break_threshold_samples=1
-        )
-    streams = [stream for stream in streams if len(stream["time_stamps"])]
-    eeg = _eeg_stream(streams, name)
-    if "footer" not in eeg:
-        raise truncated("its EEG stream has no footer")
-    values, stamps = np.asarray(eeg["time_series"], float), eeg["time_stamps"]
-    require_size(values.size)
-    names, types = _channels(eeg, values.shape[1])
-    stored = Stored(
-        data=values.T[None], sfreq=float(_info(eeg, "nominal_srate")), names=names, types=types
-    )
-    effective = float(eeg["info"]["effective_srate"])
-    if abs(effective / stored.sfreq - 1) > 0.01:
-        stored.notes.append(
-            f"The stream says {stored.sfreq:g} Hz, but its time stamps give {effective:.1f} Hz, "
-            "which is used."
-        )
-        stored.sfreq = round(effective, 1)
-    # The time stamps place each marker, even where the rate is a little off.
-    stored.clock = np.maximum.accumulate(stamps - stamps[0])
-    stored.breaks = [int(start) for start, _ in eeg["info"]["segments"][1:]]
+    flaw = _flaw(path)
+    try:
+        with explained(path):
+            streams, _ = pyxdf.load_xdf(path, dejitter_timestamps=False)
+        streams = [stream for stream in streams if len(stream["time_stamps"])]
+        parts = _eeg_parts(streams, options.stream)
+    except FileError as error:
+        if flaw and not isinstance(error, MissingSettingError):
+            raise FileError(f"{flaw}. Copy it again, or remove it from the list.") from None
+        raise
 
+    require_size(sum(part["time_series"].size for part in parts))
+    stamps = np.concatenate([part["time_stamps"] for part in parts])
+    timing = clock.from_stamps(stamps, stated=_rate(parts[0]) or None, given=options.sfreq)
+    names, types = _channels(parts[0])
+    stored = Stored(
+        data=np.concatenate([part["time_series"] for part in parts]).T[None],
+        sfreq=timing.sfreq,
+        names=names,
+        types=types,
+        clock=timing,
+        has_exact_values=True,
+        notes=timing.notes,
+        problems=timing.problems,
+    )
+    if len(parts) > 1:
+        stored.notes.append(f"The EEG was restarted, so its {len(parts)} streams are joined.")
+    if flaw:
+        stored.problems.append(
+            f"Only {timing.times[-1]:.0f} s could be read, as {flaw}. If the recording was longer "
+            "or had more cues, look for a whole copy."
+        )
+    elif "footer" not in parts[-1]:
+        stored.notes.append("It has no footers, as when the recorder was not stopped in order.")
+
+    # Streams of one name are one place, since a program that is restarted opens its stream again.
+    by_place: dict[tuple[str, int], Events] = {}
     for stream in streams:
-        if stream is not eeg:
-            stored.events += _markers(stream, stored, start=stamps[0])
+        if not any(stream is part for part in parts):
+            for reading, events in enumerate(_markers(stream, start=timing.start)):
+                known = by_place.setdefault((events.name, reading), events)
+                known.marks[:] = sorted({*known.marks, *events.marks})
+    stored.events = list(by_place.values())
     return stored
 
 
-def _eeg_stream(streams: list[dict[str, Any]], name: str | None) -> dict[str, Any]:
-    regular = {
-        _info(stream, "name"): stream
-        for stream in streams
-        if float(_info(stream, "nominal_srate") or 0) >= 50
-        and _info(stream, "channel_format") != "string"
-        and int(_info(stream, "channel_count")) >= 2
+def _flaw(path: Path) -> str | None:
+    """Each chunk starts with its length, in as many bytes as its first byte says."""
+    with path.open("rb") as file:
+        if file.read(4) != b"XDF:":  # it is compressed, or pyxdf will refuse it
+            return None
+        position, size = 4, path.stat().st_size
+        while position < size:
+            file.seek(position)
+            if (width := file.read(1)[0]) not in (1, 4, 8):
+                return f"the file is damaged after {position:,} bytes"
+            position += 1 + width + int.from_bytes(file.read(width), "little")
+    return "the file is truncated within a chunk" if position > size else None
+
+
+def _info(stream: Stream, field: str) -> str:
+    return str((stream["info"].get(field) or [""])[0] or "")
+
+
+def _rate(stream: Stream) -> float:
+    rate = float(_info(stream, "nominal_srate") or 0)
+    return rate if 0 < rate < 1e6 else 0
+
+
+def _is_text(stream: Stream) -> bool:
+    return _info(stream, "channel_format") == "string"
+
+
+def _is_typed_as_eeg(stream: Stream) -> bool:
+    return _info(stream, "type").lower() in ("eeg", "exg")
+
+
+def _eeg_parts(streams: Sequence[Stream], name: str | None) -> list[Stream]:
+    """The EEG stream, and those that took its place when the amplifier's program was restarted."""
+    by_name: dict[str, list[list[Stream]]] = defaultdict(list)
+    numeric = [own for own in streams if not _is_text(own) and own["time_series"].shape[1] >= 2]
+    fast = [own for own in numeric if _rate(own) >= 50] or list(filter(_is_typed_as_eeg, numeric))
+    for stream in sorted(fast, key=lambda own: own["time_stamps"][0]):
+        namesakes = by_name[_info(stream, "name")]
+        if earlier := next((own for own in namesakes if _continues(own[-1], stream)), None):
+            earlier.append(stream)
+        else:
+            namesakes.append([stream])
+    signals = {
+        own if len(namesakes) == 1 else f"{own}#{number}": parts
+        for own, namesakes in by_name.items()
+        for number, parts in enumerate(namesakes, 1)
     }
-    if name is not None:
-        if name not in regular:
-            raise FileError(str(unknown("stream", name, regular)))
-        return regular[name]
-    found = [own for own in regular if _info(regular[own], "type").lower() in ("eeg", "exg")]
-    found = found or list(regular)
+    asked = [own for own in signals if name in (None, own, own.rpartition("#")[0])]
+    if name is not None and not asked:
+        raise FileError(str(unknown("stream", name, signals)))
+    found = [own for own in asked if _is_typed_as_eeg(signals[own][0])] or asked
     if not found:
         names = listing(_info(stream, "name") for stream in streams)
         raise FileError(f"none of its streams is EEG ({names or 'it has none'}). Remove it.")
     if len(found) > 1:
-        raise MissingSettingError("stream", f"{listing(found)} may be EEG. Name one as `stream`.")
-    return regular[found[0]]
+        sizes = {own: signals[own][0]["time_series"].shape for own in found}
+        choices = listing(f"{own} ({n} channels, {m} samples)" for own, (m, n) in sizes.items())
+        raise MissingSettingError(
+            "stream", f"{len(found)} streams may be the EEG: {choices}. Name one as `stream`."
+        )
+    return signals[found[0]]
 
 
-def _channels(stream: dict[str, Any], count: int) -> tuple[list[str], list[str]]:
+def _continues(earlier: Stream, later: Stream) -> bool:
+    is_alike = (_channels(earlier), _rate(earlier)) == (_channels(later), _rate(later))
+    return is_alike and later["time_stamps"][0] > earlier["time_stamps"][-1] - clock.LONGEST_PACKET
+
+
+def _channels(stream: Stream) -> tuple[list[str], list[str]]:
+    """Their names and their types."""
+    count = len(stream["time_series"][0])
     try:
         listed = stream["info"]["desc"][0]["channels"][0]["channel"]
         names = [str(channel["label"][0]) for channel in listed]
@@ -99,22 +155,28 @@ def _channels(stream: dict[str, Any], count: int) -> tuple[list[str], list[str]]
     return names, [_TYPES.get(kind.removesuffix("s"), "misc") for kind in kinds]
 
 
-def _markers(stream: dict[str, Any], stored: Stored, start: float) -> list[Events]:
-    """An irregular stream has a sample for each event; a regular one is a marker channel."""
-    rate, stamps = float(_info(stream, "nominal_srate") or 0), stream["time_stamps"] - start
-    is_text = _info(stream, "channel_format") == "string"
-    if not is_text and rate and _info(stream, "type").lower() not in ("markers", "marker"):
+def _markers(stream: Stream, start: float) -> list[Events]:
+    """Each sample is an event, whatever rate the stream declares, unless it really has that rate.
+    Then it is a marker channel, if its type says so."""
+    seconds, rate = (stream["time_stamps"] - start).tolist(), _rate(stream)
+    has_its_rate = rate > 0 and len(seconds) > 10 + rate * (seconds[-1] - seconds[0]) / 2
+    kind = _info(stream, "type").lower().removesuffix("s")
+    holds_markers = _is_text(stream) or _TYPES.get(kind) == "stim"
+    if has_its_rate and not holds_markers:
         return []
-    first = [row[0] for row in stream["time_series"]]
-    if rate and not is_text:
-        sources = triggers.from_channel(np.array(first, float), rate)
-    else:
-        sources = [Events([Mark(0, n, code_of(value)) for n, value in enumerate(first)])]
-    return [
-        Events(
-            [stored.mark(stamps[mark.sample], mark.code) for mark in own.marks if mark.code],
-            last_resort=own.last_resort,
-            place=f"the stream {_info(stream, 'name')}",
-        )
-        for own in sources
-    ]
+    is_sampled = has_its_rate and rate >= 10
+    columns = np.array(stream["time_series"], object if _is_text(stream) else None).T
+    found = []
+    for number, values in enumerate(columns if holds_markers else columns[:1], 1):
+        name = _info(stream, "name") + (f"/{number}" if number > 1 else "")
+        if not is_sampled:
+            marks = [Mark(0, at, code_of(value)) for at, value in zip(seconds, values, strict=True)]
+            own = [Events([mark for mark in marks if mark.code], name)]
+        elif _is_text(stream):
+            own = [triggers.from_words(values, name=name, seconds_at=seconds.__getitem__)]
+        else:
+            own = triggers.from_channel(
+                values, sfreq=rate, is_exact=True, name=name, seconds_at=seconds.__getitem__
+            )
+        found += own
+    return found

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,57 +10,45 @@ import numpy as np
 from phasemi import montage
 from phasemi.datasets import placing
 from phasemi.datasets.channel_names import channel_type, standard_name
-from phasemi.datasets.own.reader import Options
-from phasemi.datasets.own.stored import FileError, Stored
+from phasemi.datasets.own.channels import checks
+from phasemi.datasets.own.channels.amplitudes import Amplitudes
+from phasemi.datasets.own.channels.checks import COUNTER, FLAT, STATE, Window, why_not_eeg
+from phasemi.datasets.own.file_errors import FileError
+from phasemi.datasets.own.options import Options
+from phasemi.datasets.own.stored import Stored
 from phasemi.errors import PhasemiError, listing
 
-#: A channel with a larger share of missing samples goes, rather than the trials that they touch.
-MOST_MISSING = 0.1
 #: Such as "EEG 7", "C3a" or "C3-Cz".
 _NAMED_AS_EEG = re.compile(r"EEG|(Fp|AF|F[CT]?|CP?|TP?|PO?|O)(z|\d)", re.IGNORECASE)
-_LOOKED_AT = 200_000  # samples
+#: The reasons to set a channel aside that cost no electrode, or none that the user wants.
+LISTED, OTHER, TWICE = "listed under `bad_channels`", "other sensors or markers", "stored twice"
 
 
-@dataclass(frozen=True)
+class NoEegError(FileError):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
 class Sensors:
     rows: list[int]  # of the stored channels
     names: list[str]
     eog: list[str]
     positions: np.ndarray
+    forced_rows: list[int]  # which the user has named as EEG
+    amplitudes: Amplitudes  # of all the stored channels
+    lost: dict[str, str]  # why each electrode was set aside
     notes: list[str]
 
+    @property
+    def eeg_rows(self) -> list[int]:
+        return [
+            row for row, name in zip(self.rows, self.names, strict=True) if name not in self.eog
+        ]
 
-def why_not_eeg(values: np.ndarray) -> str | None:
-    """What one channel's values show it to be, if not a signal."""
-    steps = np.diff(values[np.isfinite(values)])
-    moving = steps[steps != 0]
-    if not moving.size:
-        return "flat"
-    if moving.size < 0.1 * steps.size or len(np.unique(values[np.isfinite(values)])) <= 8:
-        return "a state or a slow sensor"
-    if np.mean(moving > 0) > 0.9 or np.mean(moving < 0) > 0.9:
-        return "a counter or a clock"
-    return None
-
-
-def _sample(stored: Stored) -> np.ndarray:
-    """(channels, times), spread over the whole file, in stretches of consecutive samples."""
-    epochs, channels, times = stored.data.shape
-    if epochs * times <= _LOOKED_AT:
-        return stored.data.swapaxes(0, 1).reshape(channels, -1)
-    starts = np.linspace(0, epochs * times - 1000, _LOOKED_AT // 1000).astype(int)
-    epoch, time = np.divmod((starts[:, None] + np.arange(1000)).ravel(), times)
-    return stored.data[epoch, :, time].T
-
-
-def _stuck(values: np.ndarray, sfreq: float) -> np.ndarray:
-    """Per channel, the share of the time that it stands still while most others do not."""
-    length = min(values.shape[1], round(sfreq / 2))
-    pieces = values[:, : values.shape[1] // length * length].reshape(len(values), -1, length)
-    still = np.ptp(pieces, axis=-1) == 0
-    signals = still.mean(axis=1) < 0.9
-    alive = still[signals].mean(axis=0) < 0.5 if signals.any() else True
-    return (still & alive).mean(axis=1)
+    @property
+    def first_row(self) -> int:
+        """The EEG channel that comes first by its name, in whatever order they are stored."""
+        return self.rows[self.names.index(min(set(self.names) - set(self.eog)))]
 
 
 def name_channels(stored: Stored, given: tuple[str, ...]) -> list[str]:
@@ -70,81 +59,101 @@ def name_channels(stored: Stored, given: tuple[str, ...]) -> list[str]:
     placed = [row for row in candidates if standard_name(stored.names[row]) in sites]
     if not given or len(placed) > len(candidates) / 2:
         return stored.names
-    values = _sample(stored)
-    signals = [row for row in candidates if why_not_eeg(values[row]) in (None, "flat")]
-    for rows in (range(len(stored.names)), candidates, signals):
+    pieces = checks.excerpts(stored, checks.whole_file(stored))
+    looks = {row: why_not_eeg(pieces, row) for row in candidates}
+    live = [row for row in candidates if looks[row] is None]
+    live_or_flat = [row for row in candidates if looks[row] in (None, FLAT)]
+    for rows in (range(len(stored.names)), candidates, live_or_flat, live):
         if len(rows) == len(given):
             names = dict(zip(rows, given, strict=True))
             return [names.get(row, name) for row, name in enumerate(stored.names)]
     raise FileError(
         f"`channels` has {len(given)} names, but the file has {len(stored.names)} columns, of "
-        f"which {len(signals)} may be EEG. Name either all, or those, in their order."
+        f"which {len(live_or_flat)} may be EEG. Name either all, or those, in their order."
     )
 
 
-def choose(stored: Stored, options: Options) -> Sensors:
-    """The EEG and EOG channels, with a note on each kind of channel that was set aside."""
+def choose(stored: Stored, options: Options, windows: Sequence[Window]) -> Sensors:
+    """The EEG and EOG channels, as judged within `windows`."""
     names = [
         options.rename.get(name, options.rename.get(standard_name(name), name))
         for name in stored.names
     ]
 
-    def listed(wanted: tuple[str, ...] | list[str]) -> set[int]:
+    def listed(wanted: Collection[str]) -> set[int]:
         keys = {standard_name(name) for name in wanted}
         pairs = enumerate(zip(stored.names, names, strict=True))
         return {row for row, pair in pairs if keys & set(map(standard_name, pair))}
 
-    forced, values = listed(options.eeg_channels), _sample(stored)
-    aside = dict.fromkeys(listed(stored.bads) - forced, "marked bad in the file")
-    aside |= dict.fromkeys(listed(options.bad_channels), "listed under `bad_channels`")
-    aside |= dict.fromkeys(listed([options.stim_channel or ""]), "other sensors or markers")
-    there = np.isfinite(values)
-    recorded = there.mean(axis=0) > 0.5  # the other samples are gaps of the whole recording
-    missing = (~there[:, recorded]).sum(axis=1) / max(1, recorded.sum())
-    missing += _stuck(values, stored.sfreq)
-    eog = []
-    for row in sorted(set(range(len(names))) - set(aside)):
-        declared = stored.types[row] if names[row] == stored.names[row] else "eeg"
-        kind = "eeg" if row in forced else channel_type(standard_name(names[row]), declared)
-        look = why_not_eeg(values[row])
-        if kind == "other":
-            aside[row] = "other sensors or markers"
-        elif look == "flat" or (look and row not in forced):
-            aside[row] = look
-        elif missing[row] > MOST_MISSING and row not in forced:
-            aside[row] = "largely missing or stuck"
-        elif kind == "eog":
-            eog.append(row)
+    def set_aside(rows: Collection[int], reason: str) -> None:
+        aside.update({row: reason for row in rows if row not in forced and row not in aside})
 
-    eeg = [row for row in range(len(names)) if row not in aside and row not in eog]
-    for name, (first, *others) in _copies(eeg, names, values).items():
+    def remaining(kind: str) -> list[int]:
+        return [row for row, own in enumerate(kinds) if own == kind and row not in aside]
+
+    # By what the user and the file say.
+    forced = listed(options.eeg_channels)
+    kinds = []
+    for row, name in enumerate(names):
+        declared = stored.types[row] if name == stored.names[row] else "eeg"
+        kinds.append("eeg" if row in forced else channel_type(standard_name(name), declared))
+    aside = dict.fromkeys(listed(options.bad_channels), LISTED)
+    aside |= dict.fromkeys(listed([options.stim_channel or ""]), OTHER)
+    set_aside(listed(stored.bads), "marked bad in the file")
+    set_aside(remaining("other"), OTHER)
+
+    # By their values.
+    pieces = checks.excerpts(stored, windows)
+    amplitudes = Amplitudes.of(pieces, stored.sfreq)
+    for row in (*remaining("eeg"), *remaining("eog")):
+        look = why_not_eeg(pieces, row)
+        if look == FLAT or (look and row not in forced):
+            aside[row] = look
+    signals = [*remaining("eeg"), *remaining("eog")]
+    often_failing, failing = checks.missing_or_stuck(stored, signals, windows)
+    set_aside(often_failing, "largely missing or stuck")
+    for name, (first, *others) in _copies(remaining("eeg"), names, pieces[0]).items():
         names[first] = name
-        aside |= dict.fromkeys(others, "stored twice")
-    aside |= dict.fromkeys(_out_of_scale(eeg, values) - forced, "far from the others' size")
-    eeg = [row for row in eeg if row not in aside]
+        aside |= dict.fromkeys(others, TWICE)
+    set_aside(amplitudes.far_from_eeg(remaining("eeg")), "far from the others' size")
+    eeg, eog = remaining("eeg"), remaining("eog")
     if len(eeg) < 2:
-        raise FileError(
+        raise NoEegError(
             f"fewer than two channels hold EEG. {' '.join(_notes(aside, stored.names))} Name the "
             "EEG under `eeg_channels`, or shorten `bad_channels`."
         )
 
+    # By their places. Where most have one, an electrode has a place or is named like EEG.
     placed = _place(stored, eeg, names, options)
     has_place = placing.known(placed.positions)
-    if has_place.sum() >= 3 and has_place.mean() >= 2 / 3:
-        for row in np.array(eeg)[~has_place].tolist():
-            if row not in forced and not _NAMED_AS_EEG.match(names[row]):
-                aside[row] = "without a position, unlike the others"
+    most_have_places = has_place.sum() >= 3 and has_place.mean() >= 2 / 3
+    has_names = most_have_places and any(_NAMED_AS_EEG.match(names[row]) for row in eeg)
+    lost = {
+        standard_name(names[row]): reason
+        for row, reason in sorted(aside.items())
+        if kinds[row] == "eeg" and reason not in (LISTED, OTHER, TWICE)
+        if _NAMED_AS_EEG.match(names[row]) or not (has_names or reason in (STATE, COUNTER))
+    }
+    if most_have_places:
+        unplaced = [row for row in np.array(eeg)[~has_place] if not _NAMED_AS_EEG.match(names[row])]
+        set_aside(unplaced, "without a position, unlike the others")
 
     final = dict(zip(eeg, placed.names, strict=True)) | {row: names[row].strip() for row in eog}
     places = dict(zip(eeg, placed.positions, strict=True))
     rows = sorted(set(final) - set(aside))
     _require_distinct(rows, final, stored.names)
+    notes = _notes(aside, stored.names)
+    if culprits := [stored.names[row] for row in failing if row in eeg and row not in forced]:
+        notes.append(f"Channels that are missing or stuck at times: {listing(culprits, 12)}.")
     return Sensors(
         rows=rows,
         names=[final[row] for row in rows],
         eog=[final[row] for row in eog],
         positions=np.array([places.get(row, np.full(3, np.nan)) for row in rows]),
-        notes=[*_notes(aside, stored.names), *placed.notes],
+        forced_rows=sorted(forced),
+        amplitudes=amplitudes,
+        lost=lost,
+        notes=[*notes, *placed.notes],
     )
 
 
@@ -159,15 +168,6 @@ def _copies(rows: list[int], names: list[str], values: np.ndarray) -> dict[str, 
         if not np.allclose(values[own], values[own[0]], rtol=1e-3, atol=0, equal_nan=True):
             raise _same_electrode([names[row] for row in own])
     return found
-
-
-def _out_of_scale(rows: list[int], values: np.ndarray) -> set[int]:
-    """Channels that change a hundred times more or less than most, as another unit makes them."""
-    sizes = np.array([np.nanmean(np.abs(np.diff(values[row]))) for row in rows])
-    if len(rows) < 4:
-        return set()
-    ratios = sizes / np.median(sizes)
-    return {row for row, ratio in zip(rows, ratios, strict=True) if not 0.01 < ratio < 100}
 
 
 def _place(stored: Stored, rows: list[int], names: list[str], options: Options) -> placing.Placed:

@@ -1,0 +1,85 @@
+"""Tasks that are marked more than once."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from layouts import write_sheet
+from own import CUES, NAMES, RATE, VOLTS, assert_trials, problems, read, write_fif
+from phasemi.datasets.own.cues import repeats
+from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.evaluation.folds import shuffled
+from running import NO_EXHIBITS, run_in_process, scores
+
+
+@pytest.mark.parametrize(("lag", "choice"), [(-2, "last"), (3, "first")])
+def test_a_preview_or_an_end_is_a_problem_until_it_is_settled(tmp_path, lag, choice):
+    name = write_fif(tmp_path / "a_raw.fif", [*CUES, *((at + lag * RATE, c) for at, c in CUES)])
+    asked = problems(tmp_path, name)
+    assert f"twice, {abs(lag)} s apart" in asked and "`repeated_cues`" in asked
+    assert_trials(read(tmp_path, name, repeated_cues=choice))
+    assert not problems(tmp_path, name, repeated_cues=choice)
+
+
+def settled(onsets, labels, choice=None):
+    cues = [
+        FileCue(epoch=0, onset=onset, sample=0, code="", label=label)
+        for onset, label in zip(onsets, labels, strict=True)
+    ]
+    asked = repeats.settle(cues, choice=choice, task_seconds=4, is_continuous=True)
+    return [cue for cue in cues if not cue.lost], asked
+
+
+@pytest.mark.parametrize("gaps", [(4, 4.2), (5, 3), (2, 2, 2), (2, 2, 2, 2, 9)])
+def test_repeats_are_found_also_where_the_times_do_not_show_them(gaps):
+    labels = np.repeat(list("abbabaababbaab"), len(gaps))
+    onsets = np.cumsum([0, *gaps * 14])[:-1]
+    trials, asked = settled(onsets, labels)
+    assert asked and len({cue.group for cue in trials}) == 14
+    for choice, index in (("first", 0), ("last", len(gaps) - 1)):
+        trials, asked = settled(onsets, labels, choice)
+        assert [cue.onset for cue in trials] == list(onsets[index :: len(gaps)]) and not asked
+
+
+def test_trials_in_a_random_order_are_rarely_taken_for_repeats():
+    rng, alarms = np.random.default_rng(0), 0
+    for count in (12, 16, 30, 80) * 150:
+        onsets = np.cumsum(rng.uniform(*rng.choice([(4, 4), (5, 9)]), count))
+        trials, asked = settled(onsets, rng.permutation(["a", "b"] * (count // 2)))
+        alarms += bool(asked) or len(trials) < count
+    assert alarms <= 3
+
+
+def test_pieces_of_one_task_stay_in_one_fold(tmp_path):
+    """Each task has a loudness of its own and no class, so only a leak can score."""
+    rng, labels = np.random.default_rng(0), ["769", "770"] * 12
+    data = rng.normal(0, 1e-5, (8, 24, 9 * RATE)) * np.exp(rng.normal(0, 0.7, (8, 24, 1)))
+    marks = [((9 * n + at) * RATE, code) for n, code in enumerate(labels) for at in (0, 2, 4, 6)]
+    name = write_fif(tmp_path / "a_raw.fif", marks, data.reshape(8, -1))
+    lab = write_sheet(tmp_path, f"1\t{name}", task_seconds=2)
+    config = {"studies": "benchmark", "datasets": "lab", "models": {"benchmark": "tangent_lr"}}
+    config |= {"controls": ["shuffled"], "benchmark": {"window": [0, 1.9], "permutations": 19}}
+    plan = run_in_process(tmp_path, skip=NO_EXHIBITS, recordings={"lab": lab}, **config)
+    assert "marked 4 times, 2 s apart" in plan.warnings[0]
+
+    predictions = pd.read_csv(next(tmp_path.glob("results/stages/train/*/*/*.csv")))
+    by_task = predictions.groupby(["control", predictions["trial"] // 4])
+    assert by_task["fold"].nunique().max() == by_task["label"].nunique().max() == 1
+    plain = scores(tmp_path).query("control == 'none'").iloc[0]
+    assert plain["n_trials"] == 96 and plain["ci_low"] < 0.5 and plain["p_value"] > 0.05
+    assert plain["ci_high"] - plain["ci_low"] > 0.4  # as for 24 trials
+
+
+def test_epochs_that_are_pieces_of_one_task_are_grouped(tmp_path):
+    pieces = [VOLTS[:, at + n * RATE : at + (n + 1) * RATE] for at, _ in CUES for n in range(3)]
+    labels = np.repeat([769, 770] * 6, 3)
+    np.savez(tmp_path / "a.npz", X=pieces, y=labels, fs=RATE, ch_names=NAMES)
+    groups = [segment.cues[0].group for segment in read(tmp_path, "a.npz").segments]
+    assert groups == np.repeat(range(12), 3).tolist()
+    assert "3 times in a row" in problems(tmp_path, "a.npz")
+
+
+def test_trials_without_groups_are_shuffled_as_numpy_would():
+    labels = np.array(list("aabbabab"))
+    expected = np.random.default_rng(3).permutation(labels)
+    assert list(shuffled(labels, 3, groups=np.arange(8))) == list(expected)

@@ -1,0 +1,1 @@
+"""Which channels are EEG, and in which unit."""

@@ -1,0 +1,134 @@
+"""When each sample was taken, from time stamps that say when it arrived.
+
+A sample's lateness is its stamp less its number over the rate. Packets and stalls make a sample
+late, but never early, and the stream soon catches up. So the lower envelope of the lateness is the
+true clock, and only a lasting step in that envelope is lost signal.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
+
+from phasemi.datasets.own.file_errors import MissingSettingError
+
+USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 600, 1000, 1024, 2000, 2048)
+#: Two rates that differ by less than this share count as the same.
+SAME_RATE = 0.01
+#: The stated rate holds if this share of the recording fits it, since lost samples can lower the
+#: rest. Another rate is clear only if the second share fits that one.
+FITS_STATED, FITS_MEASURED = 0.1, 0.6
+#: In seconds: the longest wait between two packets, and until a stalled stream has caught up.
+LONGEST_PACKET, LONGEST_STALL = 1.0, 20.0
+#: Seconds. A loss of more is a break. Shorter ones only move the cues that follow.
+BREAK = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Clock:
+    sfreq: float  # at which the signal is analysed
+    times: np.ndarray  # of the samples, in seconds since the first
+    breaks: list[int]  # the first sample after each
+    measured_sfreq: float  # with the amplifier's drift
+    start: float = 0  # the time of the first sample, on the clock of the stamps
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+def from_stamps(stamps: np.ndarray, *, stated: float | None, given: float | None) -> Clock:
+    """`stamps` are in seconds. `stated` is the file's own rate, and `given` is the user's."""
+    stamps, resets = _without_faults(stamps)
+    sfreq, measured, notes, problems = _rate(_local_rates(stamps), stated=stated, given=given)
+    if resets:
+        problems.append(
+            "Its time stamps jump backwards, which counts as a break. Cues that have stamps of "
+            "their own may be misplaced after it, so look at the subject's timeline."
+        )
+
+    steady = np.arange(len(stamps)) / measured
+    # The least lateness ahead of each sample removes packets and stalls. The greatest of those
+    # behind it then restores a slow fall, as where the amplifier's rate wanders.
+    half = round(LONGEST_STALL * measured / 2)
+    ahead = minimum_filter1d(stamps - steady, 2 * half + 1, origin=-half, mode="nearest")
+    envelope = maximum_filter1d(ahead, 2 * half + 1, origin=half, mode="nearest")
+    # The last packet may be cut short, and then none of its samples is on time.
+    last = max(0, len(stamps) - round(LONGEST_PACKET * measured))
+    if envelope[-1] - envelope[last] < LONGEST_PACKET:
+        envelope[last:] = envelope[last]
+
+    steps = np.diff(envelope)
+    intervals = np.maximum(1 / measured + steps, 0.01 / measured)  # time never stands still
+    return Clock(
+        sfreq=sfreq,
+        times=np.concatenate([[0], np.cumsum(intervals)]),
+        breaks=sorted({*resets, *(np.flatnonzero(steps > BREAK) + 1).tolist()}),
+        measured_sfreq=measured,
+        start=float(envelope[0]),
+        notes=notes,
+        problems=problems,
+    )
+
+
+def _without_faults(stamps: np.ndarray) -> tuple[np.ndarray, list[int]]:
+    """Mend single stamps that are missing or far off. Where the clock was set back, the later
+    stamps are moved up to the earlier ones, and the first sample of those is returned too."""
+    is_known = np.isfinite(stamps)
+    if is_known.sum() < 2:
+        raise MissingSettingError("sfreq", "its time stamps are no numbers. Export it again.")
+    stamps = np.interp(np.arange(len(stamps)), np.flatnonzero(is_known), stamps[is_known])
+    usual = median_filter(stamps, size=5, mode="mirror")
+    stamps = np.where(np.abs(stamps - usual) > LONGEST_PACKET, usual, stamps)
+    steps = np.diff(stamps, prepend=stamps[0])
+    is_reset = steps < -LONGEST_PACKET
+    return stamps - np.cumsum(steps * is_reset), np.flatnonzero(is_reset).tolist()
+
+
+def _local_rates(stamps: np.ndarray) -> np.ndarray:
+    """The rate over stretches of some 3 s, each from one punctual sample to another."""
+    stride = max(1, len(stamps) // 40)
+    rough = stride / max(float(np.median(stamps[stride:] - stamps[:-stride])), 1e-9)
+    size = max(1, round(min(1.5 * LONGEST_PACKET * rough, len(stamps) / 4)))
+    count = len(stamps) // size
+    lateness = (stamps - np.arange(len(stamps)) / rough)[: count * size].reshape(count, size)
+    punctual = size * np.arange(count) + lateness.argmin(axis=1)
+    apart = min(2, count - 1)
+    first, last = punctual[:-apart], punctual[apart:]
+    return (last - first) / np.maximum(stamps[last] - stamps[first], 1e-9)
+
+
+def _rate(
+    rates: np.ndarray, *, stated: float | None, given: float | None
+) -> tuple[float, float, list[str], list[str]]:
+    """The rate to use, the measured one, and notes and problems."""
+
+    def fitting(rate: float) -> np.ndarray:
+        return rates[np.abs(rates / rate - 1) < SAME_RATE]
+
+    expected = stated or given
+    if expected and len(fitting(expected)) >= FITS_STATED * len(rates):
+        return expected, float(np.median(fitting(expected))), [], []
+
+    measured = float(np.median(rates))
+    share = len(fitting(measured)) / len(rates)
+    if share < FITS_MEASURED or not 10 < measured < 1e5:
+        if expected:
+            return expected, expected, [], []
+        low, high = np.percentile(rates, (10, 90))
+        raise MissingSettingError(
+            "sfreq",
+            f"its time stamps give no steady rate ({low:.4g} to {high:.4g} Hz). Set `sfreq`.",
+        )
+
+    nearest = min(USUAL_RATES, key=lambda rate: abs(rate - measured))
+    rounded = float(nearest if abs(nearest / measured - 1) < SAME_RATE else round(measured, 1))
+    evidence = f"{share:.0%} of its time stamps give {rounded:g} Hz, to within {SAME_RATE:.0%}"
+    if not expected:
+        return rounded, measured, [f"The file states no rate, but {evidence}."], []
+    if given and abs(given / measured - 1) < SAME_RATE:
+        return given, measured, [], []
+    if given:
+        return expected, measured, [], [f"{evidence}, but {expected:g} Hz is used. Check `sfreq`."]
+    problem = (
+        f"It states {expected:g} Hz, but {evidence}, which is used. Set `sfreq` to the right one."
+    )
+    return rounded, measured, [], [problem]

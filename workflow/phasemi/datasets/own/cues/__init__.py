@@ -1,0 +1,1 @@
+"""Which events are cues, and whether each gives a trial."""

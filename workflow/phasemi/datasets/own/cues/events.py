@@ -1,0 +1,186 @@
+"""Which of a file's events are cues, and which say that signal is bad or broken."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.datasets.own.file_errors import FileError
+from phasemi.datasets.own.stored import Events, Mark, Stored
+from phasemi.errors import listing
+
+#: Without `events` in the config, these codes are their own class.
+SELF_NAMED = ("left_hand", "right_hand", "hands", "feet", "tongue")
+#: Codes of the GDF standard.
+TRIAL_START, UNKNOWN_CUE, REJECTED, NEW_RUN = "768", "783", "1023", "32766"
+_BREAK = re.compile(rf"(bad[ _]?)?boundary|edge([ _].*)?|new segment.*|{NEW_RUN}", re.IGNORECASE)
+_BAD = re.compile(r"bad", re.IGNORECASE)
+
+
+def _plain(code: str) -> str:
+    """`Stimulus/S  7`, `S 7` and `7.0` give `7`; `Comment/T1` gives `T1`.
+
+    Words lose their case, but single letters do not: `L` and `l` are often two markers.
+    """
+    code = re.sub(r"^(Stimulus|Comment|Marker)/", "", code.strip())
+    if number := re.fullmatch(r"(?:S\s*)?(-?\d{1,20})(?:[.,]0*)?", code):
+        return str(int(number[1]))
+    return re.sub(r"[\s_]+", "_", code.casefold()) if len(code) > 2 else code
+
+
+def class_of(code: str, classes: Mapping[str, str]) -> str | None:
+    """`classes` has the class by the code, as the user wrote it."""
+    if code in classes:
+        return classes[code]
+    return next((label for key, label in classes.items() if _plain(key) == _plain(code)), None)
+
+
+def with_class(marks: Sequence[Mark], classes: Mapping[str, str]) -> list[tuple[Mark, str]]:
+    """Those that have a class, in order, each with that class."""
+    labels = {code: class_of(code, classes) for code in {mark.code for mark in marks}}
+    return [(mark, label) for mark in sorted(marks) if (label := labels[mark.code])]
+
+
+@dataclass(frozen=True)
+class Choice:
+    marks: list[Mark]
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+def choose(
+    sources: Sequence[Events], classes: Mapping[str, str], preferred: str | None = None
+) -> Choice:
+    """The marks of the place that has the most classes, and then the most cues.
+
+    Places that each hold other classes are joined. If two places have the same classes at other
+    times, as cues and responses do, the user is asked, and until then the first is taken.
+    """
+    found = [(source, own) for source in sources if (own := with_class(source.marks, classes))]
+    found = [(source, own) for source, own in found if source.name == preferred] or found
+    found = [(source, own) for source, own in found if not source.last_resort] or found
+    if not found:
+        return Choice(sources[0].marks if sources else [])
+    best, wanted = max(found, key=lambda pair: (len(_labels(pair[1])), len(pair[1])))
+    if best.last_resort:
+        return Choice(best.marks, notes=_meanings(best, classes))
+
+    marks, notes = list(best.marks), []
+    for source, own in found:
+        if source.name == best.name or _agrees(own, wanted):
+            continue
+        if not _labels(own) & _labels(wanted):
+            marks, wanted = marks + source.marks, wanted + own
+        elif _labels(own) < _labels(wanted):
+            notes.append(f"The cues are from `{best.name}`; `{source.name}` lacks some classes.")
+        else:
+            first, second = sorted((source, best), key=sources.index)
+            problem = (
+                f"Your codes stand in `{first.name}` and, differently, in `{second.name}`. Name "
+                "the one that holds the cues as `stim_channel`. For now, the first is used."
+            )
+            return Choice(first.marks, problems=[problem])
+    return Choice(marks, notes)
+
+
+def _labels(marks: Iterable[tuple[Mark, str]]) -> set[str]:
+    return {label for _, label in marks}
+
+
+def _agrees(some: list[tuple[Mark, str]], others: list[tuple[Mark, str]]) -> bool:
+    """Whether nearly all of `some` are among `others`, within a quarter of a second."""
+    times = defaultdict(list)
+    for mark, label in others:
+        times[mark.epoch, label].append(mark.seconds)
+    found = [
+        any(abs(mark.seconds - seconds) < 0.25 for seconds in times[mark.epoch, label])
+        for mark, label in some
+    ]
+    return sum(found) >= 0.9 * len(found)
+
+
+def _meanings(source: Events, classes: Mapping[str, str]) -> list[str]:
+    """A note on the names that the wanted numbers stand for, unless they could mean others."""
+    used = {code: name for code, name in source.meanings.items() if class_of(code, classes)}
+    if not used:
+        return []
+    said = listing(f"{code} is {name}" for code, name in used.items())
+    by_ending = {re.sub(r".*?(\d*)$", r"\1", name): name for name in source.meanings.values()}
+    if all(code in by_ending for code in used) and any(by_ending[c] != used[c] for c in used):
+        raise FileError(
+            f"its events are named {listing(source.meanings.values())}, and by MNE's numbers "
+            f"{said}. Write the names in `events`."
+        )
+    return [f"The codes are MNE's numbers for the epochs' names: {said}."]
+
+
+def cues(
+    marks: Sequence[Mark], classes: Mapping[str, str], stored: Stored, delay: float
+) -> list[FileCue]:
+    """In order, each `delay` seconds after its mark. An epoch has one at most."""
+    found: dict[tuple[int, int], FileCue] = {}
+    for mark, label in with_class(marks, classes):
+        onset = mark.seconds + delay
+        cue = FileCue(
+            epoch=mark.epoch,
+            onset=onset,
+            sample=stored.sample_at(onset),
+            code=mark.code,
+            label=label,
+        )
+        other = found.setdefault((mark.epoch, round(onset * stored.sfreq)), cue)
+        if other.label != label:
+            place = f"the moment {onset:g} s" if stored.zero is None else f"epoch {mark.epoch + 1}"
+            raise FileError(
+                f"{place} is marked as both {other.label} and {label}. Map only the cues in "
+                "`events`, name their place as `stim_channel`, or correct the file's events."
+            )
+    if stored.zero is None:
+        return list(found.values())
+    return _one_an_epoch(list(found.values()), zero=stored.zero + round(delay * stored.sfreq))
+
+
+def _one_an_epoch(cues: list[FileCue], zero: int) -> list[FileCue]:
+    """A long epoch also holds its neighbours' cues. Its own is the one that it is locked to, or,
+    where the epochs are locked to something else, the first after that."""
+    if locked := [cue for cue in cues if abs(cue.sample - zero) <= 1]:
+        cues = locked
+    own: dict[int, FileCue] = {}
+    for cue in sorted(cues, key=lambda cue: (cue.sample < zero, abs(cue.sample - zero))):
+        own.setdefault(cue.epoch, cue)
+    return [own[epoch] for epoch in sorted(own)]
+
+
+def is_break(mark: Mark) -> bool:
+    return bool(_BREAK.fullmatch(mark.code))
+
+
+def is_bad(mark: Mark) -> bool:
+    return bool(_BAD.match(mark.code)) and not is_break(mark)
+
+
+def remarks(
+    sources: Sequence[Events], classes: Mapping[str, str], channels: set[str]
+) -> list[Mark]:
+    """The marks without a class that say that the signal of `channels` is bad or broken."""
+    found = []
+    for mark in {mark for source in sources for mark in source.marks}:
+        is_telling = is_bad(mark) or is_break(mark) or mark.code == REJECTED
+        concerns_them = not mark.channels or channels & set(mark.channels)
+        if is_telling and concerns_them and not class_of(mark.code, classes):
+            found.append(mark)
+    return found
+
+
+def rejected(cues: Sequence[FileCue], marks: Sequence[Mark]) -> list[FileCue]:
+    """The cues of the trials with GDF's rejection code, which stands at a trial's start."""
+    rejections = [mark for mark in marks if mark.code == REJECTED]
+    if len(rejections) > len(cues):  # it is the level at which a port of ten bits idles
+        return []
+    found = []
+    for mark in rejections:
+        reach = max(mark.duration, 5)
+        own = [c for c in cues if c.epoch == mark.epoch and -1e-6 <= c.onset - mark.seconds < reach]
+        found += own[:1]
+    return found

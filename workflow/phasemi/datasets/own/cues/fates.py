@@ -1,0 +1,100 @@
+"""Decide whether each cue gives a trial, and if not, why."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from phasemi.datasets.own import clock
+from phasemi.datasets.own.cues import events, overlap, repeats, stretches
+from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.datasets.own.options import Options
+from phasemi.datasets.own.stored import Mark, Stored, shortest_usual
+
+OUTSIDE = "outside the recorded signal"
+
+
+def trials(cues: Sequence[FileCue]) -> list[FileCue]:
+    return [cue for cue in cues if not cue.lost]
+
+
+def judge_timing(cues: Sequence[FileCue], stored: Stored, options: Options) -> list[str]:
+    """Lose the cues that repeat another or have no signal at all. Returns the problems."""
+    is_continuous = stored.zero is None
+    problems = []
+    if is_continuous:
+        problems = repeats.settle(
+            cues,
+            choice=options.repeated_cues,
+            task_seconds=options.task_seconds,
+            is_continuous=True,
+        )
+    for cue in trials(cues):
+        is_in_a_pause = abs(stored.seconds_at(cue.sample) - cue.onset) > clock.BREAK
+        is_early = cue.sample < 0 and is_continuous  # an epoch may start after its cue
+        if is_early or is_in_a_pause or cue.sample >= stored.samples:
+            cue.lost = OUTSIDE
+    return problems
+
+
+def usual_gap(cues: Sequence[FileCue], stored: Stored) -> float | None:
+    """The fewest seconds from one trial's cue to the next, but for rare ones."""
+    times = [stored.seconds_at(cue.sample) for cue in trials(cues) if stored.zero is None]
+    gaps = [round((later - earlier) * stored.sfreq) for earlier, later in pairwise(times)]
+    return shortest_usual(gaps) / stored.sfreq if gaps else None
+
+
+def judge_overlap(
+    cues: Sequence[FileCue], stored: Stored, rows: Sequence[int], options: Options
+) -> tuple[float | None, list[str]]:
+    """Lose the cues whose signal is that of another trial, by the EEG channels `rows`.
+
+    Returns the usual gap between the trials, where that is known, and the problems.
+    """
+    if stored.zero is None:
+        for cue in overlap.stored_twice(trials(cues), stored, rows):
+            cue.lost = "a copy of an earlier trial"
+        return usual_gap(cues, stored), []
+    sharing, gap = overlap.shared(trials(cues), stored, rows)
+    for cue in sharing:
+        cue.lost = "sharing its signal with another epoch"
+    return gap, repeats.settle(
+        cues, choice=options.repeated_cues, task_seconds=options.task_seconds, is_continuous=False
+    )
+
+
+def judge_signal(
+    cues: Sequence[FileCue],
+    stored: Stored,
+    *,
+    parts: Sequence[Sequence[stretches.Stretch]],
+    remarks: Sequence[Mark],
+    task_seconds: float,
+) -> None:
+    """Lose the cues whose task is not whole. `parts` are each epoch's stretches."""
+    samples = round(task_seconds * stored.sfreq)
+    for cue in events.rejected(trials(cues), remarks):
+        cue.lost = "flagged as rejected by code 1023"
+    for cue in trials(cues):
+        if why := stretches.why_lost(cue.sample, samples, parts[cue.epoch]):
+            cue.lost = why
+        elif _lost_seconds(stored, cue.sample, cue.sample + samples - 1) > clock.BREAK:
+            cue.lost = "touched by lost packets"
+        else:
+            part = next(own for own in parts[cue.epoch] if cue.sample < own.stop)
+            cue.before = (cue.sample - part.start) / stored.sfreq
+            cue.after = (part.stop - cue.sample) / stored.sfreq
+    if kept := trials(cues):
+        usual = min(task_seconds, np.median([cue.after for cue in kept]))
+        for cue in kept:
+            if cue.after < usual / 2:
+                cue.lost = "cut off by the end of the recording"
+
+
+def _lost_seconds(stored: Stored, first: int, last: int) -> float:
+    """The sum of the losses between two samples, each of which may be too short for a break."""
+    if stored.clock is None:
+        return 0
+    last = min(last, stored.samples - 1)
+    recorded = (last - first) / stored.clock.measured_sfreq
+    return stored.seconds_at(last) - stored.seconds_at(first) - recorded

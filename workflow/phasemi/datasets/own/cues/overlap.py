@@ -1,0 +1,74 @@
+"""Trials that hold the same samples as another."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.datasets.own.stored import Stored
+
+#: Seconds after a cue that the studies' windows reach by default.
+USUAL_REACH = 2.5
+_COMPARED = 8  # samples
+
+
+def _shifts(epochs: Sequence[np.ndarray], rows: Sequence[int]) -> dict[tuple[int, int], int]:
+    """For epochs of (channels, times): by (earlier, later), the sample of one at which another
+    starts. Baselines may differ."""
+    weights = np.random.default_rng(0).normal(size=len(rows))
+    mixed = np.array([weights @ epoch[list(rows)] for epoch in epochs])
+    steps = np.diff(np.nan_to_num(mixed, posinf=0, neginf=0), axis=-1)
+    if steps.shape[1] <= _COMPARED:
+        return {}
+    tolerance = 1e-3 * np.median(np.abs(steps))
+    heads = steps[:, : -_COMPARED + 1]
+    order = np.argsort(heads, axis=None)
+    ordered = heads.ravel()[order]
+    found: dict[tuple[int, int], int] = {}
+    for later, own in enumerate(steps[:, :_COMPARED]):
+        if np.abs(own).max() <= tolerance:  # a dropout matches any other
+            continue
+        low, high = np.searchsorted(ordered, (own[0] - tolerance, own[0] + tolerance))
+        earlier, at = np.divmod(order[low:high], heads.shape[1])
+        following = steps[earlier[:, None], at[:, None] + np.arange(_COMPARED)]
+        same = (np.abs(following - own) <= tolerance).all(axis=1) & (earlier != later)
+        found |= {(int(e), later): int(s) for e, s in zip(earlier[same], at[same], strict=True)}
+    return found
+
+
+def stored_twice(cues: Sequence[FileCue], stored: Stored, rows: Sequence[int]) -> list[FileCue]:
+    """The cues of a continuous recording whose signal is that of an earlier one."""
+    whole = [cue for cue in cues if cue.sample + 2 * _COMPARED <= stored.samples]
+    if len(whole) < 2:
+        return []
+    starts = [stored.data[0, :, cue.sample : cue.sample + 2 * _COMPARED] for cue in whole]
+    return [whole[max(pair)] for pair in _shifts(starts, rows)]
+
+
+def shared(
+    cues: Sequence[FileCue], stored: Stored, rows: Sequence[int]
+) -> tuple[list[FileCue], float | None]:
+    """The cues of epochs that share their task with another; and, if others overlap too, the
+    fewest seconds between their cues."""
+    by_epoch = {cue.epoch: cue for cue in cues}
+    distances = {}
+    for (one, other), shift in _shifts(list(stored.data), rows).items():
+        if one in by_epoch and other in by_epoch:
+            apart = abs(shift + by_epoch[other].sample - by_epoch[one].sample)
+            distances[min(one, other), max(one, other)] = apart / stored.sfreq
+    lost: set[int] = set()
+    for (one, other), seconds in sorted(distances.items()):
+        if seconds < USUAL_REACH and one not in lost:
+            lost.add(other)
+    kept = [seconds for pair, seconds in distances.items() if not lost & set(pair)]
+    return [by_epoch[epoch] for epoch in lost], min(kept, default=None)
+
+
+def signatures(cues: Sequence[FileCue], stored: Stored, row: int) -> list[str]:
+    """The shape of each trial's first samples in one channel, to find it in another file."""
+    found = []
+    for cue in cues:
+        steps = np.diff(stored.data[cue.epoch, row, max(cue.sample, 0) :][:17].astype(float))
+        if len(set(steps)) > 4 and np.isfinite(steps).all():
+            found.append(np.round(100 * steps / np.abs(steps).max()).astype("i1").tobytes().hex())
+    return found

@@ -1,0 +1,28 @@
+"""What can be wrong with one of a user's files."""
+
+from phasemi.errors import PhasemiError
+
+MOST_SAMPLES = 2_000_000_000  # channels × samples; 128 channels at 1 kHz for over four hours
+
+
+class FileError(PhasemiError):
+    """The message leaves out the file's name, which the caller adds."""
+
+
+class MissingSettingError(FileError):
+    """The file does not say something that the setting `key` has to."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def truncated(evidence: str) -> FileError:
+    return FileError(
+        f"the file is truncated: {evidence}. Copy or export it again, or remove it from the list."
+    )
+
+
+def require_size(samples: int) -> None:
+    if samples > MOST_SAMPLES:
+        raise FileError(f"over the limit of {MOST_SAMPLES:,} samples. Split it.")

@@ -1,0 +1,50 @@
+"""Read each file once, and remember what planning needs until the file or a setting changes."""
+
+import hashlib
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from phasemi.checksums import checksum
+from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.datasets.own.facts import Facts
+from phasemi.datasets.own.listing import Entry
+from phasemi.datasets.own.options import Options
+from phasemi.memo import remembered
+
+if TYPE_CHECKING:
+    from phasemi.datasets.own.copies import Trace
+
+
+@cache
+def _code() -> str:
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
+
+
+class Inspection:
+    """Of one file. `memo` is the folder that remembers it."""
+
+    def __init__(self, entry: Entry, options: Options, memo: Path) -> None:
+        self.entry, self._options, self._memo = entry, options, memo
+        files = [(file.name, checksum(file, memo)) for file in entry.files()]
+        identity = [_code(), files, entry.kind, asdict(options)]
+        self.key = hashlib.sha256(repr(identity).encode()).hexdigest()
+        stored = remembered(memo, self.key, lambda: self._read()[0])
+        self.facts = Facts(**stored | {"cues": [FileCue(**cue) for cue in stored["cues"]]})
+
+    def trace(self) -> "Trace":
+        """The signal by which copies are found. It is large, so it is kept apart from the facts."""
+        from phasemi.datasets.own.copies import Trace
+
+        return Trace.from_json(remembered(self._memo, [self.key, "trace"], lambda: self._read()[1]))
+
+    def _read(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        # Here, so that planning imports SciPy and MNE only for a file that it has not seen.
+        from phasemi.datasets.own.copies import Trace
+        from phasemi.datasets.own.files import load
+
+        recording, facts = load(self.entry, self._options, only_to_trace=True)
+        trace = remembered(self._memo, [self.key, "trace"], Trace.of(recording).to_json)
+        return asdict(facts), trace

@@ -1,0 +1,25 @@
+"""The settings under `recordings.<name>` that say how to read a file."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """`config/schema.py` documents each field."""
+
+    events: dict[str, str] = field(default_factory=dict, hash=False)
+    rename: dict[str, str] = field(default_factory=dict, hash=False)
+    bad_channels: tuple[str, ...] = ()
+    eeg_channels: tuple[str, ...] = ()
+    montage: str | None = None
+    unit: str = "auto"
+    stim_channel: str | None = None
+    cue: str | None = None
+    cue_delay: float = 0
+    repeated_cues: str | None = None
+    task_seconds: float = 4.0
+    sfreq: float | None = None
+    channels: tuple[str, ...] = ()
+    variables: dict[str, str] = field(default_factory=dict, hash=False)
+    start: float | None = None
+    stream: str | None = None

@@ -1,0 +1,213 @@
+"""One subject's files together: which are used, on which channels, and what is lost."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.datasets.own.cues.repeats import PREVIEW, REPEAT
+from phasemi.datasets.own.facts import Facts
+from phasemi.datasets.own.listing import Entry
+from phasemi.datasets.source import Description
+from phasemi.errors import PhasemiError, listing
+
+#: To lose this share of a class's cues, or of the channels, is a problem.
+MANY_CUES, MANY_CHANNELS = 0.1, 0.25
+MOTOR_SITES = ("C3", "C4")
+LACKS_CHANNELS = "in a file that lacks channels"
+#: The run of trials that each have a file to themselves.
+SINGLE_TRIALS = "single trials"
+LONGEST_SPAN = 60.0  # seconds around a cue
+
+
+class Subject:
+    """`files` has the facts of each of their files."""
+
+    def __init__(self, files: Mapping[Entry, Facts]) -> None:
+        self.files, self._first = files, next(iter(files))
+        with_trials = {entry: facts for entry, facts in files.items() if facts.trials}
+        if not with_trials:
+            raise self._no_trials()
+        #: The task files that are used.
+        self.tasks = {e: f for e, f in with_trials.items() if not _is_too_poor(f, with_trials)}
+        self.tasks = self.tasks or with_trials
+        first, *others = self.tasks.values()
+        self.names = [name for name in first.names if all(name in own.names for own in others)]
+        self.eog = [name for name in self.names if name in first.eog]
+        if len(self.names) - len(self.eog) < 2:
+            raise PhasemiError(
+                f"{self._first.where}: the files share fewer than two channels. Use `rename`."
+            )
+        self.sfreq = min(facts.sfreq for facts in self.tasks.values())
+        #: The rest files that are used.
+        self.rests = [
+            entry
+            for entry, facts in files.items()
+            if entry.kind == "rest" and set(self.names) <= set(facts.names)
+        ]
+        self._trials_by_run: Counter[tuple[str, str]] = Counter()
+        for entry, facts in files.items():
+            self._trials_by_run[entry.session, entry.run] += len(facts.cues)
+
+    def run_of(self, entry: Entry) -> str:
+        """A run of one trial cannot be in both training and test, so it tells a decoder nothing."""
+        return SINGLE_TRIALS if self._trials_by_run[entry.session, entry.run] == 1 else entry.run
+
+    def cues(self) -> list[tuple[Entry, FileCue]]:
+        """Every cue, with its final fate."""
+        return [
+            (entry, cue if cue.lost or entry in self.tasks else replace(cue, lost=LACKS_CHANNELS))
+            for entry, facts in self.files.items()
+            for cue in facts.cues
+        ]
+
+    def describe(self) -> Description:
+        trials = [cue for facts in self.tasks.values() for cue in facts.trials]
+        gaps = [facts.gap for facts in self.tasks.values() if facts.gap]
+        epoch_gaps = [facts.gap for facts in self.tasks.values() if facts.gap and facts.is_epoched]
+        before, after = self._signal_around_cues()
+        after = min([after, *epoch_gaps])
+        task_seconds = min(after, *(facts.task_seconds for facts in self.tasks.values()))
+        usual_lead = float(np.median([cue.before for cue in trials]))
+
+        runs_of: dict[str, set[str]] = defaultdict(set)
+        order: dict[str, list[str]] = defaultdict(list)  # by file
+        for entry, facts in self.tasks.items():
+            run = f"{entry.session}/{self.run_of(entry)}"
+            order[run if run.endswith(SINGLE_TRIALS) else entry.path] += facts.labels
+            for label in facts.labels:
+                runs_of[label].add(run)
+        runs = {(entry.kind, entry.session, self.run_of(entry)) for entry in self.tasks}
+        used = [self.files[entry] for entry in (*self.tasks, *self.rests)]
+        return Description(
+            eeg=tuple(name for name in self.names if name not in self.eog),
+            eog=tuple(self.eog),
+            sfreq=self.sfreq,
+            counts=dict(sorted(Counter(cue.label for cue in trials).items())),
+            task_seconds=task_seconds,
+            seconds=sum(facts.seconds for facts in used),
+            span=(-before, after),
+            pause=min([usual_lead, *(gap - task_seconds for gap in gaps)]),
+            runs_of={label: tuple(sorted(own)) for label, own in runs_of.items()},
+            order=tuple(tuple(labels) for labels in order.values()),
+            has_rest=bool(self.rests),
+            sessions=len({entry.session for entry in self.tasks}),
+            runs=max(Counter(kind for kind, _, _ in runs).values()),
+            notes=tuple(
+                dict.fromkeys([*self._layout_notes(), *(n for f in used for n in f.notes)])
+            ),
+            warnings=(*self._file_problems(), *self._cue_problems(), *self._channel_problems()),
+            lost=_by_reason([cue for _, cue in self.cues()]),
+            ignored=dict(sum((Counter(facts.ignored) for facts in used), Counter())),
+            origin=self._first.where,
+        )
+
+    def _signal_around_cues(self) -> tuple[float, float]:
+        """The seconds before and after a cue that nine in ten trials hold.
+
+        A continuous recording's trials all count as its median one, since its ends may cut any few.
+        """
+        seconds: list[Sequence[float]] = []
+        for facts in self.tasks.values():
+            own = [(cue.before, cue.after) for cue in facts.trials]
+            seconds += own if facts.is_epoched else [np.median(own, axis=0).tolist()] * len(own)
+        before, after = np.percentile(seconds, 10, axis=0, method="higher").tolist()
+        return min(before, LONGEST_SPAN), min(after, LONGEST_SPAN)
+
+    def _unshared(self) -> list[str]:
+        names = [name for facts in self.tasks.values() for name in facts.names]
+        return [name for name in dict.fromkeys(names) if name not in self.names]
+
+    def _layout_notes(self) -> list[str]:
+        notes = []
+        if unshared := self._unshared():
+            notes.append(f"Dropped, as some files lack them or they are flat: {listing(unshared)}.")
+        if any(self.files[entry].sfreq != self.sfreq for entry in (*self.tasks, *self.rests)):
+            notes.append(f"The files' rates differ; all are resampled to {self.sfreq:g} Hz.")
+        return notes
+
+    def _file_problems(self) -> list[str]:
+        paths = defaultdict(list)
+        for entry, facts in self.files.items():
+            for problem in facts.problems:
+                paths[problem].append(entry.path)
+            if entry not in self.tasks and entry not in self.rests:
+                if facts.no_eeg:
+                    why = facts.no_eeg
+                elif facts.trials or entry.kind == "rest":
+                    lacking = [name for name in self.names if name not in facts.names]
+                    why = f"it lacks the channels {listing(lacking, 8)}."
+                else:
+                    why = f"it gives no trial. {_causes(facts.cues)}"
+                paths[f"It is not used, as {why}"].append(entry.path)
+        return [f"{listing(own, 3)}: {problem}" for problem, own in paths.items()]
+
+    def _cue_problems(self) -> list[str]:
+        """Repeated marks are no lost trials, and have a problem of their own."""
+        cues = [cue for _, cue in self.cues() if cue.lost not in (REPEAT, PREVIEW)]
+        totals = Counter(cue.label for cue in cues)
+        lost = Counter(cue.label for cue in cues if cue.lost)
+        heavy = [label for label in sorted(lost) if lost[label] >= MANY_CUES * totals[label]]
+        if not heavy:
+            return []
+        shares = listing(f"{lost[label]} of {totals[label]} cues of {label}" for label in heavy)
+        return [
+            f"Subject {self._first.subject} loses {shares}. {_causes(cues)} Check `events` and "
+            "`task_seconds`; `phasemi check --cues FILE` lists each cue."
+        ]
+
+    def _channel_problems(self) -> list[str]:
+        lost = dict.fromkeys(self._unshared(), "not in every file")
+        for facts in self.tasks.values():
+            lost |= facts.lost_channels
+        eog = {name for facts in self.tasks.values() for name in facts.eog}
+        lost = {name: why for name, why in lost.items() if name not in (*self.names, *eog)}
+        total = len(self.names) - len(self.eog) + len(lost)
+        if len(lost) < MANY_CHANNELS * total and not set(MOTOR_SITES) & set(lost):
+            return []
+        ordered = sorted(lost, key=lambda name: name not in MOTOR_SITES)
+        which = listing((f"{name} ({lost[name]})" for name in ordered), 8)
+        return [
+            f"Subject {self._first.subject} loses {len(lost)} of {total} EEG channels: {which}. "
+            "To accept that, list them under `bad_channels`; to keep one, under `eeg_channels`."
+        ]
+
+    def _no_trials(self) -> PhasemiError:
+        tasks = [entry for entry in self.files if entry.kind != "rest"]
+        if not tasks:
+            return PhasemiError(
+                f"{self._first.where}: subject {self._first.subject} has rest only, and so no "
+                "trials to decode. Add a task recording, or list the subject under `exclude`."
+            )
+        if no_eeg := self.files[tasks[0]].no_eeg:
+            return PhasemiError(f"{tasks[0].origin}: {no_eeg}")
+        cues = [cue for facts in self.files.values() for cue in facts.cues]
+        return PhasemiError(
+            f"{tasks[0].origin} gives no trial. {_causes(cues)} Correct `events`, `task_seconds` "
+            "or `sfreq`, or remove the file from the list."
+        )
+
+
+def _is_too_poor(facts: Facts, files: Mapping[Entry, Facts]) -> bool:
+    """Whether it is cheaper to lose this file's few trials than the channels that it lacks."""
+    total = sum(len(own.trials) for own in files.values())
+    share = len(facts.trials) / total
+    if share > MANY_CUES:
+        return False
+    trials_with: Counter[str] = Counter()
+    for own in files.values():
+        trials_with.update(dict.fromkeys(own.names, len(own.trials)))
+    usual = {name for name, count in trials_with.items() if count > total / 2}
+    return len(usual - set(facts.names)) > share * len(usual)
+
+
+def _by_reason(cues: Sequence[FileCue]) -> dict[str, int]:
+    """The commonest first."""
+    return dict(Counter(cue.lost for cue in cues if cue.lost).most_common())
+
+
+def _causes(cues: Sequence[FileCue]) -> str:
+    counted = (f"{count} {reason}" for reason, count in _by_reason(cues).items())
+    return f"The lost cues are: {listing(counted)}."
