@@ -18,8 +18,9 @@ def _table(title: str, section: type[BaseModel], skip: Iterable[str] = ()) -> li
     rows = [f"\n## {title}\n", "| key | default | meaning |", "| --- | --- | --- |"]
     for name, field in section.model_fields.items():
         if field.description and name not in skip:
-            default = json.dumps(field.default).replace('"', "")
-            shown = "unset" if field.default in (None, {}, []) else f"`{default}`"
+            shown = "required" if field.is_required() else "unset"
+            if not field.is_required() and field.default not in (None, {}, []):
+                shown = "`" + json.dumps(field.default).replace('"', "") + "`"
             rows.append(f"| `{name}` | {shown} | {' '.join(field.description.split())} |")
     return rows
 
@@ -42,7 +43,7 @@ def reference() -> str:
     lines = _table("Top level", Config) + _budgets() + _table("In every study", StudySettings)
     for name, field in Config.model_fields.items():
         if section := section_of(field.annotation):
-            title = f"`{name}.<name>`" if name == "recordings" else f"`{name}`"
+            title = f"`{name}.<name>`" if name in ("recordings", "decoders") else f"`{name}`"
             shared = StudySettings.model_fields if issubclass(section, StudySettings) else ()
             lines += _table(title, section, shared)
     return "\n".join([MARKER, *lines, ""])

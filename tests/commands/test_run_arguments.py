@@ -48,6 +48,12 @@ def test_the_demo_spares_real_results_and_keeps_the_users_settings(words):
     assert parsed(*words, demo=True).config == ["results_dir=results/demo", "seed=1"]
 
 
+def test_the_demo_spares_real_scores_that_an_unfinished_run_set_aside():
+    Path("results/provenance/replaced").mkdir(parents=True)
+    Path("results/provenance/replaced/scores.csv").write_text("simulated\nFalse\n")
+    assert parsed(demo=True).config == ["results_dir=results/demo"]
+
+
 @pytest.mark.parametrize("words", [["--profile", "slurm"], ["--profile=slurm"]])
 def test_a_profile_is_ours_unless_the_user_has_one_of_that_name(words):
     pytest.importorskip("snakemake_executor_plugin_slurm")

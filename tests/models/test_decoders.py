@@ -203,3 +203,23 @@ def test_estimators_run_in_moabb(tmp_path):
 def test_a_network_that_is_registered_as_a_plain_model_is_refused():
     with pytest.raises(TypeError, match="SignalNetwork"):
         Model("mine", "Mine", "eegnet:EEGNetClassifier").build()
+
+
+def test_the_borrowing_baseline_equals_pyriemanns_transfer_pipeline():
+    from pyriemann.tangentspace import TangentSpace
+    from pyriemann.transfer import TLCenter, TLClassifier, encode_domains
+    from sklearn.linear_model import LogisticRegression
+
+    from phasemi.models.lending import Lent
+
+    decoder = build("recentred_lr", sfreq=SFREQ)
+    (own, y), (other, labels), (test, _) = (planted(20, 0.2, seed) for seed in range(3))
+    own, other, test = map(decoder.extract, (own, 3 * other, test))
+    lent = Lent(values=decoder.head().lend(other), labels=labels, subjects=np.full(20, "2"))
+    ours = decoder.head().fit(own, y, cohort=lent).predict_proba(test)
+
+    domains = np.repeat(["own", "other"], 20)
+    x, encoded = encode_domains(np.r_[own, other], np.r_[y, labels], domains)
+    classifier = TLClassifier("own", LogisticRegression(max_iter=1000), {"own": 1, "other": 0.1})
+    pipeline = make_pipeline(TLCenter("own"), TangentSpace(), classifier).fit(x, encoded)
+    np.testing.assert_allclose(ours, pipeline.predict_proba(test), atol=1e-3)

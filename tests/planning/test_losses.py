@@ -65,6 +65,20 @@ def test_a_failure_after_the_scores_costs_no_score(start):
     assert len(plan.outputs) == len(whole.outputs) - 1
 
 
+@pytest.mark.parametrize(
+    ("start", "what", "lost"),
+    [
+        ("train/bci2a/cohort/fit_left_right_phase", "phase: left_right across subjects", 0),
+        ("pool/bci2a", "all of benchmark", 2),
+    ],
+)
+def test_a_cohorts_job_is_blamed_on_no_subject(start, what, lost):
+    whole = without()
+    plan = without(job(whole, start))
+    assert [(loss.subject, loss.left_out) for loss in plan.losses] == [("", (what,))]
+    assert len(cases(whole) - cases(plan)) == lost
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_whatever_fails_the_rest_is_planned_and_every_loss_is_listed(seed):
     whole = without()

@@ -64,6 +64,7 @@ def test_a_host_that_dies_half_way_costs_only_its_files_until_the_next_run(tmp_p
     for text in (printed, first_screen(tmp_path)):
         assert "there are no results for subjects 2, 3" in text and "cannot be reached" in text
         assert "differ from their published checksum were used: A01E.mat, A01T.mat" in text
+        assert "2 files also failed the audit" in text
     assert scores(tmp_path)["subject"].tolist() == ["1"]
     claims = pd.read_csv(tmp_path / "results/claims.csv").set_index(["id", "dataset"])
     verdict = claims.loc[("phase.left_right.phase_lda", "bci2a")]
@@ -145,5 +146,5 @@ def test_a_run_without_any_data_still_says_so_in_a_report(tmp_path):
     status, printed = run(tmp_path, config)
     assert status == 1 and "no results for subjects 1 to 3" in printed and scores(tmp_path).empty
     verdicts = pd.read_csv(tmp_path / "results/claims.csv")["verdict"]
-    assert "not assessed: its data is missing" in set(verdicts)
+    assert "not assessed: its results are missing" in set(verdicts)
     assert verdicts.str.startswith("not assessed").all()

@@ -54,7 +54,7 @@ def test_a_quarter_of_the_samples_lost_in_small_steps_leaves_the_rate():
     rng = np.random.default_rng(0)
     times = np.arange(300 * 125).reshape(-1, 5)[rng.random(7500) > 0.25].ravel() / 125
     found = clock.from_stamps(times, stated=125, given=None)
-    assert found.sfreq == 125
+    assert found.sfreq == 125 and "of its samples were lost" in found.problems[0]
     np.testing.assert_allclose(found.times[:-125], (times - times[0])[:-125], atol=0.01)
     with pytest.raises(PhasemiError, match=r"no steady rate.*Set `sfreq`"):
         clock.from_stamps(times, stated=None, given=None)
@@ -67,6 +67,24 @@ def test_a_quarter_of_the_samples_lost_in_small_steps_leaves_the_rate():
 def test_a_rate_that_the_stamps_clearly_contradict(stated, given, used, is_problem):
     found = clock.from_stamps(np.arange(9000) / 125, stated=stated, given=given)
     assert (found.sfreq, bool(found.problems), found.breaks) == (used, is_problem, [])
+
+
+def test_stamps_that_go_backwards_shift_no_later_cue():
+    """LSL dates a chunk's samples back from when it arrived, so chunks may seem to overlap."""
+    times = np.arange(600 * 125) / 125
+    stamps = times + np.repeat(np.random.default_rng(0).exponential(0.03, 1250), 60)
+    stamps[9000:9005] -= 0.5
+    found = clock.from_stamps(stamps, stated=125, given=None)
+    assert not found.breaks and np.abs(found.start + found.times - times).max() < 0.06
+
+
+def test_a_few_samples_that_are_lost_evenly_leave_the_stated_rate():
+    times = np.flatnonzero(np.arange(15000) % 50) / 125
+    found = clock.from_stamps(times, stated=125, given=None)
+    assert found.sfreq == 125 and not found.problems and np.abs(found.times - times).max() < 0.03
+    assert (
+        "125 Hz with lost samples" in clock.from_stamps(times, stated=None, given=None).problems[0]
+    )
 
 
 def test_a_few_wild_stamps_are_no_break_but_a_clock_that_is_set_back_is():

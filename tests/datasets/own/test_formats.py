@@ -342,6 +342,24 @@ def test_a_mat_file_with_a_struct_for_each_run(tmp_path, as_cells):
     assert len(recording.segments) == 3
 
 
+def test_of_two_structs_the_fields_beside_the_named_signals_are_taken(tmp_path):
+    def struct(shift, rate):
+        onsets, codes = [at + 1 + shift for at, _ in CUES], [int(code) for _, code in CUES]
+        return {"X": 1e6 * np.roll(VOLTS, shift, 1), "pos": onsets, "y": codes, "fs": rate}
+
+    savemat(tmp_path / "a.mat", {"calibration": struct(99, 500), "online": struct(0, RATE)})
+    assert "may each be the signals" in refusal(tmp_path, "1\ta.mat")
+    assert_trials(read(tmp_path, "a.mat", channels=NAMES, variables={"signals": "online.X"}))
+
+
+def test_a_label_column_that_is_blank_between_trials_may_hold_0(tmp_path):
+    labels = np.full(SAMPLES, "", "U1")
+    for at, code in CUES:
+        labels[at : at + 5 * RATE] = int(code) - 769
+    write_text(tmp_path / "a.csv", [",".join([*NAMES, "label"])], [*MICROVOLTS, labels], ",")
+    assert_trials(read(tmp_path, "a.csv", sfreq=RATE, events={"0": "left_hand", "1": "right_hand"}))
+
+
 def test_one_short_epoch_costs_only_itself(tmp_path):
     epochs = [
         VOLTS[:, at : at + (3 * RATE + n if n != 4 else RATE)] for n, (at, _) in enumerate(CUES)

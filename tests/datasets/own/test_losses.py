@@ -61,7 +61,7 @@ def test_a_majority_of_dead_inputs_does_not_outvote_the_live_ones(tmp_path, kind
     data = railed(FIVE, CUES[3][0] if kind == "railed for long" else 0, None)
     if "railed" not in kind:
         hum = 0.02 * np.sin(2 * np.pi * 50 * np.arange(noise.shape[1]) / RATE) + 3e-5 * noise
-        data[FIVE] = {"mains": hum, "noise": 0.02 * noise, "nearly flat": 1e-9 * noise}[kind]
+        data[FIVE] = {"mains": hum, "noise": 0.02 * noise, "nearly flat": 3e-8 * noise}[kind]
     name = write_fif(tmp_path / "a_raw.fif", data=data)
     recording = read(tmp_path, name)
     assert recording.names == ["C3", "Cz", "C4"] and not recording.lost
@@ -75,9 +75,9 @@ def test_losing_c3_or_a_quarter_of_the_channels_is_a_problem(tmp_path, rows, is_
     assert (f"{NAMES[rows[0]]} (flat)" in problems(tmp_path, name)) == is_problem
 
 
-@pytest.mark.parametrize("kind", ["two channels", "railed"])
+@pytest.mark.parametrize("kind", ["two channels", "railed", "loud"])
 def test_a_bad_rest_file_costs_only_itself(tmp_path, kind):
-    rest = VOLTS[:, ::-1] if kind == "two channels" else railed(slice(None), 0, None)
+    rest = {"two channels": 1, "railed": 0, "loud": 1000}[kind] * VOLTS[:, ::-1]
     write_fif(tmp_path / "rest_raw.fif", [], rest[4:6], NAMES[4:6])
     rows = [write_fif(tmp_path / "a_raw.fif"), "1\trest_raw.fif\t\trest"]
     assert_trials(read(tmp_path, *rows))

@@ -26,7 +26,7 @@ def settled(onsets, labels, choice=None):
         FileCue(epoch=0, onset=onset, sample=0, code="", label=label)
         for onset, label in zip(onsets, labels, strict=True)
     ]
-    asked = repeats.settle(cues, choice=choice, task_seconds=4, is_continuous=True)
+    asked = repeats.settle(cues, choice=choice, task_seconds=4)
     return [cue for cue in cues if not cue.lost], asked
 
 
@@ -39,6 +39,27 @@ def test_repeats_are_found_also_where_the_times_do_not_show_them(gaps):
     for choice, index in (("first", 0), ("last", len(gaps) - 1)):
         trials, asked = settled(onsets, labels, choice)
         assert [cue.onset for cue in trials] == list(onsets[index :: len(gaps)]) and not asked
+
+
+@pytest.mark.parametrize("gaps", [(4, 0.5), (2, 2, 2)])
+def test_repeats_are_found_beside_a_class_that_is_marked_once_and_with_a_mark_missing(gaps):
+    labels = [label for own in "abbabaababbaab" for label in (*own * len(gaps), "rest")]
+    onsets = np.cumsum([0, *(*gaps, 3) * 14])[:-1]
+    trials, asked = settled(onsets[1:], labels[1:])
+    assert asked and len({cue.group for cue in trials if cue.label != "rest"}) == 14
+
+
+@pytest.mark.parametrize("order", ["aabab", "aaaaa"])
+def test_the_setting_needs_no_proof_and_says_if_it_finds_nothing(order):
+    onsets, labels = np.cumsum([0, *(3, 6) * 5])[:-1], np.repeat(list(order), 2)
+    assert [cue.onset for cue in settled(onsets, labels, "last")[0]] == list(onsets[1::2])
+    assert "no task" in settled(onsets[::2], list("ababa"), "last")[1][0]
+
+
+def test_a_counterbalanced_order_is_separate_trials():
+    for pace, choice in ((8, None), (4, "separate")):
+        trials, asked = settled(pace * np.arange(40), list("abba" * 10), choice)
+        assert len(trials) == 40 and not asked and all(cue.group is None for cue in trials)
 
 
 def test_trials_in_a_random_order_are_rarely_taken_for_repeats():

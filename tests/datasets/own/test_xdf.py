@@ -79,6 +79,13 @@ def test_two_marker_streams_that_both_fit_are_a_question(tmp_path):
     assert not problems(tmp_path, name, stim_channel="cues")
 
 
+def test_so_are_two_of_one_name_of_which_one_has_more_events(tmp_path):
+    both = markers(sorted([*CUES, *((at + 4 * RATE, code) for at, code in CUES[:6])]))
+    name = write_xdf(tmp_path / "a.xdf", [eeg(), markers(), both])
+    assert_trials(read(tmp_path, name))
+    assert "`cues` and, differently, in `cues#2`" in problems(tmp_path, name)
+
+
 def test_a_file_without_footers_is_read_and_one_that_is_cut_off_is_a_problem(tmp_path):
     file = tmp_path / write_xdf(tmp_path / "a.xdf", [markers(), eeg()], footers=False)
     recording = read(tmp_path, "a.xdf")

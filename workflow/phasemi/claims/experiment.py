@@ -38,6 +38,7 @@ class Experiment:
     subjects_are_named: bool  # otherwise any ten will do
     departures: tuple[str, ...]  # settings that differ from what the paper states
     shortfalls: dict[str, int]  # the paper's value of each part of the budget where ours is less
+    own_models: tuple[str, ...] = ()  # the user's decoders
 
     def evidence(self, paper: Paper | None) -> Evidence:
         scores = Scores(self.scores)

@@ -35,7 +35,7 @@ def claim_rows(papers: Sequence[Paper], experiments: Sequence[Experiment]) -> li
         for claim in paper.claims:
             if all(run.dataset != claim.dataset for run in runs):
                 is_missing = claim.dataset in paper.missing
-                why = "its data is missing" if is_missing else "its dataset was not run"
+                why = "its results are missing" if is_missing else "its dataset was not run"
                 printed = Printed(paper.printed, claim.dataset)
                 rows.append(_unassessed(paper.study, claim, printed, why))
     rows.sort(key=lambda row: _ORDER.index(row["verdict"].partition(":")[0]))

@@ -49,7 +49,7 @@ def _restore_nulls(value: Any) -> Any:
 
 
 def load_config(raw: Mapping[str, Any], configfiles: Sequence[str | Path] = ()) -> Config:
-    """Check `raw`. A sheet that is not in the working folder is sought beside the config files."""
+    """Check `raw`. A file that is not in the working folder is sought beside the config files."""
     given = {key: value for key, value in _restore_nulls(raw).items() if value is not None}
     try:
         config = Config.model_validate(respelt(given))
@@ -57,9 +57,17 @@ def load_config(raw: Mapping[str, Any], configfiles: Sequence[str | Path] = ()) 
         messages = [_explain(error, configfiles) for error in errors.errors()]
         raise PhasemiError("\n".join(dict.fromkeys(messages))) from None
     folders = [Path(), *(Path(file).parent for file in reversed(configfiles))]
+
+    def located(name: str) -> str:
+        paths = [folder / Path(name.replace("\\", "/")).expanduser() for folder in folders]
+        return str(next((path for path in paths if path.exists()), paths[0]))
+
     for recordings in config.recordings.values():
         for key in ("sheet", "bids"):
             if (name := getattr(recordings, key)) is not None:
-                paths = [folder / Path(name.replace("\\", "/")).expanduser() for folder in folders]
-                setattr(recordings, key, str(next((p for p in paths if p.exists()), paths[0])))
+                setattr(recordings, key, located(name))
+    for decoder in config.decoders.values():
+        source, _, function = decoder.factory.rpartition(":")
+        if source.endswith(".py"):
+            decoder.factory = f"{located(source)}:{function}"
     return config

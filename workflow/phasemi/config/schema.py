@@ -2,7 +2,14 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, JsonValue, NonNegativeFloat, NonNegativeInt, model_validator
+from pydantic import (
+    Field,
+    JsonValue,
+    NonNegativeFloat,
+    NonNegativeInt,
+    field_validator,
+    model_validator,
+)
 
 from phasemi.choices import Control
 from phasemi.config.fields import Count, Items, Names, Positive, Section, Some, Tasks, Unique
@@ -54,9 +61,10 @@ class RecordingsSettings(Section):
     """The code of the events that a bare list of labels belongs to, where that is not clear."""
     cue_delay: float = 0
     """Seconds from each event to the cue, where the events mark a trial's start."""
-    repeated_cues: Literal["first", "last", "each"] | None = None
+    repeated_cues: Literal["first", "last", "each", "separate"] | None = None
     """Where a task is marked more than once: take its `first` mark, its `last`, or `each` as a
-    trial, with a task's pieces in one fold. Unset, `phasemi check` asks."""
+    trial, with a task's pieces in one fold. `separate` says that no task is. If this is not set,
+    `phasemi check` asks."""
     task_seconds: Positive = 4.0
     """How long the task lasts after a cue, at most."""
     sfreq: Positive | None = None
@@ -78,6 +86,28 @@ class RecordingsSettings(Section):
         if (self.sheet is None) == (self.bids is None):
             raise ValueError("Give either `sheet` or `bids`.")
         return self
+
+
+class DecoderSettings(Section):
+    factory: str
+    """`file.py:function` or `module:function`. It returns a scikit-learn estimator of `(trials,
+    channels, times)`, and gets `sfreq` and `ch_names` if it has such parameters. **Your code is
+    run**, also by `check`, `plan` and a dry run."""
+    arguments: dict[str, JsonValue] = {}
+    """Further arguments of the function."""
+    p_value: bool = True
+    """Test the score against permuted labels. That fits the decoder up to `permutations` times as
+    often, so turn it off for a slow network."""
+
+    @field_validator("factory")
+    @classmethod
+    def _names_a_function(cls, factory: str) -> str:
+        source, _, function = factory.rpartition(":")
+        if not source or not function.isidentifier():
+            raise ValueError(
+                f"Write it as `my_model.py:make` or `my_module:make`, not '{factory}'."
+            )
+        return factory
 
 
 class SimulationSettings(Section):
@@ -122,6 +152,9 @@ class Config(Section):
     """`quick`, `standard` or `paper`: epochs, folds, repeats and surrogates."""
     recordings: dict[str, RecordingsSettings] = {}
     """Your own data, by a name of your choice."""
+    decoders: dict[Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$")], DecoderSettings] = {}
+    """Your own decoders, by a name of your choice. They join `benchmark`'s models, unless `models`
+    lists those."""
     data_dir: str | None = None
     """The download cache. Unset means where MNE and MOABB keep theirs: `MNE_DATASETS_*_PATH` or
     `MNE_DATA`, from the environment or MNE's config file, and else `~/mne_data`."""

@@ -27,17 +27,26 @@ def respelt(given: Mapping[str, Any], own_names: frozenset[str] | None = None) -
     def dataset(name: Any) -> Any:
         return name.lower() if _lower(name) in _DATASETS and name not in own_names else name
 
+    def model(name: Any) -> Any:
+        if isinstance(name, list):
+            return [model(own) for own in name]
+        decoders = given.get("decoders")
+        is_own = isinstance(name, str) and isinstance(decoders, Mapping) and name in decoders
+        return name if is_own else _lower(name)
+
     found = {}
     for key, value in given.items():
         is_mapping = isinstance(value, Mapping)
         if key == "recordings" and is_mapping:
             value = {name: _recording(own) for name, own in value.items()}
+        elif key == "decoders":
+            pass  # all of it is the user's own
         elif key == "datasets":
             value = [dataset(name) for name in value] if isinstance(value, list) else dataset(value)
         elif key in ("subjects", "exclude", "mirrors") and is_mapping:
             value = {dataset(name): own for name, own in value.items()}
         elif key == "models" and is_mapping:
-            value = {_lower(study): _lower(names) for study, names in value.items()}
+            value = {_lower(study): model(names) for study, names in value.items()}
         elif key in _OURS:
             value = _lower(value)
         elif is_mapping:

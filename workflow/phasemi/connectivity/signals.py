@@ -6,12 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phasemi.errors import PhasemiError, listing
+from phasemi.preprocessing.mne_epochs import good_eeg
 
 _BATCH_SAMPLES = 1 << 17  # small enough for the CPU's cache
 
 
 def checked(x: ArrayLike, names: Sequence[str] | None = None) -> np.ndarray:
-    """`x` as a (trials, channels, times) array in which no channel is flat or non-finite."""
+    """`x` as a (trials, channels, times) array in which no channel is flat or non-finite.
+
+    Of `mne.Epochs`, it takes the good EEG channels.
+    """
+    if eeg := good_eeg(x):
+        x, names = eeg.data, eeg.names
     x = np.asarray(x)
     if x.ndim != 3 or x.shape[-1] < 2 or 0 in x.shape or np.iscomplexobj(x):
         raise PhasemiError(

@@ -1,7 +1,7 @@
 """One decoder's cross-validation: its samples, its folds, and each fold's predictions."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Any, Self
@@ -11,7 +11,7 @@ from sklearn.base import clone
 
 from phasemi.evaluation.folds import Fold, held_out_folds, run_groups, shuffled, stratified_folds
 from phasemi.evaluation.permutation import permutation_p
-from phasemi.evaluation.protocols import Watcher
+from phasemi.evaluation.protocols import PROTOCOLS, Watcher
 
 CURVE_POINTS = 8
 
@@ -75,6 +75,20 @@ class CrossValidation:
     seed: int = 0  # of the permutations
     fit_params: dict[str, Any] = field(default_factory=dict)
 
+    @classmethod
+    def within_subject(
+        cls, samples: Samples, *, names: dict[str, Any], split: str, folds: int, seed: int
+    ) -> Self:
+        """`samples` have their true labels, which are shuffled if `names` has that `control`."""
+        if names["control"] == "shuffled":
+            samples = samples.with_shuffled_labels(seed)
+        if split == "window":
+            samples = samples.by_window()
+        own_folds = samples.folds(split, count=folds, seed=seed)
+        return cls(
+            names=names, samples=samples, folds=own_folds, protocol=PROTOCOLS[split], seed=seed
+        )
+
     def fold(self, number: int) -> FoldRecord:
         """Fit a new estimator on one fold's training samples, and predict its test samples.
 
@@ -118,7 +132,7 @@ class CrossValidation:
         points = epochs if self.best_epoch else CURVE_POINTS
         return {math.ceil(epochs * n / points) for n in range(1, points + 1)}
 
-    def test(self) -> dict[str, Any]:
+    def test(self, after_each: Callable[[], object] | None = None) -> dict[str, Any]:
         """Its names, with the permutation p value of its accuracy."""
         p = permutation_p(
             self.samples.estimator,
@@ -127,6 +141,7 @@ class CrossValidation:
             self.folds,
             permutations=self.permutations,
             seed=self.seed,
+            after_each=after_each,
             groups=self.samples.index.get("group"),
             **self.fit_params,
         )

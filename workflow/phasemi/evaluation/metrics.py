@@ -4,7 +4,9 @@ They are computed from the confusion matrix here, since importing scikit-learn w
 a plain scoring job's time. The tests hold them equal to scikit-learn's.
 """
 
+from collections.abc import Mapping, Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -89,3 +91,26 @@ def score(predictions: pd.DataFrame, best_repeat: bool = False) -> dict[str, flo
     flagged = predictions.query("flagged") if "flagged" in predictions else predictions[:0]
     counts["n_flagged"] = flagged["trial"].nunique()
     return first | chosen.to_dict() | counts
+
+
+def score_rows(
+    predictions: pd.DataFrame,
+    *,
+    tests: Sequence[Mapping[str, Any]],
+    confounds: Mapping[str, Mapping[str, str]],
+    best_repeat: bool = False,
+) -> list[dict[str, Any]]:
+    """A row for each subject, task, model, protocol and control.
+
+    `tests` hold the p values, and `confounds` are by subject and task. `best_repeat` applies to the
+    protocol `published`.
+    """
+    keys = ["task", "model", "protocol", "control"]
+    p_values = {tuple(test[key] for key in keys): test["p_value"] for test in tests}
+    rows = []
+    for (subject, *key), table in predictions.groupby(["subject", *keys], sort=False):
+        row: dict[str, Any] = {"subject": subject} | dict(zip(keys, key, strict=True))
+        row |= score(table, best_repeat=best_repeat and row["protocol"] == "published")
+        known = confounds.get(str(subject), {}).get(row["task"])
+        rows.append(row | {"p_value": p_values.get(tuple(key)), "caveat": caveat(table, known)})
+    return rows

@@ -27,6 +27,7 @@ def permutation_p(
     permutations: int,
     seed: int,
     groups: np.ndarray | None = None,
+    after_each: Callable[[], object] | None = None,
     **fit_params: Any,
 ) -> float:
     """One-sided p. The decoder is fitted anew, in every fold, to each permutation.
@@ -56,6 +57,8 @@ def permutation_p(
             # Once a permutation has made more errors, its other folds need not be fitted.
             if all(count <= observed for count in errors(permuted)):
                 as_good += 1
+            if after_each:
+                after_each()
             if as_good == ENOUGH_AS_GOOD:
                 return as_good / done
     return (as_good + 1) / (permutations + 1)

@@ -16,6 +16,7 @@ from phasemi.execution import plan_file
 from phasemi.execution.benchmarks import Benchmark
 from phasemi.execution.lifetime import RUN_VARIABLE, exit_with
 from phasemi.execution.provenance import CAUSE, Provenance, write_provenance
+from phasemi.models.user_code import UserCodeError
 from phasemi.stages.base import Stage
 
 logger = logging.getLogger("phasemi")
@@ -95,7 +96,7 @@ def main(plan: str, name: str, code: str, log: str) -> int:
         expected = isinstance(error, PhasemiError | OSError)
         cause = str(error) if expected else f"{error!r}. The job's log has the traceback."
         print(f"phasemi: {name}: {cause}", file=terminal, flush=True)
-        if not isinstance(error, PhasemiError):
+        if not isinstance(error, PhasemiError) or isinstance(error, UserCodeError):
             traceback.print_exc()
         print(f"\n{CAUSE}{cause}", file=sys.stderr)
         return 1

@@ -8,10 +8,11 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from phasemi.errors import PhasemiError
+from phasemi.preprocessing.mne_epochs import good_channels, good_eeg, info_of
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
-    """A classifier of (trials, channels, times) in volts, or of `mne.Epochs`."""
+    """A classifier of (trials, channels, times) in volts, or of the good EEG in `mne.Epochs`."""
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         raise NotImplementedError
@@ -21,30 +22,41 @@ class Decoder(ClassifierMixin, BaseEstimator):
         return self.classes_[best]
 
     def _checked(self, X: Any) -> np.ndarray:
-        x = np.asarray(X.get_data() if hasattr(X, "get_data") else X)
+        eeg = good_eeg(X)
+        x = np.asarray(eeg.data if eeg else X)
         if x.ndim < 3 or not x.size:
             raise PhasemiError(f"X must be (trials, channels, times), but its shape is {x.shape}.")
         if not np.isfinite(x).all():
             channel = np.argwhere(~np.isfinite(x))[0, 1]
             raise PhasemiError(f"X holds non-finite samples in channel {channel}. Drop it first.")
         rate = getattr(self, "sfreq", None)
-        if hasattr(X, "info") and rate and not np.isclose(X.info["sfreq"], rate, rtol=0.01):
+        if eeg and rate and not np.isclose(eeg.sfreq, rate, rtol=0.01):
             raise PhasemiError(
-                f"These epochs have {X.info['sfreq']:g} Hz, but the decoder {rate:g}. Pass `sfreq`."
+                f"These epochs have {eeg.sfreq:g} Hz, but the decoder {rate:g}. Pass `sfreq`."
             )
         return x
 
     def _require_same_channels(self, X: Any) -> None:
-        known = getattr(self, "epochs_names_", None)
-        if known and list(getattr(X, "ch_names", known)) != known:
+        known, info = getattr(self, "epochs_names_", None), info_of(X)
+        if known and info and good_channels(info) != known:
             raise PhasemiError(
-                "These epochs' channels are not those of the fit. Use `reorder_channels`."
+                "These epochs' good EEG channels are not those of the fit. Use `reorder_channels`, "
+                "and mark the same channels as bad."
             )
+
+    def _given_names(self) -> list[str] | None:
+        """`ch_names`. If those name all the channels of the fit's epochs, only the good EEG's."""
+        given, is_used = getattr(self, "ch_names", None), getattr(self, "is_used_", ())
+        if given is not None and len(given) == len(is_used):
+            return [name for name, used in zip(given, is_used, strict=True) if used]
+        return None if given is None else list(given)
 
     def _signals(self, X: Any, fitting: bool = False) -> np.ndarray:
         x = self._checked(X)
         if fitting:
-            self.epochs_names_ = list(X.ch_names) if hasattr(X, "ch_names") else None
+            info = info_of(X)
+            self.epochs_names_ = names = good_channels(info) if info else None
+            self.is_used_ = [name in names for name in info.ch_names] if info and names else []
             self.input_shape_ = x.shape[1:]
             return x
         check_is_fitted(self, "classes_")

@@ -76,7 +76,7 @@ class MultiBranch3DClassifier(NeuralDecoder):
         self.ch_names = ch_names
 
     def build(self, shape: tuple[int, ...], classes: int) -> MultiBranch3D:
-        names = [""] * shape[0] if self.ch_names is None else list(self.ch_names)
+        names = self._given_names() or [""] * shape[0]
         if len(names) != shape[0]:
             raise PhasemiError(f"`ch_names` has {len(names)} names for {shape[0]} channels.")
         return MultiBranch3D(grid_cells(names), shape[1], classes)

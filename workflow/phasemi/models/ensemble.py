@@ -143,8 +143,7 @@ class EnsembleClassifier(FeatureDecoder):
         self.margin = margin
 
     def _names(self) -> list[str]:
-        given = getattr(self, "epochs_names_", None) if self.ch_names is None else self.ch_names
-        return [] if given is None else list(given)
+        return self._given_names() or getattr(self, "epochs_names_", None) or []
 
     def used_channels(self) -> list[str]:
         """Their names, in the recording's order; none without `ch_names`."""

@@ -5,10 +5,11 @@ These are declarations, whose values are in a stage's key. So an edit here rerun
 """
 
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from phasemi.choices import FeatureKind
 from phasemi.models.model import Model
+from phasemi.models.user_code import Factory
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,3 +75,15 @@ class PairNetwork(SignalNetwork):
     @property
     def is_variant(self) -> bool:
         return self.phase_shifter or self.butterworth or self.start_scale is not None
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnModel(Model):
+    """A decoder that the config names under `decoders`."""
+
+    is_own = True
+
+    factory: Factory
+
+    def arguments(self) -> dict[str, Any]:
+        return {"factory": self.factory, "label": self.name}

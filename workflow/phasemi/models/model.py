@@ -26,6 +26,8 @@ class Model:
     permutes_up_to: int = field(default=0, kw_only=True)
     #: It trains for a number of epochs, and so gets a job of its own.
     needs_epochs: ClassVar[bool] = False
+    #: It is the user's. It gets every control, each in a job of its own.
+    is_own: ClassVar[bool] = False
     #: It leaves out the channels near the eyes by itself.
     avoids_forehead: ClassVar[bool] = False
 

@@ -53,7 +53,7 @@ class _SiteClassifier(FeatureDecoder):
 
     def _analytic(self, x: np.ndarray) -> tuple[list[str], dict[str, np.ndarray]]:
         """The sites, and per band their analytic signals."""
-        names = [str(n) for n in (range(x.shape[1]) if self.ch_names is None else self.ch_names)]
+        names = [str(n) for n in self._given_names() or range(x.shape[1])]
         if len(names) != x.shape[1]:
             raise PhasemiError(f"`ch_names` has {len(names)} names for {x.shape[1]} channels.")
         sites = names if self.ch_names is None else phase_sites(names)

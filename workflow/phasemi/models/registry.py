@@ -58,7 +58,7 @@ SLOW_POTENTIALS = Model("slow_lda", "Slow potentials + LDA",
                         "slow_potentials:SlowPotentialClassifier",
                         permutes_up_to=ANY_CLASSES)
 
-#: `benchmark` runs any of these. Add your own decoder here.
+#: `benchmark` runs any of these, and those that the config names under `decoders`.
 MODELS: dict[str, Model] = {model.name: model for model in (
     *SITE_MODELS,
     TFPF,
@@ -69,6 +69,8 @@ MODELS: dict[str, Model] = {model.name: model for model in (
           crosses_subjects=True, permutes_up_to=2),  # with more, one fit takes seconds
     Model("tangent_lr", "Tangent space + LR", "tangent_lr:TangentLRClassifier",
           crosses_subjects=True, permutes_up_to=ANY_CLASSES),
+    Model("recentred_lr", "Re-centred tangent space + LR",
+          "recentred_lr:RecentredTangentClassifier", borrows=True),
     Model("rcsp_lda", "Regularised CSP + LDA", "rcsp_lda:RegularisedCSPClassifier"),
     Model("acm_svm", "Augmented covariance + SVM", "acm_svm:AugmentedCovarianceClassifier"),
     EnsembleModel("ensemble", "Ensemble", _ENSEMBLE, newcomer=_ENSEMBLE, gives_patterns=True,

@@ -68,10 +68,14 @@ def build_plan(
     if not cohorts:
         raise PhasemiError("`exclude` leaves no dataset for these `studies`. Change one of them.")
 
-    pages = tuple(page for page in subject_pages(scored) if not losses.is_lost(page, "their page"))
+    pages = tuple(
+        page for page in subject_pages(scored) if not losses.record_if_lost(page, "their page")
+    )
     experiments = [_experiment(cohort, results) for cohort, results in scored]
     scores = tuple(experiment.scores for experiment in experiments)
-    with_scores = {(cohort.dataset, case.subject) for cohort, _ in scored for case in cohort.cases}
+    with_scores = {
+        (own.place.dataset, own.place.subject) for of_study in scores for own in of_study.scores
+    }
     missing = Missing(owner=place, losses=losses.by_subject(with_scores), scores=scores)
     collect = partial(
         Collect, owner=place, scores=scores, missing=missing if missing.losses else None
@@ -151,6 +155,7 @@ def _experiment(cohort: Cohort, results: Results) -> Experiment:
         ),
         departures=tuple(departures),
         shortfalls=shortfalls,
+        own_models=tuple(model.name for model in cohort.models if model.is_own),
     )
 
 

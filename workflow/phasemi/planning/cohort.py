@@ -50,6 +50,11 @@ class Case:
         return None
 
 
+#: What a failed job can cost: a case; in it, a control of the user's decoder of that name; or a
+#: task's scores across subjects.
+Lost = Case | tuple[Case, str, Condition] | Task
+
+
 class Cohort(Generic[SettingsT, ModelT]):
     def __init__(
         self,
@@ -58,7 +63,7 @@ class Cohort(Generic[SettingsT, ModelT]):
         config: Config,
         catalog: Catalog,
         results: str,
-        lost: Collection[Case] = (),
+        lost: Collection[Lost] = (),
     ) -> None:
         self.study, self.dataset, self.config = study, dataset, config
         self.place = Place(results=results, dataset=dataset)
@@ -94,6 +99,7 @@ class Cohort(Generic[SettingsT, ModelT]):
         #: The cases that failed jobs have cost, and whether they have cost all of the scores.
         self.lost = [case for case in cases if case in lost]
         self.is_missing = False
+        self._lost = lost
 
     @property
     def tasks(self) -> list[Task]:
@@ -143,7 +149,18 @@ class Cohort(Generic[SettingsT, ModelT]):
         return bool(kept)
 
     def controls(self, case: Case, model: Model) -> list[Condition]:
-        """`none`, and the controls that this model gets and this subject's channels allow."""
+        """`none`, and the controls that this model gets and this subject's channels allow.
+
+        For a user's own decoder, those that have failed are left out; all of them if `none` has.
+        """
+        chosen = self._possible_controls(case, model)
+        kept = [control for control in chosen if (case, model.name, control) not in self._lost]
+        return kept if "none" in kept else []
+
+    def crosses_subjects_in(self, task: Task) -> bool:
+        return task not in self._lost
+
+    def _possible_controls(self, case: Case, model: Model) -> list[Condition]:
         chosen: list[Condition] = ["none"]
         if not self._gets_controls(model):
             return chosen
@@ -171,7 +188,7 @@ class Cohort(Generic[SettingsT, ModelT]):
         return not model.needs_epochs or self._gets_controls(model)
 
     def _gets_controls(self, model: Model) -> bool:
-        return model.name == self.main.name or self.config.control_models == "all"
+        return model.is_own or model.name == self.main.name or self.config.control_models == "all"
 
     def _cases(self, asked: Sequence[str] | None) -> list[Case]:
         available = {label for facts in self.facts.values() for label in facts.counts}

@@ -1,7 +1,7 @@
 """From the decodings that a recipe asks for to the jobs that train and score them.
 
-A network gets a job for each subject, task, control and repeat. The other decoders fit
-quickly, so those of one subject, task and repeat share a job.
+A network or a user's own decoder gets a job for each subject, task, control and repeat.
+The other decoders fit quickly, so those of one subject, task and repeat share a job.
 """
 
 from collections import defaultdict
@@ -70,7 +70,7 @@ def _random_folds(decoding: Decoding) -> bool:
 def _batch(cohort: Cohort, decoding: Decoding) -> str:
     """Decodings of one subject share a job if this is the same."""
     task = decoding.task.name
-    if decoding.model.needs_epochs:
+    if decoding.model.needs_epochs or decoding.model.is_own:
         variant = decoding.control if _random_folds(decoding) else f"by_{decoding.split}"
         return f"{task}_{decoding.model.name}_{variant}"
     if decoding.pool:  # these stand apart, as another subject changes their result
@@ -111,6 +111,8 @@ def _across_subjects(
 ) -> tuple[FitAcrossSubjects, ...]:
     by_task: dict[Task, list[Transfer]] = defaultdict(list)
     for transfer in transfers:
+        if not cohort.crosses_subjects_in(transfer.task):
+            continue
         if len(transfer.data) >= 2:
             by_task[transfer.task].append(transfer)
         else:

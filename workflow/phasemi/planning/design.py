@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from phasemi.claims.kinds import Claim
 from phasemi.config.schema import Config
 from phasemi.config.studies import StudySettings
 from phasemi.errors import PhasemiError, unknown
 from phasemi.models.model import Model
+from phasemi.planning.own_decoders import own_model
 
 SettingsT = TypeVar("SettingsT", bound=StudySettings)
 ModelT = TypeVar("ModelT", bound=Model)
@@ -37,6 +38,7 @@ class Design(Generic[SettingsT, ModelT]):
     tasks: Sequence[str]
     models: Sequence[ModelT]  # the first is the main one
     other_models: Sequence[ModelT] = ()  # also accepted
+    takes_own_decoders: bool = False
     settings: Callable[[Config], SettingsT]
     stated: Stated[SettingsT] | None = None
 
@@ -46,9 +48,12 @@ class Design(Generic[SettingsT, ModelT]):
 
     def chosen_models(self, config: Config) -> list[ModelT]:
         asked = {str(study): names for study, names in config.models.items()}.get(self.name)
-        if asked is None:
-            return list(self.models)
         valid = {model.name: model for model in [*self.models, *self.other_models]}
+        decoders = config.decoders if self.takes_own_decoders else {}
+        own = [cast(ModelT, own_model(name, own, taken=valid)) for name, own in decoders.items()]
+        if asked is None:
+            return [*self.models, *own]
+        valid |= {model.name: model for model in own}
         for name in asked:
             if name not in valid:
                 raise PhasemiError(f"Config `models.{self.name}`: {unknown('model', name, valid)}")

@@ -8,13 +8,15 @@ until a run is complete, since they may have taken days to compute.
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from phasemi.stages.base import Stage
+if TYPE_CHECKING:
+    from phasemi.stages.base import Stage
 
 FOLDER = "provenance/replaced"
 
 
-def set_aside(outputs: Iterable[Stage], results: str) -> None:
+def set_aside(outputs: Iterable["Stage"], results: str) -> None:
     """A file that is there already is kept: what has been made since is of an incomplete run."""
     for file in (Path(name) for output in outputs for name in output.files):
         kept = Path(results, FOLDER, file.relative_to(results))

@@ -15,8 +15,14 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
     """What the user should mend."""
     used = {cohort.dataset for cohort in cohorts}
     unused = [name for name in config.recordings if name not in used and not config.omits(name)]
+    models = {model.name for cohort in cohorts for model in cohort.models}
     return [
         *(f"`recordings.{name}` is not used: add {name} to `datasets`." for name in unused),
+        *(
+            f"`decoders.{name}` is not used: it runs in `benchmark`, if `models` lets it."
+            for name in config.decoders
+            if name not in models
+        ),
         *of_recordings(cohorts),
         *_confounds(cohorts),
     ]
@@ -57,11 +63,10 @@ def other_data(scored: Sequence[tuple[Cohort, Results]]) -> list[str]:
     lines = []
     for dataset, studies in by_dataset.items():
         whose = "its paper" if len(studies) == 1 else "their papers"
-        line = f"`datasets` runs {listing(studies)} on {dataset}, which {whose} did not use."
-        if dataset in of_papers:
-            line += (
-                " To keep each paper's own data and only leave one dataset out, unset `datasets` "
-                "and write, for example, `exclude: {cho2017: all}`."
-            )
-        lines.append(line)
+        lines.append(f"`datasets` runs {listing(studies)} on {dataset}, which {whose} did not use.")
+    if of_papers & set(by_dataset):
+        lines[-1] += (
+            " To keep each paper's own data and only leave one dataset out, unset `datasets` and "
+            "write, for example, `exclude: {cho2017: all}`."
+        )
     return lines

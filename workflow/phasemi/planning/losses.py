@@ -2,18 +2,39 @@
 
 A subject's failed job costs that subject the tasks that wait for it, in each study that needs the
 job. All of a study's models so keep the same subjects. Any other failed job costs the outputs that
-rest on it.
+rest on it. A user's own decoder costs only itself.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cohort import Cohort, Lost
 from phasemi.report.missing import Failure, Loss
+from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import Stage, SubjectStage, ancestry, contents
 from phasemi.stages.fetch import Fetch
+from phasemi.stages.train import WithinSubject
 from phasemi.tasks import Task
+
+
+@dataclass(frozen=True)
+class _Blockage:
+    """A subject's failed job, and that subject's jobs that wait for it."""
+
+    failed: Stage
+    waiting: list[Stage]  # with the failed job itself
+
+    @property
+    def subject(self) -> str:
+        return self.waiting[-1].place.subject  # a download alone names none
+
+    @property
+    def tasks(self) -> set[Task]:
+        """Those that the waiting jobs name among their settings."""
+        settings = [value for stage in self.waiting for _, value in contents(stage)]
+        return {value for value in settings if isinstance(value, Task)}
 
 
 class Losses:
@@ -25,29 +46,40 @@ class Losses:
         self._failed: dict[tuple[str, str], dict[str, Stage]] = defaultdict(dict)
         self._left_out: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
 
-    def lost_cases(self, cohort: Cohort, outputs: Iterable[Stage]) -> set[Case]:
-        """Record and return the cases that the cohort must go without to make `outputs`."""
+    def take_from(self, cohort: Cohort, outputs: Sequence[Stage]) -> set[Lost]:
+        """Record and return what the cohort must go without to make `outputs`."""
         if not self._causes:
             return set()
-        lost = set()
-        for waiting in self._waiting_subject_jobs(outputs):
-            failed, subject = waiting[0], waiting[-1].place.subject
-            values = [value for stage in waiting for _, value in contents(stage)]
-            tasks = {value for value in values if isinstance(value, Task)} or set(cohort.tasks)
+        lost: set[Lost] = set()
+        study, stages = cohort.study.name, ancestry(outputs)
+        for blockage in self._blockages(stages):
+            failed, subject = blockage.failed, blockage.subject
+            tasks = blockage.tasks or set(cohort.tasks)
             for case in cohort.cases:
-                if case.subject == subject and case.task in tasks:
+                if case.subject != subject or case.task not in tasks:
+                    continue
+                what = f"{study}: {case.task.name}"
+                if isinstance(failed, WithinSubject) and (own := failed.decodings[0]).model.is_own:
+                    lost.add((case, own.model.name, own.control))
+                    control = "" if own.control == "none" else f", {own.control} control"
+                    self._record(failed, subject, f"{what} of {own.model.name}{control}")
+                else:
                     lost.add(case)
-                    self._record(failed, subject, f"{cohort.study.name}: {case.task.name}")
+                    self._record(failed, subject, what)
+        if lost:  # the cohort's jobs will be other ones
+            return lost
+        for name, stage in stages.items():
+            if name in self._causes and isinstance(stage, FitAcrossSubjects):
+                task = stage.transfers[0].task
+                lost.add(task)
+                self._record(stage, "", f"{study}: {task.name} across subjects")
         return lost
 
-    def _waiting_subject_jobs(self, outputs: Iterable[Stage]) -> list[list[Stage]]:
-        """For each failed job of a subject: that job, and then the subject's jobs that wait for it.
-
-        Other subjects wait for it only through the cohort's stages, which are not followed.
-        """
+    def _blockages(self, stages: Mapping[str, Stage]) -> list[_Blockage]:
+        """Follows each failed job through the subjects' stages, but not the cohort's."""
         waits_for: dict[str, set[str]] = {}
         waiting: dict[str, list[Stage]] = defaultdict(list)
-        for name, stage in ancestry(outputs).items():
+        for name, stage in stages.items():
             if isinstance(stage, SubjectStage | Fetch):
                 failed = {job for own in stage.upstream for job in waits_for.get(own.name, ())}
                 if not failed and name in self._causes:
@@ -55,16 +87,19 @@ class Losses:
                 waits_for[name] = failed
                 for job in failed:
                     waiting[job].append(stage)
-        return list(waiting.values())
+        return [_Blockage(stages[job], own) for job, own in waiting.items()]
 
-    def is_lost(self, output: Stage, what: str) -> bool:
+    def record_if_lost(self, output: Stage, what: str) -> bool:
         """Whether it rests on a failed job. If so, that is recorded as having cost `what`."""
         if not self._causes:
             return False
-        failed = [stage for name, stage in ancestry([output]).items() if name in self._causes]
+        failed = next(
+            (own for name, own in ancestry([output]).items() if name in self._causes), None
+        )
         if failed:
-            self._record(failed[0], failed[0].place.subject, what)
-        return bool(failed)
+            subject = failed.place.subject if "subject" in failed.wildcards else ""
+            self._record(failed, subject, what)
+        return failed is not None
 
     def _record(self, failed: Stage, subject: str, what: str) -> None:
         self._failed[failed.place.dataset, subject][failed.name] = failed

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from phasemi.datasets.catalog import Catalog
 from phasemi.errors import subject_list
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cohort import Cohort, Lost
 from phasemi.planning.losses import Losses
 from phasemi.planning.study import Results, Study
 from phasemi.report.curves import CurvesFigure
@@ -22,18 +22,18 @@ def plan_study(
     study: Study, dataset: str, catalog: Catalog, place: Place, losses: Losses
 ) -> tuple[Cohort, Results | None]:
     """The cohort and its results, without what failed jobs have cost; None if nothing is left."""
-    lost: set[Case] = set()
+    lost: set[Lost] = set()
     while True:
         cohort = Cohort(study, dataset, catalog.config, catalog, place.results, lost)
         results = study.recipe(cohort) if cohort.cases else None
-        if results is None or not (more := losses.lost_cases(cohort, results.stages)):
+        if results is None or not (more := losses.take_from(cohort, results.stages)):
             break
         lost |= more
 
     if results is None and not lost:
         cohort.leave_out(EVERYTHING, "no subject can do any of the tasks")
         return cohort, None
-    if results is None or losses.is_lost(results.scores, f"all of {study.name}"):
+    if results is None or losses.record_if_lost(results.scores, f"all of {study.name}"):
         cohort.leave_out(EVERYTHING, FAILED)
         cohort.is_missing = True
         return cohort, None
@@ -42,7 +42,7 @@ def plan_study(
         cohort.leave_out(f"{subject_list(subjects)} in task {task.name}", FAILED)
 
     def survives(stage: Stage, name: str) -> bool:
-        if is_lost := losses.is_lost(stage, f"{study.name}: {name}"):
+        if is_lost := losses.record_if_lost(stage, f"{study.name}: {name}"):
             cohort.leave_out(name, FAILED)
         return not is_lost
 

@@ -47,6 +47,8 @@ _NEEDS: list[tuple[tuple[type, ...], Needs]] = [
 def needs(stage: Stage) -> Needs:
     if isinstance(getattr(stage, "model", None), NetworkModel):  # it looks into one, with torch
         return Needs(megabytes=1400, minutes=60, group="networks")
+    if isinstance(stage, Fit) and stage.decodings[0].model.is_own:  # it may well be a network
+        return Needs(megabytes=2000, minutes=240)
     return next((own for kinds, own in _NEEDS if isinstance(stage, kinds)), Needs())
 
 

@@ -108,7 +108,8 @@ def _causes(losses: Sequence[Loss]) -> list[str]:
             sentence = f"A job failed (see {first.log}). {first.cause}"
         if others:
             noun = "more file" if first.is_download else "more job"
-            sentence += f" The same goes for {counted(len(others), noun)}."
+            gap = "\n" if "\n" in sentence else " "  # after a traceback
+            sentence += f"{gap}The same goes for {counted(len(others), noun)}."
         sentences.append(sentence)
     if groups[MOST_CAUSES:]:
         sentences.append(f"missing.csv has {counted(len(groups[MOST_CAUSES:]), 'more cause')}.")

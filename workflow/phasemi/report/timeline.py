@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasemi.datasets.recording import Recording
@@ -74,7 +76,11 @@ def timeline(recording: Recording, trials: Trials, study: str) -> Drawing:
             _draw(ax, file, row=row, offset=offset, window=window, colours=colours)
             offset += last
     has_sessions = len({session for session, _ in runs}) > 1
-    names = [f"{session}, {run}" if has_sessions else run for session, run in runs]
+    names = []
+    for (session, name), origins in runs.items():
+        if re.fullmatch(r"file\d+", name):  # the sheet gives the run no name
+            name = Path(next(iter(origins))).name.rpartition(": ")[2]
+        names.append(f"{session}, {name}" if has_sessions else name)
     ax.set_yticks(range(len(runs)), names)
     ax.set(xlabel="time (s)", ylabel="session, run" if has_sessions else "run")
     ax.set_ylim(len(runs) - 0.5, -0.6)
@@ -85,13 +91,14 @@ def timeline(recording: Recording, trials: Trials, study: str) -> Drawing:
         Patch(color=BAD_SIGNAL, label="bad signal"),
         Line2D([], [], color="black", marker="^", ms=4, ls="", label="break"),
         Line2D([], [], color="black", marker="x", ls="", label="lost cue"),
+        Line2D([], [], color="black", marker="o", ms=4, fillstyle="none", ls="", label="dropped"),
     ]
     figure.legend(handles=handles, loc="outside upper center", ncols=min(len(handles), 8))
     reasons = "; ".join(f"{count} {reason}" for reason, count in recording.lost.items())
     return Drawing(
         figure,
-        f"Each tick is a cue, and the box after it is the window that {study} took. A tick without "
-        "a box was dropped by that study, or is of a class that it does not use. Where the grey "
+        f"Each tick is a cue, and the box after it is the window that {study} took. A lost cue "
+        "gives no trial in any study, and a dropped one none in this study. Where the grey "
         f"bar is missing, no signal was recorded or used. Lost cues: {reasons or 'none'}.",
     )
 
@@ -119,5 +126,7 @@ def _draw(
         ax.vlines([time for time, _ in cues], row - 0.36, row + 0.22, color=ink, linewidth=0.8)
         boxes = [(time + window[0], window[1]) for time, has_box in cues if has_box]
         ax.broken_barh(boxes, (row - 0.15, 0.3), color=ink, linewidth=0)
+        dropped = [time for time, has_box in cues if boxes and not has_box]
+        ax.plot(dropped, [row - 0.33] * len(dropped), "o", color=ink, ms=4, fillstyle="none")
         lost = [offset + time for time, own in file.lost if own == label]
         ax.plot(lost, [row - 0.33] * len(lost), "x", color=ink, ms=5, markeredgewidth=1.4)

@@ -32,7 +32,7 @@ class BeforeCue(TrialStage):
     regress_eog: bool = False
     margin: float = 0  # mirrored signal, which is added on loading
     reject: float | None = None
-    drop_flagged: bool | None = None
+    drop_flagged: bool = False
     labels: tuple[str, ...] | None = None
     reference: ReferenceName | None = None
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phasemi.choices import Window
+from phasemi.errors import PhasemiError, listing
 from phasemi.preprocessing.epoching import cut_trials
 from phasemi.stages.base import Size
 from phasemi.stages.data import RecordingStage, TrialStage
@@ -18,7 +19,7 @@ class Epoch(TrialStage):
     window: Window
     margin: float = 1.0  # seconds at both ends, for later filters and transforms to settle in
     reject: float | None = None  # robust deviations; None keeps every outlier
-    drop_flagged: bool | None = None  # the dataset's bad trials; None does so along with `reject`
+    drop_flagged: bool = False  # the trials that the dataset's authors mark as bad
     rest_segments: int = 0
     labels: tuple[str, ...] | None = None  # the classes to keep; None keeps all
 
@@ -41,4 +42,8 @@ class Epoch(TrialStage):
             rest_segments=self.rest_segments,
             drop_flagged=self.drop_flagged,
         )
+        if self.labels and not len(trials.of(self.labels).data):
+            raise PhasemiError(
+                " ".join([f"It has no trial of {listing(self.labels)}.", *trials.notes])
+            )
         self.save(out, trials.of([*self.labels, REST]) if self.labels else trials)

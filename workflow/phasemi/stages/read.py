@@ -6,12 +6,15 @@ from pathlib import Path
 
 from phasemi.checksums import checksum, combined
 from phasemi.datasets.public.audit import departures
+from phasemi.datasets.recording import Recording
 from phasemi.datasets.source import Description, Reader
 from phasemi.errors import PhasemiError
 from phasemi.stages.base import Place, Size
 from phasemi.stages.data import RecordingStage
 from phasemi.stages.fetch import Fetch
 from phasemi.storage import read_json, write_json
+
+NOT_AS_PUBLISHED = "The file is not as published: "
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +86,7 @@ class Read(RecordingStage):
         for name in self._unlike_published(checksums):
             recording.notes.append(f"{name} differs from its published checksum.")
         if self.audited and (found := departures(recording, self.description, self.share)):
-            recording.notes.append(f"The file is not as published: {'; '.join(found)}.")
+            recording.notes.append(f"{NOT_AS_PUBLISHED}{'; '.join(found)}.")
         if self.decimation > 1:
             from phasemi.datasets.decimation import decimated
 
@@ -96,6 +99,12 @@ class Read(RecordingStage):
     def altered_files(self) -> list[str]:
         """The names of the files that it read although their checksum is not the published one."""
         return self._unlike_published(self.checksums() or {})
+
+    def departure(self) -> str | None:
+        """How the recording that it wrote differs from the dataset's published facts."""
+        notes = Recording.load(self.file("_raw.fif"), with_signal=False).notes
+        found = (note for note in notes if note.startswith(NOT_AS_PUBLISHED))
+        return next((note.removeprefix(NOT_AS_PUBLISHED) for note in found), None)
 
     def _unlike_published(self, checksums: Mapping[str, str]) -> list[str]:
         remotes = [fetch.remote for fetch in self.receipts if fetch.remote.published_sha256]

@@ -68,7 +68,7 @@ class _Scoring(Stage):
     def _rows(self) -> list[dict[str, object]]:
         import pandas as pd
 
-        from phasemi.evaluation.metrics import caveat, score
+        from phasemi.evaluation.metrics import score_rows
 
         tables = [read_csv(stage.file(".csv")) for stage in self.predictions]
         tables = [table for table in tables if len(table)]
@@ -79,18 +79,16 @@ class _Scoring(Stage):
         by_key = pd.DataFrame(costs, columns=keys + COSTS).groupby(keys)
         mean_costs = by_key[["fit_seconds", "ms_per_trial"]].mean()
         mean_costs["device"] = by_key["device"].agg(lambda own: "; ".join(own.dropna().unique()))
-        p_values = {
-            tuple(test[key] for key in keys): test["p_value"] for test in self._checks("tests")
-        }
-        rows = []
-        for (subject, *key), table in pd.concat(tables).groupby(["subject", *keys], sort=False):
-            row = {"study": self.study, "dataset": self.place.dataset, "subject": subject}
-            row |= dict(zip(keys, key, strict=True))
+        rows = score_rows(
+            pd.concat(tables),
+            tests=self._checks("tests"),
+            confounds=self.confounds,
+            best_repeat=self.best_repeat,
+        )
+        for row in rows:
+            row |= {"study": self.study, "dataset": self.place.dataset}
             row |= {"budget": self.budget, "simulated": self.simulated}
-            row |= score(table, best_repeat=self.best_repeat and row["protocol"] == "published")
-            known = self.confounds.get(str(subject), {}).get(key[0])
-            row |= {"p_value": p_values.get(tuple(key)), "caveat": caveat(table, known)}
-            rows.append(row | mean_costs.loc[tuple(key)].to_dict())
+            row |= mean_costs.loc[tuple(row[key] for key in keys)].to_dict()
         return rows
 
 

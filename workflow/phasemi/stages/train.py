@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 from phasemi.choices import ChannelSet, Condition, Split
-from phasemi.evaluation.protocols import PROTOCOLS
 from phasemi.models.lending import Lent
 from phasemi.models.model import Model
 from phasemi.stages.base import Size, SubjectStage
@@ -110,13 +109,8 @@ class WithinSubject(SubjectStage):
     def _prepare(self, decoding: Decoding, samples: Samples) -> CrossValidation:
         from phasemi.evaluation.cross_validation import CrossValidation
 
-        if decoding.control == "shuffled":
-            samples = samples.with_shuffled_labels(self.seed)
-        if decoding.split == "window":
-            samples = samples.by_window()
-        folds = samples.folds(decoding.split, count=self.folds, seed=self.seed)
-        plain = decoding.control == "none"
-        return CrossValidation(
+        validation = CrossValidation.within_subject(
+            samples,
             names={
                 "subject": self.subject,
                 "task": decoding.task.name,
@@ -124,13 +118,16 @@ class WithinSubject(SubjectStage):
                 "control": decoding.control,
                 "repeat": self.repeat,
             },
-            samples=samples,
-            folds=folds[: decoding.first_folds],
-            protocol=PROTOCOLS[decoding.split],
-            best_epoch=self.best_epoch,
-            curve=plain and decoding.model.needs_epochs,
-            permutations=self.permutations if decoding.gets_p_value else 0,
+            split=decoding.split,
+            folds=self.folds,
             seed=self.seed,
+        )
+        return replace(
+            validation,
+            folds=validation.folds[: decoding.first_folds],
+            best_epoch=self.best_epoch,
+            curve=decoding.control == "none" and decoding.model.needs_epochs,
+            permutations=self.permutations if decoding.gets_p_value else 0,
             fit_params={"cohort": decoding.cohort()} if decoding.pool else {},
         )
 

@@ -19,6 +19,7 @@ _ASKED = {
     "channels": "channels: [C3, Cz, C4]  # every name, in order; maps and controls need them",
     "variables": "variables: {signals: X, labels: y}",
     "stream": "stream: name  # of the EEG stream",
+    "eeg_channels": "eeg_channels: [EXG1, EXG2]  # those that hold the EEG",
     "unit": "unit: uV  # or V, mV",
 }
 _REMARKS = {"start": "  # the epochs' first sample, in seconds after the cue. PLEASE CHECK"}

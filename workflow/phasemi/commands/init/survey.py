@@ -52,16 +52,19 @@ def _load(entry: Entry) -> tuple[Recording, Facts, str | None]:
     """The file, and the setting that a stand-in was used for."""
     if entry.problem:
         raise PhasemiError(entry.problem)
-    missing = None
     try:
-        recording, facts = load(entry, Options())
+        return *_with_eeg(entry, Options()), None
     except MissingSettingError as error:
-        if (missing := error.key) not in _STAND_INS:
+        if error.key not in _STAND_INS:
             raise
-        recording, facts = load(entry, _STAND_INS[missing])
+        return *_with_eeg(entry, _STAND_INS[error.key]), error.key
+
+
+def _with_eeg(entry: Entry, options: Options) -> tuple[Recording, Facts]:
+    recording, facts = load(entry, options)
     if recording is None:
-        raise PhasemiError(f"{entry.origin}: {facts.no_eeg}")
-    return recording, facts, missing
+        raise MissingSettingError(facts.missing_setting, f"{entry.origin}: {facts.no_eeg}")
+    return recording, facts
 
 
 def survey_bids(root: Path) -> Survey:

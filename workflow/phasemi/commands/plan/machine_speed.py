@@ -128,6 +128,9 @@ class MachineSpeed:
 
         model = kind.build(sfreq=sfreq, ch_names=_names(channels))
         x, y = _noise(48, channels, 2 * sfreq), np.arange(40) % 2
+        if kind.is_own:
+            fit = _seconds(lambda: model.fit(x[:40], y).predict_proba(x[40:]), runs=1)
+            return {"extract": 0, "fit": fit, "refit": fit}
         extract = _seconds(lambda: model.extract(x), runs=1) / len(x) / 2
         train, test = np.split(model.extract(x), [len(y)])
         refit = refitter(model.head(), train, test, {})

@@ -87,7 +87,8 @@ def offer_to_go_on(run: Run) -> None:
     if VARIABLE in os.environ or not _asks_for_scores_or_report(run.due() or ()):
         return
     program = ["phasemi"] if shutil.which("phasemi") else [sys.executable, "-m", "phasemi"]
-    command = [*program, "run", *sys.argv[1:]]
+    arguments = [word for word in sys.argv[1:] if word not in ("-F", "--forceall")]  # that is done
+    command = [*program, "run", *arguments]
     *given, defaults = run.snakemake.configfiles
     if not given and Path(LOCAL_CONFIG).exists():  # which `phasemi run` would read
         command.insert(len(program) + 1, f"--configfile={defaults}")

@@ -9,6 +9,7 @@ from pathlib import Path
 from phasemi.config.files import given_or_local
 from phasemi.errors import PhasemiError, require_extra
 from phasemi.paths import ROOT
+from phasemi.planning import earlier_outputs
 from phasemi.planning.snakemake_api import parse_arguments
 
 FULL_OUTPUT = "--full-output"
@@ -85,8 +86,10 @@ def _with_bundled_profiles(options: Sequence[str]) -> list[str]:
 
 
 def _holds_real_scores(folder: Path) -> bool:
-    scores = folder / "scores.csv"
-    if not scores.exists():
-        return False
-    with scores.open(encoding="utf-8", newline="") as file:
-        return any(row.get("simulated") == "False" for row in csv.DictReader(file))
+    """Also those that an unfinished run has set aside."""
+    for scores in (folder / "scores.csv", folder / earlier_outputs.FOLDER / "scores.csv"):
+        if scores.exists():
+            with scores.open(encoding="utf-8", newline="") as file:
+                if any(row.get("simulated") == "False" for row in csv.DictReader(file)):
+                    return True
+    return False

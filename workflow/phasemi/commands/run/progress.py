@@ -65,7 +65,7 @@ class Job:
         except OSError:  # Snakemake removes the log before it tries a job again
             return None
         _, found, cause = f"\n{text}".rpartition(f"\n{CAUSE}")
-        return " ".join(cause.split()) if found else None
+        return cause.strip() if found else None
 
 
 class Progress:

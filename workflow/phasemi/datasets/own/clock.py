@@ -13,8 +13,9 @@ from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 from phasemi.datasets.own.file_errors import MissingSettingError
 
 USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 600, 1000, 1024, 2000, 2048)
-#: Two rates that differ by less than this share count as the same.
-SAME_RATE = 0.01
+#: Two rates that differ by less than the first share count as the same. Samples that are lost
+#: evenly can explain a difference up to the second.
+SAME_RATE, NEAR_RATE = 0.01, 0.05
 #: The stated rate holds if this share of the recording fits it, since lost samples can lower the
 #: rest. Another rate is clear only if the second share fits that one.
 FITS_STATED, FITS_MEASURED = 0.1, 0.6
@@ -56,11 +57,15 @@ def from_stamps(stamps: np.ndarray, *, stated: float | None, given: float | None
     if envelope[-1] - envelope[last] < LONGEST_PACKET:
         envelope[last:] = envelope[last]
 
+    # Where the envelope falls, time must still go forwards, if only by a hundredth of its pace.
+    times = np.maximum.accumulate(0.99 * steady + envelope - envelope[0]) + 0.01 * steady
     steps = np.diff(envelope)
-    intervals = np.maximum(1 / measured + steps, 0.01 / measured)  # time never stands still
+    lost_share = steps[(steps > 1.5 / measured) & (steps < LONGEST_PACKET)].sum() / times[-1]
+    if lost_share > NEAR_RATE:
+        problems.append(f"{lost_share:.0%} of its samples were lost, in many short gaps.")
     return Clock(
         sfreq=sfreq,
-        times=np.concatenate([[0], np.cumsum(intervals)]),
+        times=times,
         breaks=sorted({*resets, *(np.flatnonzero(steps > BREAK) + 1).tolist()}),
         measured_sfreq=measured,
         start=float(envelope[0]),
@@ -78,6 +83,8 @@ def _without_faults(stamps: np.ndarray) -> tuple[np.ndarray, list[int]]:
     stamps = np.interp(np.arange(len(stamps)), np.flatnonzero(is_known), stamps[is_known])
     usual = median_filter(stamps, size=5, mode="mirror")
     stamps = np.where(np.abs(stamps - usual) > LONGEST_PACKET, usual, stamps)
+    # This leaves rising stamps as they are, and removes a packet that is stamped too early.
+    stamps = median_filter(stamps, size=25, mode="nearest")
     steps = np.diff(stamps, prepend=stamps[0])
     is_reset = steps < -LONGEST_PACKET
     return stamps - np.cumsum(steps * is_reset), np.flatnonzero(is_reset).tolist()
@@ -120,12 +127,18 @@ def _rate(
         )
 
     nearest = min(USUAL_RATES, key=lambda rate: abs(rate - measured))
-    rounded = float(nearest if abs(nearest / measured - 1) < SAME_RATE else round(measured, 1))
+    is_usual = abs(nearest / measured - 1) < SAME_RATE
+    rounded = float(nearest if is_usual else round(measured, 1))
     evidence = f"{share:.0%} of its time stamps give {rounded:g} Hz, to within {SAME_RATE:.0%}"
     if not expected:
+        if not is_usual and 0 < 1 - measured / nearest < NEAR_RATE:
+            problem = f"{evidence}. If it is {nearest} Hz with lost samples, set `sfreq` to that."
+            return rounded, measured, [], [problem]
         return rounded, measured, [f"The file states no rate, but {evidence}."], []
     if given and abs(given / measured - 1) < SAME_RATE:
         return given, measured, [], []
+    if abs(expected / measured - 1) < NEAR_RATE and not is_usual:
+        return expected, measured, [f"{expected:g} Hz is kept, although {evidence}."], []
     if given:
         return expected, measured, [], [f"{evidence}, but {expected:g} Hz is used. Check `sfreq`."]
     problem = (

@@ -22,6 +22,7 @@ class Facts:
     guessed: dict[str, Any]  # as in `Stored`
     #: If the file holds no EEG, this says why, and the fields below stay empty.
     no_eeg: str = ""
+    missing_setting: str = ""  # that may mend it
     names: list[str] = field(default_factory=list)  # of its EEG and EOG channels
     eog: list[str] = field(default_factory=list)
     lost_channels: dict[str, str] = field(default_factory=dict)  # why each electrode is set aside

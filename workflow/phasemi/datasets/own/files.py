@@ -20,7 +20,7 @@ from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.cues.event_tables import from_table
 from phasemi.datasets.own.cues.stretches import Stretch, split
 from phasemi.datasets.own.facts import Facts
-from phasemi.datasets.own.file_errors import FileError
+from phasemi.datasets.own.file_errors import FileError, MissingSettingError
 from phasemi.datasets.own.formats import triggers
 from phasemi.datasets.own.listing import Entry
 from phasemi.datasets.own.options import Options
@@ -57,12 +57,12 @@ def _load(entry: Entry, options: Options, only_to_trace: bool) -> tuple[Recordin
     task_seconds = min(options.task_seconds, fates.usual_gap(cues, stored) or np.inf)
     try:
         chosen = sensors.choose(stored, options, _windows(cues, stored, task_seconds))
-    except sensors.NoEegError as error:
-        facts.no_eeg = str(error)
+        scale, unit_notes = chosen.amplitudes.to_volts(chosen.eeg_rows, options.unit)
+    except MissingSettingError as error:  # the subject's other files may still be sound
+        facts.no_eeg, facts.missing_setting = str(error), error.key
         for cue in facts.trials:
             cue.lost = "in a file without EEG"
         return None, facts
-    scale, unit_notes = chosen.amplitudes.to_volts(chosen.eeg_rows, options.unit)
 
     facts.gap, problems = fates.judge_overlap(cues, stored, chosen.eeg_rows, options)
     kept_names = {stored.names[row] for row in chosen.rows}
@@ -83,7 +83,7 @@ def _load(entry: Entry, options: Options, only_to_trace: bool) -> tuple[Recordin
     facts.names, facts.eog, facts.lost_channels = chosen.names, chosen.eog, chosen.lost
     facts.signatures = overlap.signatures(facts.trials, stored, chosen.first_row)
     facts.notes += [*chosen.notes, *unit_notes, *_timing_notes(parts, facts)]
-    facts.problems += problems
+    facts.problems += [*problems, *_pace_problems(facts, options.task_seconds)]
     eeg = [name for name in chosen.names if name not in chosen.eog]
     names = traced_channels(eeg) if only_to_trace else chosen.names
     picks = [chosen.names.index(name) for name in names]
@@ -191,6 +191,20 @@ def _timing_notes(parts: Sequence[Sequence[Stretch]], facts: Facts) -> list[str]
             "next trial, and drops those that would overlap."
         )
     return notes
+
+
+def _pace_problems(facts: Facts, task_seconds: float) -> list[str]:
+    """The studies drop a trial whose window would overlap the last one's."""
+    least = min(overlap.USUAL_WINDOW, task_seconds) - 0.01
+    pairs = pairwise(() if facts.is_epoched else facts.trials)
+    close = sum(later.onset - earlier.onset < least for earlier, later in pairs)
+    if not close or close < len(facts.trials) / 10:
+        return []
+    return [
+        f"{close} of its {len(facts.trials)} trials start within {least:.1f} s of the last, and a "
+        "study drops those that overlap. Map only the cues in `events`, or shorten `task_seconds` "
+        "and each study's `window`."
+    ]
 
 
 def _segments(

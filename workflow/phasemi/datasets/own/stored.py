@@ -85,15 +85,11 @@ def unnamed(count: int) -> list[str]:
     return [f"Channel {number}" for number in range(1, count + 1)]
 
 
-def shortest_usual(lengths: Sequence[float]) -> float:
-    """The least of them, leaving out rare ones that are far below the others."""
-    return min(length for length in lengths if length >= 0.7 * np.median(lengths))
-
-
 def stacked(epochs: Sequence[np.ndarray]) -> np.ndarray:
-    """Epochs of (channels, times) at one length. One that is far too short is filled with NaN, so
-    that it does not shorten the others."""
-    length = int(shortest_usual([epoch.shape[1] for epoch in epochs]))
+    """Epochs of (channels, times) at one length. The few that are clearly shorter are filled with
+    NaN, so that they do not shorten the others."""
+    lengths = np.array([epoch.shape[1] for epoch in epochs])
+    length = lengths[lengths >= 0.95 * np.percentile(lengths, 10, method="higher")].min()
     data = np.full((len(epochs), len(epochs[0]), length), np.nan)
     for target, epoch in zip(data, epochs, strict=True):
         target[:, : epoch.shape[1]] = epoch[:, :length]

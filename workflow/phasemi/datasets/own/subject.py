@@ -184,23 +184,28 @@ class Subject:
         if no_eeg := self.files[tasks[0]].no_eeg:
             return PhasemiError(f"{tasks[0].origin}: {no_eeg}")
         cues = [cue for facts in self.files.values() for cue in facts.cues]
+        why = " ".join([_causes(cues), *self.files[tasks[0]].problems])
         return PhasemiError(
-            f"{tasks[0].origin} gives no trial. {_causes(cues)} Correct `events`, `task_seconds` "
+            f"{tasks[0].origin} gives no trial. {why} Correct `events`, `task_seconds` "
             "or `sfreq`, or remove the file from the list."
         )
 
 
 def _is_too_poor(facts: Facts, files: Mapping[Entry, Facts]) -> bool:
-    """Whether it is cheaper to lose this file's few trials than the channels that it lacks."""
+    """Whether it is cheaper to lose this file's trials than the channels that it lacks.
+
+    A file that was recorded with fewer channels counts only if it has few trials.
+    """
     total = sum(len(own.trials) for own in files.values())
     share = len(facts.trials) / total
-    if share > MANY_CUES:
-        return False
     trials_with: Counter[str] = Counter()
     for own in files.values():
         trials_with.update(dict.fromkeys(own.names, len(own.trials)))
     usual = {name for name, count in trials_with.items() if count > total / 2}
-    return len(usual - set(facts.names)) > share * len(usual)
+    lacking = usual - set(facts.names)
+    if share > MANY_CUES:
+        lacking &= set(facts.lost_channels)
+    return len(lacking) > share * len(usual)
 
 
 def _by_reason(cues: Sequence[FileCue]) -> dict[str, int]:

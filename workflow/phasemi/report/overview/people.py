@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from math import isnan
 
 from phasemi.claims.experiment import Experiment
+from phasemi.claims.kinds import CONTROL_MEANS, explaining_controls
 from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
 from phasemi.errors import counted, listing
 from phasemi.report.overview.rows import Block, Row
@@ -105,7 +107,33 @@ def method_sentence(run: Experiment, task: str) -> str:
     chance = ours.mean(task, ranked[0], metric="chance")
     what = "Highest mean accuracies" if len(means) > 1 else "Mean accuracy"
     who = f"{counted(len(ours.subjects(task)), 'subject')} of {_where(run)}"
-    return f"{what} over {who} ({task_title(task).lower()}, chance {chance:.1f}%): {scores}."
+    sentence = f"{what} over {who} ({task_title(task).lower()}, chance {chance:.1f}%): {scores}."
+    return f"{sentence} {ours.flagged_note(task, ranked[0])}".strip()
+
+
+def own_decoder_sentences(run: Experiment) -> list[str]:
+    """For each of the user's decoders: its first task, beside CSP + LDA and its controls."""
+    ours, sentences = Scores(run.scores), []
+    for model in run.own_models:
+        task = next((task for task in ours.values("task") if len(ours.rows(task, model))), None)
+        if task is None:
+            continue
+        accuracy, chance = ours.by_subject([task], model), ours.mean(task, model, metric="chance")
+        sentence = (
+            f"Your decoder {model} scores {accuracy.mean():.1f}% on "
+            f"{counted(len(accuracy), 'subject')} of {_where(run)} ({task_title(task).lower()}, "
+            f"chance {chance:.1f}%)"
+        )
+        reference = ours.by_subject([task], "csp_lda").reindex(accuracy.index)
+        if reference.notna().all():
+            sentence += f", and {model_title('csp_lda')} {reference.mean():.1f}%"
+        controls = {name: own for name, own in ours.controls(task, model).items() if not isnan(own)}
+        doubts = [
+            f" {CONTROL_MEANS[name]} ({controls[name]:.1f}%)."
+            for name in explaining_controls(controls, accuracy.mean(), chance)
+        ]
+        sentences.append(f"{sentence}.{''.join(doubts)}")
+    return sentences
 
 
 def _where(run: Experiment) -> str:

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from phasemi.claims.experiment import Experiment
-from phasemi.errors import listing
+from phasemi.errors import counted, listing
 from phasemi.report.claims_table import Claims
 from phasemi.report.overview import papers, people
 from phasemi.report.overview.rows import Block
@@ -36,6 +36,7 @@ class Overview(RunOutput):
             own_sentences, blocks = self._people(dataset, has_claims)
             sentences += own_sentences
             people_blocks += blocks
+        sentences[:0] = [line for run in self.runs for line in people.own_decoder_sentences(run)]
         write_json(
             f"{out}.json",
             {
@@ -47,14 +48,29 @@ class Overview(RunOutput):
         )
 
     def _warnings(self) -> list[str]:
+        """On the files that were used although their checksum is not the published one."""
         reads = [stage for stage in ancestry([self]).values() if isinstance(stage, Read)]
-        altered = sorted({name for read in reads for name in read.altered_files()})
+        altered = [read for read in reads if read.altered_files()]
         if not altered:
             return []
+        names = sorted({name for read in altered for name in read.altered_files()})
+        failing = {
+            name: why
+            for read in altered
+            if (why := read.departure())
+            for name in read.altered_files()
+        }
+        audit = "They have the published rate, trial counts and cue timing."
+        if failing:
+            example = min(failing)
+            audit = (
+                f"{counted(len(failing), 'file')} also failed the audit, so do not compare these "
+                f"results with the papers'. In {example}, for example, {failing[example]}"
+            )
         return [
-            f"Files that differ from their published checksum were used: {listing(altered, 6)}. "
-            "They have the right layout, but the results may not be comparable with others'. "
-            "`phasemi check` examines them; move one out of the cache to download it again."
+            f"Files that differ from their published checksum were used: {listing(names, 6)}. "
+            f"{audit} To replace one, move it out of the cache, and run `phasemi run download "
+            "--forcerun fetch` before the next run."
         ]
 
     def _people(self, dataset: str, has_claims: bool) -> tuple[list[str], list[Block]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from phasemi.choices import ChannelSet
 from phasemi.errors import PhasemiError
 from phasemi.evaluation.cross_validation import Samples
 from phasemi.models.model import Model
-from phasemi.preprocessing.trials import read_header
+from phasemi.preprocessing.trials import Trials, read_header
 from phasemi.stages.data import FeatureStage, TrialStage
 
 INDEX = ("trial", "label", "session", "run", "flagged", "group")
@@ -63,11 +64,14 @@ def _from_trials(
     channels: ChannelSet | list[str],
     seed: int,
 ) -> Samples:
-    """Label-free features are extracted here, once for all folds."""
     trials = data.load().of(labels)
     trials = trials.pick(channels if isinstance(channels, list) else trials.channel_set(channels))
     facts = {"sfreq": trials.sfreq, "ch_names": trials.names, "margin": trials.margin}
-    decoder = model.build(**facts, random_state=seed)
+    return samples_of(trials, model.build(**facts, random_state=seed))
+
+
+def samples_of(trials: Trials, decoder: Any) -> Samples:
+    """Label-free features are extracted here, once for all folds."""
     x = trials.data if hasattr(decoder, "margin") else trials.window()
     if not hasattr(decoder, "extract") or not len(x):
         return Samples(x=x, index=trials.index, estimator=decoder, feature_seconds=0)

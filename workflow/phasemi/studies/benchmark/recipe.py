@@ -7,11 +7,12 @@ from phasemi import channels
 from phasemi.choices import Condition, Split
 from phasemi.config.studies import BenchmarkSettings
 from phasemi.datasets.source import numbered
-from phasemi.models.kinds import ConnectivityNetwork, NetworkModel, SiteModel
+from phasemi.models.kinds import ConnectivityNetwork, NetworkModel, OwnModel, SiteModel
 from phasemi.models.model import Model
 from phasemi.models.registry import MODELS
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
+from phasemi.planning.own_decoders import require_estimator
 from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
@@ -30,7 +31,7 @@ from phasemi.studies.benchmark.tables import PairedTable, RankingTable
 BenchmarkCohort = Cohort[BenchmarkSettings, Model]
 DEFAULT_MODELS = (
     "ensemble", "ensemble_no_phase", "ensemble_no_cohort", "csp_lda", "rcsp_lda", "tangent_lr",
-    "acm_svm", "phase_svm", "fbcsp_lda", "tfpf", "psnet",
+    "recentred_lr", "acm_svm", "phase_svm", "fbcsp_lda", "tfpf", "psnet",
 )  # fmt: skip
 
 
@@ -76,6 +77,7 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
             heading=cohort.heading("table1", "Table 1. All methods on the same trials and folds"),
             scores=scores,
             titles=titles,
+            borrowing=tuple(dict.fromkeys(own.model.name for own in decodings if own.pool)),
         ),
         PairedTable(heading=cohort.heading("table2", "Table 2. Paired tests"), scores=scores),
         AccuracyFigure(
@@ -112,6 +114,8 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
 
 
 def _configured(cohort: BenchmarkCohort, model: Model) -> Model:
+    if isinstance(model, OwnModel):
+        require_estimator(model, cohort.cases[0].facts, cohort.place.memo)
     if isinstance(model, ConnectivityNetwork):
         return replace(model, epochs=cohort.budget.tfpf_epochs, device=cohort.config.device)
     if isinstance(model, NetworkModel):
@@ -130,7 +134,7 @@ def _usable(cohort: BenchmarkCohort, case: Case, model: Model) -> bool:
         if case.facts.channel_count("motor") < 2:
             why = "no two channels are named so; it uses all that are not named as frontal"
             cohort.leave_out(f"the ensemble's motor rows for subject {case.subject}", why)
-    return True
+    return bool(cohort.controls(case, model))
 
 
 def _decodings(
@@ -216,6 +220,7 @@ BENCHMARK = Study(
     tasks=("left_right",),
     models=[MODELS[name] for name in DEFAULT_MODELS],
     other_models=list(MODELS.values()),
+    takes_own_decoders=True,
     settings=lambda config: config.benchmark,
     recipe=recipe,
 )

@@ -11,13 +11,21 @@ from phasemi.titles import task_title
 
 REFERENCE = "csp_lda"
 TRANSFERS = {"cross_run": "new run", "cross_session": "new session", "cross_subject": "new subject"}
-_ABLATIONS = ("ensemble_no_phase", "ensemble_no_cohort")
+#: Beside each model against the reference: what the ensemble's parts add, and the ensemble against
+#: a baseline that has the same help from other subjects, and without that help.
+_FURTHER_PAIRS = (
+    ("ensemble", "ensemble_no_phase"),
+    ("ensemble", "ensemble_no_cohort"),
+    ("ensemble", "recentred_lr"),
+    ("ensemble_no_cohort", "tangent_lr"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RankingTable(TableStage):
     scores: CohortScores
     titles: dict[str, str] = field(hash=False)  # by model
+    borrowing: tuple[str, ...] = ()  # the models that also learn from other subjects
 
     def table(self) -> Table:
         ours, titles = Scores(self.scores), self.titles
@@ -35,6 +43,7 @@ class RankingTable(TableStage):
                     }
                     | ours.cell("strict", task, model)
                     | {"chance": ours.mean(task, model, metric="chance")}
+                    | {"learns from others": "yes" if model in self.borrowing else None}
                     | {
                         name: ours.mean(task, model, protocol)
                         for protocol, name in TRANSFERS.items()
@@ -66,7 +75,7 @@ class PairedTable(TableStage):
         models = ours.values("model")
         reference = REFERENCE if REFERENCE in models else next(iter(models), "")
         pairs = [(model, reference) for model in models if model != reference]
-        pairs += [("ensemble", ablated) for ablated in _ABLATIONS if ablated != reference]
+        pairs += [pair for pair in _FURTHER_PAIRS if pair not in pairs]
         rows: list[dict[str, Any]] = []
         for task in ours.values("task"):
             for protocol in ("strict", *TRANSFERS):
@@ -91,6 +100,7 @@ class PairedTable(TableStage):
             "Mean gain in percentage points with its 95% interval, and Wilcoxon's test over "
             "subjects, corrected within each task and protocol; the interval needs four subjects. "
             "The ensemble against ensemble_no_phase shows what the lagged phase adds, and against "
-            "ensemble_no_cohort what other subjects add.",
+            "ensemble_no_cohort what other subjects add. Only the ensemble, ensemble_no_phase and "
+            "recentred_lr learn from other subjects, so compare like with like.",
             formats={"p": ".3f", "p (Holm)": ".3f"},
         )

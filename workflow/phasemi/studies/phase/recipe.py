@@ -36,6 +36,9 @@ def recipe(cohort: PhaseCohort) -> Results | None:
 
     # Clean each recording, and cut its trials.
     band = (min(BROADBAND[0], settings.mu[0] / 2), max(BROADBAND[1], settings.beta[1] + 10))
+    drop_flagged = settings.drop_flagged
+    if drop_flagged is None:
+        drop_flagged = settings.reject is not None
     epochs = {}
     for case in cohort.cases:
         _note_sites(cohort, case)
@@ -44,7 +47,7 @@ def recipe(cohort: PhaseCohort) -> Results | None:
             recording=recording,
             window=settings.window,
             reject=settings.reject,
-            drop_flagged=settings.drop_flagged,
+            drop_flagged=drop_flagged,
         )
 
     def trials(case: Case, control: Condition = "none") -> TrialStage:

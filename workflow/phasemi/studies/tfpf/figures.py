@@ -50,7 +50,8 @@ class StepFigure(FigureStage):
             f"{task_title(task)}. Bars are means, lines are subjects, and the dotted line is "
             "chance. A smaller step makes a trial's windows more alike, which helps when they may "
             "fall on both sides of a split. The paired test is Friedman's, or Wilcoxon's for two "
-            "steps; the ANOVA ignores that every step has the same subjects.",
+            "steps; the ANOVA ignores that every step has the same subjects."
+            + ours.caption_notes(),
         )
 
 

@@ -13,6 +13,7 @@ _UNITS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 BAND = (4, 30)  # Hz
 #: The RMS that EEG has in `BAND`, whatever its drift and its mains noise: in V, and in µV.
 AS_VOLTS, AS_MICROVOLTS = (1e-8, 5e-4), (0.1, 500)
+SURELY_EEG = (1, 500)  # µV; an input that is shorted has less
 LOUD_MAINS = 5  # times the amplitude in `BAND`
 FAR = 100  # times; a channel that differs so much from the EEG is something else
 
@@ -49,7 +50,7 @@ class Amplitudes:
         sizes = {row: self.in_band[row] for row in rows if self.in_band[row] > 0}
         groups = [
             [row for row, size in sizes.items() if low <= size <= high]
-            for low, high in (AS_VOLTS, AS_MICROVOLTS)
+            for low, high in (np.multiply(SURELY_EEG, 1e-6), SURELY_EEG)
         ]
         like_eeg = max(groups, key=len)
         if len(like_eeg) < 2:

@@ -61,8 +61,10 @@ def missing_or_stuck(
     for own, row in zip(shares, rows, strict=True):
         masks = [unusable(epoch[row], stored.sfreq) for epoch in stored.data]
         own[:] = [masks[epoch][samples].mean() for epoch, samples in windows]
+    # It is dead if it fails for half of the time more than the best channel does.
     is_dead = shares.mean(axis=1) > shares.mean(axis=1).min() + 0.5
     is_spoilt = shares > 0
+    # Many means over a quarter of the others, and two at least.
     is_bad_trial = is_spoilt[~is_dead].sum(axis=0) > max(1, np.sum(~is_dead) / 4)
     costs = is_spoilt[:, ~is_bad_trial].sum(axis=1)
     goes = is_dead | (costs > max(1, MOST_SPOILT * len(windows)))

@@ -13,7 +13,7 @@ from phasemi.datasets.channel_names import channel_type, standard_name
 from phasemi.datasets.own.channels import checks
 from phasemi.datasets.own.channels.amplitudes import Amplitudes
 from phasemi.datasets.own.channels.checks import COUNTER, FLAT, STATE, Window, why_not_eeg
-from phasemi.datasets.own.file_errors import FileError
+from phasemi.datasets.own.file_errors import FileError, MissingSettingError
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Stored
 from phasemi.errors import PhasemiError, listing
@@ -22,10 +22,6 @@ from phasemi.errors import PhasemiError, listing
 _NAMED_AS_EEG = re.compile(r"EEG|(Fp|AF|F[CT]?|CP?|TP?|PO?|O)(z|\d)", re.IGNORECASE)
 #: The reasons to set a channel aside that cost no electrode, or none that the user wants.
 LISTED, OTHER, TWICE = "listed under `bad_channels`", "other sensors or markers", "stored twice"
-
-
-class NoEegError(FileError):
-    pass
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,9 +114,10 @@ def choose(stored: Stored, options: Options, windows: Sequence[Window]) -> Senso
     set_aside(amplitudes.far_from_eeg(remaining("eeg")), "far from the others' size")
     eeg, eog = remaining("eeg"), remaining("eog")
     if len(eeg) < 2:
-        raise NoEegError(
+        raise MissingSettingError(
+            "eeg_channels",
             f"fewer than two channels hold EEG. {' '.join(_notes(aside, stored.names))} Name the "
-            "EEG under `eeg_channels`, or shorten `bad_channels`."
+            "EEG under `eeg_channels`, or shorten `bad_channels`.",
         )
 
     # By their places. Where most have one, an electrode has a place or is named like EEG.

@@ -86,7 +86,7 @@ def _require_inside(rows: list[Row], time: str, onsets: list[float], stored: Sto
 def _bare_list(path: Path) -> list[str] | None:
     """The labels, if the file holds nothing else: one a line, or the one vector of a MAT file."""
     if path.suffix.lower() in (".mat", ".npy", ".npz"):
-        vectors = [value for value in runs_in(path)[0].values() if np.squeeze(value).ndim == 1]
+        vectors = [value for value in runs_in(path, {})[0].values() if np.squeeze(value).ndim == 1]
         if len(vectors) != 1:
             raise PhasemiError(f"{path} must hold one vector of labels, but has {len(vectors)}.")
         return [code_of(value) for value in np.ravel(vectors[0])]

@@ -2,10 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.datasets.own.cues.repeats import AT_ONCE, TWO_CLASSES
 from phasemi.datasets.own.file_errors import FileError
 from phasemi.datasets.own.stored import Events, Mark, Stored
 from phasemi.errors import listing
@@ -16,6 +17,8 @@ SELF_NAMED = ("left_hand", "right_hand", "hands", "feet", "tongue")
 TRIAL_START, UNKNOWN_CUE, REJECTED, NEW_RUN = "768", "783", "1023", "32766"
 _BREAK = re.compile(rf"(bad[ _]?)?boundary|edge([ _].*)?|new segment.*|{NEW_RUN}", re.IGNORECASE)
 _BAD = re.compile(r"bad", re.IGNORECASE)
+#: Marks in order, each with its class.
+Labelled = list[tuple[Mark, str]]
 
 
 def _plain(code: str) -> str:
@@ -36,7 +39,7 @@ def class_of(code: str, classes: Mapping[str, str]) -> str | None:
     return next((label for key, label in classes.items() if _plain(key) == _plain(code)), None)
 
 
-def with_class(marks: Sequence[Mark], classes: Mapping[str, str]) -> list[tuple[Mark, str]]:
+def with_class(marks: Sequence[Mark], classes: Mapping[str, str]) -> Labelled:
     """Those that have a class, in order, each with that class."""
     labels = {code: class_of(code, classes) for code in {mark.code for mark in marks}}
     return [(mark, label) for mark in sorted(marks) if (label := labels[mark.code])]
@@ -54,25 +57,38 @@ def choose(
 ) -> Choice:
     """The marks of the place that has the most classes, and then the most cues.
 
-    Places that each hold other classes are joined. If two places have the same classes at other
-    times, as cues and responses do, the user is asked, and until then the first is taken.
+    Places that hold other classes, or cover other times, are joined to it. If two have the same
+    classes but differ, as cues and responses do, the user is asked, and the first is taken for now.
     """
     found = [(source, own) for source in sources if (own := with_class(source.marks, classes))]
     found = [(source, own) for source, own in found if source.name == preferred] or found
     found = [(source, own) for source, own in found if not source.last_resort] or found
     if not found:
         return Choice(sources[0].marks if sources else [])
-    best, wanted = max(found, key=lambda pair: (len(_labels(pair[1])), len(pair[1])))
+    places = [  # each in the first of its readings that has the most classes
+        max(
+            (pair for pair in found if pair[0].name == name), key=lambda pair: len(_labels(pair[1]))
+        )
+        for name in dict.fromkeys(source.name for source, _ in found)
+    ]
+    best, wanted = max(places, key=lambda pair: (len(_labels(pair[1])), len(pair[1])))
     if best.last_resort:
         return Choice(best.marks, notes=_meanings(best, classes))
 
     marks, notes = list(best.marks), []
-    for source, own in found:
-        if source.name == best.name or _agrees(own, wanted):
+    for source, own in places:
+        if source is best:
             continue
+        is_subset = _labels(own) < _labels(wanted)
         if not _labels(own) & _labels(wanted):
-            marks, wanted = marks + source.marks, wanted + own
-        elif _labels(own) < _labels(wanted):
+            marks, wanted = marks + source.marks, sorted(wanted + own)
+        elif _agrees(_during(own, wanted), wanted) and (
+            is_subset or _agrees(_during(wanted, own), own)
+        ):
+            if more := sorted(set(own) - set(_during(own, wanted))):
+                marks, wanted = marks + [mark for mark, _ in more], sorted(wanted + more)
+                notes.append(f"`{source.name}` adds {len(more)} cues to those of `{best.name}`.")
+        elif is_subset:
             notes.append(f"The cues are from `{best.name}`; `{source.name}` lacks some classes.")
         else:
             first, second = sorted((source, best), key=sources.index)
@@ -84,17 +100,24 @@ def choose(
     return Choice(marks, notes)
 
 
-def _labels(marks: Iterable[tuple[Mark, str]]) -> set[str]:
+def _during(some: Labelled, others: Labelled) -> Labelled:
+    """Those of `some` that lie between the first and the last of `others`."""
+    first, last = others[0][0], others[-1][0]
+    start, stop = (first.epoch, first.seconds - AT_ONCE), (last.epoch, last.seconds + AT_ONCE)
+    return [pair for pair in some if start <= (pair[0].epoch, pair[0].seconds) <= stop]
+
+
+def _labels(marks: Labelled) -> set[str]:
     return {label for _, label in marks}
 
 
-def _agrees(some: list[tuple[Mark, str]], others: list[tuple[Mark, str]]) -> bool:
+def _agrees(some: Labelled, others: Labelled) -> bool:
     """Whether nearly all of `some` are among `others`, within a quarter of a second."""
     times = defaultdict(list)
     for mark, label in others:
         times[mark.epoch, label].append(mark.seconds)
     found = [
-        any(abs(mark.seconds - seconds) < 0.25 for seconds in times[mark.epoch, label])
+        any(abs(mark.seconds - seconds) < AT_ONCE for seconds in times[mark.epoch, label])
         for mark, label in some
     ]
     return sum(found) >= 0.9 * len(found)
@@ -119,7 +142,7 @@ def cues(
     marks: Sequence[Mark], classes: Mapping[str, str], stored: Stored, delay: float
 ) -> list[FileCue]:
     """In order, each `delay` seconds after its mark. An epoch has one at most."""
-    found: dict[tuple[int, int], FileCue] = {}
+    found: dict[tuple[int, int, str], FileCue] = {}
     for mark, label in with_class(marks, classes):
         onset = mark.seconds + delay
         cue = FileCue(
@@ -129,13 +152,7 @@ def cues(
             code=mark.code,
             label=label,
         )
-        other = found.setdefault((mark.epoch, round(onset * stored.sfreq)), cue)
-        if other.label != label:
-            place = f"the moment {onset:g} s" if stored.zero is None else f"epoch {mark.epoch + 1}"
-            raise FileError(
-                f"{place} is marked as both {other.label} and {label}. Map only the cues in "
-                "`events`, name their place as `stim_channel`, or correct the file's events."
-            )
+        found.setdefault((mark.epoch, round(onset * stored.sfreq), label), cue)
     if stored.zero is None:
         return list(found.values())
     return _one_an_epoch(list(found.values()), zero=stored.zero + round(delay * stored.sfreq))
@@ -148,7 +165,9 @@ def _one_an_epoch(cues: list[FileCue], zero: int) -> list[FileCue]:
         cues = locked
     own: dict[int, FileCue] = {}
     for cue in sorted(cues, key=lambda cue: (cue.sample < zero, abs(cue.sample - zero))):
-        own.setdefault(cue.epoch, cue)
+        first = own.setdefault(cue.epoch, cue)
+        if first is not cue and first.sample == cue.sample:
+            first.lost = TWO_CLASSES
     return [own[epoch] for epoch in sorted(own)]
 
 

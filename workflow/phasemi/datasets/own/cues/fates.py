@@ -1,4 +1,7 @@
-"""Decide whether each cue gives a trial, and if not, why."""
+"""Decide whether each cue gives a trial, and if not, why.
+
+The three judgements run in their order here, and each sees the cues that the last has left.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,7 +12,7 @@ from phasemi.datasets.own import clock
 from phasemi.datasets.own.cues import events, overlap, repeats, stretches
 from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.options import Options
-from phasemi.datasets.own.stored import Mark, Stored, shortest_usual
+from phasemi.datasets.own.stored import Mark, Stored
 
 OUTSIDE = "outside the recorded signal"
 
@@ -20,15 +23,10 @@ def trials(cues: Sequence[FileCue]) -> list[FileCue]:
 
 def judge_timing(cues: Sequence[FileCue], stored: Stored, options: Options) -> list[str]:
     """Lose the cues that repeat another or have no signal at all. Returns the problems."""
-    is_continuous = stored.zero is None
-    problems = []
+    is_continuous, problems = stored.zero is None, []
     if is_continuous:
-        problems = repeats.settle(
-            cues,
-            choice=options.repeated_cues,
-            task_seconds=options.task_seconds,
-            is_continuous=True,
-        )
+        repeats.merge_simultaneous(cues)
+        problems = _settle_repeats(cues, options)
     for cue in trials(cues):
         is_in_a_pause = abs(stored.seconds_at(cue.sample) - cue.onset) > clock.BREAK
         is_early = cue.sample < 0 and is_continuous  # an epoch may start after its cue
@@ -41,7 +39,8 @@ def usual_gap(cues: Sequence[FileCue], stored: Stored) -> float | None:
     """The fewest seconds from one trial's cue to the next, but for rare ones."""
     times = [stored.seconds_at(cue.sample) for cue in trials(cues) if stored.zero is None]
     gaps = [round((later - earlier) * stored.sfreq) for earlier, later in pairwise(times)]
-    return shortest_usual(gaps) / stored.sfreq if gaps else None
+    usual = [gap for gap in gaps if gap >= 0.7 * np.median(gaps)]
+    return min(usual) / stored.sfreq if usual else None
 
 
 def judge_overlap(
@@ -58,8 +57,12 @@ def judge_overlap(
     sharing, gap = overlap.shared(trials(cues), stored, rows)
     for cue in sharing:
         cue.lost = "sharing its signal with another epoch"
-    return gap, repeats.settle(
-        cues, choice=options.repeated_cues, task_seconds=options.task_seconds, is_continuous=False
+    return gap, _settle_repeats(cues, options)
+
+
+def _settle_repeats(cues: Sequence[FileCue], options: Options) -> list[str]:
+    return repeats.settle(
+        trials(cues), choice=options.repeated_cues, task_seconds=options.task_seconds
     )
 
 

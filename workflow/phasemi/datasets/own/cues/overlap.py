@@ -7,12 +7,12 @@ import numpy as np
 from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.stored import Stored
 
-#: Seconds after a cue that the studies' windows reach by default.
-USUAL_REACH = 2.5
+#: Seconds: the length of the studies' windows by default, and how far after a cue they reach.
+USUAL_WINDOW, USUAL_REACH = 2.0, 2.5
 _COMPARED = 8  # samples
 
 
-def _shifts(epochs: Sequence[np.ndarray], rows: Sequence[int]) -> dict[tuple[int, int], int]:
+def shifts(epochs: Sequence[np.ndarray], rows: Sequence[int]) -> dict[tuple[int, int], int]:
     """For epochs of (channels, times): by (earlier, later), the sample of one at which another
     starts. Baselines may differ."""
     weights = np.random.default_rng(0).normal(size=len(rows))
@@ -42,7 +42,7 @@ def stored_twice(cues: Sequence[FileCue], stored: Stored, rows: Sequence[int]) -
     if len(whole) < 2:
         return []
     starts = [stored.data[0, :, cue.sample : cue.sample + 2 * _COMPARED] for cue in whole]
-    return [whole[max(pair)] for pair in _shifts(starts, rows)]
+    return [whole[max(pair)] for pair in shifts(starts, rows)]
 
 
 def shared(
@@ -52,7 +52,7 @@ def shared(
     fewest seconds between their cues."""
     by_epoch = {cue.epoch: cue for cue in cues}
     distances = {}
-    for (one, other), shift in _shifts(list(stored.data), rows).items():
+    for (one, other), shift in shifts(list(stored.data), rows).items():
         if one in by_epoch and other in by_epoch:
             apart = abs(shift + by_epoch[other].sample - by_epoch[one].sample)
             distances[min(one, other), max(one, other)] = apart / stored.sfreq

@@ -5,38 +5,47 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
+import numpy as np
+import scipy
+
 from phasemi.datasets.own.cues.cue import FileCue
 
 AT_ONCE = 0.25  # seconds; marks that are closer are one event
 REPEAT = "a repeat of the cue before it"
 PREVIEW = "marked again later"
-#: A random order of two classes has so many runs of an even length in 1 of 700 cases.
-FEWEST_RUNS = 6
+TWO_CLASSES = "marked as two classes at once"
+#: A class has a pattern if this share of its runs shows it, and chance is this unlikely to.
+MOST_RUNS, UNLIKELY = 0.8, 0.002
+
+#: Cues that follow each other: those of one task, or those of one class.
+Cues = list[FileCue]
 
 
-def settle(
-    cues: Sequence[FileCue], *, choice: str | None, task_seconds: float, is_continuous: bool
-) -> list[str]:
-    """Mark the cues that give no trial as lost, and give one task's other cues a group.
-
-    Returns the problems.
-    """
-    if is_continuous:
-        for one, other in pairwise(cues):
-            if other.onset - one.onset < AT_ONCE and one.label != other.label:
-                one.lost = other.lost = "marked as two classes at once"
-            elif other.onset - one.onset < AT_ONCE:
+def merge_simultaneous(cues: Sequence[FileCue]) -> None:
+    for one, other in pairwise(cues):
+        if one.epoch == other.epoch and other.onset - one.onset < AT_ONCE:
+            if one.label == other.label:
                 other.lost = REPEAT
-    cues = [cue for cue in cues if not cue.lost]
-    tasks = _by_time(cues, task_seconds) if is_continuous else [[cue] for cue in cues]
-    if len(tasks) > 0.6 * len(cues):
-        tasks = _by_order(cues) or tasks
+            else:
+                one.lost = other.lost = TWO_CLASSES
+
+
+def settle(cues: Cues, *, choice: str | None, task_seconds: float) -> list[str]:
+    """Lose the marks that give no trial, and put a task's other marks into a group.
+
+    Returns the problems. Epochs have no common clock, so only their order counts.
+    """
+    if choice == "separate" or not cues:
+        return []
+    is_timed = cues[0].epoch == cues[-1].epoch
+    tasks = _tasks(cues, task_seconds if is_timed else None, is_expected=choice is not None)
     repeated = [task for task in tasks if len(task) > 1]
     if not repeated:
-        return []
+        unused = "`repeated_cues` is set, but no task in it is found to be marked more than once."
+        return [unused] if choice and len(cues) > 1 else []
 
     usual = Counter(len(task) for task in repeated).most_common(1)[0][0]
-    taken = choice or ("first" if usual == 2 and is_continuous else "each")
+    taken = choice or ("first" if usual == 2 and is_timed else "each")
     for group, task in enumerate(repeated):
         if taken == "last":
             for cue in task[:-1]:
@@ -45,7 +54,7 @@ def settle(
         last = task[0]
         last.group = group
         for cue in task[1:]:
-            is_too_soon = is_continuous and cue.onset - last.onset < task_seconds - AT_ONCE
+            is_too_soon = is_timed and cue.onset - last.onset < task_seconds - AT_ONCE
             if taken == "first" or is_too_soon:
                 cue.lost = REPEAT
             else:
@@ -55,35 +64,92 @@ def settle(
 
     first, second = next(task for task in repeated if len(task) == usual)[:2]
     how = "twice" if usual == 2 else f"{usual} times"
-    how += f", {second.onset - first.onset:.0f} s apart" if is_continuous else " in a row"
+    how += f", {second.onset - first.onset:.0f} s apart" if is_timed else " in a row"
     return [
         f"Its cues are repeated: a task is marked {how}. Set `repeated_cues` to `first` if the "
-        "task starts at the first mark, to `last` if the others are previews, or to `each` to "
-        "make a trial of each piece and keep a task's pieces in one fold. For now, it is "
-        f"`{taken}`."
+        "task starts at the first mark, to `last` if the others are previews, to `each` to make a "
+        "trial of each piece and keep a task's pieces in one fold, or to `separate` if they are "
+        f"separate trials. For now, it is `{taken}`."
     ]
 
 
-def _by_time(cues: Sequence[FileCue], task_seconds: float) -> list[list[FileCue]]:
-    """A cue goes on with the task before it if it has its class, and comes without a pause and
-    clearly sooner than the classes ever take turns."""
-    turns = [b.onset - a.onset for a, b in pairwise(cues) if a.label != b.label]
-    soon = min(0.8 * min(turns, default=0), task_seconds + AT_ONCE)
-    tasks: list[list[FileCue]] = []
-    for cue in cues:
-        if tasks and cue.label == tasks[-1][-1].label and cue.onset - tasks[-1][-1].onset < soon:
-            tasks[-1].append(cue)
+def _tasks(cues: Cues, task_seconds: float | None, is_expected: bool) -> list[Cues]:
+    """Each run of one class, cut into its tasks. `task_seconds` is None for epochs."""
+    runs = [list(run) for _, run in groupby(cues, key=lambda cue: cue.label)]
+    size, counted = _marks_per_task(runs, is_expected)
+    if task_seconds is None:
+        return [task for run in runs for task in _cut(run, size if run[0].label in counted else 1)]
+    if size == 2 and not is_expected and _is_counterbalanced(runs, task_seconds):
+        counted = set()
+
+    # Marks are of one task if they leave no pause, and come clearly sooner than another task does.
+    no_pause = task_seconds + AT_ONCE
+    soon = min(0.8 * _gap_between_tasks(runs), no_pause)
+    by_time = [task for run in runs for task in _chained(run, soon)]
+    times_explain_it = sum(len(task) == 1 for task in by_time) < (1 - MOST_RUNS) * len(by_time)
+    if times_explain_it:
+        return by_time
+    never_single = _classes_with(runs, [len(run) > 1 for run in runs], 1 / 2, is_expected=False)
+    tasks = []
+    for run in runs:
+        if run[0].label in counted:
+            tasks += _cut(run, size)
         else:
-            tasks.append([cue])
+            tasks += _chained(run, no_pause if run[0].label in never_single else soon)
     return tasks
 
 
-def _by_order(cues: Sequence[FileCue]) -> list[list[FileCue]] | None:
-    """Whatever their times: if nearly every run of one class is a multiple of some number, each
-    task is marked that often."""
-    runs = [list(run) for _, run in groupby(cues, key=lambda cue: cue.label)]
-    for size in sorted({len(run) for run in runs} - {1}, reverse=True):
-        fitting = sum(len(run) % size == 0 for run in runs)
-        if fitting >= max(FEWEST_RUNS, 0.9 * len(runs)):
-            return [run[at : at + size] for run in runs for at in range(0, len(run), size)]
-    return None
+def _cut(run: Cues, size: int) -> list[Cues]:
+    return [run[at : at + size] for at in range(0, len(run), size)]
+
+
+def _chained(run: Cues, seconds: float) -> list[Cues]:
+    """Cut wherever a mark comes so many seconds after the last, or later."""
+    tasks = [run[:1]]
+    for last, cue in pairwise(run):
+        if cue.onset - last.onset >= seconds:
+            tasks.append([])
+        tasks[-1].append(cue)
+    return tasks
+
+
+def _gap_between_tasks(runs: Sequence[Cues]) -> float:
+    """The least that is usual. A change of class shows it; in a file of one class, so do gaps that
+    are by turns short and long."""
+    if turns := [b[0].onset - a[-1].onset for a, b in pairwise(runs)]:
+        return float(np.percentile(turns, 10, method="nearest"))
+    gaps = np.diff([cue.onset for cue in runs[0]])
+    return max(gaps[::2].min(), gaps[1::2].min()) if len(gaps) >= 5 else 0
+
+
+def _marks_per_task(runs: Sequence[Cues], is_expected: bool) -> tuple[int, set[str]]:
+    """The number of which some classes' runs are nearly all a multiple, and those classes."""
+    lengths = {len(run) for run in runs} if len(runs) > 2 else set()
+    best: tuple[int, set[str]] = 1, set()
+    for size in sorted(lengths - {1}):
+        # In a random order of two classes, a third of the runs have an even length.
+        classes = _classes_with(runs, [len(run) % size == 0 for run in runs], 1 / 3, is_expected)
+        if classes and classes >= best[1]:
+            best = size, classes
+    return best
+
+
+def _classes_with(
+    runs: Sequence[Cues], has_pattern: Sequence[bool], chance: float, is_expected: bool
+) -> set[str]:
+    """The classes whose runs nearly all have the pattern. Unless the user expects it, that must be
+    unlikely in a random order, where a run has it with the probability `chance`."""
+    totals = Counter(run[0].label for run in runs)
+    hits = Counter(run[0].label for run, has in zip(runs, has_pattern, strict=True) if has)
+    classes = {label for label in totals if hits[label] >= MOST_RUNS * totals[label]}
+    found, tried = (sum(counts[label] for label in classes) for counts in (hits, totals))
+    p = scipy.stats.binom.sf(found - 1, tried, chance)
+    return classes if is_expected or p < UNLIKELY else set()
+
+
+def _is_counterbalanced(runs: Sequence[Cues], task_seconds: float) -> bool:
+    """Whether it is an order such as ABBA: no run of over two, at one pace, and with pauses."""
+    within = np.median([b.onset - a.onset for run in runs for a, b in pairwise(run)])
+    between = np.median([b[0].onset - a[-1].onset for a, b in pairwise(runs)])
+    has_one_pace = 0.8 < within / between < 1.25
+    return max(map(len, runs)) == 2 and has_one_pace and bool(within > task_seconds + 1)

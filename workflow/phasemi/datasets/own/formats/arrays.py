@@ -7,25 +7,27 @@ from pathlib import Path
 
 import numpy as np
 
-from phasemi.datasets.own.clock import Clock
 from phasemi.datasets.own.file_errors import FileError, MissingSettingError, require_size
 from phasemi.datasets.own.formats import triggers
-from phasemi.datasets.own.formats.variables import USUAL_NAMES, Variables, ask, find, runs_in
+from phasemi.datasets.own.formats.variables import Variables, ask, roles, runs_in
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Events, Mark, Stored, code_of, unnamed
 
 
 def read(path: Path, options: Options, needs_labels: bool) -> Stored:
     first_sample = 1 if path.suffix.lower() == ".mat" else 0
-    runs = [_read_run(own, options, needs_labels, first_sample) for own in runs_in(path)]
+    runs = [
+        _read_run(own, options, needs_labels, first_sample)
+        for own in runs_in(path, options.variables)
+    ]
     return runs[0] if len(runs) == 1 else _joined(runs)
 
 
 def _read_run(
     variables: Variables, options: Options, needs_labels: bool, first_sample: int
 ) -> Stored:
-    named = {role: find(role, variables, options.variables) for role in ("signals", *USUAL_NAMES)}
-    found = {role: variables[name] for role, name in named.items() if name is not None}
+    named = roles(variables, options.variables)
+    found = {role: variables[name] for role, name in named.items()}
     signals = found.get("signals", np.empty(0))
     if signals.ndim not in (2, 3) or signals.dtype.kind not in "fiu" or not signals.size:
         raise ask("signals", variables, "its signals must be numbers on two or three axes")
@@ -57,7 +59,7 @@ def _read_run(
         names=names if len(names) == channels else unnamed(channels),
         types=["eeg"] * channels,
         has_exact_values=True,
-        guessed={"variables": {r: named[r] for r in ("signals", "labels") if named[r]}},
+        guessed={"variables": {r: named[r] for r in ("signals", "labels") if r in named}},
     )
     if signals.ndim == 3:
         start = _stated_start(found.get("start")) if options.start is None else options.start
@@ -65,7 +67,7 @@ def _read_run(
         stored.events = [Events([Mark(n, -start, code_of(code)) for n, code in enumerate(labels)])]
     elif labels.size:
         stored.events = _continuous_events(labels, found.get("onsets"), stored, first_sample)
-        if str(named["onsets"]).lower().endswith("trial") and not options.cue_delay:
+        if named.get("onsets", "").lower().endswith("trial") and not options.cue_delay:
             stored.notes.append(
                 f"The cues' times are from `{named['onsets']}`. If those mark each trial's start, "
                 "and its cue comes later, set `cue_delay`."
@@ -91,32 +93,27 @@ def _joined(runs: list[Stored]) -> Stored:
             "the runs in its cell array differ in their rate, channels or epochs. Save each in a "
             "file of its own."
         )
-    marks: dict[tuple[int, str, bool], list[Mark]] = defaultdict(list)
-    starts = [0]  # of each run, in epochs or in samples
+    is_continuous = first.zero is None
+    readings: dict[tuple[str, int], list[Mark]] = defaultdict(list)
+    boundaries, epochs, seconds = [], 0, 0.0  # the last two are those before each run
     for run in runs:
-        for reading, own in enumerate(run.events):
-            marks[reading, own.name, own.last_resort] += [
-                replace(mark, seconds=mark.seconds + starts[-1] / run.sfreq)
-                if first.zero is None
-                else replace(mark, epoch=mark.epoch + starts[-1])
+        for number, own in enumerate(run.events):
+            readings[own.name, number] += [
+                replace(mark, epoch=mark.epoch + epochs, seconds=mark.seconds + seconds)
                 for mark in own.marks
             ]
-        starts.append(starts[-1] + (run.samples if first.zero is None else len(run.data)))
-    clock = None
-    if first.zero is None:
-        times = np.arange(starts[-1]) / first.sfreq
-        clock = Clock(
-            sfreq=first.sfreq, measured_sfreq=first.sfreq, times=times, breaks=starts[1:-1]
-        )
+        if is_continuous:
+            seconds += run.samples / run.sfreq
+            boundaries.append(Mark(0, seconds, "boundary"))
+        else:
+            epochs += len(run.data)
+    events = [Events(marks, name) for (name, _), marks in readings.items()]
+    notes = dict.fromkeys(note for run in runs for note in run.notes)
     return replace(
         first,
-        data=np.concatenate([run.data for run in runs], axis=-1 if first.zero is None else 0),
-        clock=clock,
-        events=[Events(own, name, last_resort) for (_, name, last_resort), own in marks.items()],
-        notes=[
-            f"Its {len(runs)} runs are read as one.",
-            *{n: 0 for run in runs for n in run.notes},
-        ],
+        data=np.concatenate([run.data for run in runs], axis=-1 if is_continuous else 0),
+        events=[*events, Events(boundaries[:-1], "runs")],
+        notes=[f"Its {len(runs)} runs are read as one.", *notes],
     )
 
 

@@ -166,8 +166,7 @@ def _stamps(table: SampleTable, names: list[str], rows: int) -> np.ndarray | Non
             stamps[is_known] = np.unwrap(stamps[is_known], period=86_400)
         at, known = np.flatnonzero(is_known), stamps[is_known]
         steps = np.diff(known)
-        numbers_the_samples = np.all(steps == 1) and is_known.all() and "ms" not in name
-        if numbers_the_samples or np.mean(steps < 0) > 0.45:
+        if (_is_counter(stamps) and "ms" not in name) or np.mean(steps < 0) > 0.45:
             continue
         stride = max(1, len(known) // 40)
         usual = np.median((known[stride:] - known[:-stride]) / (at[stride:] - at[:-stride]))
@@ -180,11 +179,14 @@ def _stamps(table: SampleTable, names: list[str], rows: int) -> np.ndarray | Non
 def _counted_seconds(table: SampleTable, names: list[str], sfreq: float) -> np.ndarray | None:
     """From a counter that never wraps around, and so shows how many samples were lost."""
     for values, name in zip(table.numbers, names, strict=True):
-        if re.search("count|sample", name, re.IGNORECASE):
-            steps = np.diff(values)
-            if np.all(steps >= 1) and np.median(steps) == 1:
-                return (values - values[0]) / sfreq
+        if re.search("count|sample|time", name, re.IGNORECASE) and _is_counter(values):
+            return (values - values[0]) / sfreq
     return None
+
+
+def _is_counter(values: np.ndarray) -> bool:
+    steps = np.diff(values)
+    return bool(np.all(steps >= 1) and np.median(steps) == 1)
 
 
 def _trial_starts(

@@ -21,17 +21,18 @@ _CUT_OFF = re.compile("Invalid tag|could not read bytes|Incorrect number of samp
 _NOT_INSTALLED = re.compile(r"No module named|pip install|(module|package) \S+ is needed")
 #: Bytes of a sample, by GDF's number for its type.
 _GDF_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}
+CLOSING_EVENTS = 2  # that a sound file may have just after its signal
 LATE = 5  # seconds; markers that lie further beyond the signal show that it was cut off
 
 
 @contextmanager
-def explained(path: Path) -> Iterator[None]:
+def explained(path: Path) -> Iterator[list[warnings.WarningMessage]]:
     """Turn a library's errors, and its warnings of a file's early end, into our own."""
     with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
         warnings.simplefilter("always")
         failure = None
         try:
-            yield
+            yield caught
         except PhasemiError:
             raise
         except MemoryError:
@@ -61,17 +62,29 @@ def explained(path: Path) -> Iterator[None]:
 
 
 def read(path: Path, needs_events: bool) -> Stored:
+    with explained(path) as caught:
+        stored = _read(path, needs_events)
+    for warning in caught:
+        if omitted := re.match(r"Omitted (\d+) annotation", str(warning.message)):
+            said = f"{omitted[1]} of its events lie outside its signal, and cannot be read."
+            if int(omitted[1]) > CLOSING_EVENTS:
+                stored.problems.append(f"{said} If they are cues, look for a longer copy.")
+            else:
+                stored.notes.append(said)
+    return stored
+
+
+def _read(path: Path, needs_events: bool) -> Stored:
     name = path.name.lower()
-    with explained(path):
-        if name.endswith((".fif", ".fif.gz")) and _holds_epochs(path):
-            return from_epochs(mne.read_epochs(path, preload=False))
-        if name.endswith(".vhdr"):
-            return _brainvision(path, needs_events)
-        if name.endswith(".set"):
-            return _eeglab(path)
-        if name.endswith(".gdf"):
-            _require_whole_gdf(path)
-        return from_raw(_open(path))
+    if name.endswith((".fif", ".fif.gz")) and _holds_epochs(path):
+        return from_epochs(mne.read_epochs(path, preload=False))
+    if name.endswith(".vhdr"):
+        return _brainvision(path, needs_events)
+    if name.endswith(".set"):
+        return _eeglab(path)
+    if name.endswith(".gdf"):
+        _require_whole_gdf(path)
+    return from_raw(_open(path))
 
 
 def _holds_epochs(path: Path) -> bool:

@@ -34,9 +34,13 @@ def as_words(values: np.ndarray) -> np.ndarray:
 def from_channel(
     values: np.ndarray, *, sfreq: float, is_exact: bool, name: str, seconds_at: SecondsAt
 ) -> list[Events]:
-    """Each way to read it. The user's codes then decide between them."""
+    """Each way to read it: with settled bits, without those that are always set, and as it stands.
+
+    The first of them that has the most of the user's classes is then taken.
+    """
     is_filled = np.isfinite(values)
-    if is_filled.mean() < 0.5:  # it is blank between events, so 0 may be a code
+    blank_stretches = np.count_nonzero(is_filled[:-1] & ~is_filled[1:])
+    if is_filled.mean() < 0.5 or (is_exact and blank_stretches > 2):  # then 0 may be a code
         return [from_words(as_words(values), name=name, seconds_at=seconds_at)]
     values = np.where(is_filled, values, 0)
     if not is_exact:
@@ -53,7 +57,7 @@ def from_channel(
     readings = [values.astype(np.int64)]
     if np.abs(values).max() > 0xFFFF:  # BioSemi keeps its status flags above the trigger's 16 bits
         readings = [*readings, readings[0] & 0xFFFF] if is_exact else [readings[0] & 0xFFFF]
-    unsettled = events(readings[0], settling=0, last_resort=True)
+    unsettled = events(readings[0], settling=0, last_resort=not is_exact)
     if (always_set := np.bitwise_and.reduce(readings[-1])) > 0:
         readings.append(readings[-1] & ~always_set)
     return [*(events(codes, settling=max(2, SETTLING * sfreq)) for codes in readings), unsettled]

@@ -25,15 +25,19 @@ USUAL_NAMES = {
 }
 
 
-def runs_in(path: Path) -> list[Variables]:
-    """One set of variables, or one for each run where a MAT file has a struct for each."""
+def runs_in(path: Path, given: Mapping[str, str]) -> list[Variables]:
+    """One set of variables, or one for each run where a MAT file has a struct for each.
+
+    `given` are the variables that the user has named, by their role.
+    """
     with explained(path):
         if path.suffix.lower() == ".mat":
             from pymatreader import read_mat
 
             fields = read_mat(path)
             for name, value in fields.items():
-                if runs := _runs(value):
+                is_meant = given.get("signals", f"{name}.").startswith(f"{name}.")
+                if is_meant and (runs := _runs(value, given.get("labels", "").partition(".")[2])):
                     return [dict(_flattened(fields | {name: run})) for run in runs]
             return [dict(_flattened(fields))]
         loaded = np.load(path, allow_pickle=False)
@@ -63,11 +67,11 @@ def _structs(value: Any) -> list[Mapping[str, Any]]:
     return []
 
 
-def _runs(value: Any) -> list[Mapping[str, Any]]:
+def _runs(value: Any, labels: str) -> list[Mapping[str, Any]]:
     """Its structs, if any has several labels. Structs with one label each are epochs."""
     structs = _structs(value)
     for name, array in (variable for struct in structs for variable in _flattened(struct)):
-        if _has_usual_name(name, "labels") and array.size > 1:
+        if (name == labels or _has_usual_name(name, "labels")) and array.size > 1:
             return structs
     return []
 
@@ -99,22 +103,33 @@ def _has_usual_name(name: str, role: str) -> bool:
     return bool(re.fullmatch(USUAL_NAMES[role], name.rpartition(".")[2].lower().replace("_", "")))
 
 
-def find(role: str, variables: Variables, given: Mapping[str, str]) -> str | None:
-    """The name of the variable that has this role. If several fit, the user is asked."""
-    if role in given:
-        if given[role] not in variables:
+def roles(variables: Variables, given: Mapping[str, str]) -> dict[str, str]:
+    """The name of the variable that has each role. If several fit and differ, the user is asked."""
+    named: dict[str, str] = {}
+    for role in ("signals", *USUAL_NAMES):
+        if role in given and given[role] not in variables:
             raise FileError(str(unknown(f"`variables.{role}`", given[role], variables)))
-        return given[role]
-    if role == "signals":
-        numeric = [n for n, v in variables.items() if v.ndim in (2, 3) and v.dtype.kind in "fiu"]
-        numeric.sort(key=lambda name: -variables[name].size)
-        found = [name for name in numeric if variables[name].size > variables[numeric[0]].size / 20]
-    else:
-        found = [name for name in variables if _has_usual_name(name, role)]
-    differ = any(not np.array_equal(variables[found[0]], variables[name]) for name in found[1:])
-    if differ and role in ("signals", "labels"):
-        raise ask(role, variables, f"{listing(found)} may each be the {role}")
-    return found[0] if found else None
+        found = [given[role]] if role in given else _candidates(role, variables)
+        # Where a file has several structs, the fields beside the signals belong to them.
+        struct = named.get("signals", "").rpartition(".")[0]
+        if role != "signals":
+            found = [name for name in found if name.rpartition(".")[0] == struct] or found
+        differ = any(not np.array_equal(variables[found[0]], variables[own]) for own in found[1:])
+        is_continuous = "signals" in named and variables[named["signals"]].ndim == 2
+        if differ and (
+            role in ("signals", "labels", "sfreq") or (role == "onsets" and is_continuous)
+        ):
+            raise ask(role, variables, f"{listing(found)} may each be the {role}")
+        if found:
+            named[role] = found[0]
+    return named
+
+
+def _candidates(role: str, variables: Variables) -> list[str]:
+    if role != "signals":
+        return [name for name in variables if _has_usual_name(name, role)]
+    sizes = {n: v.size for n, v in variables.items() if v.ndim in (2, 3) and v.dtype.kind in "fiu"}
+    return [name for name, size in sizes.items() if size > max(sizes.values()) / 20]
 
 
 def ask(role: str, variables: Variables, problem: str) -> MissingSettingError:

@@ -2,13 +2,14 @@
 as they are: its dejittering fits lines across lost signal, and so moves the cues."""
 
 import logging
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from phasemi.datasets.channel_names import is_marker_name
 from phasemi.datasets.own import clock
 from phasemi.datasets.own.file_errors import FileError, MissingSettingError, require_size
 from phasemi.datasets.own.formats import triggers
@@ -62,14 +63,13 @@ def read(path: Path, options: Options) -> Stored:
     elif "footer" not in parts[-1]:
         stored.notes.append("It has no footers, as when the recorder was not stopped in order.")
 
-    # Streams of one name are one place, since a program that is restarted opens its stream again.
-    by_place: dict[tuple[str, int], Events] = {}
+    namesakes: Counter[str] = Counter()
     for stream in streams:
         if not any(stream is part for part in parts):
-            for reading, events in enumerate(_markers(stream, start=timing.start)):
-                known = by_place.setdefault((events.name, reading), events)
-                known.marks[:] = sorted({*known.marks, *events.marks})
-    stored.events = list(by_place.values())
+            namesakes[name := _info(stream, "name")] += 1
+            name = f"{name}#{namesakes[name]}" if namesakes[name] > 1 else name
+            is_asked = name == options.stim_channel
+            stored.events += _markers(stream, name, start=timing.start, is_asked=is_asked)
     return stored
 
 
@@ -155,20 +155,19 @@ def _channels(stream: Stream) -> tuple[list[str], list[str]]:
     return names, [_TYPES.get(kind.removesuffix("s"), "misc") for kind in kinds]
 
 
-def _markers(stream: Stream, start: float) -> list[Events]:
+def _markers(stream: Stream, stream_name: str, *, start: float, is_asked: bool) -> list[Events]:
     """Each sample is an event, whatever rate the stream declares, unless it really has that rate.
-    Then it is a marker channel, if its type says so."""
+    Then it is a marker channel, if its type or the user says so."""
     seconds, rate = (stream["time_stamps"] - start).tolist(), _rate(stream)
     has_its_rate = rate > 0 and len(seconds) > 10 + rate * (seconds[-1] - seconds[0]) / 2
-    kind = _info(stream, "type").lower().removesuffix("s")
-    holds_markers = _is_text(stream) or _TYPES.get(kind) == "stim"
+    holds_markers = is_asked or _is_text(stream) or is_marker_name(_info(stream, "type"))
     if has_its_rate and not holds_markers:
         return []
     is_sampled = has_its_rate and rate >= 10
     columns = np.array(stream["time_series"], object if _is_text(stream) else None).T
     found = []
     for number, values in enumerate(columns if holds_markers else columns[:1], 1):
-        name = _info(stream, "name") + (f"/{number}" if number > 1 else "")
+        name = stream_name + (f"/{number}" if number > 1 else "")
         if not is_sampled:
             marks = [Mark(0, at, code_of(value)) for at, value in zip(seconds, values, strict=True)]
             own = [Events([mark for mark in marks if mark.code], name)]

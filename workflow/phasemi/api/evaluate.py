@@ -1,0 +1,243 @@
+"""Judge any estimator under the workflow's folds, controls and statistics, in one call."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from inspect import signature
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+from tqdm import tqdm
+
+from phasemi.api import epochs_input
+from phasemi.choices import Condition, Split
+from phasemi.datasets import confounds
+from phasemi.errors import PhasemiError
+from phasemi.evaluation.cross_validation import CrossValidation, Samples
+from phasemi.evaluation.metrics import score_rows
+from phasemi.models.own import OwnDecoder
+from phasemi.models.registry import MODELS
+from phasemi.models.user_code import UserCodeError, blamed_on, is_estimator
+from phasemi.preprocessing.trials import Trials
+from phasemi.seeds import derive_seed, subject_identity
+from phasemi.stages.score import KEYS, METRICS
+from phasemi.stages.train import channels_for
+from phasemi.stages.training.samples import samples_of
+from phasemi.tasks import TASKS, labels_of
+
+REFERENCE = MODELS["csp_lda"]
+FILTERED = "the epochs were filtered before they were cut, which may carry the task back in time"
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Row:
+    """A row of the table that is yet to be scored."""
+
+    model: str
+    control: Condition = "none"
+    split: Split = "trial"
+    trials: Trials
+
+
+def evaluate(
+    estimator: Any,
+    epochs: Any,
+    y: Sequence[Any] | None = None,
+    *,
+    runs: Sequence[Any] | None = None,
+    window: Sequence[float] | None = None,
+    folds: int = 5,
+    repeats: int = 1,
+    permutations: int = 99,
+    seed: int = 0,
+    name: str = "mine",
+    subject: str = "1",
+) -> pd.DataFrame:
+    """Score a decoder on one subject's epochs without leaks, beside its controls and CSP + LDA.
+
+    Parameters
+    ----------
+    estimator : scikit-learn estimator, or a function that returns one
+        It takes (trials, channels, times) in volts, and is cloned for each fit. The controls have
+        fewer channels, so a model that must know them should come from a function. That gets
+        `sfreq` and `ch_names` if it has such parameters.
+    epochs : mne.Epochs
+        With the cue at 0 s. Only their good EEG channels are used, and the EOG for `frontal`.
+    y : array of (trials,), optional
+        The classes. By default, the names of the epochs' events.
+    runs : array of (trials,), optional
+        Each epoch's run, by default from the metadata column `run`. With several, whole runs are
+        also held out, under the protocol `cross_run`.
+    window : (float, float), optional
+        Seconds after the cue. By default, all of each epoch.
+    folds, repeats : int
+        Of the stratified cross-validation.
+    permutations : int
+        The most label permutations behind a p value. Each fits all folds again; 0 gives none.
+    seed : int
+        With `subject`, it sets the folds as it does in the workflow.
+    name, subject : str
+        For the columns `model` and `subject`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `model`, `protocol` and `control`, in the columns of scores.csv. The first
+        is the estimator's strict score. Accuracies run from 0 to 1.
+    """
+    if folds < 2 or repeats < 1 or permutations < 0 or name == REFERENCE.name:
+        raise PhasemiError(
+            "`folds` must be 2 or more, `repeats` 1 or more, `permutations` 0 or more, and `name` "
+            f"other than {REFERENCE.name}."
+        )
+    whole = epochs_input.whole_epochs(epochs, y, runs)
+    make = _maker(estimator, name, whole.sfreq)
+    kept, groups = epochs_input.independent(epochs_input.in_window(whole, window), epochs)
+    whole = whole.take(kept)
+    whole.index["group"] = groups
+    trials = epochs_input.in_window(whole, window)
+    task, confound = _task(trials), _confound(trials)
+
+    def samples(row: _Row, own_seed: int) -> Samples:
+        picked = row.trials.pick(row.trials.channel_set(channels_for(row.control)))
+        if row.model == REFERENCE.name:
+            facts = {"sfreq": picked.sfreq, "margin": picked.margin}
+            return samples_of(picked, REFERENCE.build(**facts))
+        decoder = OwnDecoder(lambda: make(picked.names), name=name, random_state=own_seed)
+        return samples_of(picked, decoder)
+
+    def validations(row: _Row) -> list[CrossValidation]:
+        found = []
+        for repeat in range(repeats if row.split == "trial" else 1):
+            own_seed = derive_seed(seed, subject_identity(str(subject)), task, repeat)
+            is_quick = (
+                row.model == name or len(set(trials.index["label"])) <= REFERENCE.permutes_up_to
+            )
+            is_tested = is_quick and (row.control, row.split, repeat) == ("none", "trial", 0)
+            names = {"subject": str(subject), "task": task, "model": row.model, "repeat": repeat}
+            validation = CrossValidation.within_subject(
+                samples(row, own_seed),
+                names=names | {"control": row.control},
+                split=row.split,
+                folds=folds,
+                seed=own_seed,
+            )
+            found.append(replace(validation, permutations=permutations if is_tested else 0))
+        return found
+
+    rows = []
+    for row in _rows(name, trials, whole):
+        try:
+            rows += _scored(validations(row), confound)
+        except UserCodeError as error:
+            if row.control not in ("frontal", "motor", "precue"):
+                raise
+            warnings.warn(
+                f"The {row.control} control is left out. It has fewer channels or samples, so give "
+                f"a function of `sfreq` and `ch_names` if your model depends on them. {error}",
+                stacklevel=2,
+            )
+    table = pd.DataFrame(rows, columns=KEYS + METRICS)
+    if epochs.info["highpass"] > 0:
+        is_precue = table["control"] == "precue"
+        table.loc[is_precue, "caveat"] = f"{confound}; {FILTERED}" if confound else FILTERED
+    return table.assign(study="benchmark", dataset="epochs", budget="", simulated=False)
+
+
+def _maker(estimator: Any, name: str, sfreq: float) -> Callable[[list[str]], Any]:
+    """A function from the channels' names to a new, unfitted estimator."""
+    is_given = is_estimator(estimator)
+    if not is_given and not callable(estimator):
+        raise PhasemiError(
+            "`estimator` must have `fit` and `predict`, or be a function that returns one."
+        )
+    settings = estimator.get_params() if is_given and hasattr(estimator, "get_params") else {}
+    for key, value in settings.items():
+        is_rate = key.rpartition("__")[2] == "sfreq" and value
+        if is_rate and not np.isclose(value, sfreq, rtol=0.01):
+            raise PhasemiError(
+                f"These epochs have {sfreq:g} Hz, but the estimator's `{key}` is {value:g}."
+            )
+    if any(getattr(part, "initialized_", False) for part in (estimator, *settings.values())):
+        raise PhasemiError(
+            "This skorch network has been trained or initialised, and its copies could keep what "
+            "it has seen. Give a new one, or a function that returns one."
+        )
+
+    def make(ch_names: list[str]) -> Any:
+        with blamed_on(name):
+            if is_given:
+                own = {key: ch_names for key in settings if key.rpartition("__")[2] == "ch_names"}
+                copy = clone(estimator, safe=False)
+                return copy.set_params(**own) if own else copy
+            facts = {"sfreq": sfreq, "ch_names": ch_names}
+            made = estimator(
+                **{k: v for k, v in facts.items() if k in signature(estimator).parameters}
+            )
+        if not is_estimator(made):
+            raise PhasemiError(
+                f"`estimator` returned {made!r:.80}, which lacks `fit` or `predict`."
+            )
+        return made
+
+    return make
+
+
+def _task(trials: Trials) -> str:
+    """Its name in the workflow, which is part of the seed."""
+    labels = set(trials.index["label"].tolist())
+    return next(
+        (task for task in TASKS if set(labels_of(task, labels) or ()) == labels), "all_classes"
+    )
+
+
+def _confound(trials: Trials) -> str | None:
+    labels, runs = trials.index["label"], trials.index["run"]
+    by_run = [labels[runs == run].tolist() for run in dict.fromkeys(runs)]
+    found = confounds.confound(by_run, sorted(set(labels.tolist())))
+    if found:
+        found = found.replace(confounds.FILES, confounds.RUNS)
+        warnings.warn(
+            f"The {found}. A decoder can tell those apart without reading the task, so a high "
+            "score proves nothing. If you have sorted the epochs by class, give them in the order "
+            "of their recording.",
+            stacklevel=3,
+        )
+    return found
+
+
+def _rows(name: str, trials: Trials, whole: Trials) -> list[_Row]:
+    """The estimator with the controls that these trials allow, and then the reference."""
+    rows = [_Row(model=name, trials=trials), _Row(model=name, control="shuffled", trials=trials)]
+    controls: tuple[Condition, ...] = ("frontal", "motor")
+    for control in controls:
+        if len(trials.channel_set(control)) >= 2:
+            rows.append(_Row(model=name, control=control, trials=trials))
+    if before := epochs_input.before_cue(whole, seconds=trials.window().shape[-1] / trials.sfreq):
+        rows.append(_Row(model=name, control="precue", trials=before))
+    has_runs = len(set(trials.index["run"])) > 1
+    rows += [_Row(model=name, split="run", trials=trials)] * has_runs
+    rows.append(_Row(model=REFERENCE.name, trials=trials))
+    return rows + [_Row(model=REFERENCE.name, split="run", trials=trials)] * has_runs
+
+
+def _scored(validations: Sequence[CrossValidation], confound: str | None) -> list[dict[str, Any]]:
+    """One row's repeats. A progress bar appears once they have taken two seconds."""
+    first = validations[0]
+    title = f"{first.names['model']}, {first.protocol}, control {first.names['control']}"
+    total = sum(len(own.folds) for own in validations) + first.permutations * len(first.folds)
+    predictions = []
+    with tqdm(desc=title, total=total, unit="fit", delay=2, leave=False) as progress:
+        for validation in validations:
+            for fold in range(len(validation.folds)):
+                predictions += validation.fold(fold).predictions
+                progress.update()
+        tests = (
+            [first.test(lambda: progress.update(len(first.folds)))] if first.permutations else []
+        )
+    known = {first.names["subject"]: {first.names["task"]: confound}} if confound else {}
+    return (
+        score_rows(pd.DataFrame(predictions), tests=tests, confounds=known) if predictions else []
+    )

@@ -1,0 +1,84 @@
+"""A user's own estimator, made to behave as our decoders do."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phasemi.errors import PhasemiError
+from phasemi.models.base import Decoder
+from phasemi.models.user_code import Factory, blamed_on
+
+
+class OwnDecoder(Decoder):
+    """`make` returns a new, unfitted estimator for each fit.
+
+    That estimator gets volts in double precision, or in single precision if it holds a skorch
+    network, and the classes as 0, 1 and so on. NumPy and torch are seeded for it.
+    """
+
+    def __init__(self, make: Callable[[], Any], name: str, random_state: int = 0) -> None:
+        self.make = make
+        self.name = name
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        x = self._signals(X, fitting=True)
+        codes = self._encode(y, len(x)).astype(np.int64)
+        with _seeded(self.random_state):
+            self.estimator_ = self.make()
+            self.dtype_ = np.float32 if _holds_skorch(self.estimator_) else np.float64
+            with blamed_on(self.name):
+                self.estimator_.fit(x.astype(self.dtype_), codes)
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Its `predict` decides. Where it has no probabilities that agree, they are 0 and 1."""
+        x = self._signals(X)
+        with _seeded(self.random_state), blamed_on(self.name):
+            predicted = np.asarray(self.estimator_.predict(x.astype(self.dtype_)))
+            has_probabilities = hasattr(self.estimator_, "predict_proba")
+            own = self.estimator_.predict_proba(x.astype(self.dtype_)) if has_probabilities else 0
+        if predicted.shape != (len(x),) or not np.isin(predicted, range(len(self.classes_))).all():
+            raise PhasemiError(
+                f"Your decoder `{self.name}` must predict one class for each trial, out of the "
+                f"numbers that `fit` got. For {len(x)} trials it returned {predicted!r:.100}."
+            )
+        certain, own = np.eye(len(self.classes_))[predicted.astype(int)], np.asarray(own, float)
+        if own.shape != certain.shape:
+            return certain
+        is_sound = (own >= 0).all(axis=1) & np.isclose(own.sum(axis=1), 1, atol=1e-3)
+        return np.where((is_sound & (own.argmax(axis=1) == predicted))[:, None], own, certain)
+
+
+def from_factory(
+    factory: Factory, label: str, sfreq: float, ch_names: Sequence[str], random_state: int = 0
+) -> OwnDecoder:
+    """`label` is the decoder's name in the config."""
+
+    def make() -> Any:
+        return factory.make(label, sfreq=sfreq, ch_names=list(ch_names))
+
+    make()  # so that torch is imported, if it is needed, by the time that it is seeded
+    return OwnDecoder(make, name=label, random_state=random_state)
+
+
+def _holds_skorch(estimator: Any) -> bool:
+    parts = estimator.get_params().values() if hasattr(estimator, "get_params") else ()
+    kinds = [kind for part in (estimator, *parts) for kind in type(part).__mro__]
+    return any(kind.__module__.startswith("skorch.") for kind in kinds)
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """Seed the global generators, and give the caller's state back afterwards."""
+    with ExitStack() as stack:
+        stack.callback(np.random.set_state, np.random.get_state())
+        np.random.seed(seed)
+        if torch := sys.modules.get("torch"):
+            stack.enter_context(torch.random.fork_rng(devices=[]))
+            torch.manual_seed(seed)
+        yield

@@ -1,0 +1,94 @@
+"""A function in the user's own Python file or module: where it is, and how to call it."""
+
+import json
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from importlib.util import module_from_spec, spec_from_file_location
+from inspect import signature
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from phasemi.errors import PhasemiError, unknown
+from phasemi.paths import PACKAGE
+
+LAST_FRAMES = 6  # of a traceback in a message
+
+
+class UserCodeError(PhasemiError):
+    """An exception in the user's own code. The message holds its traceback."""
+
+
+@contextmanager
+def blamed_on(name: str) -> Iterator[None]:
+    """Show an exception as that of the user's decoder `name`."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        frames = [
+            frame
+            for frame in traceback.extract_tb(error.__traceback__)
+            if not frame.filename.startswith((str(PACKAGE), "<frozen"))
+            and Path(frame.filename).name != "contextlib.py"
+        ]
+        # The last frames are often a library's, so the user's own are shown wherever they stand.
+        own = [frame for frame in frames[:-LAST_FRAMES] if "site-packages" not in frame.filename]
+        shown = traceback.format_list([*own[-LAST_FRAMES:], *frames[-LAST_FRAMES:]])
+        ending = traceback.format_exception_only(error)
+        text = "".join(["Traceback (most recent call last):\n", *shown, *ending]).strip()
+        raise UserCodeError(f"Your decoder `{name}` raised an exception.\n{text}") from error
+
+
+@dataclass(frozen=True, kw_only=True)
+class Factory:
+    """It is known by its code and not by its place, so a moved file reruns nothing."""
+
+    source: str = field(compare=False)  # the path of a .py file, or the name of a module
+    folder: str = field(compare=False)  # from which its imports are found
+    function: str
+    arguments: str  # as JSON
+    code: str  # a hash of its file, and of the user's other files that it imports
+
+    def make(self, name: str, **facts: Any) -> Any:
+        """The estimator of the decoder `name`. The function gets those `facts` that it names."""
+        with blamed_on(name):
+            module = _load(self.source, self.folder)
+        if not callable(function := getattr(module, self.function, None)):
+            valid = [key for key, own in vars(module).items() if callable(own) and key[0] != "_"]
+            problem = unknown(f"function of {self.source}", self.function, valid)
+            raise PhasemiError(f"Config `decoders.{name}.factory`: {problem}")
+        with blamed_on(name):
+            taken = {
+                key: fact for key, fact in facts.items() if key in signature(function).parameters
+            }
+            estimator = function(**taken | json.loads(self.arguments))
+        if not is_estimator(estimator):
+            raise PhasemiError(
+                f"Config `decoders.{name}.factory`: {self.function} returned {estimator!r:.80}, "
+                "which is no estimator. Return an object with the methods `fit` and `predict`."
+            )
+        return estimator
+
+
+def is_estimator(value: Any) -> bool:
+    has_methods = all(callable(getattr(value, method, None)) for method in ("fit", "predict"))
+    return has_methods and not isinstance(value, type)
+
+
+@cache
+def _load(source: str, folder: str) -> ModuleType:
+    if folder and folder not in sys.path:
+        sys.path.insert(0, folder)
+    if not source.endswith(".py"):
+        return import_module(source)
+    spec = spec_from_file_location(Path(source).stem, source)
+    assert spec and spec.loader
+    module = module_from_spec(spec)
+    sys.modules.setdefault(spec.name, module)  # dataclasses and joblib look for it there
+    spec.loader.exec_module(module)
+    return module

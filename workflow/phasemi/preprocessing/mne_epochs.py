@@ -1,0 +1,47 @@
+"""The EEG in `mne.Epochs`. Their other channels must not reach a decoder: a trigger channel holds
+the class itself."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from phasemi.errors import PhasemiError, listing
+
+_EEG = ("eeg", "csd")  # the second is EEG after a surface Laplacian
+
+
+@dataclass(frozen=True, kw_only=True)
+class GoodEeg:
+    data: np.ndarray  # (trials, channels, times)
+    sfreq: float
+    names: list[str]
+
+
+def good_channels(info: Any, types: tuple[str, ...] = _EEG) -> list[str]:
+    """The names of the channels of these types that are not marked as bad."""
+    pairs = zip(info.ch_names, info.get_channel_types(), strict=True)
+    return [name for name, kind in pairs if kind in types and name not in info["bads"]]
+
+
+def info_of(given: Any) -> Any:
+    """Of `mne.Epochs`, or of the list into which scikit-learn splits them. None for an array."""
+    first = given[0] if isinstance(given, list | tuple) and given else given
+    return first.info if hasattr(first, "get_data") else None
+
+
+def good_eeg(given: Any) -> GoodEeg | None:
+    """Of the same. None for an array."""
+    if (info := info_of(given)) is None:
+        return None
+    parts = list(given) if isinstance(given, list | tuple) else [given]
+    if not (names := good_channels(info)):
+        raise PhasemiError(
+            f"These epochs have no good EEG channel; their types are "
+            f"{listing(sorted(set(info.get_channel_types())))}. Use `set_channel_types`."
+        )
+    if any((good_channels(p.info), p.info["sfreq"]) != (names, info["sfreq"]) for p in parts):
+        raise PhasemiError("These epochs differ in their good EEG channels or in their rate.")
+    rows = [[part.ch_names.index(name) for name in names] for part in parts]
+    data = np.concatenate([part.get_data(own) for part, own in zip(parts, rows, strict=True)])
+    return GoodEeg(data=data, sfreq=info["sfreq"], names=names)
