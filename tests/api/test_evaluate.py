@@ -8,6 +8,7 @@ from mne.decoding import CSP, Scaler, Vectorizer
 from pyriemann.classification import MDM
 from pyriemann.estimation import Covariances
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
@@ -172,3 +173,57 @@ def test_a_control_that_the_model_cannot_do_is_left_out_with_the_reason():
 def test_bad_input_is_explained(changes, message):
     with pytest.raises(PhasemiError, match=message):
         phasemi.evaluate(**{"estimator": riemann(), "epochs": epochs_of()} | changes)
+
+
+def sliding_epochs(**options):
+    """Four windows of each of 16 trials of noise. The trials' labels mean nothing."""
+    rng = np.random.default_rng(0)
+    raw = mne.io.RawArray(rng.normal(0, 1e-5, (6, 7000)), mne.create_info(EEG, SFREQ, "eeg"))
+    starts = (100 + 400 * np.arange(16)[:, None] + 10 * np.arange(4)).ravel()
+    codes = np.repeat(rng.permutation(np.arange(16) % 2) + 1, 4)
+    events = np.column_stack([starts, 0 * starts, codes])
+    return mne.Epochs(raw, events, tmin=0, tmax=2, baseline=None, **options)
+
+
+@pytest.mark.parametrize("route", ["lazy", "saved", "joined", "resampled"])
+def test_overlaps_are_found_after_each_epoch_was_filtered(route, tmp_path):
+    epochs = sliding_epochs(preload=True).filter(8, 30, method="iir")
+    if route == "lazy":
+        epochs = sliding_epochs(detrend=1)
+    elif route == "joined":
+        epochs = mne.concatenate_epochs([epochs[:32], epochs[32:]])
+    else:
+        epochs = epochs.resample(128) if route == "resampled" else epochs
+        epochs.save(tmp_path / "a-epo.fif")
+        epochs = mne.read_epochs(tmp_path / "a-epo.fif")
+    with pytest.warns(UserWarning, match="48 of 64 epochs overlap"):
+        table = phasemi.evaluate(riemann(), epochs, permutations=0)
+    assert table["n_trials"][0] == 16
+
+
+def test_made_up_events_and_an_evoked_response_are_no_overlap():
+    epochs = epochs_of()
+    epochs.apply_function(lambda x: x + 1e-4 * np.sin(np.arange(len(x)) / 10))
+    assert phasemi.evaluate(riemann(), epochs, permutations=0)["n_trials"][0] == 40
+
+
+def test_a_factory_that_returns_one_object_twice_does_not_leak():
+    forest = RandomForestClassifier(50, warm_start=True, random_state=0)
+    shared = make_pipeline(Vectorizer(), forest)
+    assert accuracies(phasemi.evaluate(lambda: shared, epochs_of(), permutations=0))["none"] < 0.7
+
+
+def test_a_channels_name_overrules_the_type_eeg():
+    epochs = epochs_of(planted=["EOG1", "EOG2"])
+    epochs.set_channel_types(dict.fromkeys(["STI", "EOG1", "EOG2"], "eeg"))
+    found = accuracies(phasemi.evaluate(riemann(), epochs, permutations=0))
+    assert found["none"] < 0.7 and found["frontal"] == 1
+
+
+def test_missing_labels_a_lost_class_and_a_wrong_rate_are_refused():
+    with pytest.raises(PhasemiError, match="missing values"):
+        phasemi.evaluate(riemann(), epochs_of(), y=[np.nan, *[0, 1, 1] * 13])
+    with pytest.raises(PhasemiError, match=r"whole class.*16 of rest"):
+        phasemi.evaluate(riemann(), sliding_epochs(), y=["a", "b", "b", "rest"] * 16)
+    with pytest.raises(PhasemiError, match="100 Hz, but `sfreq` is 250"):
+        connectivity.coherence(epochs_of(), 250, (8, 13))

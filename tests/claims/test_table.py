@@ -25,6 +25,7 @@ def rows(task, model, mean, subjects=12, chance=50, caveat=None, **key):
     accuracy = mean if np.ndim(mean) else mean + np.resize([-2, 2], subjects)
     columns = {"task": task, "model": model, "protocol": "strict", "control": "none"} | key
     columns |= {"subject": [str(n + 1) for n in range(len(accuracy))], "caveat": caveat}
+    columns |= {"n_trials": 45, "n_flagged": 0}
     return pd.DataFrame(columns | {"accuracy": np.divide(accuracy, 100), "chance": chance / 100})
 
 

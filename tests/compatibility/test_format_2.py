@@ -33,7 +33,7 @@ def test_it_can_be_run_on_and_gives_the_same_scores(folder, with_records):
     target = [] if with_records else ["--", "results/scores.csv"]
     rerun = jobs_in(snakemake(folder, config, *target))
     assert {"read", "filter", "train"} < {job.split("/")[0] for job in rerun}
-    pd.testing.assert_frame_equal(scores(folder), before, atol=1e-4)
+    pd.testing.assert_frame_equal(scores(folder).iloc[:, : before.shape[1]], before, atol=1e-4)
     assert all(file.exists() for file in files)
     assert (folder / "results/report.html").exists() == with_records
     assert not jobs_in(snakemake(folder, config, "--dry-run", *target))
@@ -45,7 +45,11 @@ def test_clean_removes_a_killed_batch_and_asks_before_the_rest(folder, monkeypat
     left.parent.mkdir(parents=True)
     left.touch()
     files = list(folder.glob("results/stages/features/*/*/*"))
-    assert cli.main(["clean", "--yes", "--config", "phase={mu: [7, 13]}"]) == 1
+    assert cli.main(["clean", "--yes", "--force"]) == 1  # none of it has been computed anew
+    assert "Nothing was deleted" in capsys.readouterr().err
+    snakemake(folder, yaml.safe_load((folder / "config.yaml").read_text()), "--until=read")
+    assert cli.main(["clean", "--yes"]) == 1
     assert "another config" in capsys.readouterr().err
+    assert files and all(file.exists() for file in files)
     assert cli.main(["clean", "--yes", "--force"]) == 0
-    assert not left.exists() and files and all(file.exists() for file in files)
+    assert not left.exists()

@@ -72,7 +72,10 @@ def test_nothing_outlives_a_kill_during_a_long_job(tmp_path, victim, batch):
         for process in working_in(tmp_path).values():
             process.kill()
     printed = run.communicate()[1]
-    assert run.returncode != 0 and (victim == "phasemi" or "training EEGNet failed" in printed)
+    assert run.returncode != 0
+    if victim != "phasemi":
+        assert "1 job failed" in printed
+        assert "eegnet" in (tmp_path / "results/missing.csv").read_text()
     assert not list(tmp_path.glob("results/stages/train/*/*/*.csv"))
     files = list(tmp_path.glob("results/stages/*/*/*/*.fif"))
     assert len(files) == 3

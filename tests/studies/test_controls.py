@@ -124,11 +124,11 @@ def test_a_file_for_each_trial_limits_the_control_to_its_lead_in(tmp_path):
             "physionet",
             {"three_class", "four_class", "left_real", "right_real", "hands_real", "feet_real"},
         ),
-        ("cho2017", set()),  # one run of each kind
+        ("cho2017", set()),  # its files do not tell the runs apart
     ],
 )
 def test_whole_runs_are_held_out_wherever_classes_come_from_different_ones(dataset, tasks):
     plan = planned({"studies": "tfpf", "datasets": dataset, "subjects": {dataset: [1]}})
     decodings = [d for stage in plan.stages.values() for d in getattr(stage, "decodings", ())]
     assert {d.task.name for d in decodings if d.split == "run"} == tasks
-    assert ("a class has one run only" in plan.cohorts[0].left_out) == (not tasks)
+    assert any("five or six runs" in why for why in plan.cohorts[0].left_out) == (not tasks)

@@ -12,7 +12,7 @@ from phasemi.paths import ROOT
 from running import TINY, jobs_in, snakemake
 
 SUMMARIES = {"score", "phase", "claims", "scores", "transfer", "costs"}
-SUMMARIES |= {"overview", "subjects", "report"}
+SUMMARIES |= {"missing", "overview", "subjects", "report"}
 
 
 @pytest.fixture(scope="module")
@@ -117,7 +117,8 @@ def test_files_that_another_folder_made_with_other_code_are_made_again(copied_ru
 def test_a_changed_limit_or_a_new_kind_of_model_retrains_nothing(folder):
     assert not after_editing(folder, "planning/resources.py")
     # These show the models' titles.
-    assert stages(after_editing(folder, "models/kinds.py")) == {"overview", "subjects", "report"}
+    redrawn = {"missing", "overview", "subjects", "report"}
+    assert stages(after_editing(folder, "models/kinds.py")) == redrawn
 
 
 def test_a_folder_without_snakemakes_records_still_follows_the_config(folder, tmp_path):

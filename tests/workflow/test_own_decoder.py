@@ -121,3 +121,18 @@ def test_it_joins_the_default_models_but_cannot_take_the_name_of_one():
     assert "is not used" in planned(CONFIG | {"studies": ["phase"]}).warnings[0]
     with pytest.raises(PhasemiError, match="built in"):
         planned(CONFIG | {"models": {}, "decoders": {"eegnet": {"factory": "my_model.py:make"}}})
+
+
+def test_two_decoders_may_have_helpers_of_one_name_and_arguments_in_exponent_form(tmp_path):
+    decoders = {}
+    for name, estimator in (("first", "SVC"), ("second", "LinearSVC")):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "twin_helper.py").write_text(f"from sklearn.svm import {estimator}")
+        (tmp_path / name / "twin.py").write_text(
+            f"from twin_helper import {estimator}\ndef make(C): return {estimator}(C=C)"
+        )
+        decoders[name] = {"factory": f"{tmp_path / name}/twin.py:make", "arguments": {"C": "1e-3"}}
+    config = {"studies": "benchmark", "datasets": "simulated", "decoders": decoders}
+    config |= {"models": {"benchmark": list(decoders)}, "results_dir": str(tmp_path)}
+    made = [model.factory.make(model.name) for model in planned(config).cohorts[0].models]
+    assert [(type(own).__name__, own.C) for own in made] == [("SVC", 0.001), ("LinearSVC", 0.001)]

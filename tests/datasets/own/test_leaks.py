@@ -116,7 +116,7 @@ def test_blocks_are_warned_of_beside_every_score(tmp_path):
 
 def test_signal_that_is_stored_twice_within_a_file_or_in_two_crops(tmp_path):
     twice = mne.concatenate_raws([RUN.copy(), RUN.copy()], verbose="error")
-    recording = read(tmp_path, save(twice, tmp_path / "a_raw.fif").name)
+    recording = read(tmp_path, save(twice, tmp_path / "a_raw.fif").name, repeated_cues="separate")
     assert_trials(recording)
     assert recording.lost == {"a copy of an earlier trial": 12}
     save(RUN.copy().crop(0, 70), tmp_path / "b_raw.fif")

@@ -1,26 +1,27 @@
 """From a user's `mne.Epochs` to the trials that the workflow would score."""
 
-import warnings
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 
 from phasemi.datasets.channel_names import standard_name
-from phasemi.datasets.own.cues import overlap, repeats
-from phasemi.datasets.own.cues.cue import FileCue
-from phasemi.errors import PhasemiError
+from phasemi.errors import PhasemiError, listing
 from phasemi.planning.cohort import PRECUE_GUARD, SHORTEST_PRECUE
 from phasemi.preprocessing.mne_epochs import good_channels, good_eeg
 from phasemi.preprocessing.trials import Trials
 
 MARGIN = 1.0  # seconds beside the window that our own decoders' filters may use
+FEWEST_TRIALS = 3  # of a class, so that each fold trains on two
 
 
-def whole_epochs(epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | None) -> Trials:
-    """Their good EEG and EOG, under 10-05 names where they have them."""
+def loaded(epochs: Any) -> Any:
+    """The epochs, or a copy with its data loaded. Loading may drop some."""
     if not isinstance(epochs, mne.BaseEpochs):
         raise PhasemiError(
             f"`epochs` must be `mne.Epochs`, not {type(epochs).__name__}. For an array of (trials, "
@@ -28,8 +29,17 @@ def whole_epochs(epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | Non
         )
     with mne.use_log_level("error"):
         epochs = epochs if epochs.preload else epochs.copy().load_data()
-        eeg = good_eeg(epochs)
+    if not len(epochs):
+        raise PhasemiError("`epochs` is empty. Its `drop_log` may say why.")
+    return epochs
+
+
+def whole_epochs(epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | None) -> Trials:
+    """Their good EEG and EOG, under 10-05 names where they have them."""
+    eeg = good_eeg(epochs)
     assert eeg is not None
+    if len(eeg.names) < 2:
+        raise PhasemiError("The epochs have one good EEG channel, but it takes two.")
     eog = good_channels(epochs.info, ("eog",))
     data = np.concatenate([eeg.data, epochs.get_data(eog)], axis=1) if eog else eeg.data
     if not np.isfinite(data).all():
@@ -45,6 +55,8 @@ def whole_epochs(epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | Non
     for what, values in (("y", labels), ("runs", runs)):
         if np.shape(values) != (len(data),):
             raise PhasemiError(f"`{what}` must hold one value for each of the {len(data)} epochs.")
+        if pd.isna(np.asarray(values, object)).any():
+            raise PhasemiError(f"`{what}` has missing values. Drop those epochs.")
     names = [standard_name(name) for name in eeg.names]
     index = {
         "trial": np.arange(len(data)),
@@ -66,10 +78,22 @@ def whole_epochs(epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | Non
     )
 
 
+def require_classes(labels: np.ndarray) -> None:
+    counts = Counter(labels.tolist())
+    if len(counts) < 2 or min(counts.values()) < FEWEST_TRIALS:
+        found = listing([f"{count} of class {label}" for label, count in counts.items()])
+        raise PhasemiError(
+            f"It takes two classes or more, each of {FEWEST_TRIALS} epochs or more, but there are "
+            f"{found}. Select other events, or correct `y`."
+        )
+
+
 def in_window(whole: Trials, window: Sequence[float] | None) -> Trials:
     """`window` is in seconds after the cue. None takes all of each epoch."""
     if window is None:
         return whole
+    if np.shape(window) != (2,) or not all(isinstance(end, Real) for end in window):
+        raise PhasemiError("`window` must be two numbers of seconds, such as (0.5, 2.5).")
     first = round((window[0] - whole.start) * whole.sfreq)
     last = first + round((window[1] - window[0]) * whole.sfreq)
     samples = whole.data.shape[-1]
@@ -88,44 +112,3 @@ def before_cue(whole: Trials, seconds: float) -> Trials | None:
     if not SHORTEST_PRECUE * whole.sfreq <= last - first or last > whole.data.shape[-1]:
         return None
     return replace(whole, data=whole.data[..., first:last], start=whole.start + first / whole.sfreq)
-
-
-def independent(trials: Trials, epochs: Any) -> tuple[np.ndarray, np.ndarray]:
-    """The positions of the trials to keep, and their groups. It warns of any that are not apart.
-
-    As in the workflow, a trial that overlaps an earlier one is dropped, and the pieces of one long
-    task share a group.
-    """
-    signals = trials.window()
-    pairs = set(overlap.shifts(list(signals), rows=range(signals.shape[1])))
-    if type(epochs) is mne.Epochs and epochs.preload:  # an array's events may be made up
-        seconds = epochs.events[:, 0] / np.ravel(getattr(epochs, "_raw_sfreq", trials.sfreq))[0]
-        is_near = np.abs(seconds[:, None] - seconds) < (signals.shape[-1] - 1.5) / trials.sfreq
-        pairs |= {(one, other) for one, other in np.argwhere(is_near).tolist() if one != other}
-    dropped: set[int] = set()
-    for earlier, later in sorted((min(pair), max(pair)) for pair in pairs):
-        if earlier not in dropped:
-            dropped.add(later)
-    if dropped:
-        warnings.warn(
-            f"{len(dropped)} of {len(signals)} epochs overlap an earlier one, and are left out. "
-            "Otherwise a decoder would be tested on signal that it was trained on. If they are "
-            "separate trials, give a shorter `window`.",
-            stacklevel=3,
-        )
-
-    kept = np.array([trial for trial in range(len(signals)) if trial not in dropped])
-    cues = [
-        FileCue(epoch=trial, onset=0, sample=0, code="", label=trials.index["label"][trial])
-        for trial in kept
-    ]
-    repeats.settle(cues, choice="each", task_seconds=0)
-    first: dict[int, int] = {}
-    groups = [c.epoch if c.group is None else first.setdefault(c.group, c.epoch) for c in cues]
-    if first:
-        warnings.warn(
-            "The classes come in regular blocks, as pieces of longer tasks do. Each block is kept "
-            "in one fold.",
-            stacklevel=3,
-        )
-    return kept, np.array(groups)

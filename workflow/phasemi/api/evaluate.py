@@ -11,7 +11,7 @@ import pandas as pd
 from sklearn.base import clone
 from tqdm import tqdm
 
-from phasemi.api import epochs_input
+from phasemi.api import epochs_input, independence
 from phasemi.choices import Condition, Split
 from phasemi.datasets import confounds
 from phasemi.errors import PhasemiError
@@ -28,7 +28,7 @@ from phasemi.stages.training.samples import samples_of
 from phasemi.tasks import TASKS, labels_of
 
 REFERENCE = MODELS["csp_lda"]
-FILTERED = "the epochs were filtered before they were cut, which may carry the task back in time"
+FILTERED = "the epochs are filtered, which may carry the task back in time"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,14 +64,15 @@ def evaluate(
         fewer channels, so a model that must know them should come from a function. That gets
         `sfreq` and `ch_names` if it has such parameters.
     epochs : mne.Epochs
-        With the cue at 0 s. Only their good EEG channels are used, and the EOG for `frontal`.
+        With the cue at 0 s. They are not filtered here, unlike the workflow's trials.
+        Only their good EEG channels are used, and the EOG for `frontal`.
     y : array of (trials,), optional
         The classes. By default, the names of the epochs' events.
     runs : array of (trials,), optional
         Each epoch's run, by default from the metadata column `run`. With several, whole runs are
         also held out, under the protocol `cross_run`.
     window : (float, float), optional
-        Seconds after the cue. By default, all of each epoch.
+        Seconds after the cue. By default, all of each epoch, with any time before the cue.
     folds, repeats : int
         Of the stratified cross-validation.
     permutations : int
@@ -92,11 +93,12 @@ def evaluate(
             "`folds` must be 2 or more, `repeats` 1 or more, `permutations` 0 or more, and `name` "
             f"other than {REFERENCE.name}."
         )
+    epochs = epochs_input.loaded(epochs)
     whole = epochs_input.whole_epochs(epochs, y, runs)
     make = _maker(estimator, name, whole.sfreq)
-    kept, groups = epochs_input.independent(epochs_input.in_window(whole, window), epochs)
-    whole = whole.take(kept)
-    whole.index["group"] = groups
+    whole = whole.take(independence.without_overlaps(epochs_input.in_window(whole, window), epochs))
+    epochs_input.require_classes(whole.index["label"])
+    whole.index["group"] = independence.task_groups(whole.index["label"])
     trials = epochs_input.in_window(whole, window)
     task, confound = _task(trials), _confound(trials)
 
@@ -135,12 +137,13 @@ def evaluate(
             if row.control not in ("frontal", "motor", "precue"):
                 raise
             warnings.warn(
-                f"The {row.control} control is left out. It has fewer channels or samples, so give "
-                f"a function of `sfreq` and `ch_names` if your model depends on them. {error}",
+                f"The {row.control} control is left out. It has fewer channels or samples than "
+                f"the epochs, which your model must allow for. A function that takes `ch_names` "
+                f"can build a model for them. {error}",
                 stacklevel=2,
             )
     table = pd.DataFrame(rows, columns=KEYS + METRICS)
-    if epochs.info["highpass"] > 0:
+    if epochs.info["highpass"] > 0 or epochs.info["lowpass"] < whole.sfreq / 2:
         is_precue = table["control"] == "precue"
         table.loc[is_precue, "caveat"] = f"{confound}; {FILTERED}" if confound else FILTERED
     return table.assign(study="benchmark", dataset="epochs", budget="", simulated=False)

@@ -76,7 +76,7 @@ def wpli(
     trials are few; `debiased` gives Vinck's estimator of its square, which may be negative.
     Equals `mne_connectivity.spectral_connectivity_epochs(mode="cwt_morlet")`.
     """
-    x = checked(x)
+    x = checked(x, sfreq=sfreq)
     if len(x) < 2:
         raise PhasemiError("wPLI is taken across trials and needs two. For one, use `trial_wpli`.")
     # The debiased form subtracts nearly equal sums, which needs double precision.
@@ -98,7 +98,7 @@ def _over_time(
         index = lag_index(z.transpose(1, 2, 0, 3).reshape(channels, times, -1), kind)
         return index.reshape(channels, channels, trials, n_freqs).mean(axis=-1).transpose(2, 0, 1)
 
-    return by_batch(measure, x)
+    return by_batch(measure, checked(x, sfreq=sfreq))
 
 
 def pli(x: ArrayLike, sfreq: float, freqs: ArrayLike, n_cycles: ArrayLike = 5) -> np.ndarray:

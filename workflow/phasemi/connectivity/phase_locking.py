@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from phasemi.connectivity.signals import by_batch, gram, normalised, scaled
+from phasemi.connectivity.signals import by_batch, checked, gram, normalised, scaled
 from phasemi.connectivity.wavelets import morlet_transform
 
 
@@ -37,4 +37,4 @@ def morlet_plv(x: ArrayLike, sfreq: float, freqs: ArrayLike, n_cycles: ArrayLike
         transforms = morlet_transform(scaled(batch), sfreq, freqs, n_cycles, zero_mean=False)
         return np.mean([_locking(z) for z in transforms], axis=0)
 
-    return by_batch(measure, x)
+    return by_batch(measure, checked(x, sfreq=sfreq))

@@ -11,12 +11,16 @@ from phasemi.preprocessing.mne_epochs import good_eeg
 _BATCH_SAMPLES = 1 << 17  # small enough for the CPU's cache
 
 
-def checked(x: ArrayLike, names: Sequence[str] | None = None) -> np.ndarray:
+def checked(
+    x: ArrayLike, names: Sequence[str] | None = None, *, sfreq: float | None = None
+) -> np.ndarray:
     """`x` as a (trials, channels, times) array in which no channel is flat or non-finite.
 
-    Of `mne.Epochs`, it takes the good EEG channels.
+    Of `mne.Epochs`, it takes the good EEG channels, and their rate must be `sfreq`.
     """
     if eeg := good_eeg(x):
+        if sfreq and not np.isclose(eeg.sfreq, sfreq, rtol=0.01):
+            raise PhasemiError(f"These epochs have {eeg.sfreq:g} Hz, but `sfreq` is {sfreq:g}.")
         x, names = eeg.data, eeg.names
     x = np.asarray(x)
     if x.ndim != 3 or x.shape[-1] < 2 or 0 in x.shape or np.iscomplexobj(x):

@@ -54,7 +54,7 @@ def coherence(
     Welch's method with Hann segments of `nperseg` samples that overlap by half. The default is
     0.5 s, or half the trial if that is shorter. Returns (trials, channels, channels).
     """
-    basis = _welch_basis(checked(x).shape[-1], sfreq, band, nperseg)
+    basis = _welch_basis(checked(x, sfreq=sfreq).shape[-1], sfreq, band, nperseg)
 
     def measure(batch: np.ndarray) -> np.ndarray:
         parts = _coherency(batch, basis).view(np.float32)
@@ -68,5 +68,5 @@ def imaginary_coherence(
     x: ArrayLike, sfreq: float, band: Sequence[float], nperseg: int | None = None
 ) -> np.ndarray:
     """|Im(coherency)| (Nolte et al. 2004), averaged over `band`; otherwise as `coherence`."""
-    basis = _welch_basis(checked(x).shape[-1], sfreq, band, nperseg)
+    basis = _welch_basis(checked(x, sfreq=sfreq).shape[-1], sfreq, band, nperseg)
     return by_batch(lambda batch: np.abs(_coherency(batch, basis).imag).mean(axis=1), x)

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from copy import deepcopy
 from typing import Any, Self
 
 import numpy as np
@@ -29,7 +30,10 @@ class OwnDecoder(Decoder):
         x = self._signals(X, fitting=True)
         codes = self._encode(y, len(x)).astype(np.int64)
         with _seeded(self.random_state):
-            self.estimator_ = self.make()
+            made = self.make()
+            with blamed_on(self.name):
+                # A factory may hand out one object twice, which would keep what it has learned.
+                self.estimator_ = deepcopy(made)
             self.dtype_ = np.float32 if _holds_skorch(self.estimator_) else np.float64
             with blamed_on(self.name):
                 self.estimator_.fit(x.astype(self.dtype_), codes)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
+from importlib.machinery import PathFinder
 from importlib.util import module_from_spec, spec_from_file_location
 from inspect import signature
 from pathlib import Path
@@ -18,6 +19,7 @@ from phasemi.errors import PhasemiError, unknown
 from phasemi.paths import PACKAGE
 
 LAST_FRAMES = 6  # of a traceback in a message
+_FOLDERS: set[str] = set()  # those of the decoders that have been loaded
 
 
 class UserCodeError(PhasemiError):
@@ -80,10 +82,22 @@ def is_estimator(value: Any) -> bool:
     return has_methods and not isinstance(value, type)
 
 
+def _import_from(folder: str) -> None:
+    """Put the folder first. Another decoder's folder may hold modules of the same names."""
+    for name, module in list(sys.modules.items()):
+        package = name.partition(".")[0]
+        file = str(vars(module).get("__file__")) if isinstance(module, ModuleType) else ""
+        is_others = any(file.startswith(str(Path(other, package))) for other in _FOLDERS - {folder})
+        if is_others and PathFinder.find_spec(package, [folder]):
+            del sys.modules[name]
+    _FOLDERS.add(folder)
+    sys.path.insert(0, folder)
+
+
 @cache
 def _load(source: str, folder: str) -> ModuleType:
-    if folder and folder not in sys.path:
-        sys.path.insert(0, folder)
+    if folder:
+        _import_from(folder)
     if not source.endswith(".py"):
         return import_module(source)
     spec = spec_from_file_location(Path(source).stem, source)

@@ -3,11 +3,13 @@
 import ast
 import hashlib
 import json
+import re
 import sys
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from importlib.machinery import PathFinder
 from pathlib import Path
+from typing import Any
 
 from phasemi import versions
 from phasemi.config.schema import DecoderSettings
@@ -33,7 +35,7 @@ def own_model(name: str, settings: DecoderSettings, taken: Collection[str]) -> O
         source=str(file) if source.endswith(".py") else source,
         folder=str(folder or ""),
         function=function,
-        arguments=json.dumps(settings.arguments, sort_keys=True),
+        arguments=json.dumps(_with_numbers(settings.arguments), sort_keys=True),
         code=_hash(_with_imports(file, folder)),
     )
     return OwnModel(
@@ -43,6 +45,17 @@ def own_model(name: str, settings: DecoderSettings, taken: Collection[str]) -> O
         factory=factory,
         permutes_up_to=ANY_CLASSES if settings.p_value else 0,
     )
+
+
+def _with_numbers(value: Any) -> Any:
+    """YAML reads a number such as 1e-3 as text."""
+    if isinstance(value, dict):
+        return {key: _with_numbers(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_numbers(item) for item in value]
+    if isinstance(value, str) and re.fullmatch(r"[-+]?\d+(\.\d*)?[eE][-+]?\d+", value):
+        return float(value)
+    return value
 
 
 def require_estimator(model: OwnModel, facts: Description, memo: Path) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from phasemi.datasets.channel_names import channel_type, standard_name
 from phasemi.errors import PhasemiError, listing
 
 _EEG = ("eeg", "csd")  # the second is EEG after a surface Laplacian
@@ -19,9 +20,16 @@ class GoodEeg:
 
 
 def good_channels(info: Any, types: tuple[str, ...] = _EEG) -> list[str]:
-    """The names of the channels of these types that are not marked as bad."""
-    pairs = zip(info.ch_names, info.get_channel_types(), strict=True)
-    return [name for name, kind in pairs if kind in types and name not in info["bads"]]
+    """The names of the channels of these types that are not marked as bad.
+
+    Many files declare every channel as EEG, so a name such as `STI 014` or `EOG1` overrules that.
+    """
+    good = []
+    for name, declared in zip(info.ch_names, info.get_channel_types(), strict=True):
+        kind = channel_type(standard_name(name), declared) if declared == "eeg" else declared
+        if kind in types and name not in info["bads"]:
+            good.append(name)
+    return good
 
 
 def info_of(given: Any) -> Any:
@@ -38,7 +46,8 @@ def good_eeg(given: Any) -> GoodEeg | None:
     if not (names := good_channels(info)):
         raise PhasemiError(
             f"These epochs have no good EEG channel; their types are "
-            f"{listing(sorted(set(info.get_channel_types())))}. Use `set_channel_types`."
+            f"{listing(sorted(set(info.get_channel_types())))}. Use `set_channel_types`, or "
+            "`rename_channels` where a name is that of another sensor, such as AUX or EXG."
         )
     if any((good_channels(p.info), p.info["sfreq"]) != (names, info["sfreq"]) for p in parts):
         raise PhasemiError("These epochs differ in their good EEG channels or in their rate.")

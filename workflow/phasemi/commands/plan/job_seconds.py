@@ -41,6 +41,8 @@ def _imports(stage: Stage) -> float:
 
 def _plain(model: Model) -> Model:
     """Variants that differ only in name, or in epochs, share one measurement."""
+    if model.is_own:  # an error must name it
+        return model
     if isinstance(model, NetworkModel):
         model = replace(model, epochs=None)
     return replace(model, name="", title="")

@@ -10,7 +10,9 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import wraps
+from io import StringIO
 from pathlib import Path
 from time import perf_counter
 from typing import Any, TypeVar, cast
@@ -129,7 +131,8 @@ class MachineSpeed:
         model = kind.build(sfreq=sfreq, ch_names=_names(channels))
         x, y = _noise(48, channels, 2 * sfreq), np.arange(40) % 2
         if kind.is_own:
-            fit = _seconds(lambda: model.fit(x[:40], y).predict_proba(x[40:]), runs=1)
+            with redirect_stdout(StringIO()):  # such as MNE's log
+                fit = _seconds(lambda: model.fit(x[:40], y).predict_proba(x[40:]), runs=1)
             return {"extract": 0, "fit": fit, "refit": fit}
         extract = _seconds(lambda: model.extract(x), runs=1) / len(x) / 2
         train, test = np.split(model.extract(x), [len(y)])

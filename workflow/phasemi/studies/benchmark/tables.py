@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from phasemi.evaluation.statistics import Estimate, holm, paired_p
+from phasemi.models.registry import MODELS
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Scores, estimate_cell
 from phasemi.stages.score import CohortScores
@@ -95,12 +96,14 @@ class PairedTable(TableStage):
                         )
                 corrected = holm([row["p"] for row in family])
                 rows += [row | {"p (Holm)": p} for row, p in zip(family, corrected, strict=True)]
-        return Table(
-            rows,
+        caption = (
             "Mean gain in percentage points with its 95% interval, and Wilcoxon's test over "
-            "subjects, corrected within each task and protocol; the interval needs four subjects. "
-            "The ensemble against ensemble_no_phase shows what the lagged phase adds, and against "
-            "ensemble_no_cohort what other subjects add. Only the ensemble, ensemble_no_phase and "
-            "recentred_lr learn from other subjects, so compare like with like.",
-            formats={"p": ".3f", "p (Holm)": ".3f"},
+            "subjects, corrected within each task and protocol; the interval needs four subjects."
         )
+        models = ours.values("model")
+        if borrowers := [name for name in models if name in MODELS and MODELS[name].borrows]:
+            caption += (
+                f" Only these learn from other subjects too, so compare like with like: "
+                f"{'; '.join(borrowers)}."
+            )
+        return Table(rows, caption, formats={"p": ".3f", "p (Holm)": ".3f"})

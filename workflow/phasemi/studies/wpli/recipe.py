@@ -168,7 +168,7 @@ def _exhibits(cohort: WpliCohort, groups: Groups) -> list[Exhibit]:
 
 WPLI = Study(
     name="wpli",
-    title="wPLI graphs and subject groups",
+    title="graphs of wPLI, and subject groups",
     authors="Zapata et al.",
     paper="Zapata, Gómez, Alvarez and Castellanos, wPLI for pre-training desynchronization "
     "identification.",
