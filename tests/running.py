@@ -26,6 +26,8 @@ TINY = {
     "budget": "quick",
     "simulation": {"trials": 9},
     "ica": {"components": 4},
+    "readings": False,
+    "planted": False,
 }
 #: Folders for `run_in_process` to skip.
 NO_FIGURES = ("figure", "rhythms", "passage", "subject_page", "report")
@@ -39,6 +41,7 @@ def planned(config):
 def run_in_process(folder, skip=(), **config):
     """Run a plan's jobs in this interpreter, which saves each job's imports."""
     defaults = {"budget": "quick", "offline": True, "results_dir": str(folder / "results")}
+    defaults |= {"readings": False, "planted": False}
     plan = planned(defaults | config)
     stored = json.loads(plan_file.dump(plan.stages.values()))
     for name, stage in plan.stages.items():

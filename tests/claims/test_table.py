@@ -10,13 +10,22 @@ import pytest
 from phasemi.claims.kinds import Accuracy, Beats, Quantity, Untestable
 from phasemi.datasets.confounds import RUNS
 from phasemi.report.claims_table import Claims
+from phasemi.report.overview.papers import paper_sentences
 from phasemi.scores import Printed, printed_file
 from phasemi.stages.score import CURVES
+from phasemi.stages.sensitivity import Sensitivity
 from phasemi.storage import read_csv, write_csv, write_json
+from phasemi.studies.psnet.claims import EQUAL_SUBJECTS
 from phasemi.studies.registry import STUDIES
 from running import planned
 
 FLAT, RISING = [50, 60, 60, 60, 60, 60, 60, 60], [40, 44, 48, 52, 56, 60, 64, 68]
+POOR = {"strict": 55, "strict low": 52, "strict high": 58, "count": 144, "reading": "any"}
+POOR_READINGS = {
+    "best phase": POOR,
+    "best amplitude": POOR,
+    "best gain": {"strict": 0, "strict low": -2, "strict high": 2},
+}
 PAPERS = {name: study.stated for name, study in STUDIES.items() if study.stated}
 
 
@@ -31,13 +40,17 @@ def rows(task, model, mean, subjects=12, chance=50, caveat=None, **key):
 
 @pytest.fixture
 def judge(tmp_path):
-    def judge(study, dataset, *scores, curve=FLAT, findings=None, **config):
+    def judge(study, dataset, *scores, curve=FLAT, findings=None, found_from=1, **config):
         config |= {"studies": study, "datasets": dataset, "results_dir": str(tmp_path)}
         (claims,) = planned(config).of_type(Claims)
         (run,) = claims.experiments
         for stage in (run.scores, *run.findings):
             Path(stage.stem).parent.mkdir(parents=True, exist_ok=True)
         scores = pd.concat(scores)
+        if study == "tfpf" and "tfpf_all_folds" not in set(scores["model"]):  # they add nothing
+            plain = scores.query("model == 'tfpf' and protocol == 'strict' and control == 'none'")
+            first = plain[plain["task"] == plain["task"].iloc[0]]
+            scores = pd.concat([scores, first.assign(model="tfpf_all_folds")])
         write_csv(run.scores.file(".csv"), scores)
         points = {
             "epoch": range(1, 9),
@@ -52,7 +65,12 @@ def judge(tmp_path):
             run.scores.file(".curves.csv"), curves if has_networks else pd.DataFrame(columns=CURVES)
         )
         for stage in run.findings:
-            write_json(stage.files[-1], findings or {})
+            if isinstance(stage, Sensitivity):
+                control = {"effect": "coupling", "unit": "units", "largest size": 4}
+                control |= {"smallest size found": found_from}
+                write_json(stage.files[-1], {own.method: control for own in stage.planted})
+            else:
+                write_json(stage.files[-1], POOR_READINGS if findings is None else findings)
         claims.run(tmp_path / "claims")
         table = read_csv(tmp_path / "claims.csv")
         assert not table.duplicated(["id", "dataset"]).any()
@@ -91,7 +109,9 @@ def test_claims_name_the_tasks_and_models_of_the_default_run():
                 if isinstance(claim, Accuracy):
                     assert {(task, claim.model) for task in claim.tasks} <= ran, claim.id
                 elif isinstance(claim, Beats):
-                    assert {(claim.task, name) for name in (claim.model, *claim.others)} <= ran
+                    is_spared = (claim.id, run.dataset) == ("tfpf.combination_helps", "cho2017")
+                    needed = {(claim.task, name) for name in (claim.model, *claim.others)}
+                    assert (needed <= ran) != is_spared, claim.id
                 else:
                     assert claim.task in {stage.about for stage in run.findings}, claim.id
 
@@ -100,7 +120,7 @@ def test_claims_name_the_tasks_and_models_of_the_default_run():
     ("subjects", "config", "verdict"),
     [
         (12, {}, "not reproduced"),
-        (12, {"phase": {"order": 5, "subwindow": 1}}, "not reproduced"),  # the paper allows both
+        (12, {"phase": {"order": 5, "window": [0, 1]}}, "not reproduced"),  # the paper allows both
         (12, {"budget": "quick"}, "inconclusive"),
         (8, {}, "not comparable: too few subjects (8; it takes 10)"),
         (12, {"phase": {"mu": [7, 13]}}, "not comparable: other settings (mu)"),
@@ -112,6 +132,7 @@ def test_a_verdict_needs_the_papers_experiment(judge, subjects, config, verdict)
     claim = table.loc["phase.left_right.phase_svm"]
     assert (claim["verdict"], claim["paper"], claim["strict"]) == (verdict, 82.5, 56)
     assert ("`phase: {folds: 10}`" in claim["caveats"]) == ("budget" in config)
+    assert "its data may be other" in claim["caveats"]
     assert table.loc["phase.hands_feet.phase_svm", "verdict"].startswith("not assessed: ")
 
 
@@ -153,7 +174,7 @@ def test_always_answering_imagined_reproduces_nothing(judge):
     assert "largest class scores 83.3" in claim["caveats"] and "different runs" in claim["caveats"]
 
 
-def test_the_split_by_window_explains_two_classes_but_not_four(judge):
+def test_a_published_protocol_that_overshoots_is_a_caveat(judge):
     scores = [
         rows(task, "tfpf", mean, protocol=protocol, chance=chance)
         for task, strict, chance in (("left_right", 58, 50), ("four_class", 45, 25))
@@ -162,13 +183,11 @@ def test_the_split_by_window_explains_two_classes_but_not_four(judge):
     table = judge("tfpf", "physionet", *scores)
     two, four = table.loc["tfpf.left_right.tfpf"], table.loc["tfpf.four_class.tfpf"]
     assert two["verdict"] == "only under the published protocol" and "our guess" in two["caveats"]
-    assert (
-        four["verdict"] == "not reproduced"
-        and "overshoots the printed value by 30.5" in four["caveats"]
-    )
+    assert four["verdict"] == two["verdict"] and "overshoots" not in two["caveats"]
+    assert "overshoots the printed value by 30.5" in four["caveats"]
 
     rising = judge("tfpf", "physionet", *scores, curve=RISING).loc["tfpf.left_right.tfpf"]
-    assert rising["verdict"] == "inconclusive" and "{epochs: 100, folds: 10}" in rising["caveats"]
+    assert rising["verdict"] == "inconclusive" and "{epochs: 100}" in rising["caveats"]
     in_full = judge("tfpf", "physionet", *scores, curve=RISING, budget="paper")
     assert in_full.loc["tfpf.left_right.tfpf", "verdict"] == two["verdict"]
 
@@ -215,15 +234,20 @@ def test_named_subjects_are_paired_with_their_printed_values(judge):
         printed - 30,
         rows("four_class", "psnet", printed - 12, protocol="published"),
         rows("four_class", "slow_lda", printed - 31),
-        rows("four_class", "psnet_small_start", near),
+        rows("four_class", "psnet_small_start", printed - 20),
     )
     assert short["verdict"] == "not reproduced"
     for words in (
-        "may yet reach",
+        "may yet do so",
         "slow_lda scores as well",
-        "psnet_small_start, scores 86.5, which is reproduced",
+        "psnet_small_start, scores 69.5",
+        "multiples of 1/84",
     ):
         assert words in short["caveats"]
+    assert (
+        psnet(printed - 30, rows("four_class", "psnet_small_start", near))["verdict"]
+        == "inconclusive"
+    )
 
 
 def test_quantities_other_than_accuracy(judge):
@@ -234,15 +258,125 @@ def test_quantities_other_than_accuracy(judge):
         "r_rest_imagery_C3-C4": found(0.16, 0.27, chance=0),
         "r_rest_accuracy_SMR": found(0.05, 0.27, chance=0),
         "silhouette strength, all": found(0.55, 0.05),
+        "Rand strength + accuracy, all": found(0.9, 0.05),
+        "adjusted Rand strength + accuracy, all": found(0.6, 0.05),
+        "silhouette wPLI, all": found(0.05, 0.02),
         "lead of k": found(-0.2, 0.05),
         "strength less wPLI": found(0.1, 0.05),
     }
     table = judge("wpli", "cho2017", rows("left_right", "fbcsp_lda", 67, 50), findings=findings)
     assert table["verdict"][~table["verdict"].str.startswith("not assessed")].to_dict() == {
-        "wpli.left_right.fbcsp_lda": "not reproduced",
+        "wpli.left_right.fbcsp_lda": "inconclusive",  # the paper names no decoder
+        "wpli.left_right.rand_strength_accuracy": "inconclusive",
         "wpli.left_right.r_rest_imagery_c3_c4": "inconclusive",
-        "wpli.left_right.r_rest_accuracy_smr": "not reproduced",
+        "wpli.left_right.silhouette_wpli": "not reproduced",
+        "wpli.left_right.r_rest_accuracy_smr": "inconclusive",
         "wpli.left_right.silhouette_strength": "reproduced",
-        "wpli.left_right.three_groups": "not reproduced",
+        "wpli.left_right.three_groups": "inconclusive",
         "wpli.left_right.strength_beats_wpli": "reproduced",
     }
+
+
+@pytest.mark.parametrize(
+    ("options", "verdict", "words"),
+    [
+        ({}, "not reproduced", "finds a planted coupling of 1 units"),
+        ({"found_from": None}, "inconclusive", "planted coupling of 4 units from none"),
+        ({"findings": {}}, "inconclusive", "`readings: true`"),
+        ({"planted": False}, "inconclusive", "`planted: true`"),
+    ],
+)
+def test_to_refute_takes_a_positive_control_and_other_readings(judge, options, verdict, words):
+    scores = rows("left_right", "phase_svm", 56), rows("left_right", "power_svm", 79)
+    table = judge("phase", "physionet", *scores, **options)
+    claim = table.loc["phase.left_right.phase_svm"]
+    assert claim["verdict"] == verdict and words in claim["caveats"]
+    assert table.loc["phase.left_right.power_svm", "verdict"] == "reproduced"
+
+
+@pytest.mark.parametrize(
+    ("best", "verdict"), [(60, "not reproduced"), (76, "inconclusive"), (90, "inconclusive")]
+)
+def test_the_best_reading_can_save_a_claim_but_not_confirm_it(judge, best, verdict):
+    found = {"strict": best, "strict low": best - 4, "strict high": best + 4, "count": 144}
+    found |= {"reading": "window: 0 to 1 s", "p": 0.3, "null median": 58}
+    scores = rows("left_right", "phase_svm", 52)
+    table = judge("phase", "physionet", scores, findings={"best phase": found})
+    claim = table.loc["phase.left_right.phase_svm"]
+    assert (claim["verdict"], claim["strict"]) == (verdict, 52)
+    assert (
+        f"144 readings of the paper scores {best}.0, which is {abs(82.5 - best)}"
+        in claim["caveats"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("with_ten", "verdict"),
+    [
+        (77 + np.resize([-1, 1], 12), "not reproduced"),
+        (85 + np.resize([-3, 3], 12), "inconclusive"),
+        ([75, 75], "inconclusive"),  # too few subjects for an interval
+    ],
+)
+def test_fewer_folds_need_evidence_of_their_own(judge, with_ten, verdict):
+    scores = rows("left_right", "tfpf", 75), rows("left_right", "tfpf_all_folds", with_ten)
+    claim = judge("tfpf", "physionet", *scores).loc["tfpf.left_right.tfpf"]
+    assert claim["verdict"] == verdict
+    assert ("`tfpf: {folds: 10}`" in claim["caveats"]) == (verdict == "inconclusive")
+
+
+def test_the_better_centring_is_judged_and_single_measures_are_compared(judge):
+    means = {"tfpf": 70, "tfpf_uncentred": 90, "tfpf_pcc": 60, "tfpf_coherence": 55, "tfpf_plv": 66}
+    table = judge("tfpf", "physionet", *[rows("left_right", *own) for own in means.items()])
+    assert table.loc["tfpf.left_right.tfpf", ["verdict", "strict"]].tolist() == ["reproduced", 90]
+    assert table.loc["tfpf.combination_helps", ["verdict", "strict"]].tolist() == ["reproduced", 4]
+
+
+def test_what_choosing_the_best_subjects_could_give(judge):
+    scores = rows("left_right", "tfpf", np.r_[np.full(89, 50), np.linspace(80, 90, 20)])
+    caveats = judge("tfpf", "physionet", scores).loc["tfpf.left_right.tfpf", "caveats"]
+    assert "20 of 109 subjects" in caveats and "The best 18% of ours score 85.0" in caveats
+
+
+def test_a_headline_counts_claims_that_share_a_score_once(judge):
+    table = judge("phase", "physionet", rows("left_right", "phase_svm", 52))
+    assert table["same score as"].dropna().to_dict() == {
+        "phase.left_right.at_least_75": "phase.left_right.phase_svm"
+    }
+    claims = [row.dropna().to_dict() for _, row in table.iterrows()]
+    assert (
+        "1 claim of the papers got a verdict: 1 not reproduced."
+        in paper_sentences([], claims, {})[0]
+    )
+
+
+def test_the_notes_on_niu_et_als_tables_are_true():
+    def values(dataset):
+        table = pd.DataFrame(Printed(printed_file("psnet"), dataset).rows)
+        table = table[(table["quantity"] == "accuracy") & (table["subject"] != "")]
+        return table.pivot(index="model", columns="subject", values="value")
+
+    first, second = values("bci2a"), values("physionet")
+    assert set(first.index[first["4"] == first["5"]]) == set(EQUAL_SUBJECTS)
+    is_no_multiple = (second - (second * 0.84).round() / 0.84).abs() > 0.011
+    assert is_no_multiple.sum(axis=1).loc[lambda n: n > 0].to_dict() == {"eegtcnet": 5}
+
+
+def test_a_claim_that_lacks_the_better_centring_is_not_refuted(judge):
+    singles = [rows("left_right", f"tfpf_{name}", 60) for name in ("pcc", "coherence", "plv")]
+    scores = [*singles, rows("left_right", "tfpf", 55), rows("hands_feet", "tfpf", 60)]
+    for uncentred, verdict in ((50, "not reproduced"), (70, "inconclusive")):
+        table = judge("tfpf", "physionet", *scores, rows("left_right", "tfpf_uncentred", uncentred))
+        assert set(table["verdict"][["tfpf.combination_helps", "tfpf.hands_feet.tfpf"]]) == {
+            verdict
+        }
+
+
+def test_another_reading_may_reproduce_under_the_published_protocol(judge):
+    scores = [
+        rows("four_class", model, mean, subjects=10, chance=25, protocol=protocol)
+        for model, published in (("psnet", 70), ("psnet_small_start", 95))
+        for protocol, mean in (("strict", 55), ("published", published))
+    ]
+    claim = judge("psnet", "physionet", *scores).loc["psnet.four_class.psnet"]
+    assert claim["verdict"] == "only under the published protocol"

@@ -30,11 +30,13 @@ COHORTS = [(10, 45), (20, 45), (50, 200)]  # subjects and trials
         (Estimate(60, 55, 74), np.nan, NOT_REPRODUCED),
         (Estimate(60, 55, 65), 76, ONLY_AS_PUBLISHED),
         (Estimate(60, 55, 65), 84, ONLY_AS_PUBLISHED),
-        (Estimate(60, 55, 65), 95, NOT_REPRODUCED),  # an overshoot explains nothing
+        (Estimate(60, 55, 65), 95, ONLY_AS_PUBLISHED),  # an overshoot is a caveat only
+        (Estimate(60, 55, 65), 75.5, NOT_REPRODUCED),  # its interval reaches too low
     ],
 )
 def test_a_printed_80(ours, published, verdict):
-    assert judge_value(excess=ours - 80, lead=ours - 50, published_excess=published - 80) == verdict
+    excess = Estimate(published, published - 0.9, published + 0.9) - 80
+    assert judge_value(excess=ours - 80, lead=ours - 50, published_excess=excess) == verdict
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,8 @@ def test_a_beats_b(gain, printed, published, verdict):
 
 def test_a_published_protocol_at_chance_explains_nothing():
     ours = Estimate(70, 68, 72)
-    at_chance = {"published_excess": 83.33 - 80.23, "published_lead": 0}
+    always = Estimate(83.33, 83.33, 83.33)
+    at_chance = {"published_excess": always - 80.23, "published_lead": always - 83.33}
     assert judge_value(excess=ours - 80.23, lead=ours - 83.33, **at_chance) == NOT_REPRODUCED
 
 

@@ -37,8 +37,8 @@ def test_every_decoder_of_the_default_run_can_be_timed(default, tmp_path):
             assert MachineSpeed(tmp_path).decoder(model, 4, 128)["fit"] > 0
 
 
-def test_the_default_run_fits_in_30_gb(default):
-    assert sum(disk_mb(stage) for stage in default.stages.values()) <= 30_000
+def test_the_default_run_fits_in_32_gb(default):
+    assert sum(disk_mb(stage) for stage in default.stages.values()) <= 32_000
 
 
 def test_ctrl_c_ends_a_command_without_a_traceback(monkeypatch):

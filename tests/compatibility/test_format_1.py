@@ -53,6 +53,7 @@ def test_it_can_be_run_on_and_loses_nothing(folder, with_records):
     before = scores(folder)
     stages = {file: file.read_bytes() for file in folder.glob("results/stages/*/*/*/*")}
     config = yaml.safe_load((folder / "config.yaml").read_text()) | {"controls": ["shuffled"]}
+    config |= {"readings": False, "planted": False}  # which take long, and change no score
     # With the defaults of that time, the scores are the same.
     config["phase"] |= {"artifacts": "none", "select": None}
     config["psnet"] |= {"crop_first": False, "weight_decay": 1e-4}

@@ -61,7 +61,7 @@ def test_more_repeats_or_subjects_keep_the_finished_jobs():
         plan = planned(config | {"subjects": {"physionet": subjects}})
         return {stage.name: stage.settings for stage in plan.of_type(WithinSubject)}
 
-    assert training([2], 1).items() < training([1, 2], 3).items()
+    assert training([2], 1).items() < training([2, 3], 3).items()
 
 
 def test_studies_with_equal_settings_share_stages():

@@ -65,7 +65,7 @@ def test_a_split_by_window_scores_shuffled_labels_and_a_split_by_trial_does_not(
 def test_wpli_runs_on_cho_layout_files(tmp_path):
     for subject in (1, 2, 3, 4):
         write_cho(tmp_path, subject, imagined=5, executed=2, rest_seconds=12)
-    options = {"subjects": {"cho2017": [1, 2, 3, 4]}, "controls": []}
+    options = {"subjects": {"cho2017": [1, 2, 3, 4]}, "controls": [], "planted": True}
     run_in_process(
         tmp_path, studies="wpli", wpli={"lengths": [], "resamples": 2, "surrogates": 21}, **options
     )
@@ -73,6 +73,8 @@ def test_wpli_runs_on_cho_layout_files(tmp_path):
     assert table.loc["all", "r"].notna().all() and table.loc["all", "r (paper)"].notna().any()
     assert (table.loc["G1", "note"] == "too few subjects").all()
     assert (tmp_path / "results/wpli/cho2017/fig4.pdf").exists()
+    edges = read_csv(tmp_path / "results/wpli/cho2017/planted.csv").query("model == 'wpli'")
+    assert edges["accuracy"].iloc[0] < 0.9 <= edges["accuracy"].iloc[-1]
 
 
 def test_bci2a_layout_uses_session_t_for_psnet_and_the_eog_as_frontal(tmp_path):
@@ -109,6 +111,9 @@ def headset(tmp_path_factory):
         models={"psnet": "psnet", "phase": "phase_svm", "benchmark": ["ensemble", "csp_lda"]},
         tfpf={"epochs": 1, "steps": []},
         psnet={"epochs": 2},
+        phase={"reading_permutations": 1},
+        readings=True,
+        planted=True,
     )
     return tmp_path, plan
 

@@ -96,7 +96,8 @@ def kill_job(process, words):
 
 def test_a_killed_job_costs_its_subject_that_task_and_nothing_is_forced_twice(tmp_path):
     config = QUICK | {"subjects": {"simulated": [1, 2]}, "tasks": ["left_right", "hands_feet"]}
-    process = start(tmp_path, config | {"batch": False}, "--full-output", "--forceall")
+    # With two threads a fit is no fork, and so lasts long enough to be found.
+    process = start(tmp_path, config, "--set-threads", "fit=2", "--full-output", "--forceall")
     kill_job(process, "train/simulated/sub-2/fit_hands_feet")
     printed = process.communicate()[0]
     assert process.returncode == 1 and "some results are missing for subject 2" in printed

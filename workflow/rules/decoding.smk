@@ -1,6 +1,7 @@
 from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.pool import Pool
 from phasemi.stages.score import CohortScores, Score, ScoreAcrossSubjects
+from phasemi.stages.sensitivity import Sensitivity
 from phasemi.stages.train import Fit, Train, TrainAndSave
 
 pool_jobs = Jobs(RUN, Pool)
@@ -180,5 +181,25 @@ rule gather_scores:
         **gather_scores_jobs.resources,
     params:
         **gather_scores_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+sensitivity_jobs = Jobs(RUN, Sensitivity)
+
+
+rule sensitivity:
+    """Find the size from which each method finds its planted effect."""
+    input:
+        scores=sensitivity_jobs.input("scores"),
+    output:
+        table=STAGES + "/sensitivity/{dataset}/cohort/{variant}.csv",
+        findings=STAGES + "/sensitivity/{dataset}/cohort/{variant}.findings.json",
+    log:
+        sensitivity_jobs.log,
+    resources:
+        **sensitivity_jobs.resources,
+    params:
+        **sensitivity_jobs.params,
     shell:
         RUN_STAGE

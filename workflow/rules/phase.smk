@@ -1,8 +1,12 @@
+from phasemi.report.planted import PlantedFigure, PlantedTable
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
 from phasemi.studies.phase.angles import Angles
 from phasemi.studies.phase.features import Features
 from phasemi.studies.phase.figures import AnglesFigure
+from phasemi.studies.phase.readings import Readings
+from phasemi.studies.phase.readings_exhibits import ReadingsTable, SpecificationFigure
+from phasemi.studies.phase.specification import Specification
 from phasemi.studies.phase.tables import PhaseTable
 
 features_jobs = Jobs(RUN, Features)
@@ -46,17 +50,66 @@ rule angles:
         RUN_STAGE
 
 
+readings_jobs = Jobs(RUN, Readings)
+
+
+rule readings:
+    """Score a subject under every reading of the paper, with true and permuted labels."""
+    input:
+        recordings=readings_jobs.input("recordings"),
+    output:
+        scores=STAGES + "/readings/{dataset}/sub-{subject}/{variant}.csv",
+    log:
+        readings_jobs.log,
+    group:
+        readings_jobs.group
+    resources:
+        **readings_jobs.resources,
+    params:
+        **readings_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+specification_jobs = Jobs(RUN, Specification)
+
+
+rule specification:
+    """Average each reading over the subjects, and test the best one."""
+    input:
+        readings=specification_jobs.input("readings"),
+    output:
+        table=STAGES + "/specification/{dataset}/cohort/{variant}.csv",
+        findings=STAGES + "/specification/{dataset}/cohort/{variant}.findings.json",
+    log:
+        specification_jobs.log,
+    resources:
+        **specification_jobs.resources,
+    params:
+        **specification_jobs.params,
+    shell:
+        RUN_STAGE
+
+
 phase_table_jobs = ExhibitJobs(
-    RUN, PhaseTable, SummaryTable, QualityTable, pattern="phase/{dataset}/{table}"
+    RUN,
+    PhaseTable,
+    ReadingsTable,
+    SummaryTable,
+    QualityTable,
+    PlantedTable,
+    pattern="phase/{dataset}/{table}",
 )
 
 
 rule phase_table:
-    """Write Chen and Thompson's Table 1, the summary or the data quality."""
+    """Write Chen and Thompson's Table 1, the readings, the summary or the data quality."""
     input:
         scores=phase_table_jobs.input("scores"),
+        specifications=phase_table_jobs.input("specifications"),
         printed=phase_table_jobs.input("printed"),
         trials=phase_table_jobs.input("trials"),
+        sensitivity=phase_table_jobs.input("sensitivity"),
     output:
         csv=reported(RESULTS + "/phase/{dataset}/{table}.csv", phase_table_jobs, "phase"),
         markdown=RESULTS + "/phase/{dataset}/{table}.md",
@@ -74,13 +127,18 @@ rule phase_table:
         RUN_STAGE
 
 
-phase_figure_jobs = ExhibitJobs(RUN, AnglesFigure, pattern="phase/{dataset}/{figure}")
+phase_figure_jobs = ExhibitJobs(
+    RUN, AnglesFigure, SpecificationFigure, PlantedFigure, pattern="phase/{dataset}/{figure}"
+)
 
 
 rule phase_figure:
-    """Draw Chen and Thompson's Fig. 1."""
+    """Draw Chen and Thompson's Fig. 1, or a specification curve."""
     input:
         angles=phase_figure_jobs.input("angles"),
+        specification=phase_figure_jobs.input("specification"),
+        printed=phase_figure_jobs.input("printed"),
+        sensitivity=phase_figure_jobs.input("sensitivity"),
     output:
         png=reported(RESULTS + "/phase/{dataset}/{figure}.png", phase_figure_jobs, "phase"),
         pdf=RESULTS + "/phase/{dataset}/{figure}.pdf",

@@ -1,4 +1,5 @@
 from phasemi.report.curves import CurvesFigure
+from phasemi.report.planted import PlantedFigure, PlantedTable
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
 from phasemi.studies.psnet.figures import FiltersFigure, LockingFigure, SpecificPairFigure
@@ -52,7 +53,12 @@ rule passage:
 
 
 psnet_table_jobs = ExhibitJobs(
-    RUN, ComparisonTable, SummaryTable, QualityTable, pattern="psnet/{dataset}/{table}"
+    RUN,
+    ComparisonTable,
+    SummaryTable,
+    QualityTable,
+    PlantedTable,
+    pattern="psnet/{dataset}/{table}",
 )
 
 
@@ -62,6 +68,7 @@ rule psnet_table:
         scores=psnet_table_jobs.input("scores"),
         printed=psnet_table_jobs.input("printed"),
         trials=psnet_table_jobs.input("trials"),
+        sensitivity=psnet_table_jobs.input("sensitivity"),
     output:
         csv=reported(RESULTS + "/psnet/{dataset}/{table}.csv", psnet_table_jobs, "psnet"),
         markdown=RESULTS + "/psnet/{dataset}/{table}.md",
@@ -89,6 +96,7 @@ psnet_figure_jobs = ExhibitJobs(
     LockingFigure,
     SpecificPairFigure,
     CurvesFigure,
+    PlantedFigure,
     pattern="psnet/{dataset}/{figure}",
 )
 
@@ -99,6 +107,7 @@ rule psnet_figure:
         passage=psnet_figure_jobs.input("passage"),
         synchrony=psnet_figure_jobs.input("synchrony"),
         scores=psnet_figure_jobs.input("scores"),
+        sensitivity=psnet_figure_jobs.input("sensitivity"),
     output:
         png=reported(RESULTS + "/psnet/{dataset}/{figure}.png", psnet_figure_jobs, "psnet"),
         pdf=RESULTS + "/psnet/{dataset}/{figure}.pdf",

@@ -1,4 +1,5 @@
 from phasemi.report.curves import CurvesFigure
+from phasemi.report.planted import PlantedFigure, PlantedTable
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
 from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
@@ -99,7 +100,13 @@ rule density:
 
 
 tfpf_table_jobs = ExhibitJobs(
-    RUN, LiteratureTable, GraphTable, SummaryTable, QualityTable, pattern="tfpf/{dataset}/{table}"
+    RUN,
+    LiteratureTable,
+    GraphTable,
+    SummaryTable,
+    QualityTable,
+    PlantedTable,
+    pattern="tfpf/{dataset}/{table}",
 )
 
 
@@ -110,6 +117,7 @@ rule tfpf_table:
         printed=tfpf_table_jobs.input("printed"),
         graphs=tfpf_table_jobs.input("graphs"),
         trials=tfpf_table_jobs.input("trials"),
+        sensitivity=tfpf_table_jobs.input("sensitivity"),
     output:
         csv=reported(RESULTS + "/tfpf/{dataset}/{table}.csv", tfpf_table_jobs, "tfpf"),
         markdown=RESULTS + "/tfpf/{dataset}/{table}.md",
@@ -137,6 +145,7 @@ tfpf_figure_jobs = ExhibitJobs(
     SubjectsFigure,
     NetworksFigure,
     CurvesFigure,
+    PlantedFigure,
     pattern="tfpf/{dataset}/{figure}",
 )
 
@@ -150,6 +159,7 @@ rule tfpf_figure:
         graphs=tfpf_figure_jobs.input("graphs"),
         scores=tfpf_figure_jobs.input("scores"),
         printed=tfpf_figure_jobs.input("printed"),
+        sensitivity=tfpf_figure_jobs.input("sensitivity"),
     output:
         png=reported(RESULTS + "/tfpf/{dataset}/{figure}.png", tfpf_figure_jobs, "tfpf"),
         pdf=RESULTS + "/tfpf/{dataset}/{figure}.pdf",

@@ -1,3 +1,4 @@
+from phasemi.report.planted import PlantedFigure, PlantedTable
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
 from phasemi.studies.wpli.connectivity import Wpli
@@ -5,6 +6,7 @@ from phasemi.studies.wpli.figures import BaselineFigure, GroupingsFigure, RestFi
 from phasemi.studies.wpli.graphs import Threshold
 from phasemi.studies.wpli.groups import Groups
 from phasemi.studies.wpli.networks import ContrastFigure, TypicalFigure
+from phasemi.studies.wpli.planted import PlantedEdges
 from phasemi.studies.wpli.rest import RestPredictor
 from phasemi.studies.wpli.tables import (
     CorrelationTable,
@@ -99,6 +101,27 @@ rule groups:
         RUN_STAGE
 
 
+planted_edges_jobs = Jobs(RUN, PlantedEdges)
+
+
+rule planted_edges:
+    """See whether wPLI finds a coupling that is planted in a subject's trials."""
+    input:
+        trials=planted_edges_jobs.input("trials"),
+    output:
+        scores=STAGES + "/planted_edges/{dataset}/sub-{subject}/{variant}.csv",
+    log:
+        planted_edges_jobs.log,
+    group:
+        planted_edges_jobs.group
+    resources:
+        **planted_edges_jobs.resources,
+    params:
+        **planted_edges_jobs.params,
+    shell:
+        RUN_STAGE
+
+
 wpli_table_jobs = ExhibitJobs(
     RUN,
     CorrelationTable,
@@ -107,6 +130,7 @@ wpli_table_jobs = ExhibitJobs(
     MembersTable,
     SummaryTable,
     QualityTable,
+    PlantedTable,
     pattern="wpli/{dataset}/{table}",
 )
 
@@ -118,6 +142,7 @@ rule wpli_table:
         printed=wpli_table_jobs.input("printed"),
         scores=wpli_table_jobs.input("scores"),
         trials=wpli_table_jobs.input("trials"),
+        sensitivity=wpli_table_jobs.input("sensitivity"),
     output:
         csv=reported(RESULTS + "/wpli/{dataset}/{table}.csv", wpli_table_jobs, "wpli"),
         markdown=RESULTS + "/wpli/{dataset}/{table}.md",
@@ -142,6 +167,7 @@ wpli_figure_jobs = ExhibitJobs(
     TypicalFigure,
     ContrastFigure,
     RestFigure,
+    PlantedFigure,
     pattern="wpli/{dataset}/{figure}",
 )
 
@@ -153,6 +179,7 @@ rule wpli_figure:
         graphs=wpli_figure_jobs.input("graphs"),
         tested=wpli_figure_jobs.input("tested"),
         rest=wpli_figure_jobs.input("rest"),
+        sensitivity=wpli_figure_jobs.input("sensitivity"),
     output:
         png=reported(RESULTS + "/wpli/{dataset}/{figure}.png", wpli_figure_jobs, "wpli"),
         pdf=RESULTS + "/wpli/{dataset}/{figure}.pdf",

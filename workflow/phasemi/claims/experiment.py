@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from phasemi.claims.kinds import Claim, Evidence
+from phasemi.claims.claim import Claim, Evidence
 from phasemi.scores import Printed, Scores
 from phasemi.stages.data import FindingStage
 from phasemi.stages.score import CohortScores
@@ -39,16 +40,18 @@ class Experiment:
     departures: tuple[str, ...]  # settings that differ from what the paper states
     shortfalls: dict[str, int]  # the paper's value of each part of the budget where ours is less
     own_models: tuple[str, ...] = ()  # the user's decoders
+    all_folds: str = ""  # the model that is the main one with the paper's number of folds
+    alternative: str = ""  # a model that follows the paper as closely, scored on one task
 
     def evidence(self, paper: Paper | None) -> Evidence:
         scores = Scores(self.scores)
         if self.subjects_are_named and set(self.paper_subjects) <= set(scores.values("subject")):
             scores.keep(self.paper_subjects)
-        return Evidence(
-            scores=scores,
-            paper=Printed(paper.printed if paper else None, self.dataset),
-            findings={stage.about: stage.findings() for stage in self.findings},
-        )
+        findings: dict[str, dict[str, Any]] = {}
+        for stage in self.findings:
+            findings.setdefault(stage.about, {}).update(stage.findings())
+        printed = Printed(paper.printed if paper else None, self.dataset)
+        return Evidence(scores=scores, paper=printed, findings=findings)
 
     def differences(self, claim: Claim, subjects: Sequence[str]) -> list[str]:
         """Why this run cannot speak for the paper's experiment."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
-from phasemi.claims.kinds import CONTROL_MEANS, explaining_controls
+from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
 from phasemi.scores import CONTROLS
 
 if TYPE_CHECKING:

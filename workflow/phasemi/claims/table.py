@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from math import isnan
 from typing import Any
 
+from phasemi.claims.accuracies import Accuracy, Beats
+from phasemi.claims.claim import Assessment, Claim, Evidence, Untestable
 from phasemi.claims.experiment import Experiment, Paper
-from phasemi.claims.kinds import Accuracy, Assessment, Beats, Claim, Untestable
-from phasemi.claims.learning_curve import progress
+from phasemi.claims.objections import objections
 from phasemi.claims.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
-from phasemi.scores import Printed, Scores, estimate_cell
+from phasemi.scores import Printed, estimate_cell
 from phasemi.titles import task_title
 
 _COLUMNS = (
@@ -16,7 +17,7 @@ _COLUMNS = (
     "published", "published low", "published high", "strict", "strict low", "strict high",
     "verdict", "in this run", "shuffled", "shuffled, published", "frontal", "motor", "chance",
     "subjects", "budget", "data", "source",
-    "id", "strict each", "margin", "p", "precue", "new runs", "caveats",
+    "id", "strict each", "margin", "p", "precue", "new runs", "caveats", "same score as",
 )  # fmt: skip
 _ORDER = (
     REPRODUCED, ONLY_AS_PUBLISHED, NOT_REPRODUCED, INCONCLUSIVE,
@@ -47,10 +48,17 @@ def _run_rows(run: Experiment, paper: Paper | None) -> Iterator[dict[str, Any]]:
     evidence, claims = run.evidence(paper), paper.claims if paper else ()
     shared = {"budget": run.budget, "data": "simulated" if run.simulated else "real"}
     own = {claim.id: claim for claim in claims if claim.dataset == run.dataset}
+    first_claims: dict[tuple[str, str, str], str] = {}  # by verdict, task and model
     for claim in own.values():
         if assessment := claim.assess(evidence):
             assert paper
-            yield shared | _judged(run, paper, claim, assessment, evidence.scores)
+            row = shared | _judged(run, paper, claim, assessment, evidence)
+            if assessment.is_one_score:
+                keys = [(row["verdict"], *decoding) for decoding in assessment.decodings]
+                earlier = [first_claims.setdefault(key, claim.id) for key in keys]
+                if claim.id not in earlier:
+                    row["same score as"] = ", ".join(earlier)
+            yield row
         else:
             why = "the run did not measure it"
             yield shared | _unassessed(run.study, claim, evidence.paper, why)
@@ -104,24 +112,26 @@ def _measured(run: Experiment, claim: Claim, assessment: Assessment) -> dict[str
 
 
 def _judged(
-    run: Experiment, paper: Paper, claim: Claim, assessment: Assessment, scores: Scores
+    run: Experiment, paper: Paper, claim: Claim, assessment: Assessment, evidence: Evidence
 ) -> dict[str, Any]:
-    outcome = assessment.outcome
-    settled, notes = _budget_notes(run, claim, assessment, scores)
-    if not settled:
-        outcome = INCONCLUSIVE
-    caveats = [*assessment.caveats, *_guess(paper, claim, assessment)]
-    if outcome == NOT_REPRODUCED:
-        caveats += _published_notes(run, assessment)
-    if outcome == ONLY_AS_PUBLISHED and run.remedy("epochs"):
-        caveats += _still_rising(assessment, scores)
+    raised = list(objections(run, claim, assessment, evidence))
+    standing = [objection.note for objection in raised if objection.stands]
+    outcome = INCONCLUSIVE if standing else assessment.outcome
+    caveats = [
+        *standing,
+        *assessment.caveats,
+        *_guess(paper, claim, assessment),
+        *_published_notes(run, assessment, outcome),
+        *claim.caveats,
+        *(objection.note for objection in raised if not objection.stands),
+    ]
     differences = run.differences(claim, assessment.subjects)
     return _measured(run, claim, assessment) | {
         "paper": assessment.printed,
         "margin": assessment.margin,
         "verdict": f"not comparable: {', '.join(differences)}" if differences else outcome,
         "in this run": outcome if differences else None,
-        "caveats": " ".join([*caveats, *claim.caveats, *notes]),
+        "caveats": " ".join(caveats),
     }
 
 
@@ -132,61 +142,18 @@ def _guess(paper: Paper | None, claim: Claim, assessment: Assessment) -> list[st
     return []
 
 
-def _still_rising(assessment: Assessment, scores: Scores) -> list[str]:
-    """A protocol with a training of its own may only be passing through the printed value."""
-    for task, model in assessment.decodings:
-        curves = scores.curves(task, model, "published")
-        if len(curves) and progress(curves).shape != "flat":
-            return [
-                "That protocol's own curve is not flat, so more epochs may take it past the value."
-            ]
-    return []
-
-
-def _published_notes(run: Experiment, assessment: Assessment) -> list[str]:
-    """Why the published protocol does not account for the printed number either."""
+def _published_notes(run: Experiment, assessment: Assessment, outcome: str) -> list[str]:
+    """Where the published protocol's result lies far from the printed number."""
     excess = assessment.published.value - assessment.printed
     if excess > assessment.margin:
         return [
-            f"That protocol overshoots the printed value by {excess:.3g}, so it does not explain "
-            "it."
+            f"That protocol overshoots the printed value by {excess:.3g}, so it may not be the "
+            "paper's."
         ]
-    if excess < -assessment.margin and (remedy := run.remedy("epochs", "repeats")):
+    remedy = run.remedy("epochs", "folds", "repeats")
+    if outcome == NOT_REPRODUCED and remedy and not isnan(excess):
         return [
-            "That protocol falls short too, but it gains with the budget, so this run does not "
-            f"refute it: it may yet reach the value at {remedy}."
+            "That protocol does not reproduce it either, but it gains with the budget, so it may "
+            f"yet do so at {remedy}."
         ]
     return []
-
-
-def _budget_notes(
-    run: Experiment, claim: Claim, assessment: Assessment, scores: Scores
-) -> tuple[bool, list[str]]:
-    """Whether a budget below the paper's can settle the claim, and what that rests on."""
-    if remedy := run.remedy(*claim.needs):
-        return False, [f"It takes {remedy} to settle it."]
-    remedy = run.remedy("epochs", "folds")
-    if not remedy or not assessment.decodings:
-        return True, []
-    # More of a fall could undo an accuracy that we reach, but not one that we miss.
-    is_refuted = assessment.outcome in (NOT_REPRODUCED, ONLY_AS_PUBLISHED)
-    missed = isinstance(claim, Accuracy) and is_refuted
-    shapes = ("flat", "falling") if missed else ("flat",)
-    gains = []
-    for task, model in assessment.decodings:
-        curves = scores.curves(task, model)
-        if curves.empty:
-            return False, [
-                f"With fewer folds and no learning curve, it takes {remedy} to settle it."
-            ]
-        state = progress(curves)
-        if state.shape not in shapes:
-            return False, [
-                f"The learning curve of {model} has not flattened in {state.epochs} epochs, so it "
-                f"takes {remedy} to settle it."
-            ]
-        gains.append(state.gain)
-    return True, [
-        "The budget is below the paper's, but the learning curve has stopped rising: "
-        f"{max(gains):+.1f} points from its second quarter to its last."
-    ]

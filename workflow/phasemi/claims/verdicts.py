@@ -3,7 +3,7 @@
 See Lakens, *Improving Your Statistical Inferences*, chapter 9.
 """
 
-from math import inf, isnan, nan
+from math import nan
 
 from phasemi.evaluation.statistics import Estimate
 
@@ -11,6 +11,8 @@ REPRODUCED = "reproduced"
 NOT_REPRODUCED = "not reproduced"
 INCONCLUSIVE = "inconclusive"
 ONLY_AS_PUBLISHED = "only under the published protocol"
+#: The verdicts which say that our strict result falls short of the paper's.
+REFUTED = (NOT_REPRODUCED, ONLY_AS_PUBLISHED)
 
 #: Points of accuracy.
 MARGIN = 5.0
@@ -23,21 +25,21 @@ def judge_value(
     excess: Estimate,
     lead: Estimate | None,
     margin: float = MARGIN,
-    published_excess: float = nan,
-    published_lead: float = inf,
+    published_excess: Estimate | None = None,
+    published_lead: Estimate | None = None,
 ) -> str:
     """The verdict on a printed value.
 
     `excess` is our strict value less the printed one, and `lead` is it less chance, where the
     quantity has a chance level. The last two are the same under the published protocol.
     """
-    above_chance = lead is None or lead.low > _ZERO
-    if excess.low > -margin and above_chance:
+    if excess.low > -margin and _above_chance(lead):
         return REPRODUCED
-    if excess.high < -margin:
-        explains = abs(published_excess) <= margin and published_lead > _ZERO
-        return ONLY_AS_PUBLISHED if explains else NOT_REPRODUCED
-    return INCONCLUSIVE
+    if not excess.high < -margin:
+        return INCONCLUSIVE
+    if published_excess and published_excess.low > -margin and _above_chance(published_lead):
+        return ONLY_AS_PUBLISHED
+    return NOT_REPRODUCED
 
 
 def judge_comparison(
@@ -46,8 +48,8 @@ def judge_comparison(
     printed: float = nan,
     excess: Estimate | None = None,
     lead: Estimate | None = None,
-    margin: float = MARGIN,
     published_gain: Estimate | None = None,
+    published_lead: Estimate | None = None,
 ) -> str:
     """The verdict on "A beats B".
 
@@ -56,14 +58,15 @@ def judge_comparison(
     refutes the claim. `lead` is A less chance: a decoder at chance beats nothing.
     """
     if gain.low > _ZERO:
-        return REPRODUCED if lead is None or lead.low > _ZERO else INCONCLUSIVE
-    published = published_gain or Estimate()
-    if printed > 0:
-        refuted = (excess or gain - printed).high < -_ZERO
-        explains = published.value > 0 and abs(published.value - printed) <= margin
-    else:
-        refuted = gain.high < -_ZERO
-        explains = published.low > 0 and isnan(printed)
-    if not refuted:
+        return REPRODUCED if _above_chance(lead) else INCONCLUSIVE
+    shortfall = (excess or gain - printed) if printed > 0 else gain
+    if not shortfall.high < -_ZERO:
         return INCONCLUSIVE
-    return ONLY_AS_PUBLISHED if explains else NOT_REPRODUCED
+    if published_gain and published_gain.low > _ZERO and _above_chance(published_lead):
+        return ONLY_AS_PUBLISHED
+    return NOT_REPRODUCED
+
+
+def _above_chance(lead: Estimate | None) -> bool:
+    """None stands for a quantity that has no chance level."""
+    return lead is None or lead.low > _ZERO

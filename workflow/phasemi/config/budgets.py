@@ -14,13 +14,24 @@ class Budget:
     tfpf_epochs: int = 0
     surrogates: int = 0
     permutations: int = 0
+    reading_permutations: int = 0
+    reading_subjects: int = 0
+    all_folds_subjects: int = 0
 
 
 #: Settings by budget and study. A mapping gives a value per dataset, with "" for the others.
 BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
     "quick": {
-        "phase": {"folds": 5, "repeats": 1, "permutations": 39},
-        "tfpf": {"folds": 3, "repeats": 1, "epochs": 4, "window_folds": 3, "surrogates": 40},
+        "phase": {"folds": 5, "repeats": 1, "permutations": 39, "reading_permutations": 4},
+        "tfpf": {
+            "folds": 3,
+            "repeats": 1,
+            "epochs": 4,
+            "window_folds": 3,
+            "surrogates": 40,
+            "reading_subjects": 2,
+            "all_folds_subjects": 0,
+        },
         "psnet": {
             "folds": 3,
             "repeats": 1,
@@ -31,8 +42,16 @@ BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
         "benchmark": {"folds": 5, "repeats": 1, "epochs": 30, "tfpf_epochs": 4, "permutations": 39},
     },
     "standard": {
-        "phase": {"folds": 10, "repeats": 1, "permutations": 99},
-        "tfpf": {"folds": 5, "repeats": 1, "epochs": 6, "window_folds": 2, "surrogates": 200},
+        "phase": {"folds": 10, "repeats": 1, "permutations": 99, "reading_permutations": 9},
+        "tfpf": {
+            "folds": 5,
+            "repeats": 1,
+            "epochs": 6,
+            "window_folds": 2,
+            "surrogates": 200,
+            "reading_subjects": {"cho2017": 0, "": 10},
+            "all_folds_subjects": {"cho2017": 5, "": 10},
+        },
         "psnet": {
             "folds": {"bci2a": 4, "": 7},
             "repeats": 1,
@@ -49,8 +68,16 @@ BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
         },
     },
     "paper": {
-        "phase": {"folds": 10, "repeats": 1, "permutations": 999},
-        "tfpf": {"folds": 10, "repeats": 10, "epochs": 100, "window_folds": 10, "surrogates": 200},
+        "phase": {"folds": 10, "repeats": 1, "permutations": 999, "reading_permutations": 99},
+        "tfpf": {
+            "folds": 10,
+            "repeats": 10,
+            "epochs": 100,
+            "window_folds": 10,
+            "surrogates": 200,
+            "reading_subjects": 20,
+            "all_folds_subjects": 20,
+        },
         "psnet": {
             "folds": {"bci2a": 4, "": 7},
             "repeats": 10,

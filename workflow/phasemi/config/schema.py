@@ -148,6 +148,14 @@ class Config(Section):
     """Controls to run; may be empty."""
     control_models: Literal["main", "all"] = "main"
     """Whether the controls run on each study's `main` model or on `all` models."""
+    readings: bool | None = None
+    """Also score other readings of a paper: the specification curve of `phase`, and the stacked
+    windows and single measures of `tfpf`. Unset means yes, except on simulated data."""
+    planted: bool | None = None
+    """Run each paper's positive control, without which no claim can be refuted. Unset means yes,
+    except on simulated data."""
+    planted_network_subjects: Count = 2
+    """How many subjects, from the first, a network's positive control takes."""
     budget: Literal["quick", "standard", "paper"] = "standard"
     """`quick`, `standard` or `paper`: epochs, folds, repeats and surrogates."""
     recordings: dict[str, RecordingsSettings] = {}

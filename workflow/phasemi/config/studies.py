@@ -66,6 +66,9 @@ class PhaseSettings(StudySettings):
     """Features to keep, by their F statistic on the training trials; null keeps all."""
     cross_subject: bool = True
     """Also score leave-one-subject-out."""
+    reading_permutations: Count | None = None
+    """Permutations of each subject's labels, against which the first task's best reading is held;
+    unset takes the budget's."""
 
 
 class TfpfSettings(StudySettings):
@@ -96,7 +99,14 @@ class TfpfSettings(StudySettings):
     centre: bool = True
     """Subtract the training windows' mean from the planes; without it, training often fails."""
     both_readings: bool = True
-    """Also score the first task with `centre` the other way, since the paper does not say."""
+    """Also score the first task with `centre` the other way, since the paper does not say. The
+    better is judged."""
+    reading_subjects: NonNegativeInt | None = None
+    """How many subjects, from the first, also get each measure alone and the stacked windows;
+    unset takes the budget's."""
+    all_folds_subjects: NonNegativeInt | None = None
+    """How many subjects of the paper's datasets are also scored with its ten folds. With fewer
+    `folds`, a verdict needs four or more. Unset takes the budget's."""
     graph_measures: Measures = ["pcc", "coherence", "plv"]
     """Measures for the graphs, from the same list as `measures`."""
     surrogates: Count | None = None

@@ -1,5 +1,6 @@
 """Tests and intervals across subjects, and on the circle."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import nan
 from typing import Self
@@ -37,6 +38,10 @@ class Estimate:
     def of(cls, by_subject: ArrayLike) -> Self:
         values = np.asarray(by_subject, float)
         return cls(float(values.mean()), *mean_interval(values)) if values.size else cls()
+
+    @classmethod
+    def from_finding(cls, found: Mapping[str, float]) -> Self:
+        return cls(*(found.get(name, nan) for name in ("strict", "strict low", "strict high")))
 
     def as_finding(self) -> dict[str, float]:
         """In the form in which a stage stores what it has measured for a claim."""

@@ -95,7 +95,10 @@ def group_subjects(
 
 
 def agreement(first: np.ndarray, second: np.ndarray) -> dict[str, float]:
+    """Mutual information is in nats. The adjusted measures are 0 for unrelated groupings."""
     return {
+        "mutual information": metrics.mutual_info_score(first, second),
+        "Rand": metrics.rand_score(first, second),
         "adjusted MI": metrics.adjusted_mutual_info_score(first, second),
         "adjusted Rand": metrics.adjusted_rand_score(first, second),
         "homogeneity": metrics.homogeneity_score(first, second),

@@ -7,7 +7,7 @@ These are declarations, whose values are in a stage's key. So an edit here rerun
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
-from phasemi.choices import FeatureKind
+from phasemi.choices import Band, FeatureKind, Measure
 from phasemi.models.model import Model
 from phasemi.models.user_code import Factory
 
@@ -20,6 +20,11 @@ class SiteModel(Model):
     classifier: Literal["svm", "lda", "rf"]
     average_reference: bool | None = None
     select: int | Literal["all"] | None = None
+    # These four matter where it extracts its features itself.
+    mu: Band | None = None
+    beta: Band | None = None
+    order: int | None = None
+    subwindow: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +59,12 @@ class ConnectivityNetwork(NetworkModel):
     """A network on connectivity matrices."""
 
     centre: bool | None = None
+    stacked: bool | None = None
+    # These four matter where it extracts its features itself.
+    measures: tuple[Measure, ...] | None = None
+    band: Band | None = None
+    width: float | None = None
+    step: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

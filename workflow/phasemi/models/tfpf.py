@@ -57,7 +57,8 @@ class TFPFNetwork(Network):
 class PlanesClassifier(NeuralDecoder):
     """The 3D-CNN on (trials, windows, planes, channels, channels).
 
-    Every window is a training sample, and a trial's windows vote.
+    Every window is a training sample, and a trial's windows vote. With `stacked`, a trial is one
+    sample instead, which holds all its windows' planes, as in the paper's Algorithm 1.
 
     `centre` subtracts the training windows' mean. Without that, and with biases that do not start
     at 0, all windows give nearly the same positive maps. Adam's first steps then move the wide
@@ -72,9 +73,11 @@ class PlanesClassifier(NeuralDecoder):
         batch_size: int = 16,
         device: str = "auto",
         centre: bool = True,
+        stacked: bool = False,
     ) -> None:
         super().__init__(0, epochs, random_state, lr, batch_size, 0.0, device)
         self.centre = centre
+        self.stacked = stacked
 
     def build(self, shape: tuple[int, ...], classes: int) -> TFPFNetwork:
         return TFPFNetwork(shape[-3:], classes)
@@ -85,14 +88,21 @@ class PlanesClassifier(NeuralDecoder):
     def _signals(self, X: Any, fitting: bool = False) -> np.ndarray:
         return super()._signals(np.reshape(X, (-1, *np.shape(X)[-3:])), fitting)
 
+    def _samples(self, X: ArrayLike) -> np.ndarray:
+        """(trials, samples of a trial, planes, channels, channels)."""
+        x = np.asarray(X)
+        return x.reshape(len(x), 1, -1, *x.shape[-2:]) if self.stacked else x
+
     def fit(
         self, X: ArrayLike, y: ArrayLike, after_epoch: Callable[[int], None] | None = None
     ) -> Self:
-        self.mean_ = np.asarray(X).mean(axis=(0, 1)) if self.centre else 0.0
-        return super().fit(X, np.repeat(y, np.shape(X)[1]), after_epoch)
+        x = self._samples(X)
+        self.mean_ = x.mean(axis=(0, 1)) if self.centre else 0.0
+        return super().fit(x, np.repeat(y, x.shape[1]), after_epoch)
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        windows = torch.from_numpy(super().predict_proba(X)).unflatten(0, np.shape(X)[:2])
+        x = self._samples(X)
+        windows = torch.from_numpy(super().predict_proba(x)).unflatten(0, x.shape[:2])
         return (windows[:, 0] if windows.shape[1] == 1 else vote(windows.transpose(1, 2))).numpy()
 
 
@@ -100,6 +110,8 @@ class TFPFClassifier(FeatureDecoder):
     """Connectivity `measures` of sliding windows (`width` and `step` in seconds), and the 3D-CNN.
 
     Trials are band-passed to `band` first; `margin` seconds at both ends serve that filter only.
+    `stacked` makes one sample of all a trial's windows, which suits few channels only: the network
+    has about 5,000 weights for each value in a sample.
     """
 
     def __init__(
@@ -116,6 +128,7 @@ class TFPFClassifier(FeatureDecoder):
         batch_size: int = 16,
         device: str = "auto",
         centre: bool = True,
+        stacked: bool = False,
     ) -> None:
         self.sfreq = sfreq
         self.epochs = epochs
@@ -129,6 +142,7 @@ class TFPFClassifier(FeatureDecoder):
         self.batch_size = batch_size
         self.device = device
         self.centre = centre
+        self.stacked = stacked
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         x = crop(bandpass(x, self.sfreq, self.band), self.sfreq, self.margin)
@@ -136,5 +150,11 @@ class TFPFClassifier(FeatureDecoder):
 
     def head(self) -> PlanesClassifier:
         return PlanesClassifier(
-            self.epochs, self.random_state, self.lr, self.batch_size, self.device, self.centre
+            epochs=self.epochs,
+            random_state=self.random_state,
+            lr=self.lr,
+            batch_size=self.batch_size,
+            device=self.device,
+            centre=self.centre,
+            stacked=self.stacked,
         )

@@ -156,6 +156,8 @@ def _experiment(cohort: Cohort, results: Results) -> Experiment:
         departures=tuple(departures),
         shortfalls=shortfalls,
         own_models=tuple(model.name for model in cohort.models if model.is_own),
+        all_folds=results.all_folds,
+        alternative=results.alternative,
     )
 
 

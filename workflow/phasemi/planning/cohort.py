@@ -39,6 +39,11 @@ class Case:
         seconds = self.facts.pause - PRECUE_GUARD - sample
         return min(math.floor(100 * seconds) / 100, LONGEST_PRECUE)
 
+    def holds(self, window: Window) -> bool:
+        """Whether its trials have signal in this window, in seconds after the cue."""
+        first, last = self.facts.span
+        return first <= window[0] + 1e-6 and window[1] <= last + 1e-6
+
     def obstacle(self, control: Condition) -> str | None:
         """Why the subject's data cannot give this control."""
         if control == "precue" and self.precue_seconds < SHORTEST_PRECUE:
@@ -137,7 +142,7 @@ class Cohort(Generic[SettingsT, ModelT]):
         kept = []
         for case in self.cases:
             first, last = case.facts.span
-            if first <= window[0] + 1e-6 and window[1] <= last + 1e-6:
+            if case.holds(window):
                 kept.append(case)
             else:
                 self.leave_out(
@@ -156,6 +161,14 @@ class Cohort(Generic[SettingsT, ModelT]):
         chosen = self._possible_controls(case, model)
         kept = [control for control in chosen if (case, model.name, control) not in self._lost]
         return kept if "none" in kept else []
+
+    def is_on(self, setting: bool | None) -> bool:
+        """For work that serves the verdicts: unless set, it is not done on simulated data."""
+        return not self.source.simulated if setting is None else setting
+
+    @property
+    def is_papers_dataset(self) -> bool:
+        return self.dataset in self.study.subjects
 
     def crosses_subjects_in(self, task: Task) -> bool:
         return task not in self._lost
@@ -194,7 +207,7 @@ class Cohort(Generic[SettingsT, ModelT]):
         available = {label for facts in self.facts.values() for label in facts.counts}
         tasks = {task: labels_of(task, available) for task in asked or self.study.tasks}
         covered = {label for labels in tasks.values() for label in labels or ()}
-        if not asked and self.dataset not in self.study.subjects:
+        if not asked and not self.is_papers_dataset:
             # Other data may have classes that the paper's tasks do not know.
             everything = labels_of("all_classes", available) or ()
             if not covered or (len(tasks) > 1 and not covered >= set(everything)):
@@ -203,7 +216,7 @@ class Cohort(Generic[SettingsT, ModelT]):
         cases = []
         for task, labels in tasks.items():
             if not labels:
-                if asked or self.dataset not in self.study.subjects:
+                if asked or not self.is_papers_dataset:
                     why = f"the dataset's classes are {listing(sorted(available))}"
                     self.leave_out(f"task {task}", why)
                 continue

@@ -21,18 +21,25 @@ def scored(
     transfers: Sequence[Transfer] = (),
     *,
     best_of: bool = False,
+    repeats: int | None = None,
 ) -> CohortScores:
     """Cross-validate within each subject, and across subjects for the `transfers`.
 
     With `best_of`, networks are also scored under a `published` protocol that takes each fold's
-    best test epoch and then the best repeat, and their weights are saved.
+    best test epoch and then the best repeat, and their weights are saved. `repeats` replaces the
+    budget's.
     """
     by_subject = defaultdict(list)
     for decoding in decodings:
         by_subject[decoding.data.subject].append(decoding)
     parts: list[Score | ScoreAcrossSubjects] = [
         Score(
-            predictions=_within_subject(cohort, own, TrainAndSave if best_of else Train),
+            predictions=_within_subject(
+                cohort,
+                own,
+                for_networks=TrainAndSave if best_of else Train,
+                repeats=repeats or cohort.budget.repeats,
+            ),
             study=cohort.study.name,
             budget=cohort.config.budget,
             simulated=cohort.source.simulated,
@@ -79,12 +86,11 @@ def _batch(cohort: Cohort, decoding: Decoding) -> str:
 
 
 def _within_subject(
-    cohort: Cohort, decodings: Sequence[Decoding], for_networks: type[Train]
+    cohort: Cohort, decodings: Sequence[Decoding], *, for_networks: type[Train], repeats: int
 ) -> tuple[WithinSubject, ...]:
     batches = defaultdict(list)
     for decoding in decodings:
-        repeats = cohort.budget.repeats if _random_folds(decoding) else 1
-        for repeat in range(repeats):
+        for repeat in range(repeats if _random_folds(decoding) else 1):
             batches[_batch(cohort, decoding), repeat].append(decoding)
     stages = []
     for (batch, repeat), members in batches.items():

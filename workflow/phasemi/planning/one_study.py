@@ -9,6 +9,7 @@ from phasemi.planning.losses import Losses
 from phasemi.planning.study import Results, Study
 from phasemi.report.curves import CurvesFigure
 from phasemi.report.exhibit import Exhibit
+from phasemi.report.planted import PlantedFigure, PlantedTable
 from phasemi.report.quality import QualityTable, TaskTrials
 from phasemi.report.summary import SummaryTable
 from phasemi.stages.base import Place, Stage
@@ -47,17 +48,25 @@ def plan_study(
         return not is_lost
 
     exhibits = [*results.exhibits, *_shared_exhibits(cohort, results)]
+    findings = [*results.findings, *filter(None, [results.positive_control])]
     return cohort, replace(
         results,
         exhibits=[own for own in exhibits if survives(own, own.heading.name)],
         unlisted=[own for own in results.unlisted if survives(own, own.heading.name)],
-        findings=[own for own in results.findings if survives(own, f"claims on {own.folder}")],
+        findings=[own for own in findings if survives(own, f"claims on {own.folder}")],
     )
 
 
 def _shared_exhibits(cohort: Cohort, results: Results) -> list[Exhibit]:
     """What every study reports beside its paper's own tables and figures."""
-    exhibits: list[Exhibit] = [
+    exhibits: list[Exhibit] = []
+    if control := results.positive_control:
+        title = "Positive control: accuracy on planted effects"
+        exhibits += [
+            PlantedFigure(heading=cohort.heading("fig_planted", title), sensitivity=control),
+            PlantedTable(heading=cohort.heading("planted", title), sensitivity=control),
+        ]
+    exhibits += [
         SummaryTable(
             heading=cohort.heading("summary", "Every score, by model, protocol and control"),
             scores=results.scores,

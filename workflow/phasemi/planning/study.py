@@ -9,6 +9,7 @@ from phasemi.report.exhibit import Exhibit
 from phasemi.stages.base import Stage
 from phasemi.stages.data import ArrayStage, FindingStage, TrialStage
 from phasemi.stages.score import CohortScores
+from phasemi.stages.sensitivity import Sensitivity
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,10 +22,13 @@ class Results:
     findings: Sequence[FindingStage] = ()
     unlisted: Sequence[Exhibit] = ()  # files that the report does not show
     patterns: Mapping[Case, ArrayStage] = field(default_factory=dict)  # for the subjects' pages
+    positive_control: Sensitivity | None = None
+    all_folds: str = ""  # the model that is the main one with the paper's number of folds
+    alternative: str = ""  # a model that follows the paper as closely, scored on one task
 
     @property
     def stages(self) -> list[Stage]:
-        """All that the study asks for."""
+        """All but the positive control, whose failure costs no subject a score."""
         exhibits = [*self.exhibits, *self.unlisted]
         return [self.scores, *exhibits, *self.trials.values(), *self.findings]
 

@@ -29,6 +29,17 @@ def laplacian_matrix(positions: np.ndarray) -> np.ndarray:
     return mne.preprocessing.compute_current_source_density(impulses, verbose="error").data
 
 
+def _usable_channels(trials: Trials, reference: str) -> list[str]:
+    if reference == "average":
+        return trials.names
+    placed = np.isfinite(trials.positions).all(axis=1)
+    return [name for name, has_position in zip(trials.names, placed, strict=True) if has_position]
+
+
+def can_rereference(trials: Trials, reference: str) -> bool:
+    return len(_usable_channels(trials, reference)) >= FEWEST_CHANNELS[reference]
+
+
 def rereference(trials: Trials, reference: str) -> Trials:
     """Apply `none`, `average`, `bipolar` or `laplacian` among the channels of `trials`.
 
@@ -38,11 +49,8 @@ def rereference(trials: Trials, reference: str) -> Trials:
         raise unknown("reference", reference, FEWEST_CHANNELS)
     if reference == "none" or "eog" in trials.types:
         return trials
-    usable, notes = trials.names, list(trials.notes)
-    if reference != "average":
-        placed = np.isfinite(trials.positions).all(axis=1)
-        usable = [name for name, has in zip(trials.names, placed, strict=True) if has]
-    if len(usable) < FEWEST_CHANNELS[reference]:
+    usable, notes = _usable_channels(trials, reference), list(trials.notes)
+    if not can_rereference(trials, reference):
         notes.append(
             f"The {reference} reference needs {FEWEST_CHANNELS[reference]} channels"
             f"{'' if reference == 'average' else ' with known positions'}, so the recorded "

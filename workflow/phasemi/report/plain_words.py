@@ -1,13 +1,19 @@
 """Plain names for what the config and the CSV files call by a key."""
 
 import re
+from typing import get_args
 
+from phasemi.choices import Measure
 from phasemi.models.registry import FBCSP, MODELS, PSNET_READINGS, TFPF
 from phasemi.titles import task_title
 
 _MODELS = {model.name: model.title for model in (*MODELS.values(), *PSNET_READINGS)} | {
     "tfpf_uncentred": f"{TFPF.title} without centring",
     "tfpf_centred": f"{TFPF.title} with centring",
+    "tfpf_stacked": f"{TFPF.title} on stacked windows of the motor rows",
+    "tfpf_all_folds": f"{TFPF.title} with the paper's folds",
+    "wpli": "wPLI",
+    **{f"tfpf_{measure}": f"{TFPF.title} on {measure} alone" for measure in get_args(Measure)},
 }
 _STEP = re.compile(r"\btfpf_step(\d+(?:\.\d+)?)")
 _LENGTH = re.compile(r"\bfbcsp_lda_(\d+(?:\.\d+)?)s\b")

@@ -93,7 +93,7 @@ class FindingStage(Stage):
     def about(self) -> str:
         """The name of the task."""
 
-    def findings(self) -> dict[str, dict[str, float]]:
+    def findings(self) -> dict[str, dict[str, Any]]:
         """By quantity: its value under `strict`, and maybe `strict low`, `strict high`,
-        `published` and `chance`; or just a `p`."""
+        `published` and `chance`; or whatever else its kind of claim asks for."""
         return read_json(self.file(".findings.json"))

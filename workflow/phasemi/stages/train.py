@@ -18,6 +18,7 @@ from phasemi.tasks import Task
 
 if TYPE_CHECKING:
     from phasemi.evaluation.cross_validation import CrossValidation, Samples
+    from phasemi.evaluation.planting import Effect
 
 
 def channels_for(control: Condition) -> ChannelSet:
@@ -35,8 +36,10 @@ class Decoding:
     model: Model
     control: Condition = "none"
     split: Split = "trial"
+    folds: int | None = None  # in place of the study's number
     first_folds: int | None = None  # run only so many of the folds
     pool: Pool | None = None  # what other subjects lend, for a model that borrows
+    effect: Effect | None = None  # to plant in the trials, for a positive control
 
     @property
     def size(self) -> Size:
@@ -54,7 +57,7 @@ class Decoding:
     def unshuffled_by_trial(self) -> Decoding:
         """The plainest decoding that has the same samples."""
         control = "none" if self.control == "shuffled" else self.control
-        return replace(self, control=control, split="trial", first_folds=None)
+        return replace(self, control=control, split="trial", folds=None, first_folds=None)
 
     def samples(self, seed: int = 0) -> Samples:
         """With their true labels, in recording order."""
@@ -66,6 +69,7 @@ class Decoding:
             model=self.model,
             channels=self.pool.channel_names() if self.pool else channels_for(self.control),
             seed=seed,
+            effect=self.effect,
         )
 
     def cohort(self) -> Lent | None:
@@ -119,7 +123,7 @@ class WithinSubject(SubjectStage):
                 "repeat": self.repeat,
             },
             split=decoding.split,
-            folds=self.folds,
+            folds=decoding.folds or self.folds,
             seed=self.seed,
         )
         return replace(

@@ -22,11 +22,13 @@ from phasemi.stages.score import CohortScores, Score, ScoreAcrossSubjects
 from phasemi.stages.train import Decoding, Train, WithinSubject
 from phasemi.studies.benchmark.calibration import Calibration
 from phasemi.studies.benchmark.patterns import Patterns
+from phasemi.studies.phase.readings import Readings
 from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
 from phasemi.studies.wpli.connectivity import Wpli
 from phasemi.studies.wpli.groups import Groups
 
 MEASURED_TRIALS = 40  # in `MachineSpeed.decoder`
+SECONDS_TO_REFIT = 0.002  # one reading in one fold, in units of `MachineSpeed.python`
 
 
 def _imports(stage: Stage) -> float:
@@ -90,6 +92,10 @@ class JobSeconds:
             case Wpli():
                 size = stage.trials.size
                 return signal + 2 * size.trials * stage.surrogates * rates.wpli(size.channels)
+            case Readings():  # a cut has two references, and sixteen decoders for each
+                cuts, trials = len(stage.recordings) * len(stage.windows), stage.trial_count
+                fits = 32 * cuts * stage.folds * (1.5 + stage.permutations)
+                return signal + fits * (1 + trials / 150) * SECONDS_TO_REFIT * self.unit
             case Groups():
                 return stage.resamples * 0.4 * self.unit
             case FigureStage() | SubjectPage():
@@ -115,7 +121,7 @@ class JobSeconds:
 
     def _decoding(self, stage: WithinSubject, decoding: Decoding) -> float:
         model, size = decoding.model, decoding.size
-        folds = stage.folds if decoding.split in ("trial", "window") else 3
+        folds = (decoding.folds or stage.folds) if decoding.split in ("trial", "window") else 3
         if isinstance(model, NetworkModel):
             share = min(folds, decoding.first_folds or folds) / folds
             return share * self._network(model, decoding.data, size, folds, stage.best_epoch)
@@ -143,10 +149,16 @@ class JobSeconds:
         epochs, samples = model.epochs or 0, size.trials
         shape: tuple[int, ...]
         if isinstance(data, Connectivity):
-            samples *= data.windows
-            shape = (len(data.measures), size.channels, size.channels)
+            planes, channels = len(data.measures), data.size.channels
+            if isinstance(model, ConnectivityNetwork) and model.stacked:
+                planes *= data.windows
+            else:
+                samples *= data.windows
+            shape = (planes, channels, channels)
         elif isinstance(model, ConnectivityNetwork):
             shape = (3, size.channels, size.channels)
+            if model.width and model.step:
+                samples *= 1 + max(0, int((size.seconds - model.width) / model.step))
         else:
             margin = data.margin if isinstance(data, Epoch | BeforeCue) else 0
             shape = (size.channels, round(size.sfreq * (size.seconds - 2 * margin)))

@@ -33,6 +33,7 @@ _DOING = {
     "before_cue": "cutting trials",
     "pool": "gathering other subjects",
     "rest": "fitting resting spectra",
+    "readings": "scoring other readings",
     "score": "scoring",
     "subject_page": "drawing subjects' pages",
     "figure": "drawing",

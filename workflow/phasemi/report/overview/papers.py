@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from phasemi.claims.controls import explaining_controls
 from phasemi.claims.experiment import Experiment
-from phasemi.claims.kinds import explaining_controls
 from phasemi.claims.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
 from phasemi.errors import counted
 from phasemi.report.overview.rows import Block, Row
@@ -61,8 +61,11 @@ def paper_sentences(
     """One for all the papers, and one for each."""
     sentences = ["No claim of the papers got a verdict in this run."]
     if judged := [claim for claim in claims if claim["verdict"] in TONES]:
-        count = counted(len(judged), "claim")
+        repeats = sum("same score as" in claim for claim in judged)
+        count = counted(len(judged) - repeats, "claim")
         sentences = [f"{count} of the papers got a verdict: {_tally(judged)}."]
+        if repeats:
+            sentences[0] += " Claims that rest on the same score count once."
     for study, authors in {run.study: run.authors for run in runs if run.authors}.items():
         own = [claim for claim in claims if claim["study"] == study]
         sentence = f"{authors}: {_tally(own) or _no_verdict(own)}."
@@ -73,7 +76,7 @@ def paper_sentences(
 
 
 def _tally(claims: Iterable[ClaimRow]) -> str:
-    counts = Counter(claim["verdict"] for claim in claims)
+    counts = Counter(claim["verdict"] for claim in claims if "same score as" not in claim)
     return ", ".join(f"{counts[verdict]} {verdict}" for verdict in TONES if counts[verdict])
 
 

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from math import isnan
 
+from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
 from phasemi.claims.experiment import Experiment
-from phasemi.claims.kinds import CONTROL_MEANS, explaining_controls
 from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
 from phasemi.errors import counted, listing
 from phasemi.report.overview.rows import Block, Row

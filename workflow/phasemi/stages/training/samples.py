@@ -10,6 +10,7 @@ from phasemi import channels as channel_sets
 from phasemi.choices import ChannelSet
 from phasemi.errors import PhasemiError
 from phasemi.evaluation.cross_validation import Samples
+from phasemi.evaluation.planting import Effect
 from phasemi.models.model import Model
 from phasemi.preprocessing.trials import Trials, read_header
 from phasemi.stages.data import FeatureStage, TrialStage
@@ -32,12 +33,14 @@ def load_samples(
     model: Model,
     channels: ChannelSet | list[str] = "all",
     seed: int = 0,
+    effect: Effect | None = None,
 ) -> Samples:
-    """The trials of `labels`. `channels` picks among trials; features have had theirs picked."""
+    """The trials of `labels`. `channels` and `effect` apply to trials, and not to features."""
     if isinstance(data, FeatureStage):
+        assert effect is None
         samples = _from_features(data, labels, model, seed)
     else:
-        samples = _from_trials(data, labels, model, channels, seed)
+        samples = _from_trials(data, labels, model, channels, seed, effect)
     if missing := sorted(set(labels) - set(samples.index["label"])):
         raise PhasemiError(
             f"{data.files[0]} holds no usable trial of {', '.join(missing)}. `phasemi check` may "
@@ -63,9 +66,12 @@ def _from_trials(
     model: Model,
     channels: ChannelSet | list[str],
     seed: int,
+    effect: Effect | None,
 ) -> Samples:
     trials = data.load().of(labels)
     trials = trials.pick(channels if isinstance(channels, list) else trials.channel_set(channels))
+    if effect:
+        trials = effect.planted_in(trials, seed)
     facts = {"sfreq": trials.sfreq, "ch_names": trials.names, "margin": trials.margin}
     return samples_of(trials, model.build(**facts, random_state=seed))
 

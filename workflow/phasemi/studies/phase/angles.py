@@ -13,8 +13,9 @@ from phasemi.studies.phase.features import Features
 from phasemi.tasks import Task
 
 PERMUTATIONS = 4999
-#: The angles behind each of the paper's two statements, in either band.
-STATEMENTS = {"phase at C3, C4": ("C3", "C4"), "differences from Cz": ("C3-Cz", "C4-Cz")}
+#: The angles behind each of the paper's two statements, in either band. Each statement's tests
+#: are corrected as one family, and so are those of all other angles.
+STATEMENTS = {"phase at C3, C4": ("C3", "C4"), "phase differences": ("C3-C4", "C3-Cz", "C4-Cz")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +49,15 @@ class Angles(ArrayStage, FindingStage, CohortStage):
         angles = np.empty((keep.sum(), len(names)))
         for column, name in enumerate(names):
             angles[:, column] = np.concatenate([table[name] for table in tables])[keep]
-        p = holm(circular_test(angles, label[keep], subject[keep], PERMUTATIONS, self.seed))
+        uncorrected = circular_test(angles, label[keep], subject[keep], PERMUTATIONS, self.seed)
+        statement_of = {site: name for name, sites in STATEMENTS.items() for site in sites}
+        families = np.array([statement_of.get(name.partition(" ")[2], "") for name in names])
+        p, family_size, findings = np.empty(len(names)), np.empty(len(names), int), {}
+        for family in np.unique(families):
+            members = families == family
+            p[members], family_size[members] = holm(uncorrected[members]), members.sum()
+            if family:
+                findings[str(family)] = {"p": p[members].min()}
         write_arrays(
             f"{out}.npz",
             values=angles,
@@ -57,14 +66,6 @@ class Angles(ArrayStage, FindingStage, CohortStage):
             label=label[keep],
             subject=subject[keep],
             p=p,
+            family_size=family_size,
         )
-
-        findings = {}
-        for statement, sites in STATEMENTS.items():
-            if own := [
-                value
-                for name, value in zip(names, p, strict=True)
-                if name.partition(" ")[2] in sites
-            ]:
-                findings[statement] = {"p": min(own)}
         write_json(f"{out}.findings.json", findings)

@@ -41,7 +41,10 @@ class AnglesFigure(FigureStage):
             2, len(names) // 2, subplot_kw={"projection": "polar"}, squeeze=False
         )
         bins = np.linspace(-np.pi, np.pi, 19)
-        for ax, name, column, corrected in zip(axes.flat, names, angles.T, p, strict=True):
+        floors = stored["family_size"] / (PERMUTATIONS + 1)
+        for ax, name, column, corrected, floor in zip(
+            axes.flat, names, angles.T, p, floors, strict=True
+        ):
             for index, own in enumerate(self.angles.task.labels):
                 share = np.histogram(column[label == own], bins)[0] / np.sum(label == own)
                 turns, radii = np.r_[bins[:-1], bins[0]] + np.pi / 18, np.r_[share, share[0]]
@@ -49,7 +52,7 @@ class AnglesFigure(FigureStage):
                 ax.fill(turns, radii, color=colour(CLASSES, index), alpha=0.15)
             ax.set_xticks(np.arange(4) * np.pi / 2, ["0", "90°", "180°", "−90°"], size=7)
             ax.tick_params(pad=-2)
-            ax.set_title(f"{name}\n{p_text(corrected, floor=len(names) / (PERMUTATIONS + 1))}")
+            ax.set_title(f"{name}\n{p_text(corrected, floor)}")
             _radial_scale(ax, largest=ax.dataLim.y1)
         figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
         return Drawing(
@@ -57,5 +60,7 @@ class AnglesFigure(FigureStage):
             "Circular histograms of each trial's mean phase at a site, or phase difference between "
             f"two, over {len(label)} trials of {len(self.angles.features)} subjects. p tests "
             "whether the classes' mean vectors differ, by permuting labels within each subject, "
-            "with Holm's correction. The radius is the share of a class's trials in a bin of 20°.",
+            "with Holm's correction within three families: the phases at C3 and C4, the "
+            "differences between C3, C4 and Cz, and the rest. The radius is the share of a class's "
+            "trials in a bin of 20°.",
         )

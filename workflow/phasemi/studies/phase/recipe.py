@@ -3,15 +3,19 @@
 from dataclasses import replace
 
 from phasemi import channels
-from phasemi.choices import Condition, FeatureKind
+from phasemi.choices import Artifacts, Band, Condition, FeatureKind
 from phasemi.config.studies import PhaseSettings
 from phasemi.datasets.source import numbered
+from phasemi.evaluation.planting import Desynchronisation, Effect, PhaseShift
 from phasemi.models.kinds import SiteModel
+from phasemi.models.model import Model
 from phasemi.models.registry import SITE_MODELS
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
-from phasemi.planning.signals import before_cue, cleaned
+from phasemi.planning.positive_control import positive_control
+from phasemi.planning.signals import FEWEST_FOR_ICA, before_cue, cleaned
 from phasemi.planning.study import Results, Study
+from phasemi.report.exhibit import Exhibit
 from phasemi.scores import printed_file
 from phasemi.stages.across_subjects import Transfer
 from phasemi.stages.data import TrialStage
@@ -22,7 +26,12 @@ from phasemi.studies.phase.angles import Angles
 from phasemi.studies.phase.claims import STATED, TASKS
 from phasemi.studies.phase.features import Features
 from phasemi.studies.phase.figures import AnglesFigure
+from phasemi.studies.phase.readings import WINDOWS, Readings
+from phasemi.studies.phase.readings_exhibits import ReadingsTable, SpecificationFigure
+from phasemi.studies.phase.specification import Specification
 from phasemi.studies.phase.tables import PhaseTable
+from phasemi.tasks import Task
+from phasemi.titles import task_title
 
 PhaseCohort = Cohort[PhaseSettings, SiteModel]
 #: Cleaning and rejection see this band; mu and beta are filtered from it in the features stage.
@@ -91,7 +100,7 @@ def recipe(cohort: PhaseCohort) -> Results | None:
         task=first_task,
         seed=cohort.config.seed,
     )
-    exhibits = [
+    exhibits: list[Exhibit] = [
         PhaseTable(
             heading=cohort.heading("table1", "Table 1. Phase features against band power"),
             scores=scores,
@@ -103,12 +112,83 @@ def recipe(cohort: PhaseCohort) -> Results | None:
             angles=angles,
         ),
     ]
+
+    # Score every other reading of the paper.
+    specifications = []
+    if cohort.is_on(cohort.config.readings):
+        specifications = [_specification(cohort, task, band) for task in cohort.tasks]
+    curves = [_curve(cohort, own) for own in specifications]
+    if specifications:
+        heading = cohort.heading("readings", "Accuracy under each reading of the paper")
+        exhibits += [*curves, ReadingsTable(heading=heading, specifications=tuple(specifications))]
+
+    referenced = {case: trials(case) for case in epochs}
     return Results(
         scores=scores,
         exhibits=exhibits,
-        trials={case: trials(case) for case in epochs},
-        findings=[angles],
+        trials=referenced,
+        findings=[angles, *specifications],
+        positive_control=positive_control(cohort, referenced, _effects(cohort, models)),
     )
+
+
+def _specification(cohort: PhaseCohort, task: Task, band: Band) -> Specification:
+    """Over the windows and the cleanings that the data of all the task's subjects allows."""
+    settings, cases = cohort.settings, cohort.of(task)
+    windows = tuple(window for window in WINDOWS if all(case.holds(window) for case in cases))
+    cleanings: list[Artifacts] = ["none"]
+    if all(case.facts.channel_count("all") >= FEWEST_FOR_ICA for case in cases):
+        cleanings.append("ica")
+    if all(case.facts.eog for case in cases):
+        cleanings.append("regression")
+    # Permutations take most of the time, and no verdict rests on them.
+    permutations = cohort.budget.reading_permutations if task == cohort.tasks[0] else 0
+    readings = tuple(
+        Readings(
+            recordings={own: cleaned(cohort, case, band=band, artifacts=own) for own in cleanings},
+            windows=windows,
+            task=task,
+            mu=settings.mu,
+            beta=settings.beta,
+            order=settings.order,
+            subwindow=settings.subwindow,
+            folds=cohort.budget.folds,
+            permutations=permutations,
+            seed=cohort.seed(case, task.name, 0),  # that of the study's first repeat
+        )
+        for case in cases
+    )
+    return Specification(readings=readings, seed=cohort.config.seed)
+
+
+def _curve(cohort: PhaseCohort, specification: Specification) -> SpecificationFigure:
+    task = specification.about
+    title = f"Specification curve: {task_title(task).lower()}"
+    return SpecificationFigure(
+        heading=cohort.heading(f"fig_readings_{task}", title),
+        specification=specification,
+        printed=printed_file("phase"),
+    )
+
+
+def _effects(cohort: PhaseCohort, models: list[SiteModel]) -> list[tuple[Model, Effect]]:
+    """For Table 1's two models: a phase shift for the phases, and a loss of power for the power."""
+    settings = cohort.settings
+    effects = {"phase": PhaseShift(band=settings.mu), "power": Desynchronisation(band=settings.mu)}
+    return [
+        (
+            replace(
+                model,
+                mu=settings.mu,
+                beta=settings.beta,
+                order=settings.order,
+                subwindow=settings.subwindow,
+            ),
+            effects[model.features],
+        )
+        for model in models
+        if model.classifier == cohort.main.classifier
+    ]
 
 
 def _note_sites(cohort: PhaseCohort, case: Case) -> None:

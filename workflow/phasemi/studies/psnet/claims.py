@@ -10,6 +10,8 @@ TABLES = {"bci2a": "Table I", "physionet": "Table II"}
 WINDOWS = {"bci2a": (0.5, 1.5), "physionet": (0, 1)}
 NOT_ON_PHYSIONET = ("phaser_psnet", "cnn3d")
 RECONSTRUCTED = ("clstm", "msfbcnn", "cnn3d", "kfcnet", "donet")
+#: In Table I, these have one value for subjects 4 and 5.
+EQUAL_SUBJECTS = ("clstm", "shallownet", "msfbcnn", "shallownet_cropped", "eegnet")
 PLV_MARGIN = 0.05
 PLV_OF_THE_TONGUE = {
     "plv_tongue": "mean",
@@ -17,6 +19,26 @@ PLV_OF_THE_TONGUE = {
     "plv_tongue_q50": "median",
     "plv_tongue_q75": "upper quartile",
 }
+
+
+def _table_notes(dataset: str, model: str) -> tuple[str, ...]:
+    """What can be seen in the model's row of the paper's table."""
+    if dataset == "bci2a" and model in EQUAL_SUBJECTS:
+        return (
+            "In Table I, subjects 4 and 5 have the same value in this baseline's row, and in four "
+            "other rows.",
+        )
+    if dataset == "physionet" and model == "psnet":
+        return (
+            "PSNet's values in Table II, like most others there, are multiples of 1/84. The paper "
+            "has 90 trials of each subject; seven test folds of 12 trials would give such values.",
+        )
+    if dataset == "physionet" and model == "eegtcnet":
+        return (
+            "Five of EEG-TCNet's ten values in Table II are not multiples of 1/84, unlike those of "
+            "every other row.",
+        )
+    return ()
 
 
 def _claims(dataset: str) -> list[Claim]:
@@ -31,13 +53,16 @@ def _claims(dataset: str) -> list[Claim]:
             model="psnet",
             readings=tuple(model.name for model in PSNET_READINGS),
             rivals=(SLOW_POTENTIALS.name,),
+            caveats=_table_notes(dataset, "psnet"),
         )
     ]
     for model in SIGNAL_NETWORKS:
         name = model.name
         if name == "psnet" or (dataset == "physionet" and name in NOT_ON_PHYSIONET):
             continue
-        caveats = (f"Our {model.title} is a reconstruction.",) if name in RECONSTRUCTED else ()
+        caveats = _table_notes(dataset, name)
+        if name in RECONSTRUCTED:
+            caveats = (f"Our {model.title} is a reconstruction.", *caveats)
         claims.append(
             Accuracy(
                 id=f"psnet.{TASK}.{name}",

@@ -6,11 +6,13 @@ from dataclasses import replace
 from phasemi.choices import Condition, Window
 from phasemi.config.studies import PsnetSettings
 from phasemi.datasets.source import numbered
+from phasemi.evaluation.planting import Coupling
 from phasemi.models.kinds import PairNetwork, SignalNetwork
 from phasemi.models.model import Model
 from phasemi.models.registry import PLAIN_PSNET, PSNET_READINGS, SIGNAL_NETWORKS, SLOW_POTENTIALS
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
+from phasemi.planning.positive_control import positive_control
 from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
@@ -53,6 +55,15 @@ def recipe(cohort: PsnetCohort) -> Results | None:
                 decodings.append(Decoding(data=data, task=case.task, model=model, split="run"))
     scores = scored(cohort, decodings, best_of=True)
 
+    judged = {network.name for network in SIGNAL_NETWORKS}
+    effects = [(model, Coupling()) for model in models if model.name in judged]
+    results = Results(
+        scores=scores,
+        exhibits=(),
+        trials=trials,
+        positive_control=positive_control(cohort, trials, effects),
+    )
+
     number = 2 if cohort.dataset == "physionet" else 1
     first = cohort.cases[0]
     trainings = _pair_trainings(scores, first)
@@ -69,7 +80,7 @@ def recipe(cohort: PsnetCohort) -> Results | None:
     # Look into the first subject's trained pairs.
     if not trainings:
         cohort.leave_out("Figs 5 to 7", "they need psnet or phaser_psnet among the models")
-        return Results(scores=scores, exhibits=exhibits, trials=trials)
+        return replace(results, exhibits=exhibits)
     synchrony = trainings[0]
     exhibits += [
         FiltersFigure(
@@ -85,7 +96,7 @@ def recipe(cohort: PsnetCohort) -> Results | None:
             synchrony=synchrony,
         ),
     ]
-    return Results(scores=scores, exhibits=exhibits, trials=trials, findings=[synchrony])
+    return replace(results, exhibits=exhibits, findings=[synchrony])
 
 
 def _window(cohort: PsnetCohort) -> Window:

@@ -1,12 +1,25 @@
 """What Fan et al. claim."""
 
+from dataclasses import replace
+
 from phasemi.claims.kinds import Accuracy, Beats, Claim, Exceeds, Untestable
 from phasemi.config.studies import TfpfSettings
 from phasemi.planning.design import Stated
-from phasemi.studies.tfpf.names import EXECUTED, IMAGERY, OTHER_READING, step_name
+from phasemi.studies.tfpf.names import (
+    EXECUTED,
+    IMAGERY,
+    OTHER_READING,
+    STACKED,
+    measure_name,
+    step_name,
+)
 from phasemi.titles import task_title
 
 TASKS = {"physionet": (*IMAGERY, *EXECUTED), "cho2017": ("left_right", "left_real", "right_real")}
+MEASURES = ("pcc", "coherence", "plv")
+CENTRINGS = tuple(OTHER_READING.values())
+#: The paper's subjects, and the dataset's.
+CHOSEN = {"physionet": (20, 109), "cho2017": (20, 52)}
 #: The best accuracy that the paper's Table 1 quotes from others, and whose it is.
 LITERATURE = [
     ("physionet", "left_right", 87.98, "Dose et al."),
@@ -31,7 +44,9 @@ def _claims(dataset: str) -> list[Claim]:
             dataset=dataset,
             tasks=(task,),
             model="tfpf",
-            readings=tuple(OTHER_READING.values()),
+            alternatives=CENTRINGS,
+            readings=(STACKED,),
+            chosen_subjects=CHOSEN[dataset],
         )
         for task in TASKS[dataset]
     ]
@@ -44,6 +59,7 @@ def _claims(dataset: str) -> list[Claim]:
             tasks=tasks,
             model="tfpf",
             printed=printed,
+            chosen_subjects=CHOSEN[dataset],
         )
         for own, name, title, tasks, printed in MEANS
         if own == dataset
@@ -61,12 +77,15 @@ def _claims(dataset: str) -> list[Claim]:
             others=(step_name(0.5),),
             caveats=("At equal epochs, a smaller step also gives more updates.",),
         ),
-        Untestable(
+        Beats(
             id="tfpf.combination_helps",
             text="The three measures together beat any one",
             source="Discussion; Conclusion",
             dataset=dataset,
-            why="the paper scores no single measure; `tfpf.measures` lets you",
+            task="left_right",
+            model="tfpf",
+            others=tuple(measure_name(measure) for measure in MEASURES),
+            caveats=("The paper scores no single measure, so any gain would do.",),
         ),
     ]
 
@@ -82,6 +101,7 @@ def _beats_literature(dataset: str, task: str, quoted: float, authors: str) -> B
         dataset=dataset,
         task=task,
         model="tfpf",
+        alternatives=CENTRINGS,
         quoted=quoted,
         caveats=tuple(caveats),
     )
@@ -96,6 +116,7 @@ _ONLY_ON_CHO = [
         tasks=("left_right",),
         model=step_name(0.125),
         printed=90,
+        chosen_subjects=CHOSEN["cho2017"],
     ),
     Untestable(
         id="tfpf.best_and_worst",
@@ -149,7 +170,7 @@ def _followed(settings: TfpfSettings, dataset: str) -> dict[str, bool]:
     return {
         "band": settings.band == (8, 30),
         "artifacts": settings.artifacts == "ica",
-        "measures": set(settings.measures) == {"pcc", "coherence", "plv"},
+        "measures": set(settings.measures) == set(MEASURES),
         "width": settings.width == 2,
         "step": settings.step == 0.25,
         "lr": settings.lr == 1e-4,
@@ -157,8 +178,9 @@ def _followed(settings: TfpfSettings, dataset: str) -> dict[str, bool]:
     }
 
 
+_CLAIMS = [*_claims("physionet"), _INTERCHANGEABLE, *_claims("cho2017"), *_ONLY_ON_CHO]
 STATED = Stated(
-    claims=[*_claims("physionet"), _INTERCHANGEABLE, *_claims("cho2017"), *_ONLY_ON_CHO],
+    claims=[replace(claim, method="tfpf") for claim in _CLAIMS],  # one control covers all variants
     followed=_followed,
     budget=("epochs", "folds", "repeats", "surrogates"),
     guess="The published protocol is a split by window, our guess at a paper that does not say.",

@@ -4,6 +4,12 @@ IMAGERY = ("left_right", "hands_feet", "three_class", "four_class")
 EXECUTED = ("left_real", "right_real", "hands_real", "feet_real")
 #: By the setting `centre`.
 OTHER_READING = {True: "tfpf_uncentred", False: "tfpf_centred"}
+STACKED, ALL_FOLDS = "tfpf_stacked", "tfpf_all_folds"
+
+
+def measure_name(measure: str) -> str:
+    """Of the network that sees this measure alone."""
+    return f"tfpf_{measure}"
 
 
 def step_name(step: float) -> str:

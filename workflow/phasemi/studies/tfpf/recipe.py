@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from phasemi.config.budgets import budget_settings
 from phasemi.config.studies import TfpfSettings
 from phasemi.datasets.source import numbered
+from phasemi.evaluation.planting import Coupling
 from phasemi.models import registry
 from phasemi.models.kinds import ConnectivityNetwork
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
+from phasemi.planning.positive_control import positive_control
 from phasemi.planning.signals import before_cue, cleaned
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
@@ -21,7 +24,15 @@ from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
 from phasemi.studies.tfpf.density import Density
 from phasemi.studies.tfpf.figures import NetworksFigure, StepFigure, SubjectsFigure
 from phasemi.studies.tfpf.graphs import Graphs
-from phasemi.studies.tfpf.names import EXECUTED, IMAGERY, OTHER_READING, step_name
+from phasemi.studies.tfpf.names import (
+    ALL_FOLDS,
+    EXECUTED,
+    IMAGERY,
+    OTHER_READING,
+    STACKED,
+    measure_name,
+    step_name,
+)
 from phasemi.studies.tfpf.schematics import (
     CnnFigure,
     ThresholdingFigure,
@@ -40,8 +51,8 @@ def recipe(cohort: TfpfCohort) -> Results | None:
         return None
     trials = {case: _trials(cohort, case) for case in cohort.cases}
 
-    # Train the 3D-CNN on every task.
-    network, decodings = _network(cohort), []
+    # Train the 3D-CNN on every task, and its variants on the first.
+    network, first_task, decodings = _network(cohort), cohort.tasks[0], []
     for case in cohort.cases:
         planes = _planes(cohort, trials[case], settings.step)
         plain = Decoding(data=planes, task=case.task, model=network)
@@ -53,18 +64,8 @@ def recipe(cohort: TfpfCohort) -> Results | None:
                 decodings += _protocols(cohort, replace(plain, data=picked, control=control))
         if cohort.holds_out_runs(case, network):
             decodings.append(replace(plain, split="run"))
-
-    # On the first task, also try other window steps, and the other reading of the paper.
-    first_task = cohort.tasks[0]
-    steps = {step_name(step): step for step in settings.steps if step != settings.step}
-    variants = [(replace(network, name=name), step) for name, step in steps.items()]
-    if settings.both_readings:
-        name = OTHER_READING[settings.centre]
-        variants.append((replace(network, name=name, centre=not settings.centre), settings.step))
-    for case in cohort.of(first_task):
-        for variant, step in variants:
-            planes = _planes(cohort, trials[case], step)
-            decodings += _protocols(cohort, Decoding(data=planes, task=case.task, model=variant))
+        if case.task == first_task:
+            decodings += _variants(cohort, case, planes, network)
     scores = scored(cohort, decodings)
 
     # Keep the edges that beat their surrogates.
@@ -82,7 +83,7 @@ def recipe(cohort: TfpfCohort) -> Results | None:
             heading=cohort.heading("fig5", "Fig. 5. Accuracy by window step"),
             scores=scores,
             task=first_task.name,
-            steps={network.name: settings.step} | steps,
+            steps={network.name: settings.step} | _other_steps(settings),
         ),
         *by_subject,
         NetworksFigure(
@@ -102,8 +103,22 @@ def recipe(cohort: TfpfCohort) -> Results | None:
         GraphTable(heading=cohort.heading("graphs", "Graph measures"), graphs=graphs),
     ]
     density = Density(graphs=graphs, scores=scores, model=network.name)
+    on_signals = replace(
+        network,
+        measures=tuple(settings.measures),
+        band=settings.band,
+        width=settings.width,
+        step=settings.step,
+    )
     return Results(
-        scores=scores, exhibits=exhibits, unlisted=unlisted, trials=trials, findings=[density]
+        scores=scores,
+        exhibits=exhibits,
+        unlisted=unlisted,
+        trials=trials,
+        findings=[density],
+        positive_control=positive_control(cohort, trials, [(on_signals, Coupling())]),
+        all_folds=ALL_FOLDS,
+        alternative=OTHER_READING[settings.centre],
     )
 
 
@@ -156,6 +171,49 @@ def _protocols(cohort: TfpfCohort, decoding: Decoding) -> list[Decoding]:
     if decoding.control == "shuffled" and decoding.task != cohort.tasks[0] and not chosen:
         return [by_window]
     return [replace(decoding, split="trial"), by_window]
+
+
+def _other_steps(settings: TfpfSettings) -> dict[str, float]:
+    return {step_name(step): step for step in settings.steps if step != settings.step}
+
+
+def _variants(
+    cohort: TfpfCohort, case: Case, planes: Connectivity, network: ConnectivityNetwork
+) -> list[Decoding]:
+    """Other window steps and the other centring. The first subjects also get the paper's number of
+    folds, single measures and stacked windows, under `strict` alone."""
+    settings, paper = cohort.settings, budget_settings("paper", "tfpf", cohort.dataset)
+
+    def variant(name: str, data: Connectivity) -> Decoding:
+        return Decoding(data=data, task=case.task, model=replace(network, name=name))
+
+    decodings = []
+    for name, step in _other_steps(settings).items():
+        decodings += _protocols(cohort, variant(name, replace(planes, step=step)))
+    if settings.both_readings:
+        other = replace(network, name=OTHER_READING[settings.centre], centre=not settings.centre)
+        decodings += _protocols(cohort, Decoding(data=planes, task=case.task, model=other))
+
+    position, budget = cohort.of(case.task).index(case), cohort.budget
+    has_fewer_folds = cohort.is_papers_dataset and budget.folds < paper["folds"]
+    if has_fewer_folds and position < budget.all_folds_subjects:
+        decodings.append(replace(variant(ALL_FOLDS, planes), folds=paper["folds"]))
+    if not cohort.is_on(cohort.config.readings) or position >= budget.reading_subjects:
+        return decodings
+
+    if len(planes.measures) > 1:
+        for measure in planes.measures:
+            alone = replace(planes, measures=(measure,))
+            decodings.append(variant(measure_name(measure), alone))
+    if why := case.obstacle("motor"):
+        cohort.leave_out(f"stacked windows of subject {case.subject}", why)
+    elif planes.windows > 1:
+        # A trial is now one sample, so it takes more epochs to make as many updates.
+        epochs = min(budget.epochs * planes.windows, max(budget.epochs, paper["epochs"]))
+        stacked = replace(network, name=STACKED, stacked=True, epochs=epochs)
+        motor_rows = replace(planes, channels="motor")
+        decodings.append(Decoding(data=motor_rows, task=case.task, model=stacked))
+    return decodings
 
 
 def _before_cue(case: Case, planes: Connectivity, network: ConnectivityNetwork) -> Decoding:

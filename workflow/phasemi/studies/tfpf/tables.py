@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
+from phasemi.choices import Measure
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Printed, Scores
 from phasemi.stages.score import CohortScores
 from phasemi.storage import read_csv
 from phasemi.studies.tfpf.graphs import Graphs
-from phasemi.studies.tfpf.names import OTHER_READING
+from phasemi.studies.tfpf.names import ALL_FOLDS, OTHER_READING, STACKED, measure_name
 from phasemi.titles import task_title
 
 
@@ -20,9 +21,11 @@ class LiteratureTable(TableStage):
 
     def table(self) -> Table:
         ours, paper = Scores(self.scores), Printed(self.printed, self.place.dataset)
-        methods = {"tfpf": "3D-CNN"} | {
-            name: f"3D-CNN, other reading ({name})" for name in OTHER_READING.values()
-        }
+        readings = [*OTHER_READING.values(), STACKED]
+        variants = [ALL_FOLDS, *(measure_name(measure) for measure in get_args(Measure))]
+        methods = {"tfpf": "3D-CNN"}
+        methods |= {name: f"3D-CNN, other reading ({name})" for name in readings}
+        methods |= {name: name for name in variants}
         rows: list[dict[str, Any]] = [
             {"method": method, "task": task_title(task), "subjects": len(ours.rows(task, model))}
             | paper.cell("paper", task, "tfpf")
@@ -53,8 +56,8 @@ class LiteratureTable(TableStage):
         ]
         caption = (
             "Accuracy in percent. 'published' splits the folds by window and scores windows. That "
-            "is our guess at a paper that does not say how it split, and it explains a printed "
-            "value only where 'published less paper' is near 0. 'strict' splits by trial, and a "
+            "is our guess at a paper that does not say how it split. Where 'published less "
+            "paper' is large, the paper may have split otherwise. 'strict' splits by trial, and a "
             f"trial's windows vote. {INTERVAL} Rows marked as quoted are copied from the paper's "
             "Table 1, and were not run here."
         )

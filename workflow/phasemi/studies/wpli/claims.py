@@ -3,6 +3,7 @@
 from phasemi.claims.kinds import Accuracy, Beats, Claim, Exceeds, Quantity, Untestable
 from phasemi.config.studies import WpliSettings
 from phasemi.planning.design import Stated
+from phasemi.studies.wpli.notes import ADJUSTED, TWO_GROUPINGS
 
 DATASET, TASK, MODEL = "cho2017", "left_right", "fbcsp_lda"
 #: For a correlation, a silhouette and an agreement between groupings.
@@ -15,16 +16,23 @@ FEATURES = {
     "strength + accuracy, all": "strength_accuracy",
 }
 AGREEMENTS = {
-    "adjusted MI": "mutual_information",
-    "adjusted Rand": "rand",
+    "mutual information": "mutual_information",
+    "Rand": "rand",
     "homogeneity": "homogeneity",
     "V-measure": "similarity",
 }
 _OWN_PIPELINE = "The paper states no decoder; ours is filter-bank CSP and LDA."
-_OWN_FEATURES = "The paper does not state its features, on which such numbers depend."
-_CHANCE = (
-    "Chance is the silhouette of one Gaussian cloud with the same spread, which has no groups."
+_IRREFUTABLE = (
+    "It rests on accuracies, and the paper names no decoder. Another one may give other "
+    "accuracies, so ours cannot refute it."
 )
+_OWN_FEATURES = "The paper does not state its features, on which such numbers depend."
+_MEASURE_NOTES = {
+    "silhouette": (
+        "Chance is the silhouette of one Gaussian cloud with the same spread, which has no groups.",
+    ),
+    "V-measure": ("V-measure stands for the paper's 'similarity', which it does not define.",),
+}
 
 
 def _correlations() -> list[Claim]:
@@ -46,6 +54,8 @@ def _correlations() -> list[Claim]:
                     quantity=quantity,
                     printed_as=(quantity, "all"),
                     margin=MARGIN,
+                    method="wpli",
+                    irrefutable=_IRREFUTABLE if second == "accuracy" else "",
                     caveats=tuple(caveats),
                 )
             )
@@ -69,16 +79,19 @@ def _groupings() -> list[Claim]:
                     quantity=f"{measure} {features}",
                     printed_as=(measure, features),
                     margin=MARGIN,
-                    caveats=(_OWN_FEATURES, _CHANCE)
-                    if measure == "silhouette"
-                    else (_OWN_FEATURES,),
+                    readings=(f"{ADJUSTED[measure]} {features}",) if measure in ADJUSTED else (),
+                    method="wpli",
+                    irrefutable=_IRREFUTABLE if "accuracy" in features else "",
+                    caveats=(_OWN_FEATURES, *_MEASURE_NOTES.get(measure, ())),
                 )
             )
     return claims
 
 
-def _untestable(name: str, text: str, source: str, why: str) -> Untestable:
-    return Untestable(id=f"wpli.{name}", text=text, source=source, dataset=DATASET, why=why)
+def _untestable(name: str, text: str, source: str, why: str, *caveats: str) -> Untestable:
+    return Untestable(
+        id=f"wpli.{name}", text=text, source=source, dataset=DATASET, why=why, caveats=caveats
+    )
 
 
 _CLAIMS = [
@@ -89,6 +102,7 @@ _CLAIMS = [
         dataset=DATASET,
         tasks=(TASK,),
         model=MODEL,
+        irrefutable=_IRREFUTABLE,
         caveats=(_OWN_PIPELINE, "The paper's group means of 69 to 75 cannot average 87.2."),
     ),
     Beats(
@@ -99,6 +113,7 @@ _CLAIMS = [
         task=TASK,
         model=MODEL,
         others=(f"{MODEL}_0.5s", f"{MODEL}_1s", f"{MODEL}_1.5s"),
+        irrefutable=_IRREFUTABLE,
         caveats=(_OWN_PIPELINE,),
     ),
     Exceeds(
@@ -108,6 +123,7 @@ _CLAIMS = [
         dataset=DATASET,
         task=TASK,
         quantity="lead of k",
+        irrefutable=_IRREFUTABLE,
     ),
     Exceeds(
         id=f"wpli.{TASK}.strength_beats_wpli",
@@ -117,6 +133,7 @@ _CLAIMS = [
         task=TASK,
         quantity="strength less wPLI",
         printed=0.35,
+        method="wpli",
         caveats=("Fewer columns raise a silhouette by themselves, and strength has far fewer.",),
     ),
     *_correlations(),
@@ -150,6 +167,7 @@ _CLAIMS = [
         "The 18 correlations within G1, G2 and G3",
         "Table 1",
         "our groups need not hold the paper's people; Table 1 shows both",
+        TWO_GROUPINGS,
     ),
     _untestable(
         "group_accuracies",

@@ -8,7 +8,8 @@ from phasemi.graphs.clustering import LARGEST_K, agreement, as_points, partition
 from phasemi.studies.wpli.notes import BASELINE
 
 FEWEST_FOR_INTERVALS = 10
-_NEVER_NEGATIVE = ("homogeneity", "V-measure")
+_NEVER_NEGATIVE = ("mutual information", "Rand", "homogeneity", "V-measure")
+_KINDS = ("wPLI", "strength")
 #: Blocks of (subjects, features), by the name of the set.
 FeatureSets = Mapping[str, Sequence[np.ndarray]]
 
@@ -30,13 +31,26 @@ def grouping_findings(
             found["strict low"] = max(
                 found["strict low"], 0 if name.startswith(_NEVER_NEGATIVE) else -1
             )
-            found["strict high"] = min(found["strict high"], 1)
+            largest = np.log(k) if name.startswith("mutual information") else 1
+            found["strict high"] = min(found["strict high"], largest)
     for name, blocks in sets.items():
         if f"silhouette {name}" in findings:
             findings[f"silhouette {name}"]["chance"] = silhouette_without_groups(
                 as_points(blocks), k, seed
             )
+    for kind in _KINDS:
+        plain, mixed = f"{kind}, all", f"{kind} + accuracy, all"
+        without, groups = (partition(as_points(sets[name]), k, seed)[0] for name in (plain, mixed))
+        for name, chance in agreement_by_chance(without, groups, seed).items():
+            findings[f"{name} {mixed}"]["chance"] = chance
     return findings
+
+
+def agreement_by_chance(first: np.ndarray, second: np.ndarray, seed: int) -> dict[str, float]:
+    """Each measure's mean when the subjects are dealt at random into groups of the same sizes."""
+    rng = np.random.default_rng(seed)
+    draws = [agreement(first, rng.permutation(second)) for _ in range(100)]
+    return {name: float(np.mean([draw[name] for draw in draws])) for name in draws[0]}
 
 
 def silhouette_without_groups(points: np.ndarray, k: int, seed: int) -> float:
@@ -74,7 +88,7 @@ def _quantities(sets: FeatureSets, k: int, seed: int) -> dict[str, float]:
         points = as_points([block[known] for block in baseline])
         by_k = {n: partition(points, n, seed)[1] for n in range(2, max(LARGEST_K, k) + 1)}
         found["lead of k"] = by_k.pop(k) - np.nanmax(list(by_k.values()))
-    for kind in ("wPLI", "strength"):
+    for kind in _KINDS:
         plain, mixed = f"{kind}, all", f"{kind} + accuracy, all"
         without, found[f"silhouette {plain}"] = partition(as_points(sets[plain]), k, seed)
         groups, found[f"silhouette {mixed}"] = partition(as_points(sets[mixed]), k, seed)

@@ -9,6 +9,12 @@ from phasemi.errors import listing
 
 #: The name of the feature set behind Fig. 1.
 BASELINE = "accuracy + rest predictor"
+#: The paper does not say whether it adjusts these for chance, so each has two readings.
+ADJUSTED = {"mutual information": "adjusted MI", "Rand": "adjusted Rand"}
+TWO_GROUPINGS = (
+    "The r and p values of the paper's Table 1 imply groups of 22, 9 and 19 subjects in its upper "
+    "half, and of 12, 19 and 19 in its lower half. So it uses two groupings."
+)
 
 
 def too_few(result: Mapping[str, Any]) -> str:

@@ -5,10 +5,12 @@ from dataclasses import replace
 from phasemi.choices import Condition
 from phasemi.config.studies import WpliSettings
 from phasemi.datasets.source import numbered
+from phasemi.evaluation.planting import Coupling
 from phasemi.models.kinds import FilterBankModel
 from phasemi.models.registry import FBCSP
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
+from phasemi.planning.positive_control import graded, positive_control
 from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
@@ -17,6 +19,7 @@ from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
 from phasemi.stages.reference import Reference
+from phasemi.stages.sensitivity import Sensitivity
 from phasemi.stages.train import Decoding, channels_for
 from phasemi.studies.wpli.claims import STATED
 from phasemi.studies.wpli.connectivity import Wpli
@@ -24,6 +27,7 @@ from phasemi.studies.wpli.figures import BaselineFigure, GroupingsFigure, RestFi
 from phasemi.studies.wpli.graphs import Threshold
 from phasemi.studies.wpli.groups import Groups
 from phasemi.studies.wpli.networks import ContrastFigure, TypicalFigure
+from phasemi.studies.wpli.planted import PlantedEdges
 from phasemi.studies.wpli.rest import RestPredictor
 from phasemi.studies.wpli.tables import (
     CorrelationTable,
@@ -73,8 +77,33 @@ def recipe(cohort: WpliCohort) -> Results | None:
         seed=cohort.config.seed,
     )
     return Results(
-        scores=scores, exhibits=_exhibits(cohort, groups), trials=trials, findings=[groups]
+        scores=scores,
+        exhibits=_exhibits(cohort, groups),
+        trials=trials,
+        findings=[groups],
+        positive_control=_positive_control(cohort, trials),
     )
+
+
+def _positive_control(cohort: WpliCohort, trials: dict[Case, Reference]) -> Sensitivity | None:
+    """A planted coupling, for the decoder and for wPLI itself."""
+    settings, effect = cohort.settings, Coupling(band=cohort.settings.mu)
+    control = positive_control(cohort, trials, [(cohort.main, effect)])
+    if control is None:
+        return None
+    planted = tuple(graded("wpli", effect))
+    edges = tuple(
+        PlantedEdges(
+            trials=trials[case],
+            task=case.task,
+            planted=planted,
+            n_cycles=settings.n_cycles,
+            debiased=settings.debiased,
+            seed=cohort.seed(case, "planted"),
+        )
+        for case in cohort.of(cohort.tasks[0])
+    )
+    return replace(control, scores=(*control.scores, *edges), planted=(*control.planted, *planted))
 
 
 def _trials(cohort: WpliCohort, case: Case) -> Reference:

@@ -10,7 +10,7 @@ from phasemi.evaluation.statistics import leave_one_out, prediction_p
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import Printed
 from phasemi.studies.wpli.groups import Groups
-from phasemi.studies.wpli.notes import data_notes, too_few
+from phasemi.studies.wpli.notes import ADJUSTED, TWO_GROUPINGS, data_notes, too_few
 
 FEWEST_TO_PREDICT = 5
 
@@ -39,8 +39,9 @@ class CorrelationTable(TableStage):
             "Pearson's r over subjects, with its 95% interval, of mean node strength in mu and "
             "beta. It needs four subjects, and its interval eight. Holm's correction covers the "
             "whole table. The groups are those of Fig. 1, which take accuracy as an input, so "
-            "accuracy varies little "
-            "within them." + data_notes(result),
+            "accuracy varies little within them."
+            + (f" {TWO_GROUPINGS}" if paper else "")
+            + data_notes(result),
             formats={"r": ".2f"},
             digits=3,
         )
@@ -76,6 +77,8 @@ class GroupingTable(TableStage):
             }
             parts = ["G1", "G2", "G3", "silhouette", *grouping.get("agreement", {})]
             printed = {f"{part} (paper)": paper.get((part, name)) for part in parts}
+            for plain, adjusted in ADJUSTED.items():  # one printed value, under either reading
+                printed[f"{adjusted} (paper)"] = paper.get((plain, name))
             rows.append(row | grouping.get("agreement", {}) | printed)
         return Table(
             rows,
@@ -85,7 +88,10 @@ class GroupingTable(TableStage):
             "and the best k depend on the features as much as on the subjects: compare strength "
             "with its mean over the channels, which has few columns. Stability is the mean "
             "adjusted Rand with k-means on random 80% of the subjects. Agreement is with the same "
-            "features without accuracy." + data_notes(result),
+            "features without accuracy. The paper prints a 'Mutual information' and a 'Rand "
+            "Score', and does not say whether they are adjusted for chance, so its values stand "
+            "beside both readings. V-measure stands for its undefined 'similarity'."
+            + data_notes(result),
             digits=2,
             formats={f"G{number}": ".1f" for number in range(1, result["k"] + 1)},
         )

@@ -1,0 +1,49 @@
+"""What the controls say about an accuracy."""
+
+from collections.abc import Mapping
+from math import isnan
+
+from phasemi.claims.verdicts import MARGIN
+from phasemi.scores import CONTROLS, Scores
+
+CONTROL_MEANS = {
+    "frontal": "The channels nearest the eyes score as well",
+    "precue": "The signal before the cue scores as well",
+    "shuffled": "Shuffled labels score as well",
+}
+
+
+def scores_as_well(control: float, ours: float, chance: float) -> bool:
+    return control >= ours - MARGIN and control > chance + MARGIN
+
+
+def explaining_controls(controls: Mapping[str, float], ours: float, chance: float) -> list[str]:
+    """Those that should be at chance, but score as well as `ours`. All are in percent."""
+    present = [control for control in CONTROL_MEANS if control in controls]
+    return [control for control in present if scores_as_well(controls[control], ours, chance)]
+
+
+def controls_beside(
+    scores: Scores, tasks: tuple[str, ...], model: str
+) -> tuple[dict[str, float], list[str]]:
+    """What stands beside a model's accuracy, and the caveats that follow from it."""
+
+    def mean(protocol: str = "strict", control: str = "none") -> float:
+        return scores.by_subject(tasks, model, protocol, control).mean()
+
+    columns = {control: mean(control=control) for control in CONTROLS}
+    columns["shuffled, published"] = mean("published", "shuffled")
+    columns["chance"] = chance = scores.by_subject(tasks, model, metric="chance").mean()
+    caveats = [
+        f"{CONTROL_MEANS[control]} ({columns[control]:.1f})."
+        for control in explaining_controls(columns, mean(), chance)
+    ]
+    if columns["shuffled, published"] > chance + 2 * MARGIN:
+        score = columns["shuffled, published"]
+        caveats.append(f"Under the published protocol, shuffled labels score {score:.1f}.")
+    if found := [caveat for task in tasks if (caveat := scores.caveat(task, model))]:
+        columns["new runs"] = held_out = mean("cross_run")
+        then = "" if isnan(held_out) else f"; with whole runs held out it scores {held_out:.1f}"
+        caveats.append(f"The {found[0]}, which a decoder may read{then}.")
+    caveats += [note for task in tasks if (note := scores.flagged_note(task, model))]
+    return columns, caveats

@@ -1,0 +1,151 @@
+"""Effects of a known size, planted in real trials whose labels have been shuffled.
+
+Shuffling removes whatever the trials said about the classes, and keeps their noise. A method's
+score then shows whether it can find the planted effect.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from phasemi.channels import phase_sites
+from phasemi.choices import Band
+
+if TYPE_CHECKING:
+    from phasemi.preprocessing.trials import Trials
+
+#: The standard deviation, in metres, of the patch of scalp that a planted oscillation reaches.
+SPREAD = 0.03
+#: Radians. Correlation is blind to a lag of 90°, and wPLI to one of 0°. Both see this one.
+LAG = np.pi / 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effect(ABC):
+    title: ClassVar[str]
+    unit: ClassVar[str]  # of `size`, as words that follow the number
+    sizes: ClassVar[tuple[float, ...]]  # those that a positive control tries
+
+    size: float = 0
+    band: Band = (8, 13)  # Hz
+
+    def planted_in(self, trials: Trials, seed: int) -> Trials:
+        """The trials with shuffled labels, and with the effect of each trial's new class."""
+        from phasemi.evaluation.folds import shuffled
+
+        rng = np.random.default_rng([seed, 1])  # apart from the stream of the folds
+        labels = shuffled(trials.index["label"], rng, groups=trials.index.get("group"))
+        _, classes = np.unique(labels, return_inverse=True)
+        data = self._changed(trials, classes, rng)
+        return replace(
+            trials, data=data.astype(trials.data.dtype), index=trials.index | {"label": labels}
+        )
+
+    @abstractmethod
+    def _changed(self, trials: Trials, classes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """The new (trials, channels, times). `classes` numbers each trial's class from 0."""
+
+    def _in_band(self, trials: Trials) -> np.ndarray:
+        """Which bins of a trial's Fourier transform lie in the band."""
+        freqs = np.fft.rfftfreq(trials.data.shape[-1], d=1 / trials.sfreq)
+        return (freqs >= self.band[0]) & (freqs <= self.band[1])
+
+    def _band_multiplied(self, trials: Trials, gains: np.ndarray) -> np.ndarray:
+        """The data, with the band multiplied by complex `gains` of shape (trials, channels)."""
+        spectra = np.fft.rfft(trials.data)
+        spectra[..., self._in_band(trials)] *= gains[..., None]
+        return np.fft.irfft(spectra, n=trials.data.shape[-1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhaseShift(Effect):
+    """Each class turns the band's phase at C3 by `size` degrees more than the class before it.
+
+    The power stays as it was.
+    """
+
+    title = "phase shift"
+    unit = "degrees"
+    sizes = (0, 15, 30, 60, 90)
+
+    def _changed(self, trials: Trials, classes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        gains = np.ones(trials.data.shape[:2], complex)
+        gains[:, sites_of(trials)[0]] = np.exp(1j * np.radians(self.size) * classes)
+        return self._band_multiplied(trials, gains)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Desynchronisation(Effect):
+    """The band loses the share `size` of its amplitude.
+
+    It does so at C3 for the first class, at C4 for the second, at both for the third, at Cz for
+    the fourth, and so on.
+    """
+
+    title = "desynchronisation"
+    unit = "of the amplitude"
+    sizes = (0, 0.1, 0.2, 0.3, 0.5)
+
+    def _changed(self, trials: Trials, classes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        gains = np.ones(trials.data.shape[:2])
+        for place, site in enumerate(sites_of(trials)):
+            is_weakened = (classes + 1) // 2**place % 2 == 1  # a binary digit of the class's number
+            gains[is_weakened, site] = 1 - self.size
+        return self._band_multiplied(trials, gains)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coupling(Effect):
+    """C3, C4 and Cz each get a sinusoid, and the class decides which two are phase-locked.
+
+    Each sinusoid has a random frequency in the band and a random phase. Its RMS is `size` times
+    that of the site's own signal in the band, whatever the class.
+    """
+
+    title = "coupling"
+    unit = "times the band's own amplitude"
+    sizes = (0, 0.5, 1, 2, 4)
+
+    def _changed(self, trials: Trials, classes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        sites, times = sites_of(trials), np.arange(trials.data.shape[-1]) / trials.sfreq
+        shape = (len(classes), len(sites))
+        freqs, phases = rng.uniform(*self.band, shape), rng.uniform(0, 2 * np.pi, shape)
+        pairs = site_pairs(len(sites))
+        rounds = classes.max() // len(pairs) + 1
+        for trial, number in enumerate(classes):
+            # Where there are more classes than pairs, a pair serves again with another lag.
+            own_round, pair = divmod(number, len(pairs))
+            leader, follower = pairs[pair]
+            freqs[trial, follower] = freqs[trial, leader]
+            phases[trial, follower] = phases[trial, leader] - LAG - 2 * np.pi * own_round / rounds
+        sinusoids = np.sqrt(2) * np.cos(2 * np.pi * freqs[..., None] * times + phases[..., None])
+
+        in_band = np.fft.irfft(
+            np.fft.rfft(trials.data[:, sites]) * self._in_band(trials), n=len(times)
+        )
+        amplitudes = self.size * np.median(in_band.std(axis=-1), axis=0)
+        mixing = np.column_stack([_patch(trials.positions, site) for site in sites]) * amplitudes
+        return trials.data + mixing @ sinusoids
+
+
+def sites_of(trials: Trials) -> list[int]:
+    """The rows of C3, C4 and Cz, or of up to three channels that stand in for them."""
+    return [trials.names.index(name) for name in phase_sites(trials.channel_set("all"))[:3]]
+
+
+def site_pairs(count: int) -> list[tuple[int, int]]:
+    """The pairs of sites that `Coupling` locks, in the order of the classes."""
+    return list(combinations(range(count), 2))
+
+
+def _patch(positions: np.ndarray, site: int) -> np.ndarray:
+    """Each channel's share of a source under `site`. Without positions, no other gets any."""
+    distances = np.linalg.norm(positions - positions[site], axis=1)
+    shares = np.nan_to_num(np.exp(-(distances**2) / (2 * SPREAD**2)))
+    shares[site] = 1
+    return shares

@@ -1,0 +1,91 @@
+"""The table of the paper's readings, and their specification curve."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from phasemi.report.figures import FigureStage
+from phasemi.report.style import BLUE, GREY, ORANGE, Drawing, left_out, new_figure
+from phasemi.report.tables import Table, TableStage
+from phasemi.scores import Printed
+from phasemi.storage import read_csv
+from phasemi.studies.phase.readings import CHOICES
+from phasemi.studies.phase.specification import BEST_PHASE, Specification
+
+MEANING = (
+    "A reading is one choice of each thing that the paper leaves open. All share their folds. "
+    "The cleanings `ica` and `regression` also reject bad trials. The best reading is chosen on "
+    "the test trials, so its accuracy is too high, and reproduces nothing."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingsTable(TableStage):
+    specifications: tuple[Specification, ...]  # one for each task
+
+    def table(self) -> Table:
+        rows = [
+            {"task": own.about, "subjects": len(own.readings)}
+            | {str(name): value for name, value in row.items()}
+            for own in self.specifications
+            for row in read_csv(own.file(".csv")).to_dict("records")
+        ]
+        return Table(
+            rows,
+            "Mean strict accuracy over subjects, from 0 to 1, with its 95% interval. 'amplitude' "
+            f"is that of band power under the same choices. {MEANING}",
+            digits=3,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpecificationFigure(FigureStage):
+    specification: Specification
+    printed: Path
+
+    def draw(self) -> Drawing:
+        table = read_csv(self.specification.file(".csv")).iloc[::-1]
+        if table.empty:
+            return left_out("the subjects' channels and trials allow no reading of the paper.")
+        task, best = self.specification.about, self.specification.findings()[BEST_PHASE]
+        rank = np.arange(1, len(table) + 1)
+        figure = new_figure(8.5, 6.6)
+        curve, grid = figure.subplots(2, sharex=True, height_ratios=[1.1, 1])
+
+        low, high = 100 * table["accuracy low"], 100 * table["accuracy high"]
+        if low.notna().any():
+            curve.fill_between(rank, low, high, color=BLUE, alpha=0.15, lw=0, label="95% interval")
+        curve.plot(rank, 100 * table["accuracy"], ".", color=BLUE, ms=4, label="a reading")
+        if "p" in best:
+            label = "best with permuted labels, 95th centile"
+            curve.axhline(best["null 95%"], color=ORANGE, ls="--", label=label)
+        printed = Printed(self.printed, self.place.dataset).find(task, "phase_svm")["value"]
+        if np.isfinite(printed):
+            curve.axhline(printed, color="black", label="printed")
+        curve.set_ylabel("mean accuracy (%)")
+        figure.legend(loc="outside lower center", ncols=4)
+
+        ticks, labels, row = [], [], 0.0
+        for number, name in enumerate(CHOICES):
+            for choice in sorted(table[name].unique()):
+                used = rank[table[name] == choice]
+                ink = BLUE if number % 2 else GREY
+                grid.plot(used, np.full(len(used), row), "|", color=ink, ms=6, mew=1.6)
+                ticks.append(row)
+                labels.append(f"{name}: {choice}")
+                row += 1
+            row += 0.5
+        grid.set_yticks(ticks, labels, size=8)
+        grid.invert_yaxis()
+        grid.set_xlabel("readings, from the worst to the best")
+        caption = (
+            f"The best of {best['count']} readings scores {best['strict']:.1f}% "
+            f"({best['reading']})."
+        )
+        if "p" in best:
+            caption += (
+                f" With permuted labels, the best typically scores {best['null median']:.1f}% "
+                f"(p = {best['p']:.2g}; it takes three subjects or more for p to be small)."
+            )
+        return Drawing(figure, f"{caption} {MEANING}")

@@ -1,0 +1,69 @@
+"""The positive control of wPLI itself, on which the paper's correlations and groups rest."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from phasemi.connectivity.signals import checked
+from phasemi.evaluation.planting import site_pairs, sites_of
+from phasemi.stages.base import SubjectStage
+from phasemi.stages.reference import Reference
+from phasemi.stages.sensitivity import Planted
+from phasemi.storage import write_csv
+from phasemi.tasks import Task
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlantedEdges(SubjectStage):
+    """Each class couples one pair of sites. Is that edge's wPLI higher there than in the others?"""
+
+    folder = "planted_edges"
+    suffixes = (".csv",)
+
+    trials: Reference
+    task: Task
+    planted: tuple[Planted, ...]
+    n_cycles: float
+    debiased: bool
+    seed: int
+
+    @property
+    def label(self) -> str:
+        return self.task.name
+
+    def run(self, out: Path) -> None:
+        import pandas as pd
+
+        from phasemi.connectivity.band_wpli import BandWpli
+
+        real = self.trials.load().of(self.task.labels)
+        sites, rows = sites_of(real), []
+        pairs = site_pairs(len(sites))
+        for planted in self.planted:
+            trials = planted.effect.planted_in(real, self.seed)
+            measure = BandWpli(
+                checked(trials.data[:, sites]),
+                trials.sfreq,
+                bands=[planted.effect.band],
+                n_cycles=self.n_cycles,
+                margin=trials.margin,
+                debiased=self.debiased,
+            )
+            labels = trials.index["label"]
+            members = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+            size = min(len(own) for own in members)
+            matrices = np.array([measure.of(own, size)[0] for own in members])
+            found = []
+            for number in range(len(members)):
+                first, second = pairs[number % len(pairs)]
+                found.append(matrices[:, first, second].argmax() == number)
+            rows.append(
+                {
+                    "model": planted.name,
+                    "accuracy": np.mean(found),
+                    "n_trials": len(found),
+                    "chance": 1 / len(found),
+                }
+            )
+        write_csv(f"{out}.csv", pd.DataFrame(rows))
