@@ -42,10 +42,12 @@ format: $(READY)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/live_decoder.py
 	$(BIN)/python benchmarks/runs.py
 
 bench-memory: $(READY)
 	$(BIN)/python benchmarks/check_memory.py
+	$(BIN)/python benchmarks/live_decoder.py --memory
 	$(BIN)/python benchmarks/subject_memory.py
 	$(BIN)/python benchmarks/cohort_memory.py
 

@@ -30,7 +30,7 @@ phasemi run --dry-run --quiet --config 'datasets=[simulated]' >/dev/null
 (phasemi run --profile slurm 2>&1 || true) | grep 'phasemi\[cluster\]'
 
 # The Slurm plugin would raise NumPy and pandas above their lower ends.
-pip install --quiet --constraint constraints.txt "phasemi[formats,test] @ $address"
+pip install --quiet --constraint constraints.txt "phasemi[formats,live,test] @ $address"
 pip list --format freeze | grep -iE '^(torch|numpy|scipy|pandas|mne|numba|scikit-learn|matplotlib)='
 cd clone
 rm -r workflow # so that the tests can only find what was installed

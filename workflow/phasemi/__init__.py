@@ -4,7 +4,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 __version__ = "0.1.0"
-__all__ = ["evaluate"]
+__all__ = ["evaluate", "load_decoder"]
 
 
 def __getattr__(name: str) -> Any:

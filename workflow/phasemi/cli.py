@@ -5,9 +5,11 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from phasemi import __version__
+from phasemi.commands.decoder_arguments import DECODER_COMMANDS, add_decoder_commands
 from phasemi.commands.run.arguments import FULL_OUTPUT
 from phasemi.config.files import LOCAL_CONFIG, given_or_local, require_yaml
 from phasemi.errors import PhasemiError
@@ -68,6 +70,7 @@ def _parser() -> argparse.ArgumentParser:
             )
         else:
             command.add_argument("--cores", "-c", type=int, default=8, help="for the wall time")
+    add_decoder_commands(commands)
     purpose = "write config.yaml and recordings.tsv for a folder of recordings"
     command = commands.add_parser("init", help=purpose, description=purpose)
     command.add_argument("folder", type=Path, nargs="?", default=Path())
@@ -99,6 +102,9 @@ def _answer(arguments: argparse.Namespace) -> str:
         from phasemi.commands.init.command import init
 
         return init(arguments.folder, LOCAL_CONFIG)
+    if arguments.command in DECODER_COMMANDS:
+        name = arguments.command
+        return str(resolve_name(f"phasemi.commands.{name}:{name}")(arguments))
     here = Path.cwd()
     plan = _plan(arguments.configfile, arguments.config, arguments.directory)
     if arguments.command == "check":

@@ -47,6 +47,11 @@ def read_arrays(path: str | Path, *names: str) -> dict[str, np.ndarray]:
         return {name: stored[name] for name in names or stored.files}
 
 
+def without_formula(text: str) -> str:
+    """One cell's text, as `write_csv` writes it."""
+    return _FORMULA.sub("'", text)
+
+
 def _substitute(frame: pd.DataFrame, pattern: re.Pattern[str], by: str) -> pd.DataFrame:
     def text(value: Any) -> Any:
         return pattern.sub(by, value) if isinstance(value, str) else value

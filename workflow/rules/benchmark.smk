@@ -1,10 +1,13 @@
 from phasemi.report.curves import CurvesFigure
 from phasemi.report.quality import QualityTable
 from phasemi.report.summary import SummaryTable
+from phasemi.stages.replay import Replay
+from phasemi.stages.save_decoder import SaveDecoder, SimulateRun
 from phasemi.studies.benchmark.calibration import Calibration
 from phasemi.studies.benchmark.calibration_curves import CalibrationFigure, CalibrationTable
 from phasemi.studies.benchmark.figures import AccuracyFigure, PatternsFigure
 from phasemi.studies.benchmark.patterns import Patterns
+from phasemi.studies.benchmark.replay_exhibits import ReplayFigure, ReplayTable
 from phasemi.studies.benchmark.tables import PairedTable, RankingTable
 
 calibration_jobs = Jobs(RUN, Calibration)
@@ -51,11 +54,76 @@ rule patterns:
         RUN_STAGE
 
 
+replay_jobs = Jobs(RUN, Replay)
+
+
+rule replay:
+    """Train a decoder on a subject's earlier runs, and replay the later ones as if they were live."""
+    input:
+        recording=replay_jobs.input("recording"),
+        pool=replay_jobs.input("pool"),
+    output:
+        outcomes=STAGES + "/replay/{dataset}/sub-{subject}/{variant}.json",
+    log:
+        replay_jobs.log,
+    group:
+        replay_jobs.group
+    resources:
+        **replay_jobs.resources,
+    params:
+        **replay_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+save_decoder_jobs = Jobs(RUN, SaveDecoder)
+
+
+rule save_decoder:
+    """Train a decoder on all of a subject's runs, and save it."""
+    input:
+        recording=save_decoder_jobs.input("recording"),
+        pool=save_decoder_jobs.input("pool"),
+        scores=save_decoder_jobs.input("scores"),
+    output:
+        decoder=RESULTS + "/decoders/{dataset}/sub-{subject}/{task}.npz",
+    log:
+        save_decoder_jobs.log,
+    group:
+        save_decoder_jobs.group
+    resources:
+        **save_decoder_jobs.resources,
+    params:
+        **save_decoder_jobs.params,
+    shell:
+        RUN_STAGE
+
+
+simulate_run_jobs = Jobs(RUN, SimulateRun)
+
+
+rule simulate_run:
+    """Simulate one more run of a simulated subject, on which their decoder can be tried."""
+    output:
+        signal=RESULTS + "/decoders/{dataset}/sub-{subject}/simulated_raw.fif",
+    log:
+        simulate_run_jobs.log,
+    group:
+        simulate_run_jobs.group
+    resources:
+        **simulate_run_jobs.resources,
+    params:
+        **simulate_run_jobs.params,
+    shell:
+        RUN_STAGE
+
+
 benchmark_table_jobs = ExhibitJobs(
     RUN,
     RankingTable,
     PairedTable,
     CalibrationTable,
+    ReplayTable,
     SummaryTable,
     QualityTable,
     pattern="benchmark/{dataset}/{table}",
@@ -63,11 +131,12 @@ benchmark_table_jobs = ExhibitJobs(
 
 
 rule benchmark_table:
-    """Write the ranking, the paired tests, the calibration, the summary or the data quality."""
+    """Write the ranking, the paired tests, the calibration, the replay, the summary or the data quality."""
     input:
         scores=benchmark_table_jobs.input("scores"),
         trials=benchmark_table_jobs.input("trials"),
         calibrations=benchmark_table_jobs.input("calibrations"),
+        replays=benchmark_table_jobs.input("replays"),
     output:
         csv=reported(
             RESULTS + "/benchmark/{dataset}/{table}.csv", benchmark_table_jobs, "benchmark"
@@ -92,17 +161,19 @@ benchmark_figure_jobs = ExhibitJobs(
     AccuracyFigure,
     CalibrationFigure,
     PatternsFigure,
+    ReplayFigure,
     CurvesFigure,
     pattern="benchmark/{dataset}/{figure}",
 )
 
 
 rule benchmark_figure:
-    """Draw each method's accuracy, the calibration, the patterns or the learning curves."""
+    """Draw each method's accuracy, the calibration, the patterns, the replay or learning curves."""
     input:
         scores=benchmark_figure_jobs.input("scores"),
         calibrations=benchmark_figure_jobs.input("calibrations"),
         patterns=benchmark_figure_jobs.input("patterns"),
+        replays=benchmark_figure_jobs.input("replays"),
     output:
         png=reported(
             RESULTS + "/benchmark/{dataset}/{figure}.png", benchmark_figure_jobs, "benchmark"

@@ -130,6 +130,7 @@ rule subject_page:
         predictions=subject_page_jobs.input("predictions"),
         scores=subject_page_jobs.input("scores"),
         patterns=subject_page_jobs.input("patterns"),
+        replays=subject_page_jobs.input("replays"),
         templates=subject_page_jobs.input("templates"),
     output:
         page=RESULTS + "/subjects/{dataset}/sub-{subject}.html",

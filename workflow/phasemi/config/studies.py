@@ -194,3 +194,8 @@ class BenchmarkSettings(StudySettings):
     """Also score across sessions, or across runs where there is one session."""
     cross_subject: bool = True
     """Also score leave-one-subject-out, for the models that are cheap enough."""
+    save_decoders: bool = True
+    """Save each subject's decoder, and replay it on their later runs as if they were live."""
+    false_per_minute: NonNegativeFloat = 1
+    """The rate of false commands, for each minute of pause, for which a saved decoder's threshold
+    is chosen."""

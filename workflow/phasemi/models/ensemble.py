@@ -13,7 +13,7 @@ from phasemi import channels
 from phasemi.errors import PhasemiError
 from phasemi.models.base import FeatureDecoder
 from phasemi.models.layers.gaussian_process import SharedProcess
-from phasemi.models.layers.stack import Stack, calibrated_slope
+from phasemi.models.layers.stack import Rule, Stack, calibrated_slope
 from phasemi.models.layers.views import Views, cross_spectra
 from phasemi.models.lending import Lent
 
@@ -63,14 +63,25 @@ class EnsembleHead(ClassifierMixin, BaseEstimator):
         self.views_ = self._views(X if unlabelled is None else np.concatenate([X, unlabelled]))
         vectors = self.views_.own_vectors[: len(X)]
         self.classes_ = np.unique(cohort.labels if cohort and not len(y) else y)
-        shared = self._shared(cohort, tuple(self.classes_))
-        stack = Stack(vectors, shared, unlabelled=len(self.views_.own_vectors) - len(X))
-        members = y[:, None] == self.classes_
-        self.rule_ = stack.learn(members)
-        self.slope_ = calibrated_slope(self.rule_.left_out, members)
+        self.rule_, self.slope_ = self.learn(
+            vectors, y, self.classes_, cohort, unlabelled=len(self.views_.own_vectors) - len(X)
+        )
         if len(y):
             self.patterns_ = _patterns(X, self.rule_.estimates(vectors))
         return self
+
+    def learn(
+        self,
+        vectors: np.ndarray,
+        y: np.ndarray,
+        classes: np.ndarray,
+        cohort: Lent | None,
+        unlabelled: int = 0,
+    ) -> tuple[Rule, float]:
+        """The part of a fit that needs labels: the rule, and the slope that calibrates it."""
+        members = y[:, None] == classes
+        rule = Stack(vectors, self._shared(cohort, tuple(classes)), unlabelled).learn(members)
+        return rule, calibrated_slope(rule.left_out, members)
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
         return softmax(self.slope_ * self.rule_.estimates(self.views_.vectors(X)), axis=1)

@@ -99,12 +99,13 @@ def build_plan(
         installed=versions.installed(),
     )
     exhibits = [exhibit for _, own in scored for exhibit in (*own.exhibits, *own.unlisted)]
+    files = [file for _, own in scored for file in own.files]
     summaries: list[Output] = [missing, *collected, claims, overview, report]
     return Plan(
         config=config,
         results=place.results,
         cohorts=cohorts,
-        outputs=[*exhibits, *pages, *summaries],
+        outputs=[*exhibits, *files, *pages, *summaries],
         summaries=summaries,
         losses=missing.losses,
         warnings=forewarnings.problems(config, cohorts),

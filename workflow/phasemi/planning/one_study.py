@@ -53,6 +53,7 @@ def plan_study(
         results,
         exhibits=[own for own in exhibits if survives(own, own.heading.name)],
         unlisted=[own for own in results.unlisted if survives(own, own.heading.name)],
+        files=[own for own in results.files if survives(own, own.name)],
         findings=[own for own in findings if survives(own, f"claims on {own.folder}")],
     )
 

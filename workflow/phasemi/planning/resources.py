@@ -16,6 +16,8 @@ from phasemi.stages.filter import Filter
 from phasemi.stages.filter_trials import FilterTrials
 from phasemi.stages.ica import Ica
 from phasemi.stages.pool import Pool
+from phasemi.stages.replay import Replay
+from phasemi.stages.save_decoder import SaveDecoder
 from phasemi.stages.score import CohortScores, Score, ScoreAcrossSubjects
 from phasemi.stages.train import Fit, Train
 
@@ -39,6 +41,7 @@ _NEEDS: list[tuple[tuple[type, ...], Needs]] = [
     ((Fit, FitAcrossSubjects), Needs(megabytes=1400, minutes=60, group="fits")),
     ((Train,), Needs(megabytes=1400, minutes=240)),
     ((Score, ScoreAcrossSubjects, CohortScores), Needs(group="scores")),
+    ((Replay, SaveDecoder), Needs(megabytes=1400, minutes=30, group="fits")),
     ((SubjectStage,), Needs(minutes=60, group="networks")),
     ((Exhibit, SubjectPage), Needs(group="outputs")),
 ]

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.design import Design, ModelT, SettingsT
 from phasemi.report.exhibit import Exhibit
-from phasemi.stages.base import Stage
+from phasemi.stages.base import Output, Stage
 from phasemi.stages.data import ArrayStage, FindingStage, TrialStage
+from phasemi.stages.replay import Replay
 from phasemi.stages.score import CohortScores
 from phasemi.stages.sensitivity import Sensitivity
 
@@ -22,6 +23,8 @@ class Results:
     findings: Sequence[FindingStage] = ()
     unlisted: Sequence[Exhibit] = ()  # files that the report does not show
     patterns: Mapping[Case, ArrayStage] = field(default_factory=dict)  # for the subjects' pages
+    replays: Mapping[Case, Replay] = field(default_factory=dict)  # for the same
+    files: Sequence[Output] = ()  # further outputs, such as saved decoders
     positive_control: Sensitivity | None = None
     all_folds: str = ""  # the model that is the main one with the paper's number of folds
     alternative: str = ""  # a model that follows the paper as closely, scored on one task

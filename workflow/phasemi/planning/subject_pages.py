@@ -36,6 +36,12 @@ def subject_pages(studies: Sequence[tuple[Cohort, Results]]) -> list[SubjectPage
                 recording=recording,
                 parts=tuple(part for _, _, _, part in entries),
                 patterns=results.patterns.get(case),
+                replays=tuple(
+                    replay
+                    for _, own, _, _ in entries
+                    for replayed, replay in own.replays.items()
+                    if replayed.subject == case.subject
+                ),
                 simulated=cohort.source.simulated,
             )
         )

@@ -11,6 +11,7 @@ from phasemi.paths import slug
 from phasemi.report import html, subject_figures
 from phasemi.report.exhibit import SIMULATED
 from phasemi.report.figures import save_png
+from phasemi.report.live_use import CUE_CAVEAT, would_it_work
 from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
 from phasemi.report.plain_words import dataset_title, model_title
 from phasemi.report.style import RED, STYLE, Drawing, left_out
@@ -19,6 +20,7 @@ from phasemi.scores import CONTROLS
 from phasemi.stages.base import Output
 from phasemi.stages.data import ArrayStage, TrialStage
 from phasemi.stages.read import Read
+from phasemi.stages.replay import Replay
 from phasemi.stages.rhythms import Rhythms
 from phasemi.stages.score import Score
 from phasemi.stages.train import WithinSubject
@@ -64,6 +66,7 @@ class SubjectPage(Output):
     recording: Read  # from which the first of the `parts` took its trials
     parts: tuple[Part, ...]
     patterns: ArrayStage | None
+    replays: tuple[Replay, ...] = ()  # one for each task
     simulated: bool
     templates: tuple[Path, ...] = html.templates("subject.html.j2")
 
@@ -97,6 +100,8 @@ class SubjectPage(Output):
             dataset=dataset_title(self.place.dataset),
             task=task_title(self.rhythms.task.name),
             simulated=self.simulated,
+            live_use=[would_it_work(replay) for replay in self.replays],
+            cue_caveat=CUE_CAVEAT,
             figures=figures,
             scores=self._scores(),
             trials=self._trials(),

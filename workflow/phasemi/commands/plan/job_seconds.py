@@ -6,18 +6,22 @@ from dataclasses import replace
 from phasemi.commands.plan.machine_speed import MachineSpeed
 from phasemi.models.kinds import ConnectivityNetwork, NetworkModel
 from phasemi.models.model import Model
+from phasemi.models.registry import MODELS
 from phasemi.report.figures import FigureStage
 from phasemi.report.subject_page import SubjectPage
 from phasemi.stages.across_subjects import FitAcrossSubjects, Transfer
 from phasemi.stages.base import Output, Size, Stage
 from phasemi.stages.before_cue import BeforeCue
 from phasemi.stages.data import FeatureStage, TrialStage
+from phasemi.stages.decoder_to_save import STEP, DecoderToSave
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.filter import Filter
 from phasemi.stages.ica import Ica
 from phasemi.stages.pool import Pool
 from phasemi.stages.read import Read
+from phasemi.stages.replay import Replay
+from phasemi.stages.save_decoder import SaveDecoder
 from phasemi.stages.score import CohortScores, Score, ScoreAcrossSubjects
 from phasemi.stages.train import Decoding, Train, WithinSubject
 from phasemi.studies.benchmark.calibration import Calibration
@@ -74,6 +78,8 @@ class JobSeconds:
                 return sum(self._fitted(decoding, fits=5) for decoding in stage.decodings)
             case Patterns():
                 return self._fitted(stage.decoding, fits=1)
+            case Replay() | SaveDecoder():
+                return signal + self._saving(stage.decoder)
             case Ica():
                 return signal + rates.ica()
             case Read() | Filter():
@@ -118,6 +124,13 @@ class JobSeconds:
         if decoding.pool:  # learning from the lent trials, once
             seconds += (decoding.pool.lent_trials / 800) ** 2 * self.unit
         return seconds
+
+    def _saving(self, decoder: DecoderToSave) -> float:
+        """The ensemble's features of every step, which the gate needs whatever the model is."""
+        size = decoder.recording.size
+        rate = self.rates.decoder(_plain(MODELS["ensemble"]), size.channels, size.sfreq)
+        steps, window = size.seconds / STEP, decoder.window[1] - decoder.window[0]
+        return 1.5 * steps * window * rate["extract"] + 2 * rate["fit"] + self.unit
 
     def _decoding(self, stage: WithinSubject, decoding: Decoding) -> float:
         model, size = decoding.model, decoding.size

@@ -35,6 +35,8 @@ _DOING = {
     "rest": "fitting resting spectra",
     "readings": "scoring other readings",
     "score": "scoring",
+    "replay": "replaying later runs",
+    "save_decoder": "saving decoders",
     "subject_page": "drawing subjects' pages",
     "figure": "drawing",
     "table": "writing tables",

@@ -46,12 +46,7 @@ def load(
 
 def _load(entry: Entry, options: Options, only_to_trace: bool) -> tuple[Recording | None, Facts]:
     stored = formats.read(entry, options)
-    stored.names = sensors.name_channels(stored, options.channels)
-    stored.events += _marker_channels(stored, options.stim_channel)
-    # A table takes the place of the file's own cues, but what people marked as bad still holds.
-    table = from_table(Path(entry.events), stored, options.cue, entry.bids) if entry.events else []
-    classes = _classes(entry, options)
-    facts = _with_cues(stored, table or stored.events, classes, options)
+    facts = find_cues(stored, entry, options)
     cues = facts.cues
 
     task_seconds = min(options.task_seconds, fates.usual_gap(cues, stored) or np.inf)
@@ -66,7 +61,7 @@ def _load(entry: Entry, options: Options, only_to_trace: bool) -> tuple[Recordin
 
     facts.gap, problems = fates.judge_overlap(cues, stored, chosen.eeg_rows, options)
     kept_names = {stored.names[row] for row in chosen.rows}
-    remarks = events.remarks([*stored.events, *table], classes, kept_names)
+    remarks = events.remarks(stored.events, _classes(entry, options), kept_names)
     parts = [
         split(
             stored,
@@ -97,6 +92,20 @@ def _load(entry: Entry, options: Options, only_to_trace: bool) -> tuple[Recordin
         task_seconds=task_seconds,
     )
     return recording, facts
+
+
+def find_cues(stored: Stored, entry: Entry, options: Options) -> Facts:
+    """The file's cues, before its signal is judged.
+
+    `stored` gets its channels' names, and the events of its marker channels and its table.
+    """
+    stored.names = sensors.name_channels(stored, options.channels)
+    stored.events += _marker_channels(stored, options.stim_channel)
+    # A table takes the place of the file's own cues, but what people marked as bad still holds.
+    table = from_table(Path(entry.events), stored, options.cue, entry.bids) if entry.events else []
+    facts = _with_cues(stored, table or stored.events, _classes(entry, options), options)
+    stored.events += table
+    return facts
 
 
 def _classes(entry: Entry, options: Options) -> dict[str, str]:

@@ -26,7 +26,7 @@ ALL_PAIRS_UP_TO = 60
 class OwnSource(Source):
     def __init__(self, name: str, settings: RecordingsSettings, memo: Path) -> None:
         self.name, self.settings, self.memo = name, settings, memo
-        self.options = _options(settings)
+        self.options = options_of(settings)
         self.root = Path(settings.sheet or settings.bids or "")
         is_bids = settings.bids or self.root.is_dir()
         self.listed = read_bids(self.root, settings.kinds) if is_bids else read_sheet(self.root)
@@ -158,7 +158,7 @@ def _refusals(step: Callable[[Any], object], argument: object) -> list[str]:
     return []
 
 
-def _options(settings: RecordingsSettings) -> Options:
+def options_of(settings: RecordingsSettings) -> Options:
     given: dict[str, Any] = settings.model_dump(include={field.name for field in fields(Options)})
     given = {key: tuple(own) if isinstance(own, list) else own for key, own in given.items()}
     given["montage"] = settings.montage and _montage(settings.montage)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
@@ -60,31 +61,83 @@ class _Hemispheres:
         return np.stack(parts, axis=1) * self.factors
 
 
-class Views:
-    """One person's frame, from their unlabelled cross-spectra.
+class Frame:
+    """What re-centres a person's cross-spectra at their own mean, which makes people comparable
+    (Zanini et al. 2018).
 
-    Each band is seen on all the channels, and on the motor rows alone. It is re-centred at the
-    person's own mean, which makes people comparable (Zanini et al. 2018), and gives two views: the
-    tangent vector of the covariance, and that vector's diagonal, which is local power. `phase`
-    adds the motor rows' imaginary coherency. The last band counts as much as all the others.
+    Each band is seen on all the channels, and on the motor rows alone. Each of those gives two
+    views: the tangent vector of the covariance, and that vector's diagonal, which is local power.
+    `phase` adds the motor rows' imaginary coherency. The last band counts as much as the others
+    together. `whiteners` has a (bands, channels, channels) for each set of channels.
+    """
+
+    def __init__(self, names: Sequence[str], phase: bool, whiteners: Sequence[np.ndarray]) -> None:
+        self.names, self.phase, self.whiteners = tuple(names), phase, whiteners
+        self._rows = _channel_sets(names)
+        has_twins = mirrored(names) != list(range(len(names)))
+        self._hemispheres = [
+            _Hemispheres([names[row] for row in rows], split=has_twins) for rows in self._rows
+        ]
+
+    @classmethod
+    def around(cls, spectra: np.ndarray, names: Sequence[str], phase: bool) -> Self:
+        """The frame whose centre is the Riemannian mean of `spectra`."""
+        sample = spectra[:: math.ceil(len(spectra) / CENTRE_TRIALS)]
+        whiteners = []
+        for rows in _channel_sets(names):
+            by_band = (_loaded(sample[:, band], rows).real for band in range(spectra.shape[1]))
+            means = [riemann_mean(covariances, tolerance=0.1) for covariances in by_band]
+            whiteners.append(whitener(np.array(means)))
+        return cls(names, phase, whiteners)
+
+    def views(self, spectra: np.ndarray) -> list[tuple[float, np.ndarray]]:
+        """Each view's weight, and its (trials, parts, entries)."""
+        views = []
+        narrow_bands = spectra.shape[1] - 1
+        sets = list(zip(self._rows, self._hemispheres, self.whiteners, strict=True))
+        for band, weight in enumerate([1 / narrow_bands] * narrow_bands + [1]):
+            for rows, halves, whiteners in sets:
+                frame, picked = whiteners[band], _loaded(spectra[:, band], rows)
+                covariances = frame @ picked.real @ frame
+                tangent = halves.parts(logarithms(covariances))
+                views += [(weight, tangent), (weight, tangent[..., halves.on_diagonal])]
+                if self.phase and rows is self._rows[-1]:
+                    spread = np.sqrt(np.einsum("nii->ni", covariances))
+                    coherency = frame @ picked.imag @ frame / spread[:, :, None] / spread[:, None]
+                    views.append((PHASE_WEIGHT * len(sets) * weight, halves.parts(coherency)))
+        return [(weight, view.astype(np.float32)) for weight, view in views]
+
+    def entries(self, spectra: np.ndarray) -> np.ndarray:
+        """All the views side by side, as (trials, parts, features)."""
+        return np.concatenate([view for _, view in self.views(spectra)], axis=-1)
+
+
+def _channel_sets(names: Sequence[str]) -> list[np.ndarray]:
+    """The positions of all the channels, and of the motor rows if those are fewer."""
+    motor = [names.index(name) for name in select("motor", names)]
+    everything = np.arange(len(names))
+    return [everything, np.array(motor)] if 2 <= len(motor) < len(names) else [everything]
+
+
+def _loaded(spectra: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """One band's (trials, channels, channels) on the channels `rows`, with `LOADING` added."""
+    picked = spectra[:, rows][:, :, rows].astype(complex)
+    power = np.einsum("nii->ni", picked.real)
+    floor = 1e-6 * power.mean(axis=1, keepdims=True) + 1e-20  # for a flat channel or trial
+    return picked + (LOADING * power + floor)[:, None] * np.eye(len(rows))
+
+
+class Views:
+    """One person's vectors, in the `Frame` of their own unlabelled cross-spectra.
 
     Each view is scaled to its weight, so the dot product of two vectors is the weighted mean of the
     views' kernels.
     """
 
     def __init__(self, spectra: np.ndarray, names: Sequence[str], phase: bool) -> None:
-        self.names, self.phase = tuple(names), phase
-        motor = tuple(select("motor", names))
-        self.channel_sets = [self.names, motor] if 2 <= len(motor) < len(names) else [self.names]
-        narrow_bands = spectra.shape[1] - 1
-        self.band_weights = [1 / narrow_bands] * narrow_bands + [1]
-        sample = spectra[:: math.ceil(len(spectra) / CENTRE_TRIALS)]
-        self.whiteners = {
-            (band, own): whitener(riemann_mean(self._picked(sample, band, own).real, tolerance=0.1))
-            for band in range(len(self.band_weights))
-            for own in self.channel_sets
-        }
-        weights, views = zip(*self._views(spectra), strict=True)
+        self.names = tuple(names)
+        self.frame = Frame.around(spectra, names, phase)
+        weights, views = zip(*self.frame.views(spectra), strict=True)
         scales = []
         for weight, view in zip(weights, views, strict=True):
             variance = view.var(axis=0).sum(axis=-1, keepdims=True)
@@ -97,29 +150,4 @@ class Views:
 
     def vectors(self, spectra: np.ndarray) -> np.ndarray:
         """(trials, parts, features)."""
-        joined = np.concatenate([view for _, view in self._views(spectra)], axis=-1)
-        return (joined - self.mean) * self.scale
-
-    def _picked(self, spectra: np.ndarray, band: int, names: Sequence[str]) -> np.ndarray:
-        rows = [self.names.index(name) for name in names]
-        picked = spectra[:, band][:, rows][:, :, rows].astype(complex)
-        power = np.einsum("nii->ni", picked.real)
-        floor = 1e-6 * power.mean(axis=1, keepdims=True) + 1e-20  # for a flat channel or trial
-        return picked + (LOADING * power + floor)[:, None] * np.eye(len(rows))
-
-    def _views(self, spectra: np.ndarray) -> list[tuple[float, np.ndarray]]:
-        """Each view's weight, and its (trials, parts, entries)."""
-        views = []
-        has_twins = mirrored(self.names) != list(range(len(self.names)))
-        for (band, names), frame in self.whiteners.items():
-            halves, weight = _Hemispheres(names, split=has_twins), self.band_weights[band]
-            picked = self._picked(spectra, band, names)
-            covariances = frame @ picked.real @ frame
-            tangent = halves.parts(logarithms(covariances))
-            views += [(weight, tangent), (weight, tangent[..., halves.on_diagonal])]
-            if self.phase and names == self.channel_sets[-1]:
-                spread = np.sqrt(np.einsum("nii->ni", covariances))
-                coherency = frame @ picked.imag @ frame / spread[:, :, None] / spread[:, None]
-                share = PHASE_WEIGHT * len(self.channel_sets)
-                views.append((share * weight, halves.parts(coherency)))
-        return [(weight, view.astype(np.float32)) for weight, view in views]
+        return (self.frame.entries(spectra) - self.mean) * self.scale

@@ -26,6 +26,8 @@ from phasemi.studies.benchmark.calibration import Calibration
 from phasemi.studies.benchmark.calibration_curves import CalibrationFigure, CalibrationTable
 from phasemi.studies.benchmark.figures import AccuracyFigure, PatternsFigure
 from phasemi.studies.benchmark.patterns import Patterns
+from phasemi.studies.benchmark.replay_exhibits import ReplayFigure, ReplayTable
+from phasemi.studies.benchmark.saving import saved_decoders
 from phasemi.studies.benchmark.tables import PairedTable, RankingTable
 
 BenchmarkCohort = Cohort[BenchmarkSettings, Model]
@@ -110,7 +112,22 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
     if patterns:
         heading = cohort.heading("fig3", "Fig. 3. What the ensemble learned")
         exhibits.append(PatternsFigure(heading=heading, patterns=tuple(patterns.values())))
-    return Results(scores=scores, exhibits=exhibits, trials=trials, patterns=patterns)
+    saved = saved_decoders(cohort, plain, scores)
+    if saved.replays:
+        title = "The saved decoders on later runs, replayed as if they were live"
+        replays = tuple(saved.replays.values())
+        exhibits += [
+            ReplayTable(heading=cohort.heading("replay", title), replays=replays),
+            ReplayFigure(heading=cohort.heading("fig_replay", title), replays=replays),
+        ]
+    return Results(
+        scores=scores,
+        exhibits=exhibits,
+        trials=trials,
+        patterns=patterns,
+        replays=saved.replays,
+        files=saved.files,
+    )
 
 
 def _configured(cohort: BenchmarkCohort, model: Model) -> Model:

@@ -69,12 +69,28 @@ def name_channels(stored: Stored, given: tuple[str, ...]) -> list[str]:
     )
 
 
-def choose(stored: Stored, options: Options, windows: Sequence[Window]) -> Sensors:
-    """The EEG and EOG channels, as judged within `windows`."""
-    names = [
+def site_names(stored: Stored, options: Options) -> list[str]:
+    """The name that `choose` would give each stored channel, without a look at the values."""
+    names = _renamed(stored, options)
+    rows = [
+        row
+        for row, name in enumerate(names)
+        if channel_type(standard_name(name), stored.types[row]) == "eeg"
+    ]
+    placed = dict(zip(rows, _place(stored, rows, names, options).names, strict=True))
+    return [placed.get(row, standard_name(name)) for row, name in enumerate(names)]
+
+
+def _renamed(stored: Stored, options: Options) -> list[str]:
+    return [
         options.rename.get(name, options.rename.get(standard_name(name), name))
         for name in stored.names
     ]
+
+
+def choose(stored: Stored, options: Options, windows: Sequence[Window]) -> Sensors:
+    """The EEG and EOG channels, as judged within `windows`."""
+    names = _renamed(stored, options)
 
     def listed(wanted: Collection[str]) -> set[int]:
         keys = {standard_name(name) for name in wanted}

@@ -1,0 +1,112 @@
+"""A decoder that can be saved is the benchmark's method, with a gate and a threshold."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import saved
+from phasemi.live.commands import CommandRule
+from phasemi.live.held_out import replay_held_out, why_no_replay
+from phasemi.live.outcomes import Schedule, outcome, outcomes_by_threshold
+from phasemi.live.training import Training
+from phasemi.preprocessing.filtering import bandpass
+
+FOUR = ("feet", "hands", "left_hand", "right_hand")
+
+
+@pytest.mark.parametrize("classes", [saved.HANDS, FOUR])
+@pytest.mark.parametrize("model", ["ensemble", "csp_lda", "tangent_lr"])
+def test_it_equals_the_estimator_that_is_fitted_to_the_same_windows(model, classes):
+    material = saved.material(model, classes)
+    trials = np.concatenate(list(material.windows(material.trial_ends))).astype(float)
+    others = next(material.windows(material.step_ends[::20])).astype(float)
+    estimator = saved.estimator(model, material.layout)
+    estimator.fit(bandpass(trials, 128, (1, 48)), material.trial_labels)
+    ours = [saved.trained(model, classes).model.probabilities(window)[0] for window in others]
+    expected = estimator.predict_proba(bandpass(others, 128, (1, 48)))
+    np.testing.assert_allclose(ours, expected, atol=1e-3)
+
+
+def test_the_last_run_is_held_out_and_a_single_run_is_cut_between_two_tasks():
+    material = saved.material()
+    earlier, later = material.earlier_and_later()
+    assert (earlier.pieces, later.pieces) == (material.pieces[:2], material.pieces[2:])
+
+    one_run = material.earlier_and_later()[1]
+    earlier, later = one_run.earlier_and_later()
+    ((start, border),), ((same_border, stop),) = earlier.pieces, later.pieces
+    assert [(start, stop)] == one_run.pieces and border == same_border
+    assert earlier.cues[-1] + 3 * 128 == border < later.cues[0]
+    assert (earlier.is_trial.sum(), later.is_trial.sum()) == (7, 3)
+
+
+def test_nothing_of_the_later_run_reaches_the_decoder_that_is_replayed_on_it():
+    material = saved.material()
+    spoilt = material.data.copy()
+    spoilt[:, material.pieces[2][0] :] *= 7
+    decoders = []
+    for own in (material, replace(material, data=spoilt)):
+        earlier, _ = own.earlier_and_later()
+        training = Training(earlier, saved.estimator("ensemble", own.layout), broad_band=(1, 48))
+        decoders.append(training.decoder(earlier.trial_labels, false_per_minute=1))
+    window = material.data[None, :, 1000:1256]
+    assert np.array_equal(*(decoder.model.scores(window) for decoder in decoders))
+    assert np.array_equal(*(decoder.training_range.highest for decoder in decoders))
+    assert decoders[0].rule == decoders[1].rule
+
+
+def test_planted_imagery_gives_right_commands_and_shuffled_labels_do_not():
+    earlier, later = saved.material().earlier_and_later()
+    training = Training(earlier, saved.estimator("ensemble", earlier.layout), broad_band=(1, 48))
+
+    def replayed(rate, seed=None):
+        return replay_held_out(training, later, false_per_minute=rate, shuffle_seed=seed)
+
+    plain = replayed(1)
+    assert plain.outcome.right >= 0.7 and plain.outcome.wrong <= 0.1
+    assert plain.outcome.false_per_minute <= 2.5 and 1 < plain.outcome.latency < 4
+    assert replayed(0).threshold >= plain.threshold > replayed(10).threshold
+    shuffled = [replayed(1, seed).outcome for seed in range(6)]
+    right, wrong = np.mean([(own.right, own.wrong) for own in shuffled], axis=0)
+    assert wrong > 0.2 and abs(right - wrong) < 0.2
+
+
+def test_trials_that_are_stored_one_by_one_give_a_decoder_without_commands():
+    material = saved.material()
+    epochs = replace(material, pieces=[(cue - 256, cue + 384) for cue in material.cues])
+    assert "stored one by one" in why_no_replay(*epochs.earlier_and_later())
+    training = Training(epochs, saved.estimator("ensemble", epochs.layout), broad_band=(1, 48))
+    decoder = training.decoder(epochs.trial_labels, false_per_minute=1)
+    assert decoder.rule is None and decoder.model.gate is None
+
+
+def test_commands_are_counted_by_the_middle_of_their_window():
+    times = np.arange(2, 62, 0.5)
+    schedule = Schedule.of(
+        times,
+        onsets=np.array([10, 20, 30, 40]),
+        labels=np.array(["left_hand", "right_hand", "feet", "left_hand"]),
+        layout=saved.material().layout,
+    )
+    given = {
+        11: "left_hand",  # false: only half of its window lies after the cue
+        12.5: "left_hand",  # right
+        14: "right_hand",  # ignored: the trial has had its command
+        24: "left_hand",  # wrong
+        32: "left_hand",  # ignored: the decoder does not know feet
+        44.5: "left_hand",  # false: too late
+    }
+    result = outcome([given.get(time, "") for time in times], schedule)
+    assert (result.right, result.wrong, result.none, result.latency) == (1 / 3, 1 / 3, 1 / 3, 2.5)
+    assert result.pause_minutes == 48 / 60 and result.false_per_minute == 2 / (48 / 60)
+
+    rule = CommandRule(threshold=1, false_per_minute=1, smoothing=1, baseline=60, silence=3)
+    always, never = outcomes_by_threshold(
+        np.tile([0.6, 0.1], (len(times), 1)),
+        thresholds=[0.6, 0.61],
+        rule=rule,
+        classes=saved.HANDS,
+        schedule=schedule,
+    )
+    assert (always.right, always.false_per_minute) == (2 / 3, 20) and never.none == 1

@@ -1,0 +1,198 @@
+"""`phasemi.load_decoder`: a saved decoder as a fitted scikit-learn estimator."""
+
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from phasemi.errors import PhasemiError, listing
+from phasemi.live import decoder_file, offline, recordings, summaries
+from phasemi.live.recordings import NewRecording
+from phasemi.live.session import Decision, Session
+from phasemi.live.windows import from_array, from_epochs
+from phasemi.preprocessing.mne_epochs import info_of
+
+
+def load_decoder(path: str | Path, *, recentre: bool = False) -> "SavedDecoder":
+    """Open a decoder that a run of `benchmark` has saved.
+
+    Parameters
+    ----------
+    path : str | Path
+        A file such as ``results/decoders/physionet/sub-7/left_right.npz``.
+    recentre : bool
+        Whether to correct a drift of the channels' gains and correlations, as on another day. It
+        uses no labels, and only signal that is no later than the window at hand.
+
+    Returns
+    -------
+    decoder : SavedDecoder
+        A fitted estimator. A damaged, foreign or newer file raises `PhasemiError`.
+    """
+    return SavedDecoder(path, recentre=recentre)
+
+
+class SavedDecoder(ClassifierMixin, BaseEstimator):
+    """A fitted decoder, as `load_decoder` returns it.
+
+    It abstains on a window with a dead channel, or one that is unlike any in training. The class is
+    then ``""`` and the probabilities are NaN, and a warning names the cause and the channel.
+
+    Attributes
+    ----------
+    classes_ : array of str, shape (classes,)
+    ch_names_ : list of str
+        The EEG channels of the training recordings, in their order.
+    sfreq_ : float
+        Their rate, in Hz.
+    window_ : tuple of float
+        The start and the end of the window that it decodes, in seconds after a cue.
+    origin_ : Origin
+        Its dataset, subject, task and model, how its recordings were read, and its held-out score.
+    """
+
+    def __init__(self, path: str | Path, recentre: bool = False) -> None:
+        self.path, self.recentre = path, recentre
+        self._decoder, self.origin_ = decoder_file.load(path)
+        layout = self._decoder.layout
+        self.classes_, self.ch_names_ = np.array(layout.classes), list(layout.channels)
+        self.sfreq_, self.window_ = layout.sfreq, layout.window
+
+    def fit(self, X: Any, y: Any) -> NoReturn:
+        """Refuse: a saved decoder keeps no trials, and so cannot learn further."""
+        raise PhasemiError(
+            "A saved decoder cannot be fitted again. Add the recordings to a run of `benchmark`, "
+            "or fit an estimator from `phasemi.models`."
+        )
+
+    def predict_proba(
+        self, X: Any, *, ch_names: Sequence[str] | None = None, sfreq: float | None = None
+    ) -> np.ndarray:
+        """Give each trial's probabilities.
+
+        Parameters
+        ----------
+        X : mne.Epochs | mne.io.Raw | str | Path | array, shape (trials, channels, times)
+            Unfiltered signal, in V, mV or µV. An array must hold just `window_`, and epochs must
+            include it. A recording is read as by `predict_cues`, and gives a trial for each cue.
+        ch_names : list of str | None
+            An array's channels, in their order. The default is `ch_names_`.
+        sfreq : float | None
+            An array's rate, in Hz. The default is `sfreq_`.
+
+        Returns
+        -------
+        probabilities : array, shape (trials, classes)
+            In the order of `classes_`. A trial on which the decoder abstains has NaN.
+        """
+        layout = self._decoder.layout
+        if isinstance(X, str | Path) or hasattr(X, "n_times"):
+            recording = self._read(X, needs_cues=True)
+        elif info_of(X):
+            recording = from_epochs(X, layout, recordings.reading_options(self.origin_, {}))
+        else:
+            recording = from_array(X, layout, ch_names=ch_names, sfreq=sfreq)
+        return np.array([decision.probabilities for decision in self._at_cues(recording)])
+
+    def predict(
+        self, X: Any, *, ch_names: Sequence[str] | None = None, sfreq: float | None = None
+    ) -> np.ndarray:
+        """Give each trial's class, or ``""`` where the decoder abstains.
+
+        The parameters are those of `predict_proba`. The result has the shape (trials,).
+        """
+        probabilities = self.predict_proba(X, ch_names=ch_names, sfreq=sfreq)
+        best = self.classes_[probabilities.argmax(axis=1)]
+        return np.where(np.isnan(probabilities[:, 0]), "", best)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Give the share of trials whose class name in `y` is predicted. Abstentions are misses."""
+        labels = np.asarray(y).astype(str)
+        if not set(labels) & set(self.classes_):
+            raise PhasemiError(f"y must hold the decoder's class names: {listing(self.classes_)}.")
+        return float(np.average(self.predict(X) == labels, weights=sample_weight))
+
+    def predict_cues(self, recording: Any, **settings: Any) -> pd.DataFrame:
+        """Decode the window after each cue of a recording, as `phasemi predict` does.
+
+        Parameters
+        ----------
+        recording : str | Path | mne.io.Raw | mne.Epochs
+            A file in any format that a run reads, or MNE's object.
+        **settings
+            Keys of `recordings.<name>` in the config, such as `events` or `rename`. They replace
+            the remembered ones. `events_file` names a table of events, and `kind` is "imagery" or
+            "movement".
+
+        Returns
+        -------
+        table : DataFrame
+            A row for each cue, with `onset` (in seconds), `label`, `predicted`, `p_<class>` and
+            `note`.
+        """
+        new, layout = self._read(recording, needs_cues=True, **settings), self._decoder.layout
+        pairs = zip(new.cues, self._at_cues(new), strict=True)
+        return pd.DataFrame(offline.cue_row(cue, decision, layout) for cue, decision in pairs)
+
+    def replay(
+        self, recording: Any, *, threshold: float | None = None, **settings: Any
+    ) -> pd.DataFrame:
+        """Step through a recording as if it were live, as `phasemi replay` does.
+
+        Parameters
+        ----------
+        recording, **settings
+            As for `predict_cues`, but the recording needs no cues.
+        threshold : float | None
+            The evidence, from 0 to 1, that gives a command. The default is the saved one.
+
+        Returns
+        -------
+        table : DataFrame
+            A row for each step, with `time` (the window's end, in seconds), `p_<class>`, `command`,
+            `gate` and `note`.
+        """
+        new = self._read(recording, needs_cues=False, **settings)
+        decoder = self._decoder.with_threshold(threshold)
+        session = Session(decoder, sfreq=new.sfreq, recentre=self.recentre)
+        steps = list(offline.replayed_steps(session, new))
+        self._warn(new, [step.decision for step in steps], "step")
+        return pd.DataFrame(offline.step_row(step, decoder.layout) for step in steps)
+
+    def _read(
+        self,
+        recording: Any,
+        *,
+        needs_cues: bool,
+        events_file: str | Path | None = None,
+        kind: str | None = None,
+        **settings: Any,
+    ) -> NewRecording:
+        return recordings.read(
+            recording,
+            layout=self._decoder.layout,
+            origin=self.origin_,
+            settings=settings,
+            events_file=events_file,
+            kind=kind,
+            needs_cues=needs_cues,
+        )
+
+    def _at_cues(self, recording: NewRecording) -> list[Decision]:
+        session = Session(self._decoder, sfreq=recording.sfreq, recentre=self.recentre)
+        decisions = list(offline.decisions_at_cues(session, recording))
+        self._warn(recording, decisions, "trial")
+        return decisions
+
+    def _warn(self, recording: NewRecording, decisions: Sequence[Decision], noun: str) -> None:
+        notes = Counter(decision.note for decision in decisions)
+        for message in (
+            *summaries.warnings_about(recording, self._decoder),
+            *summaries.about_abstentions(notes, noun),
+        ):
+            warnings.warn(message, stacklevel=4)

@@ -1,0 +1,136 @@
+"""Whether a window is like those that the decoder was trained on.
+
+A decoder is often surest where its input is most wrong, so its probabilities cannot show that.
+Each channel is judged by two amplitudes: its own, and that of the part which the other channels do
+not predict. The second one reveals a loose electrode. All channels together are judged by the
+distance of their covariance from the usual one, as in the Riemannian potato (Barachant et al.
+2013). That reveals another reference, other gains, and channels in another order.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from phasemi.errors import listing
+from phasemi.models.layers.riemann import whitener
+from phasemi.preprocessing.filtering import bandpass
+
+BAND = (8, 30)  # Hz
+#: An amplitude may lie this many times outside the central 98% of the training windows.
+MARGIN = 2.5
+#: The distance may exceed its 90th centile in training by this share, and by 1 at least.
+DISTANCE_MARGIN = 0.5
+#: Added to each channel's power, as a share of its usual power.
+LOADING = 1e-3
+#: In seconds. A channel that keeps its value for so long is flat.
+STILL = 0.125
+#: A window is left out of a mean if a channel has this many times its median power.
+ARTEFACT = 9
+
+
+def covariances_of(windows: np.ndarray, sfreq: float) -> np.ndarray:
+    """(windows, channels, times) to (windows, channels, channels), within `BAND`."""
+    filtered = bandpass(windows - windows.mean(axis=-1, keepdims=True, dtype=float), sfreq, BAND)
+    return filtered @ filtered.swapaxes(1, 2) / filtered.shape[-1]
+
+
+def usual_covariance(covariances: np.ndarray) -> np.ndarray:
+    """The mean of (windows, channels, channels) without artefacts. It can be inverted, even where
+    an average reference has lowered the rank."""
+    power = np.einsum("nii->ni", covariances)
+    excess = (power / np.median(power, axis=0)).max(axis=1)
+    mean = covariances[excess <= max(ARTEFACT, np.median(excess))].mean(axis=0)
+    return mean + LOADING * np.diag(mean.diagonal())
+
+
+def without_signal(window: np.ndarray, sfreq: float, names: tuple[str, ...]) -> str | None:
+    """What is wrong with a window, (channels, times), if a channel holds no signal in it."""
+    if (is_missing := ~np.isfinite(window).all(axis=1)).any():
+        return _about(is_missing, names, "missing samples")
+    length = min(max(2, round(STILL * sfreq)), window.shape[1])
+    whole = window[:, window.shape[1] % length :].reshape(len(window), -1, length)
+    if (is_flat := (np.ptp(whole, axis=-1) == 0).any(axis=1)).any():
+        return _about(is_flat, names, "flat")
+    return None
+
+
+def _about(is_meant: np.ndarray, names: tuple[str, ...], fault: str) -> str:
+    meant = [name for name, is_it in zip(names, is_meant, strict=True) if is_it]
+    return f"{fault}: {'every channel' if is_meant.all() else listing(meant, 4)}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainingRange:
+    """The amplitudes, in volts, and the distance that a decoder accepts."""
+
+    covariance: np.ndarray  # (channels, channels): the usual one in training
+    lowest: np.ndarray  # (2, channels): of each channel, and of its unpredicted part
+    highest: np.ndarray
+    farthest: float
+
+    @classmethod
+    def of(cls, covariances: np.ndarray) -> Self:
+        """From the training windows' `covariances_of`."""
+        usual = usual_covariance(covariances)
+        amplitudes = _amplitudes(covariances, _prediction_errors(usual))
+        low, high = np.percentile(amplitudes, (1, 99), axis=0)
+        far = float(np.percentile(_distances(covariances, usual, whitener(usual)), 90))
+        return cls(
+            covariance=usual,
+            lowest=low / MARGIN,
+            highest=high * MARGIN,
+            farthest=far + max(DISTANCE_MARGIN * far, 1),
+        )
+
+    @cached_property
+    def _whitener(self) -> np.ndarray:
+        return whitener(self.covariance)
+
+    @cached_property
+    def _errors(self) -> np.ndarray:
+        return _prediction_errors(self.covariance)
+
+    def to_volts(self, covariance: np.ndarray) -> float:
+        """The power of 1,000 that brings a window nearest to the size of the training signal."""
+        ratio = np.median(np.sqrt(self.covariance.diagonal() / covariance.diagonal()))
+        return float(1000.0 ** np.round(np.log10(ratio) / 3))
+
+    def departure(self, covariance: np.ndarray, names: tuple[str, ...]) -> str | None:
+        """What is wrong with a window of this covariance, if it lies outside the range."""
+        (amplitudes,) = _amplitudes(covariance[None], self._errors)
+        excess = np.maximum(amplitudes / self.highest, self.lowest / amplitudes)
+        (distance,) = _distances(covariance[None], self.covariance, self._whitener)
+        if excess.max() <= 1 and distance <= self.farthest:
+            return None
+        # One faulty channel also spoils the prediction of its neighbours, so only the worst is
+        # named, and a channel's own amplitude is the better evidence.
+        own, unpredicted = excess
+        if own.max() > 1:
+            worst = int(own.argmax())
+            fault = "too large" if amplitudes[0, worst] > self.highest[0, worst] else "too small"
+            return f"{fault}: {'most channels' if np.median(own) > 1 else names[worst]}"
+        if np.median(unpredicted) > 1:
+            return "unlike the training signal: most channels"
+        return f"unlike the training signal: most of all {names[unpredicted.argmax()]}"
+
+
+def _distances(covariances: np.ndarray, usual: np.ndarray, whitening: np.ndarray) -> np.ndarray:
+    """Each window's Riemannian distance from `usual`, apart from a factor on all its channels."""
+    loaded = covariances + LOADING * np.diag(usual.diagonal())
+    logarithms = np.log(np.linalg.eigvalsh(whitening @ loaded @ whitening))
+    return np.linalg.norm(logarithms - logarithms.mean(axis=1, keepdims=True), axis=1)
+
+
+def _prediction_errors(covariance: np.ndarray) -> np.ndarray:
+    """The spatial filters that subtract from each channel its regression on all the others."""
+    precision = np.linalg.inv(covariance)
+    return precision / precision.diagonal()[:, None]
+
+
+def _amplitudes(covariances: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """(windows, 2, channels): the RMS of each channel, and of its prediction error."""
+    own = np.einsum("nii->ni", covariances)
+    unpredicted = ((errors @ covariances) * errors).sum(axis=-1)
+    return np.sqrt(np.maximum(np.stack([own, unpredicted], axis=1), 1e-30))

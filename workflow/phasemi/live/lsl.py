@@ -1,0 +1,161 @@
+"""Decode an EEG stream of the Lab Streaming Layer, and publish the results as streams."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from time import sleep
+from typing import Any
+
+import numpy as np
+import pylsl
+from pylsl.util import LostError
+from pylsl.util import TimeoutError as LslTimeoutError
+
+from phasemi.datasets.own.options import Options
+from phasemi.datasets.own.stored import Stored, unnamed
+from phasemi.errors import PhasemiError
+from phasemi.live.channel_rows import stored_rows
+from phasemi.live.decoder import Decoder
+from phasemi.live.gaps import GapFinder
+from phasemi.live.session import Decision, Session
+from phasemi.live.stepper import Step, Stepper
+
+#: In seconds: how far behind the stream a step may be and still be decoded, how long a silent
+#: stream is waited for before it is sought again, and how long a search or a connection may take.
+PATIENCE, SILENCE, TIMEOUT = 1.0, 3.0, 2.0
+NO_STREAM = "the stream is silent"
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Connection:
+    inlet: Any
+    rows: list[int]  # of the decoder's channels
+    sfreq: float
+
+
+class LiveDecoder:
+    """Reads the stream called `stream`. It publishes `<output>`, with each class's probability and
+    the gate for every step, and `<output>-commands`, with a marker for every command.
+
+    `say` is given a sentence whenever the stream comes or goes.
+    """
+
+    def __init__(
+        self,
+        decoder: Decoder,
+        *,
+        stream: str,
+        output: str,
+        options: Options,
+        recentre: bool,
+        say: Callable[[str], None],
+    ) -> None:
+        self._decoder, self._stream, self._options = decoder, stream, options
+        self._recentre, self._say = recentre, say
+        labels = [*(f"p_{label}" for label in decoder.layout.classes), "gate"]
+        info = pylsl.StreamInfo(output, "Probabilities", len(labels), 0, "float32", output)
+        info.set_channel_labels(labels)
+        self._probabilities = pylsl.StreamOutlet(info)
+        name = f"{output}-commands"
+        self._commands = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Markers", 1, 0, "string", name))
+
+    def steps(self, seconds: float = np.inf) -> Iterator[Step]:
+        """Each step as it is published, for so many seconds. Times are on LSL's local clock."""
+        end = pylsl.local_clock() + seconds
+        self._say(f"Waiting for the stream '{self._stream}'.")
+        while pylsl.local_clock() < end:
+            if connection := self._connect():
+                self._say(f"Decoding '{self._stream}', at {connection.sfreq:g} Hz.")
+                for step in self._decode(connection, end):
+                    self._publish(step)
+                    yield step
+                connection.inlet.close_stream()
+
+    def _publish(self, step: Step) -> None:
+        values = [*step.decision.probabilities.tolist(), step.gate]
+        self._probabilities.push_sample(values, step.time)
+        if step.command:
+            self._commands.push_sample([step.command], step.time)
+
+    def _connect(self) -> _Connection | None:
+        # Asking for two makes the search last its whole time, so that a namesake is noticed.
+        found = pylsl.resolve_byprop("name", self._stream, minimum=2, timeout=TIMEOUT / 2)
+        if len(found) > 1:
+            raise PhasemiError(
+                f"{len(found)} streams are called '{self._stream}'. Stop the others, or give each "
+                "its own name."
+            )
+        if not found:
+            return None
+        inlet = pylsl.StreamInlet(found[0], recover=False, processing_flags=pylsl.proc_clocksync)
+        try:
+            info = inlet.info(TIMEOUT)
+            rows = self._rows(info)
+            inlet.time_correction(TIMEOUT)  # its first call is slow
+            inlet.open_stream(TIMEOUT)
+        except (LostError, LslTimeoutError):
+            return None
+        return _Connection(inlet=inlet, rows=rows, sfreq=info.nominal_srate())
+
+    def _rows(self, info: Any) -> list[int]:
+        count, given = info.channel_count(), list(self._options.channels)
+        if not info.nominal_srate() or info.channel_format() == pylsl.cf_string:
+            raise PhasemiError(
+                f"The stream '{self._stream}' has no regular rate, so it holds markers and no EEG. "
+                "Name the amplifier's stream."
+            )
+        labels = _labels(info)
+        # As for a file, `channels` serves where the stream's own names do not.
+        candidates = [labels, given] if len(given) == count else [labels]
+        for names in candidates:
+            stored = Stored(
+                data=np.empty((1, count, 0)), sfreq=1, names=names, types=["eeg"] * count
+            )
+            try:
+                return stored_rows(self._decoder.layout, stored, self._options)
+            except PhasemiError as error:
+                problem = error
+        raise PhasemiError(f"The stream '{self._stream}': {problem}")
+
+    def _decode(self, connection: _Connection, end: float) -> Iterator[Step]:
+        """Until the stream is lost or falls silent."""
+        layout, sfreq = self._decoder.layout, connection.sfreq
+        stepper = Stepper(Session(self._decoder, sfreq=sfreq, recentre=self._recentre))
+        gaps, last_arrival = GapFinder(sfreq), pylsl.local_clock()
+        while (now := pylsl.local_clock()) < end:
+            samples, stamps = _arrived(connection.inlet, sfreq)
+            if len(stamps):
+                last_arrival = pylsl.local_clock()
+                chunk = samples[:, connection.rows].T
+                yield from stepper.push(chunk, stamps, gaps=gaps.find(stamps), patience=PATIENCE)
+            elif now - last_arrival > SILENCE:
+                self._say(f"The stream '{self._stream}' is silent. Waiting for it to come back.")
+                yield Step(time=now, decision=Decision.abstention(layout, NO_STREAM))
+                return
+
+
+def _labels(info: Any) -> list[str]:
+    """The channels' names in the stream's description, or else their numbers."""
+    labels, channel = [], info.desc().child("channels").child("channel")
+    while not channel.empty():
+        labels.append(channel.child_value("label"))
+        channel = channel.next_sibling("channel")
+    return labels if len(labels) == info.channel_count() else unnamed(info.channel_count())
+
+
+def _arrived(inlet: Any, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
+    """All the samples that are waiting, as (samples, channels), and their time stamps.
+
+    It waits briefly for the first one.
+    """
+    try:
+        sample, stamp = inlet.pull_sample(timeout=0.1)
+        if sample is None:
+            return np.empty((0, 0)), np.empty(0)
+        samples, stamps = [sample], [stamp]
+        while (chunk := inlet.pull_chunk(max_samples=round(sfreq)))[1]:
+            samples += chunk[0]
+            stamps += chunk[1]
+    except (LostError, LslTimeoutError):
+        sleep(0.1)
+        return np.empty((0, 0)), np.empty(0)
+    return np.array(samples, float), np.array(stamps)

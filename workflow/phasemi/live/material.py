@@ -1,0 +1,157 @@
+"""A subject's recordings, as the windows that a saved decoder learns from or is replayed on."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from phasemi.datasets.recording import Recording
+from phasemi.evaluation.folds import run_groups
+from phasemi.live.decoder import Layout
+from phasemi.live.outcomes import Schedule
+from phasemi.live.stepper import step_end
+
+BATCH = 32  # windows in memory at a time
+
+
+@dataclass(frozen=True, kw_only=True)
+class Material:
+    """Unbroken pieces of one signal, and the cues in them. Positions are samples of `data`.
+
+    The arrays other than `data` have an entry for each cue, in the order of time.
+    """
+
+    layout: Layout
+    data: np.ndarray  # (used channels, samples) in volts
+    pieces: list[tuple[int, int]]  # the start and the stop of each
+    cues: np.ndarray
+    labels: np.ndarray  # also of classes that the decoder lacks, since their tasks are no pauses
+    runs: np.ndarray
+    groups: np.ndarray  # shared by the pieces of one long task
+    is_trial: np.ndarray  # of a class of the decoder, with a whole window, and not dropped
+
+    @classmethod
+    def of(cls, recording: Recording, layout: Layout, *, drop_flagged: bool) -> Self:
+        """Only the segments that hold a cue of one of the decoder's classes."""
+        offset = round(layout.window[0] * layout.sfreq)
+        cues: list[int] = []
+        pieces, labels, runs, groups, is_trial = [], [], [], [], []
+        first_of_group: dict[tuple[str, int], int] = {}
+        for span, segment in recording.spans():
+            if not any(cue.label in layout.classes for cue in segment.cues):
+                continue
+            pieces.append((span.start, span.stop))
+            for cue in sorted(segment.cues, key=lambda cue: cue.sample):
+                number = len(cues)
+                if cue.group is not None:
+                    number = first_of_group.setdefault((segment.origin, cue.group), number)
+                is_whole = 0 <= cue.sample + offset <= segment.samples - layout.window_samples
+                is_dropped = drop_flagged and cue.flagged
+                cues.append(span.start + cue.sample)
+                labels.append(cue.label)
+                runs.append(f"{segment.session} {segment.run}")
+                groups.append(number)
+                is_trial.append(cue.label in layout.classes and is_whole and not is_dropped)
+        return cls(
+            layout=layout,
+            data=recording.data[[recording.names.index(name) for name in layout.used_channels]],
+            pieces=pieces,
+            cues=np.array(cues),
+            labels=np.array(labels),
+            runs=np.array(runs),
+            groups=np.array(groups),
+            is_trial=np.array(is_trial),
+        )
+
+    @property
+    def trial_labels(self) -> np.ndarray:
+        return self.labels[self.is_trial]
+
+    @property
+    def trial_ends(self) -> np.ndarray:
+        """Where each trial's window ends."""
+        offset = round(self.layout.window[0] * self.layout.sfreq)
+        return self.cues[self.is_trial] + offset + self.layout.window_samples
+
+    @property
+    def is_continuous(self) -> bool:
+        """False for trials that are stored one by one, without the whole pauses between them."""
+        return len(self.cues) >= 2 * len(self.pieces)
+
+    @cached_property
+    def step_ends(self) -> np.ndarray:
+        """Where each step's window ends, when each piece is replayed from its start."""
+        layout, ends = self.layout, []
+        for start, stop in self.pieces:
+            for number in range(round((stop - start) / layout.sfreq / layout.step)):
+                end = start + step_end(
+                    number,
+                    window_samples=layout.window_samples,
+                    step=layout.step,
+                    sfreq=layout.sfreq,
+                )
+                if end <= stop:
+                    ends.append(end)
+        return np.array(ends, int)
+
+    @property
+    def schedule(self) -> Schedule:
+        sfreq = self.layout.sfreq
+        return Schedule.of(
+            self.step_ends / sfreq, onsets=self.cues / sfreq, labels=self.labels, layout=self.layout
+        )
+
+    def windows(self, ends: np.ndarray) -> Iterator[np.ndarray]:
+        """The windows that end there, in batches of (windows, used channels, times)."""
+        length = self.layout.window_samples
+        for first in range(0, len(ends), BATCH):
+            yield np.array(
+                [self.data[:, end - length : end] for end in ends[first : first + BATCH]]
+            )
+
+    def earlier_and_later(self) -> tuple[Self, Self]:
+        """The first two thirds and the last third: of the runs, or else of the only run's trials.
+
+        The two share no sample.
+        """
+        trials = np.flatnonzero(self.is_trial)
+        units = run_groups(self.runs[trials], self.labels[trials])
+        if len(set(units)) > 1:
+            later_runs = self.runs[trials][np.isin(units, _last_third(units))]
+            is_later = np.isin(self.runs, later_runs)
+        else:
+            is_later = self.groups >= _last_third(self.groups[trials])[0]
+        return self._part(~is_later), self._part(is_later)
+
+    def _part(self, is_kept: np.ndarray) -> Self:
+        """The signal of these cues. Within a piece, it is cut where a cue's task has ended."""
+        layout = self.layout
+        reach = round(max(layout.task_seconds, layout.window[1]) * layout.sfreq)
+        offset = min(0, round(layout.window[0] * layout.sfreq))
+        owners = np.searchsorted([stop for _, stop in self.pieces], self.cues, side="right")
+        pieces: list[tuple[int, int]] = []
+        for number, (start, stop) in enumerate(self.pieces):
+            own = np.flatnonzero(owners == number)
+            borders = np.minimum(self.cues[own[:-1]] + reach, self.cues[own[1:]] + offset).tolist()
+            for cue, first, last in zip(own, [start, *borders], [*borders, stop], strict=True):
+                if is_kept[cue] and cue != own[0] and is_kept[cue - 1]:
+                    pieces[-1] = (pieces[-1][0], last)
+                elif is_kept[cue]:
+                    pieces.append((first, last))
+        return replace(
+            self,
+            pieces=pieces,
+            cues=self.cues[is_kept],
+            labels=self.labels[is_kept],
+            runs=self.runs[is_kept],
+            groups=self.groups[is_kept],
+            is_trial=self.is_trial[is_kept],
+        )
+
+
+def _last_third(values: np.ndarray) -> list[int]:
+    """Of the distinct values, in the order in which they first occur."""
+    distinct = list(dict.fromkeys(values.tolist()))
+    return distinct[-max(1, len(distinct) // 3) :]

@@ -1,0 +1,232 @@
+"""Read a new recording for a saved decoder, in the way that its training recordings were read.
+
+Unlike a run, this does not judge the channels or the unit over the whole file: the end of a file
+must not change what the decoder says at its start. The decoder checks each window instead.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phasemi.config.loading import load_config
+from phasemi.datasets.own import formats
+from phasemi.datasets.own.companions import entities, sidecar
+from phasemi.datasets.own.cues.events import is_break
+from phasemi.datasets.own.file_errors import FileError
+from phasemi.datasets.own.files import find_cues
+from phasemi.datasets.own.formats import through_mne
+from phasemi.datasets.own.listing import Entry
+from phasemi.datasets.own.options import Options
+from phasemi.datasets.own.source import options_of
+from phasemi.datasets.own.stored import Stored
+from phasemi.datasets.public import bci2a, cho2017, physionet
+from phasemi.datasets.recording import Recording
+from phasemi.errors import PhasemiError, listing
+from phasemi.live.channel_rows import rows_of, stored_rows
+from phasemi.live.decoder import Layout, Origin
+from phasemi.tasks import is_executed
+
+_MAT_READERS = {"bci2a": bci2a.read, "cho2017": cho2017.read}
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewCue:
+    onset: float  # seconds
+    sample: int  # of `NewRecording.data`
+    label: str
+    span: tuple[int, int]  # the samples of its epoch, or of the whole recording
+    lost: str = ""  # why it gives no trial
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewRecording:
+    """The epochs of an epoched file are laid end to end, with a break before each."""
+
+    data: np.ndarray  # (the decoder's used channels, samples), in the file's own unit
+    sfreq: float
+    times: np.ndarray  # of the samples, in seconds
+    breaks: list[int]  # the first sample after each, in order
+    cues: list[NewCue]
+    why_no_cues: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+def reading_options(origin: Origin, settings: Mapping[str, Any]) -> Options:
+    """The remembered settings, of which `settings` replace some."""
+    given = {**origin.reading, **settings, "sheet": ""}
+    given = {key: value for key, value in given.items() if value is not None}
+    try:
+        config = load_config({"recordings": {"new": given}})
+    except PhasemiError as error:
+        raise PhasemiError(str(error).replace("Config `recordings.new.", "Setting `")) from None
+    return options_of(config.recordings["new"])
+
+
+def read(
+    recording: Any,
+    *,
+    layout: Layout,
+    origin: Origin,
+    settings: Mapping[str, Any],
+    events_file: str | Path | None = None,
+    kind: str | None = None,
+    needs_cues: bool,
+) -> NewRecording:
+    """`recording` is a path, an `mne.io.Raw` or `mne.Epochs`."""
+    is_file = isinstance(recording, str | Path)
+    path = Path(recording if is_file else "The recording")
+    for file in (is_file and path, events_file):
+        if file and not Path(file).exists():
+            raise PhasemiError(f"{file} does not exist. Correct the path.")
+    if origin.dataset in _MAT_READERS and path.suffix.lower() == ".mat":
+        return _from_public_file(path, origin.dataset, layout)
+
+    options = reading_options(origin, settings)
+    warnings: list[str] = []
+    if not options.events:
+        events, warnings = _usual_events(path, layout, origin)
+        options, kind = replace(options, events=events), "imagery"  # the labels say it themselves
+    is_bids = "sub" in entities(path) and "_eeg." in path.name
+    events_file = events_file or (sidecar(path.absolute(), "events.tsv") if is_bids else None)
+    entry = Entry(
+        subject="",
+        path=str(path.absolute()),
+        session="1",
+        run="1",
+        kind=kind or _kind(layout),
+        where="",
+        events=str(events_file) if events_file else None,
+        bids=is_bids,
+    )
+    source = None if is_file else recording
+    try:
+        try:
+            new = _from_own_format(source, entry, options, layout)
+        except FileError as error:
+            if needs_cues:
+                raise
+            # If the fault lies in the signal and not in the cues, this raises it again.
+            without_cues = replace(entry, kind="rest", events=None)
+            new = _from_own_format(
+                source, without_cues, replace(options, stim_channel=None), layout
+            )
+            new = replace(new, why_no_cues=str(error))
+    except PhasemiError as error:
+        raise PhasemiError(f"{path}: {error}") from None
+    if needs_cues and not new.cues:
+        raise PhasemiError(f"{path}: {new.why_no_cues}")
+    return replace(new, warnings=(*(warnings if new.cues else ()), *new.warnings))
+
+
+def _kind(layout: Layout) -> str:
+    """Whether a file's codes stand for imagined or for executed movements."""
+    executed = {is_executed(label) for label in layout.classes}
+    if len(executed) > 1:
+        raise PhasemiError(
+            "This decoder tells imagined from executed movements, which have the same codes. Say "
+            "which this recording holds, with `--kind imagery` or `--kind movement`."
+        )
+    return "movement" if executed == {True} else "imagery"
+
+
+def _usual_events(path: Path, layout: Layout, origin: Origin) -> tuple[dict[str, str], list[str]]:
+    """The class by the code where no `events` are set, and warnings.
+
+    A class's name is its own code. PhysioNet's codes mean other classes from run to run.
+    """
+    events = {label: label for label in layout.classes}
+    if origin.dataset != "physionet":
+        return events, []
+    if named := re.search(r"S\d{3}R(\d\d)", path.name):
+        return events | dict(
+            zip(("T1", "T2"), physionet.RUNS.get(int(named[1]), ()), strict=False)
+        ), []
+    if set(layout.classes) in map(set, physionet.RUNS.values()):
+        first, second = next(own for own in physionet.RUNS.values() if set(own) == set(events))
+        warning = (
+            f"The file's name gives no PhysioNet run, so any T1 is taken for {first} and any T2 "
+            f"for {second}. If that is wrong, set `events`."
+        )
+        return events | {"T1": first, "T2": second}, [warning]
+    return events, []
+
+
+def _stored(source: Any, entry: Entry, options: Options) -> Stored:
+    if source is None:
+        return formats.read(entry, options)
+    if hasattr(source, "annotations") and hasattr(source, "n_times"):
+        return through_mne.from_raw(source)
+    if hasattr(source, "event_id"):
+        return through_mne.from_epochs(source)
+    raise PhasemiError(
+        f"a {type(source).__name__} is no recording. Give a path, an mne.io.Raw or mne.Epochs."
+    )
+
+
+def _from_own_format(source: Any, entry: Entry, options: Options, layout: Layout) -> NewRecording:
+    stored = _stored(source, entry, options)
+    facts = find_cues(stored, entry, options)
+    rows = stored_rows(layout, stored, options)
+
+    epochs, length = len(stored.data), stored.samples
+    marks = [mark for own in stored.events for mark in own.marks if is_break(mark)]
+    breaks = {mark.epoch * length + stored.sample_at(mark.seconds) for mark in marks}
+    breaks |= {
+        *range(length, epochs * length, length),
+        *(stored.clock.breaks if stored.clock else ()),
+    }
+    cues = [
+        NewCue(
+            onset=cue.epoch * length / stored.sfreq + cue.onset,
+            sample=cue.epoch * length + cue.sample,
+            label=cue.label,
+            span=(cue.epoch * length, (cue.epoch + 1) * length),
+            lost=cue.lost,
+        )
+        for cue in facts.cues
+    ]
+    found = listing((f"'{code}' ({count})" for code, count in sorted(facts.codes.items())), 12)
+    return NewRecording(
+        data=stored.data[:, rows].swapaxes(0, 1).reshape(len(rows), -1),
+        sfreq=stored.sfreq,
+        times=stored.clock.times if stored.clock else np.arange(epochs * length) / stored.sfreq,
+        breaks=sorted(sample for sample in breaks if 0 < sample < epochs * length),
+        cues=cues,
+        why_no_cues=f"it holds none of the codes {listing(options.events)}. Its codes, with "
+        f"counts, are: {found or 'none'}. Map them to classes with the setting `events`, or name a "
+        "table of events. A replay needs no cues.",
+        warnings=tuple(facts.problems),
+    )
+
+
+def _from_public_file(path: Path, dataset: str, layout: Layout) -> NewRecording:
+    try:
+        recording: Recording = _MAT_READERS[dataset]([str(path)])
+    except PhasemiError:
+        raise
+    except Exception as error:  # SciPy has many ways to refuse a MAT file
+        raise PhasemiError(
+            f"{path} cannot be read as a file of {dataset}, which the decoder was trained on "
+            f"({error}). Convert the recording to another format, such as FIF."
+        ) from None
+    spans = recording.spans()
+    return NewRecording(
+        data=recording.data[rows_of(layout, recording.names)],
+        sfreq=recording.sfreq,
+        times=np.arange(recording.data.shape[1]) / recording.sfreq,
+        breaks=[span.start for span, _ in spans[1:]],
+        cues=[
+            NewCue(
+                onset=(span.start + cue.sample) / recording.sfreq,
+                sample=span.start + cue.sample,
+                label=cue.label,
+                span=(span.start, span.stop),
+            )
+            for span, segment in spans
+            for cue in segment.cues
+        ],
+    )

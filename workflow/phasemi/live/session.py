@@ -1,0 +1,88 @@
+"""One use of a decoder: windows of a new recording or stream go in, and decisions come out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from phasemi.errors import PhasemiError
+from phasemi.live import checks
+from phasemi.live.decoder import Decoder, Layout
+from phasemi.live.recentring import Recentring
+
+#: In Hz. The decoders read up to 30 Hz, which a lower rate does not hold faithfully.
+LOWEST_RATE = 80
+WARMING_UP = "re-centring needs more signal"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    """Where the decoder abstains, `note` says why, and the numbers are NaN."""
+
+    probabilities: np.ndarray  # (classes,)
+    gate_score: float  # high in a task and low in a pause; NaN if the decoder has no gate
+    note: str = ""
+
+    @classmethod
+    def abstention(cls, layout: Layout, why: str) -> "Decision":
+        return cls(probabilities=np.full(len(layout.classes), np.nan), gate_score=np.nan, note=why)
+
+
+class Session:
+    """Decides on windows at the rate `sfreq`, in the order of their time and in any unit."""
+
+    def __init__(self, decoder: Decoder, *, sfreq: float, recentre: bool = False) -> None:
+        if sfreq < min(LOWEST_RATE, decoder.layout.sfreq):
+            raise PhasemiError(
+                f"A rate of {sfreq:g} Hz is too low for rhythms of up to 30 Hz. Record at "
+                f"{decoder.layout.sfreq:g} Hz or more, as in training."
+            )
+        self.decoder, self.sfreq = decoder, sfreq
+        self.window_samples = round(decoder.layout.window_seconds * sfreq)
+        #: The factor to volts. The first window that passes the checks settles it.
+        self.to_volts: float | None = None
+        self._recentring = Recentring(decoder.training_range.covariance) if recentre else None
+
+    def observe(self, window: np.ndarray) -> None:
+        """Let the re-centring see a window on which no decision is wanted."""
+        layout = self.decoder.layout
+        if self._recentring and not checks.without_signal(window, self.sfreq, layout.used_channels):
+            (covariance,) = checks.covariances_of(self._resampled(window)[None], layout.sfreq)
+            self._recentring.observe(covariance, layout.window_seconds)
+
+    def decide(self, window: np.ndarray, new_seconds: float) -> Decision:
+        """`window` is (used channels, `window_samples`). `new_seconds` of it were not in the last
+        window."""
+        decoder, layout = self.decoder, self.decoder.layout
+        if fault := checks.without_signal(window, self.sfreq, layout.used_channels):
+            return Decision.abstention(layout, fault)
+        window = self._resampled(window)
+        (covariance,) = checks.covariances_of(window[None], layout.sfreq)
+
+        if self._recentring is None:
+            factor = self.to_volts or decoder.training_range.to_volts(covariance)
+            gains, mixing = np.full(len(window), factor), None
+        else:  # the gains include the unit
+            self._recentring.observe(covariance, new_seconds)
+            if not self._recentring.is_ready:
+                return Decision.abstention(layout, WARMING_UP)
+            gains, mixing = self._recentring.correction()
+        covariance = covariance * np.outer(gains, gains)
+        if fault := decoder.training_range.departure(covariance, layout.used_channels):
+            return Decision.abstention(layout, fault)
+
+        window = window * gains[:, None]
+        if mixing is None:
+            self.to_volts = factor
+        else:
+            window = mixing @ window
+        probabilities, gate_score = decoder.model.probabilities(window)
+        return Decision(probabilities=probabilities, gate_score=gate_score)
+
+    def _resampled(self, window: np.ndarray) -> np.ndarray:
+        """At the decoder's rate, and without its offset."""
+        window = window - window.mean(axis=1, keepdims=True, dtype=float)
+        samples = self.decoder.layout.window_samples
+        if window.shape[1] == samples:
+            return window
+        return signal.resample_poly(window, samples, window.shape[1], axis=1, padtype="line")

@@ -1,0 +1,117 @@
+"""What to tell the user about a decoder, and about what it did on a recording."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from phasemi.errors import counted, listing
+from phasemi.evaluation.metrics import wilson
+from phasemi.live import fingerprints
+from phasemi.live.decoder import Decoder, Layout, Origin
+from phasemi.live.outcomes import Schedule, outcome
+from phasemi.live.recordings import NewRecording
+from phasemi.live.session import Session
+
+#: With more abstentions than this share, the user is told what may help.
+MANY_ABSTENTIONS = 0.2
+
+
+def about_decoder(layout: Layout, origin: Origin) -> str:
+    score = origin.score
+    return (
+        f"{'SIMULATED DATA. ' if origin.simulated else ''}The decoder `{origin.model}` of subject "
+        f"{origin.subject} ({origin.dataset}) tells {listing(layout.classes)} apart. On held-out "
+        f"trials, its method scored {score.accuracy:.1%} (95% interval {score.ci_low:.1%} to "
+        f"{score.ci_high:.1%}; chance {score.chance:.1%})."
+        + (f" The {score.caveat}, which it may have read." if score.caveat else "")
+    )
+
+
+def about_rule(decoder: Decoder) -> str:
+    if decoder.rule is None:
+        return (
+            "It gives probabilities, but no commands. It could not learn what rest looks like, "
+            "because its training recordings have no long pauses between the tasks."
+        )
+    return f"It gives a command when the evidence for a class reaches {decoder.rule.threshold:g}."
+
+
+def warnings_about(recording: NewRecording, decoder: Decoder) -> list[str]:
+    """The problems of reading the recording, and whether the decoder was trained on it."""
+    signs = fingerprints.is_positive(recording.data, recording.sfreq, decoder.layout)
+    if found := fingerprints.count_found(decoder.fingerprints, signs, decoder.layout):
+        return [
+            *recording.warnings,
+            f"The decoder was trained on this recording: it holds {found} of the "
+            f"{len(decoder.fingerprints)} training trials. Any score on it is too high.",
+        ]
+    return list(recording.warnings)
+
+
+def about_conversions(session: Session) -> list[str]:
+    lines, trained_at = [], session.decoder.layout.sfreq
+    if session.window_samples != session.decoder.layout.window_samples:
+        lines.append(f"Each window was resampled from {session.sfreq:g} Hz to {trained_at:g} Hz.")
+    if session.to_volts not in (None, 1):
+        lines.append(f"The values were multiplied by {session.to_volts:g}, to match the training.")
+    return lines
+
+
+def about_abstentions(notes: Counter[str], noun: str) -> list[str]:
+    """`notes` counts the decisions by their note, which is empty where the decoder answered."""
+    reasons = Counter({note: count for note, count in notes.items() if note})
+    if not reasons:
+        return []
+    causes = "; ".join(f"{note} ({count})" for note, count in reasons.most_common(4))
+    sentence = f"It abstained on {reasons.total()} of {counted(notes.total(), noun)}: {causes}."
+    if reasons.total() > MANY_ABSTENTIONS * notes.total():
+        sentence += (
+            " Check the electrodes that are named, the channels' names and the reference. If only "
+            "the gains have changed, as on another day, try re-centring."
+        )
+    return [sentence]
+
+
+def about_accuracy(labels: Sequence[str], predicted: Sequence[str], layout: Layout) -> list[str]:
+    """Over the cues of the decoder's classes on which it did not abstain."""
+    pairs = [pair for pair in zip(labels, predicted, strict=True) if pair[0] in layout.classes]
+    answered = [(label, answer) for label, answer in pairs if answer]
+    lines = []
+    if answered:
+        accuracy = float(np.mean([label == answer for label, answer in answered]))
+        low, high = wilson(accuracy, len(answered))
+        chance = max(Counter(label for label, _ in answered).values()) / len(answered)
+        lines.append(
+            f"Accuracy: {accuracy:.1%} of {counted(len(answered), 'answered trial')} (95% interval "
+            f"{low:.1%} to {high:.1%}; chance {chance:.1%})."
+        )
+    if others := [label for label in labels if label not in layout.classes]:
+        lines.append(
+            f"Not scored: {counted(len(others), 'cue')} of {listing(sorted(set(others)))}, which "
+            "the decoder does not know."
+        )
+    return lines
+
+
+def about_commands(
+    times: Sequence[float], commands: Sequence[str], recording: NewRecording, layout: Layout
+) -> list[str]:
+    counts = Counter(commands)
+    given = listing(f"{counts[label]} {label}" for label in layout.classes)
+    lines = [f"Commands in {len(times) * layout.step / 60:.1f} minutes: {given}."]
+    cues = [cue for cue in recording.cues if not cue.lost]
+    schedule = Schedule.of(
+        np.array(times),
+        onsets=np.array([cue.onset for cue in cues]),
+        labels=np.array([cue.label for cue in cues]),
+        layout=layout,
+    )
+    if (result := outcome(commands, schedule)).trials:
+        lines.append(
+            f"Of {counted(result.trials, 'trial')}, {result.right:.0%} got the right command, "
+            f"{result.wrong:.0%} a wrong one and {result.none:.0%} none."
+        )
+        if result.pause_minutes:
+            lines.append(f"The pauses had {result.false_per_minute:.1f} false commands a minute.")
+    return lines

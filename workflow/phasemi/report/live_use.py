@@ -1,0 +1,50 @@
+"""Whether a subject's saved decoder would work live, in a sentence."""
+
+from math import comb
+
+from phasemi.errors import counted
+from phasemi.stages.replay import Replay
+from phasemi.titles import task_title
+
+CUE_CAVEAT = (
+    "A cue on the screen may help the gate, which tells a task from a pause. Without cues, a "
+    "decoder may do worse than in a replay."
+)
+#: What counts as working: the share of the trials with the right command, how many times as often
+#: as a wrong one that comes, and the false commands a minute as a multiple of the rate asked for.
+ENOUGH_RIGHT, RIGHT_PER_WRONG, FALSE_ALLOWANCE = 0.25, 2, 2
+
+
+def would_it_work(replay: Replay) -> str:
+    task = task_title(replay.label)
+    if why := replay.why_not():
+        return f"{task}: these recordings cannot tell, because {why}."
+    outcome = replay.controls()["none"]["outcome"]
+    trials, false_rate = outcome["trials"], outcome["false_per_minute"]
+    right, wrong = round(outcome["right"] * trials), round(outcome["wrong"] * trials)
+    if right < ENOUGH_RIGHT * trials:
+        answer = "probably not, since too few trials get the right command"
+    elif right < RIGHT_PER_WRONG * wrong:
+        answer = "probably not, since too many commands are wrong"
+    elif false_rate > FALSE_ALLOWANCE * max(replay.decoder.false_per_minute, 1):
+        answer = "probably not, since there are too many false commands"
+    elif replay.confound:
+        answer = f"perhaps, but the {replay.confound}, which the decoder may read"
+    elif _p_of_guessing(right, wrong, classes=len(replay.decoder.task.labels)) > 0.05:
+        answer = "perhaps, but so few commands could be right by luck"
+    else:
+        answer = "probably yes"
+    return (
+        f"{task}: {answer}. In a replay of later signal that the decoder had not seen, {right} of "
+        f"{counted(trials, 'trial')} got the right command and {wrong} a wrong one, with "
+        f"{false_rate:.1f} false commands a minute in the pauses."
+    )
+
+
+def _p_of_guessing(right: int, wrong: int, classes: int) -> float:
+    """The one-sided binomial test of the commands against a guess among the classes."""
+    given, chance = right + wrong, 1 / classes
+    return sum(
+        comb(given, hits) * chance**hits * (1 - chance) ** (given - hits)
+        for hits in range(right, given + 1)
+    )
