@@ -2,7 +2,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.signal import csd
+from scipy.signal import csd, hilbert
 from sklearn.base import clone
 from sklearn.kernel_ridge import KernelRidge
 from sklearn.metrics import brier_score_loss
@@ -41,6 +41,15 @@ def test_cross_spectra_hold_the_power_and_the_lag_that_scipy_finds():
     freqs, theirs = csd(x[1], x[0], SFREQ)
     assert np.angle(ours[0, 1]) == pytest.approx(np.angle(theirs[freqs > 12][0]), abs=0.05)
     assert ours[0, 0].real == pytest.approx(bandpass(source, SFREQ, (10, 14)).var(), rel=0.02)
+
+
+@pytest.mark.parametrize("times", [200, 201])
+def test_cross_spectra_without_a_margin_equal_those_of_scipys_analytic_signal(times):
+    x = np.random.default_rng(0).normal(size=(2, 3, times))
+    z = hilbert(bandpass(x, SFREQ, (10, 48)))
+    expected = z @ z.conj().swapaxes(1, 2) / (2 * times)
+    ours = cross_spectra(1e-6 * x, SFREQ, [(10, 48)], margin=0)[:, 0]
+    np.testing.assert_allclose(ours, expected, atol=1e-6)
 
 
 def test_the_processes_equal_one_kernel_ridge_on_everyone():

@@ -1,5 +1,6 @@
 """The wheel, installed outside the checkout, runs the demo in an empty folder."""
 
+import os
 import re
 import site
 import subprocess
@@ -81,6 +82,22 @@ def test_every_study_recovers_what_was_planted_and_no_control_does(folder):
     assert controlled.query("control == 'precue'").groupby("study")["gain"].mean().max() < 0.12
 
 
+def test_the_readmes_commands_use_the_demos_decoder(phasemi, folder):
+    readme = (ROOT / "README.md").read_text().replace("\\\n", "")
+    (block,) = re.findall(r"```sh\n(cd results/decoders.*?)```", readme, re.DOTALL)
+    offline = [line for line in block.splitlines() if "phasemi live" not in line]
+    path = f"{phasemi.parent}{os.pathsep}{os.environ['PATH']}"
+    printed = subprocess.check_output(
+        ["sh", "-ec", "\n".join(offline)], cwd=folder, text=True, env=os.environ | {"PATH": path}
+    )
+    assert printed.count("SIMULATED DATA") == 2 and "WARNING" not in printed
+    cues = pd.read_csv(folder / "results/decoders/simulated/sub-1/cues.csv")
+    hands = cues[cues["label"].str.endswith("_hand")]
+    assert (hands["label"] == hands["predicted"]).mean() > 0.85
+    steps = pd.read_csv(folder / "results/decoders/simulated/sub-1/steps.csv")
+    assert steps["command"].count() > 5
+
+
 def test_the_planted_groups_are_recovered(folder):
     members = pd.read_csv(folder / "results/wpli/simulated/members.csv")
     planted = members["subject"].map(planted_group)
@@ -117,7 +134,7 @@ def test_it_prints_little_and_ends_with_the_answer_and_the_report(folder):
 def test_the_report_holds_every_figure_and_no_key_of_a_model(folder):
     page = (folder / "results" / "report.html").read_text()
     figures = list(folder.glob("results/*/simulated/fig*.png"))
-    assert page.count("<img") == len(figures) - 1 == 28  # Fan et al.'s Fig. 8 is Cho's
+    assert page.count("<img") == len(figures) - 1 == 29  # Fan et al.'s Fig. 8 is Cho's
     text = re.sub(r"<pre>.*?</pre>|<[^>]*>", "", page, flags=re.DOTALL)
     assert not [name for name in MODELS if "_" in name and name in text]
 

@@ -112,7 +112,7 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Give the share of trials whose class name in `y` is predicted. Abstentions are misses."""
-        labels = np.asarray(y).astype(str)
+        labels = np.array([str(label) for label in y])
         if not set(labels) & set(self.classes_):
             raise PhasemiError(f"y must hold the decoder's class names: {listing(self.classes_)}.")
         return float(np.average(self.predict(X) == labels, weights=sample_weight))

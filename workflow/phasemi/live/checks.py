@@ -28,6 +28,9 @@ LOADING = 1e-3
 STILL = 0.125
 #: A window is left out of a mean if a channel has this many times its median power.
 ARTEFACT = 9
+#: How the note on a faulty window begins. The channel follows.
+FAULTS = ("missing samples", "flat", "too large", "too small", "unlike the training signal")
+MISSING, FLAT, LARGE, SMALL, UNLIKE = FAULTS
 
 
 def covariances_of(windows: np.ndarray, sfreq: float) -> np.ndarray:
@@ -48,11 +51,11 @@ def usual_covariance(covariances: np.ndarray) -> np.ndarray:
 def without_signal(window: np.ndarray, sfreq: float, names: tuple[str, ...]) -> str | None:
     """What is wrong with a window, (channels, times), if a channel holds no signal in it."""
     if (is_missing := ~np.isfinite(window).all(axis=1)).any():
-        return _about(is_missing, names, "missing samples")
+        return _about(is_missing, names, MISSING)
     length = min(max(2, round(STILL * sfreq)), window.shape[1])
     whole = window[:, window.shape[1] % length :].reshape(len(window), -1, length)
     if (is_flat := (np.ptp(whole, axis=-1) == 0).any(axis=1)).any():
-        return _about(is_flat, names, "flat")
+        return _about(is_flat, names, FLAT)
     return None
 
 
@@ -109,11 +112,11 @@ class TrainingRange:
         own, unpredicted = excess
         if own.max() > 1:
             worst = int(own.argmax())
-            fault = "too large" if amplitudes[0, worst] > self.highest[0, worst] else "too small"
+            fault = LARGE if amplitudes[0, worst] > self.highest[0, worst] else SMALL
             return f"{fault}: {'most channels' if np.median(own) > 1 else names[worst]}"
         if np.median(unpredicted) > 1:
-            return "unlike the training signal: most channels"
-        return f"unlike the training signal: most of all {names[unpredicted.argmax()]}"
+            return f"{UNLIKE}: most channels"
+        return f"{UNLIKE}: most of all {names[unpredicted.argmax()]}"
 
 
 def _distances(covariances: np.ndarray, usual: np.ndarray, whitening: np.ndarray) -> np.ndarray:

@@ -56,7 +56,7 @@ class Filters:
         centred = windows - windows.mean(axis=-1, keepdims=True, dtype=float)
         filtered = bandpass(centred, self.sfreq, self.broad_band)
         spectra = cross_spectra(
-            filtered[:, self.rhythm_rows], self.sfreq, self.rhythm_bands, margin=0
+            filtered[:, list(self.rhythm_rows)], self.sfreq, self.rhythm_bands, margin=0
         )
         if self.covariance_band is None:
             return spectra, np.empty((len(windows), 0, 0))

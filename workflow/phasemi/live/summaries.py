@@ -7,13 +7,13 @@ import numpy as np
 
 from phasemi.errors import counted, listing
 from phasemi.evaluation.metrics import wilson
-from phasemi.live import fingerprints
+from phasemi.live import checks, fingerprints
 from phasemi.live.decoder import Decoder, Layout, Origin
 from phasemi.live.outcomes import Schedule, outcome
 from phasemi.live.recordings import NewRecording
 from phasemi.live.session import Session
 
-#: With more abstentions than this share, the user is told what may help.
+#: With more faulty windows than this share, the user is told what may help.
 MANY_ABSTENTIONS = 0.2
 
 
@@ -65,7 +65,8 @@ def about_abstentions(notes: Counter[str], noun: str) -> list[str]:
         return []
     causes = "; ".join(f"{note} ({count})" for note, count in reasons.most_common(4))
     sentence = f"It abstained on {reasons.total()} of {counted(notes.total(), noun)}: {causes}."
-    if reasons.total() > MANY_ABSTENTIONS * notes.total():
+    faulty = sum(count for note, count in reasons.items() if note.startswith(checks.FAULTS))
+    if faulty > MANY_ABSTENTIONS * notes.total():
         sentence += (
             " Check the electrodes that are named, the channels' names and the reference. If only "
             "the gains have changed, as on another day, try re-centring."

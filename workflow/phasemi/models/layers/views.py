@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
+from scipy.fft import rfft
 
 from phasemi.channels import mirrored, select
 from phasemi.models.layers.riemann import logarithms, riemann_mean, whitener
-from phasemi.preprocessing.filtering import analytic
+from phasemi.preprocessing.filtering import analytic, bandpass
 
 #: Added to each channel's power, as a share of it: a narrow band has fewer samples than channels.
 LOADING = 0.01
@@ -31,9 +32,23 @@ def cross_spectra(
     for first in range(0, trials, 32):
         some = slice(first, first + 32)
         for number, band in enumerate(bands):
-            z = analytic(x[some] * 1e6, sfreq, band, margin)
-            spectra[some, number] = z @ z.conj().swapaxes(1, 2) / (2 * z.shape[-1])
+            spectra[some, number] = 1e12 * _cross_spectrum(x[some], sfreq, band, margin)
     return spectra
+
+
+def _cross_spectrum(
+    x: np.ndarray, sfreq: float, band: Sequence[float], margin: float
+) -> np.ndarray:
+    """Half the mean of z z* over time, where z is the analytic signal in the band."""
+    if margin:
+        z = analytic(x, sfreq, band, margin)
+        return z @ z.conj().swapaxes(1, 2) / (2 * z.shape[-1])
+    # With nothing to crop, Parseval's theorem gives the same from the positive frequencies. That
+    # is twice as fast, which matters for a live decoder.
+    times = x.shape[-1]
+    z = rfft(bandpass(x, sfreq, band))
+    z[..., 1 : (times + 1) // 2] *= 2
+    return z @ z.conj().swapaxes(1, 2) / (2 * times**2)
 
 
 class _Hemispheres:
@@ -85,7 +100,7 @@ class Frame:
         sample = spectra[:: math.ceil(len(spectra) / CENTRE_TRIALS)]
         whiteners = []
         for rows in _channel_sets(names):
-            by_band = (_loaded(sample[:, band], rows).real for band in range(spectra.shape[1]))
+            by_band = (_loaded(sample[:, band], rows) for band in range(spectra.shape[1]))
             means = [riemann_mean(covariances, tolerance=0.1) for covariances in by_band]
             whiteners.append(whitener(np.array(means)))
         return cls(names, phase, whiteners)
@@ -97,13 +112,14 @@ class Frame:
         sets = list(zip(self._rows, self._hemispheres, self.whiteners, strict=True))
         for band, weight in enumerate([1 / narrow_bands] * narrow_bands + [1]):
             for rows, halves, whiteners in sets:
-                frame, picked = whiteners[band], _loaded(spectra[:, band], rows)
-                covariances = frame @ picked.real @ frame
+                frame = whiteners[band]
+                covariances = frame @ _loaded(spectra[:, band], rows) @ frame
                 tangent = halves.parts(logarithms(covariances))
                 views += [(weight, tangent), (weight, tangent[..., halves.on_diagonal])]
                 if self.phase and rows is self._rows[-1]:
                     spread = np.sqrt(np.einsum("nii->ni", covariances))
-                    coherency = frame @ picked.imag @ frame / spread[:, :, None] / spread[:, None]
+                    lagged = spectra[:, band].imag[:, rows[:, None], rows].astype(float)
+                    coherency = frame @ lagged @ frame / spread[:, :, None] / spread[:, None]
                     views.append((PHASE_WEIGHT * len(sets) * weight, halves.parts(coherency)))
         return [(weight, view.astype(np.float32)) for weight, view in views]
 
@@ -120,11 +136,14 @@ def _channel_sets(names: Sequence[str]) -> list[np.ndarray]:
 
 
 def _loaded(spectra: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """One band's (trials, channels, channels) on the channels `rows`, with `LOADING` added."""
-    picked = spectra[:, rows][:, :, rows].astype(complex)
-    power = np.einsum("nii->ni", picked.real)
+    """The covariances in one band's cross-spectra, on the channels `rows`, plus `LOADING`."""
+    if len(rows) < spectra.shape[-1]:
+        spectra = spectra[:, rows[:, None], rows]
+    picked = spectra.real.astype(float)
+    power = np.einsum("nii->ni", picked)  # a view, through which the diagonal is changed
     floor = 1e-6 * power.mean(axis=1, keepdims=True) + 1e-20  # for a flat channel or trial
-    return picked + (LOADING * power + floor)[:, None] * np.eye(len(rows))
+    power += LOADING * power + floor
+    return picked
 
 
 class Views:
