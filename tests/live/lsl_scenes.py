@@ -97,12 +97,15 @@ def faults():
     Path("heard.json").write_text(json.dumps({"status": live.wait(20)}))
 
 
-def unnamed():
-    """A stream whose channels are not the decoder's."""
-    stream = StreamOutlet(StreamInfo("amp", "EEG", 8, RATE, "float32", "amp"))
-    Path("heard.json").write_text(json.dumps({"status": start_live().wait(60)}))
+def other_channels():
+    """A stream with 10-05 names of its own, which lacks C3. `channels` must not paper over that."""
+    info = StreamInfo("amp", "EEG", len(RAW.ch_names), RATE, "float32", "amp")
+    info.set_channel_names(["POz" if name == "C3" else name for name in RAW.ch_names])
+    stream = StreamOutlet(info)
+    live = start_live("--config", f"channels={RAW.ch_names}")
+    Path("heard.json").write_text(json.dumps({"status": live.wait(60)}))
     del stream
 
 
 if __name__ == "__main__":
-    {"player": player, "faults": faults, "unnamed": unnamed}[sys.argv[1]]()
+    {"player": player, "faults": faults, "other_channels": other_channels}[sys.argv[1]]()

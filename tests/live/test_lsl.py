@@ -98,5 +98,5 @@ def test_it_survives_a_gap_a_backlog_and_a_stream_that_goes_and_comes_back(scene
 
 
 def test_a_stream_without_the_decoders_channels_is_refused(scene):
-    heard, printed = scene("unnamed")
-    assert heard["status"] == 1 and "The stream 'amp': The decoder needs FC3" in printed
+    heard, printed = scene("other_channels")
+    assert heard["status"] == 1 and "The stream 'amp': The decoder needs C3," in printed

@@ -90,10 +90,39 @@ def test_it_abstains_on_channels_under_the_wrong_names(capsys, decoder):
     assert rows["predicted"].isna().all()
 
 
+def test_it_abstains_on_another_level_and_on_what_is_marked_as_bad(capsys, decoder):
+    rows, _ = command(capsys, "predict", decoder, changed(RUN, 2 * DATA))
+    assert set(rows["note"]) == {"too large: most channels"}
+    marked = RUN.copy()
+    marked.annotations.append(RUN.annotations.onset[3] + 2, 0.1, "BAD_move")
+    rows, _ = command(capsys, "predict", decoder, marked)
+    assert list(rows.index[rows["note"].notna()]) == [3]
+
+
+def test_answers_that_lean_to_one_class_are_warned_of(decoder):
+    epochs = mne.Epochs(RUN, tmin=0, tmax=3, baseline=None, preload=True, verbose="error")
+    with pytest.warns(UserWarning, match="100% of the answers are left_hand"):
+        phasemi.load_decoder(decoder).predict([epochs["left_hand"]] * 3)
+
+
+def test_epochs_need_no_labels_and_take_the_remembered_channels(capsys, tmp_path, plain):
+    unnamed = RUN.copy().rename_channels({name: f"E{n}" for n, name in enumerate(RUN.ch_names)})
+    unnamed.set_montage(None)
+    epochs = mne.Epochs(unnamed, tmin=0, tmax=3, baseline=None, preload=True, verbose="error")
+    decoder = saved.save(tmp_path, channels=RUN.ch_names, sfreq=128)
+    np.testing.assert_allclose(
+        phasemi.load_decoder(decoder).predict_proba(epochs), plain, atol=1e-4
+    )
+    np.savez(path := tmp_path / "unlabelled.npz", X=epochs.get_data())
+    rows, printed = command(capsys, "predict", decoder, path)
+    np.testing.assert_allclose(probabilities(rows), plain, atol=1e-4)
+    assert rows["label"].isna().all() and "Nothing is scored" in printed
+
+
 def test_recentring_undoes_new_gains_from_past_signal_alone(capsys, decoder):
     drifted = DATA * 20 * np.exp(np.random.default_rng(0).uniform(-1, 1, (len(DATA), 1)))
     rows, printed = command(capsys, "predict", decoder, changed(RUN, drifted))
-    assert rows["predicted"].isna().all() and "re-centring" in printed
+    assert rows["predicted"].isna().all() and "--recentre" in printed
     rows, _ = command(capsys, "predict", decoder, changed(RUN, drifted), "--recentre")
     assert (rows["predicted"] == rows["label"]).sum() >= 8
 
@@ -143,7 +172,12 @@ def test_what_cannot_be_decoded_is_refused_with_the_remedy(capsys, decoder, tmp_
     assert "this command reads" in refusal(capsys, decoder, RUN, "--out", str(decoder))
     marked = RUN.copy()
     marked.info["bads"] = ["C4"]
-    assert "C4, which the recording marks as bad" in refusal(capsys, decoder, marked)
+    assert "C4, which is marked as bad" in refusal(capsys, decoder, marked)
+    assert "C3, which is" in refusal(
+        capsys, decoder, RUN, "-C", "bad_channels=[C3]", "-C", "unit=V"
+    )
+    (tmp_path / "a.eeg").write_text("signal")
+    assert "no CSV file" in refusal(capsys, decoder, RUN, "--out", str(tmp_path / "a.eeg"))
 
     layout = replace(saved.trained().layout, classes=("left_hand", "left_hand_real"))
     mixed = replace(saved.trained(), layout=layout)

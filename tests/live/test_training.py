@@ -8,6 +8,7 @@ import pytest
 import saved
 from phasemi.live.commands import CommandRule
 from phasemi.live.held_out import replay_held_out, why_no_replay
+from phasemi.live.material import Material
 from phasemi.live.outcomes import Schedule, outcome, outcomes_by_threshold
 from phasemi.live.training import Training
 from phasemi.preprocessing.filtering import bandpass
@@ -39,6 +40,24 @@ def test_the_last_run_is_held_out_and_a_single_run_is_cut_between_two_tasks():
     assert [(start, stop)] == one_run.pieces and border == same_border
     assert earlier.cues[-1] + 3 * 128 == border < later.cues[0]
     assert (earlier.is_trial.sum(), later.is_trial.sum()) == (7, 3)
+
+
+def test_later_runs_are_those_with_higher_numbers_in_whatever_order_they_are_listed():
+    names = {"1": ("day10", "1"), "2": ("day9", "10"), "3": ("day9", "2")}
+    segments = [
+        replace(own, session=names[own.run][0], run=names[own.run][1]) if own.run in names else own
+        for own in saved.recording().segments
+    ]
+    listed = replace(saved.recording(), segments=segments)
+    material = Material.of(listed, saved.material().layout, drop_flagged=True)
+    assert list(dict.fromkeys(material.runs)) == [2, 1, 0]
+    assert material.earlier_and_later()[1].pieces == material.pieces[:1]
+
+
+def test_a_break_in_every_pause_does_not_make_epochs_of_a_recording():
+    material, rng = saved.material(), np.random.default_rng(0)
+    pieces = [(cue - rng.integers(280, 320), cue + 384) for cue in material.cues]
+    assert why_no_replay(*replace(material, pieces=pieces).earlier_and_later()) is None
 
 
 def test_nothing_of_the_later_run_reaches_the_decoder_that_is_replayed_on_it():

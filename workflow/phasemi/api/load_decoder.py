@@ -63,6 +63,12 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         self.classes_, self.ch_names_ = np.array(layout.classes), list(layout.channels)
         self.sfreq_, self.window_ = layout.sfreq, layout.window
 
+    def set_params(self, **params: Any) -> "SavedDecoder":
+        """Set `path` or `recentre`, and load the file again."""
+        super().set_params(**params)
+        SavedDecoder.__init__(self, self.path, self.recentre)
+        return self
+
     def fit(self, X: Any, y: Any) -> NoReturn:
         """Refuse: a saved decoder keeps no trials, and so cannot learn further."""
         raise PhasemiError(
@@ -91,7 +97,13 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
             In the order of `classes_`. A trial on which the decoder abstains has NaN.
         """
         layout = self._decoder.layout
-        if isinstance(X, str | Path) or hasattr(X, "n_times"):
+        is_recording = isinstance(X, str | Path) or hasattr(X, "n_times")
+        if (is_recording or info_of(X)) and (ch_names is not None or sfreq):
+            raise PhasemiError(
+                "`ch_names` and `sfreq` describe an array. For a recording or epochs, give "
+                "`rename`, `channels` or `sfreq` to `predict_cues`."
+            )
+        if is_recording:
             recording = self._read(X, needs_cues=True)
         elif info_of(X):
             recording = from_epochs(X, layout, recordings.reading_options(self.origin_, {}))
@@ -115,7 +127,9 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         labels = np.array([str(label) for label in y])
         if not set(labels) & set(self.classes_):
             raise PhasemiError(f"y must hold the decoder's class names: {listing(self.classes_)}.")
-        return float(np.average(self.predict(X) == labels, weights=sample_weight))
+        if len(predicted := self.predict(X)) != len(labels):
+            raise PhasemiError(f"y must hold one label for each of the {len(predicted)} trials.")
+        return float(np.average(predicted == labels, weights=sample_weight))
 
     def predict_cues(self, recording: Any, **settings: Any) -> pd.DataFrame:
         """Decode the window after each cue of a recording, as `phasemi predict` does.
@@ -194,5 +208,6 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         for message in (
             *summaries.warnings_about(recording, self._decoder),
             *summaries.about_abstentions(notes, noun),
+            *summaries.about_leaning(decisions, self._decoder.layout),
         ):
             warnings.warn(message, stacklevel=4)

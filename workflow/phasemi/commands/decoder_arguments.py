@@ -40,6 +40,7 @@ def add_decoder_commands(commands: Any) -> None:
             "--config",
             "-C",
             nargs="+",
+            action="extend",
             default=[],
             metavar="KEY=VALUE",
             help="keys of `recordings.<name>`, such as events, in place of the saved ones",

@@ -1,7 +1,7 @@
 """`phasemi live`: a saved decoder on an LSL stream, shown in the terminal."""
 
 import argparse
-from collections import Counter
+from collections import Counter, deque
 from contextlib import suppress
 
 from rich.console import Console
@@ -9,13 +9,16 @@ from rich.live import Live
 from rich.text import Text
 
 from phasemi.commands.decoder_arguments import reading_settings
-from phasemi.commands.decoder_output import row_writer
+from phasemi.commands.decoder_files import row_writer
 from phasemi.errors import PhasemiError, counted, require_extra
 from phasemi.live import decoder_file, offline, recordings, summaries
 from phasemi.live.decoder import Layout
+from phasemi.live.session import Decision
 from phasemi.live.stepper import Step
 
 BAR = 20  # characters
+#: How often the last steps are checked for answers that lean to one class.
+LEANING_SECONDS = 120
 
 
 def live(arguments: argparse.Namespace) -> str:
@@ -45,6 +48,7 @@ def live(arguments: argparse.Namespace) -> str:
     console.print(f"Publishing the streams '{output}' and '{output}-commands'. Ctrl-C stops.")
 
     notes, commands, last_note = Counter[str](), 0, ""
+    recent: deque[Decision] = deque(maxlen=round(LEANING_SECONDS / layout.step))
     with (
         suppress(KeyboardInterrupt),
         row_writer(arguments.out, arguments.decoder) as write,
@@ -63,6 +67,11 @@ def live(arguments: argparse.Namespace) -> str:
             notes[note] += 1
             commands += bool(step.command)
             last_note = note
+            recent.append(step.decision)
+            if len(recent) == recent.maxlen:
+                for warning in summaries.about_leaning(recent, layout):
+                    console.print(f"WARNING: {warning}")
+                recent.clear()
     if not notes:
         raise PhasemiError(
             f"No signal came from a stream called '{arguments.stream}'. Start the amplifier's LSL "

@@ -29,9 +29,10 @@ def rows_of(layout: Layout, names: Sequence[str]) -> list[int]:
 def stored_rows(layout: Layout, stored: Stored, options: Options) -> list[int]:
     """The same, after the channels have been named as they would be in training."""
     rows = rows_of(layout, site_names(stored, options))
-    if bad := [stored.names[row] for row in rows if stored.names[row] in stored.bads]:
+    marked = {standard_name(name) for name in (*stored.bads, *options.bad_channels)}
+    if bad := [stored.names[row] for row in rows if standard_name(stored.names[row]) in marked]:
         raise PhasemiError(
-            f"The decoder needs {listing(bad, 8)}, which the recording marks as bad. List that "
-            "under `bad_channels`, and train the decoder again."
+            f"The decoder needs {listing(bad, 8)}, which is marked as bad. List it under "
+            "`bad_channels` in the run's config, and train the decoder again."
         )
     return rows

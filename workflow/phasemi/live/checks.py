@@ -4,7 +4,8 @@ A decoder is often surest where its input is most wrong, so its probabilities ca
 Each channel is judged by two amplitudes: its own, and that of the part which the other channels do
 not predict. The second one reveals a loose electrode. All channels together are judged by the
 distance of their covariance from the usual one, as in the Riemannian potato (Barachant et al.
-2013). That reveals another reference, other gains, and channels in another order.
+2013). That reveals another reference, other gains, and channels in another order. Their
+common level varies less than any one channel, and so has narrower limits.
 """
 
 from dataclasses import dataclass
@@ -18,8 +19,10 @@ from phasemi.models.layers.riemann import whitener
 from phasemi.preprocessing.filtering import bandpass
 
 BAND = (8, 30)  # Hz
-#: An amplitude may lie this many times outside the central 98% of the training windows.
+#: An amplitude may be so many times below its 1st centile in training, or above its 99th.
 MARGIN = 2.5
+#: The same for the median of all the channels' amplitudes.
+LEVEL_MARGIN = 1.3
 #: The distance may exceed its 90th centile in training by this share, and by 1 at least.
 DISTANCE_MARGIN = 0.5
 #: Added to each channel's power, as a share of its usual power.
@@ -71,6 +74,7 @@ class TrainingRange:
     covariance: np.ndarray  # (channels, channels): the usual one in training
     lowest: np.ndarray  # (2, channels): of each channel, and of its unpredicted part
     highest: np.ndarray
+    levels: np.ndarray  # the lowest and the highest common level
     farthest: float
 
     @classmethod
@@ -79,11 +83,13 @@ class TrainingRange:
         usual = usual_covariance(covariances)
         amplitudes = _amplitudes(covariances, _prediction_errors(usual))
         low, high = np.percentile(amplitudes, (1, 99), axis=0)
+        levels = np.percentile(_level(amplitudes), (1, 99))
         far = float(np.percentile(_distances(covariances, usual, whitener(usual)), 90))
         return cls(
             covariance=usual,
             lowest=low / MARGIN,
             highest=high * MARGIN,
+            levels=levels * (1 / LEVEL_MARGIN, LEVEL_MARGIN),
             farthest=far + max(DISTANCE_MARGIN * far, 1),
         )
 
@@ -103,6 +109,9 @@ class TrainingRange:
     def departure(self, covariance: np.ndarray, names: tuple[str, ...]) -> str | None:
         """What is wrong with a window of this covariance, if it lies outside the range."""
         (amplitudes,) = _amplitudes(covariance[None], self._errors)
+        level = _level(amplitudes)
+        if not self.levels[0] <= level <= self.levels[1]:
+            return f"{LARGE if level > self.levels[1] else SMALL}: most channels"
         excess = np.maximum(amplitudes / self.highest, self.lowest / amplitudes)
         (distance,) = _distances(covariance[None], self.covariance, self._whitener)
         if excess.max() <= 1 and distance <= self.farthest:
@@ -113,10 +122,15 @@ class TrainingRange:
         if own.max() > 1:
             worst = int(own.argmax())
             fault = LARGE if amplitudes[0, worst] > self.highest[0, worst] else SMALL
-            return f"{fault}: {'most channels' if np.median(own) > 1 else names[worst]}"
+            return f"{fault}: {names[worst]}"
         if np.median(unpredicted) > 1:
             return f"{UNLIKE}: most channels"
         return f"{UNLIKE}: most of all {names[unpredicted.argmax()]}"
+
+
+def _level(amplitudes: np.ndarray) -> np.ndarray:
+    """The median of the channels' own amplitudes, for (..., 2, channels)."""
+    return np.median(amplitudes[..., 0, :], axis=-1)
 
 
 def _distances(covariances: np.ndarray, usual: np.ndarray, whitening: np.ndarray) -> np.ndarray:

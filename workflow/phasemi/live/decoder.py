@@ -68,8 +68,10 @@ class Decoder:
 
     def with_threshold(self, threshold: float | None) -> "Decoder":
         """The same decoder with another threshold for its commands. None keeps its own."""
-        if threshold is None or self.rule is None:
+        if threshold is None:
             return self
+        if self.rule is None:
+            raise PhasemiError("This decoder gives no commands, so it takes no threshold.")
         if not 0 < threshold <= 1:
             raise PhasemiError(f"The threshold must lie between 0 and 1, but it is {threshold:g}.")
         return replace(self, rule=replace(self.rule, threshold=threshold))

@@ -10,9 +10,10 @@ import pylsl
 from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 
+from phasemi.datasets.own.channels.sensors import has_site_names
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Stored, unnamed
-from phasemi.errors import PhasemiError
+from phasemi.errors import PhasemiError, listing
 from phasemi.live.channel_rows import stored_rows
 from phasemi.live.decoder import Decoder
 from phasemi.live.gaps import GapFinder
@@ -56,12 +57,16 @@ class LiveDecoder:
         info.set_channel_labels(labels)
         self._probabilities = pylsl.StreamOutlet(info)
         name = f"{output}-commands"
+        self._own_names = {output, name}
         self._commands = pylsl.StreamOutlet(pylsl.StreamInfo(name, "Markers", 1, 0, "string", name))
 
     def steps(self, seconds: float = np.inf) -> Iterator[Step]:
         """Each step as it is published, for so many seconds. Times are on LSL's local clock."""
         end = pylsl.local_clock() + seconds
-        self._say(f"Waiting for the stream '{self._stream}'.")
+        names = {info.name() for info in pylsl.resolve_streams(TIMEOUT / 2)}
+        if self._stream not in names:
+            others = listing(sorted(names - self._own_names)) or "none"
+            self._say(f"Waiting for the stream '{self._stream}'. Other streams: {others}.")
         while pylsl.local_clock() < end:
             if connection := self._connect():
                 self._say(f"Decoding '{self._stream}', at {connection.sfreq:g} Hz.")
@@ -103,18 +108,20 @@ class LiveDecoder:
                 f"The stream '{self._stream}' has no regular rate, so it holds markers and no EEG. "
                 "Name the amplifier's stream."
             )
-        labels = _labels(info)
-        # As for a file, `channels` serves where the stream's own names do not.
-        candidates = [labels, given] if len(given) == count else [labels]
-        for names in candidates:
-            stored = Stored(
-                data=np.empty((1, count, 0)), sfreq=1, names=names, types=["eeg"] * count
-            )
-            try:
-                return stored_rows(self._decoder.layout, stored, self._options)
-            except PhasemiError as error:
-                problem = error
-        raise PhasemiError(f"The stream '{self._stream}': {problem}")
+        stored = Stored(
+            data=np.empty((1, count, 0)), sfreq=1, names=_labels(info), types=["eeg"] * count
+        )
+        if given and not has_site_names(stored):  # as for a file
+            if len(given) != count:
+                raise PhasemiError(
+                    f"The stream '{self._stream}' has {count} channels without 10-05 names, but "
+                    f"`channels` names {len(given)}. Name all of them, in the stream's order."
+                )
+            stored.names = given
+        try:
+            return stored_rows(self._decoder.layout, stored, self._options)
+        except PhasemiError as error:
+            raise PhasemiError(f"The stream '{self._stream}': {error}") from None
 
     def _decode(self, connection: _Connection, end: float) -> Iterator[Step]:
         """Until the stream is lost or falls silent."""

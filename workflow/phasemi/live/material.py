@@ -1,8 +1,10 @@
 """A subject's recordings, as the windows that a saved decoder learns from or is replayed on."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress, pairwise
 from typing import Self
 
 import numpy as np
@@ -28,7 +30,7 @@ class Material:
     pieces: list[tuple[int, int]]  # the start and the stop of each
     cues: np.ndarray
     labels: np.ndarray  # also of classes that the decoder lacks, since their tasks are no pauses
-    runs: np.ndarray
+    runs: np.ndarray  # numbered in the order in which they were recorded
     groups: np.ndarray  # shared by the pieces of one long task
     is_trial: np.ndarray  # of a class of the decoder, with a whole window, and not dropped
 
@@ -51,7 +53,7 @@ class Material:
                 is_dropped = drop_flagged and cue.flagged
                 cues.append(span.start + cue.sample)
                 labels.append(cue.label)
-                runs.append(f"{segment.session} {segment.run}")
+                runs.append((segment.session, segment.run))
                 groups.append(number)
                 is_trial.append(cue.label in layout.classes and is_whole and not is_dropped)
         return cls(
@@ -60,7 +62,7 @@ class Material:
             pieces=pieces,
             cues=np.array(cues),
             labels=np.array(labels),
-            runs=np.array(runs),
+            runs=_in_order_of_recording(runs),
             groups=np.array(groups),
             is_trial=np.array(is_trial),
         )
@@ -77,8 +79,9 @@ class Material:
 
     @property
     def is_continuous(self) -> bool:
-        """False for trials that are stored one by one, without the whole pauses between them."""
-        return len(self.cues) >= 2 * len(self.pieces)
+        """False for epochs: pieces of one length, each with its own cue."""
+        lengths = [stop - start for start, stop in self.pieces]
+        return len(self.cues) > len(self.pieces) or np.ptp(lengths) > 1
 
     @cached_property
     def step_ends(self) -> np.ndarray:
@@ -117,29 +120,38 @@ class Material:
         The two share no sample.
         """
         trials = np.flatnonzero(self.is_trial)
+        trials = trials[np.argsort(self.runs[trials], kind="stable")]
         units = run_groups(self.runs[trials], self.labels[trials])
         if len(set(units)) > 1:
             later_runs = self.runs[trials][np.isin(units, _last_third(units))]
             is_later = np.isin(self.runs, later_runs)
         else:
-            is_later = self.groups >= _last_third(self.groups[trials])[0]
+            is_later = self.groups >= _last_third(np.sort(self.groups[trials]))[0]
         return self._part(~is_later), self._part(is_later)
 
-    def _part(self, is_kept: np.ndarray) -> Self:
-        """The signal of these cues. Within a piece, it is cut where a cue's task has ended."""
+    def _shares(self) -> Iterator[tuple[int, int, bool]]:
+        """Each cue's share of the signal: its start, its stop, and whether it begins a piece.
+
+        A share ends where its cue's task does, so it includes the pause before that cue.
+        """
         layout = self.layout
-        reach = round(max(layout.task_seconds, layout.window[1]) * layout.sfreq)
-        offset = min(0, round(layout.window[0] * layout.sfreq))
+        after_cue = round(max(layout.task_seconds, layout.window[1]) * layout.sfreq)
+        before_cue = round(max(0, -layout.window[0]) * layout.sfreq)
         owners = np.searchsorted([stop for _, stop in self.pieces], self.cues, side="right")
-        pieces: list[tuple[int, int]] = []
         for number, (start, stop) in enumerate(self.pieces):
-            own = np.flatnonzero(owners == number)
-            borders = np.minimum(self.cues[own[:-1]] + reach, self.cues[own[1:]] + offset).tolist()
-            for cue, first, last in zip(own, [start, *borders], [*borders, stop], strict=True):
-                if is_kept[cue] and cue != own[0] and is_kept[cue - 1]:
-                    pieces[-1] = (pieces[-1][0], last)
-                elif is_kept[cue]:
-                    pieces.append((first, last))
+            cues = self.cues[owners == number]
+            borders = np.minimum(cues[:-1] + after_cue, cues[1:] - before_cue).tolist()
+            for first, last in pairwise([start, *borders, stop] if len(cues) else []):
+                yield first, last, first == start
+
+    def _part(self, is_kept: np.ndarray) -> Self:
+        """Only these cues, with their shares of the signal. Neighbouring shares stay one piece."""
+        pieces: list[tuple[int, int]] = []
+        for first, last, begins_a_piece in compress(self._shares(), is_kept):
+            if pieces and pieces[-1][1] == first and not begins_a_piece:
+                pieces[-1] = (pieces[-1][0], last)
+            else:
+                pieces.append((first, last))
         return replace(
             self,
             pieces=pieces,
@@ -149,6 +161,18 @@ class Material:
             groups=self.groups[is_kept],
             is_trial=self.is_trial[is_kept],
         )
+
+
+def _in_order_of_recording(runs: Sequence[tuple[str, str]]) -> np.ndarray:
+    """Each session and run's rank: by the numbers in their names, or else as they are listed."""
+    sessions = list(dict.fromkeys(session for session, _ in runs))
+
+    def order(session_and_run: tuple[str, str]) -> tuple[list[int], int, list[int]]:
+        session, run = ([int(n) for n in re.findall(r"\d+", name)] for name in session_and_run)
+        return session, sessions.index(session_and_run[0]), run
+
+    ranked = sorted(dict.fromkeys(runs), key=order)
+    return np.array([ranked.index(run) for run in runs])
 
 
 def _last_third(values: np.ndarray) -> list[int]:

@@ -12,6 +12,7 @@ from phasemi.live.session import Decision, Session
 from phasemi.live.stepper import GAP, Step, Stepper
 
 CUT_OFF = "the recording does not hold the whole window"
+MARKED_BAD = "touched by a span that is marked as bad"
 
 
 def decisions_at_cues(session: Session, recording: NewRecording) -> Iterator[Decision]:
@@ -26,6 +27,8 @@ def decisions_at_cues(session: Session, recording: NewRecording) -> Iterator[Dec
             yield Decision.abstention(layout, CUT_OFF)
         elif _spans_a_break(recording, first, first + length):
             yield Decision.abstention(layout, GAP)
+        elif any(start < first + length and first <= stop for start, stop in recording.bad_spans):
+            yield Decision.abstention(layout, MARKED_BAD)
         else:
             for start in range(seen_until, first - length + 1, length):
                 if not _spans_a_break(recording, start, start + length):

@@ -5,7 +5,7 @@ must not change what the decoder says at its start. The decoder checks each wind
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -15,14 +15,15 @@ import numpy as np
 from phasemi.config.loading import load_config
 from phasemi.datasets.own import formats
 from phasemi.datasets.own.companions import entities, sidecar
-from phasemi.datasets.own.cues.events import is_break
+from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.datasets.own.cues.events import is_bad, is_break, remarks
 from phasemi.datasets.own.file_errors import FileError
 from phasemi.datasets.own.files import find_cues
 from phasemi.datasets.own.formats import through_mne
 from phasemi.datasets.own.listing import Entry
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.source import options_of
-from phasemi.datasets.own.stored import Stored
+from phasemi.datasets.own.stored import Mark, Stored
 from phasemi.datasets.public import bci2a, cho2017, physionet
 from phasemi.datasets.recording import Recording
 from phasemi.errors import PhasemiError, listing
@@ -51,7 +52,9 @@ class NewRecording:
     times: np.ndarray  # of the samples, in seconds
     breaks: list[int]  # the first sample after each, in order
     cues: list[NewCue]
-    why_no_cues: str = ""
+    bad_spans: Sequence[tuple[int, int]] = ()  # the start and the stop of what is marked as bad
+    is_epoched: bool = False
+    why_no_labels: str = ""  # if no cue has a class
     warnings: tuple[str, ...] = ()
 
 
@@ -82,14 +85,18 @@ def read(
     for file in (is_file and path, events_file):
         if file and not Path(file).exists():
             raise PhasemiError(f"{file} does not exist. Correct the path.")
-    if origin.dataset in _MAT_READERS and path.suffix.lower() == ".mat":
+    is_as_published = not settings and not events_file and path.suffix.lower() == ".mat"
+    if origin.dataset in _MAT_READERS and is_as_published:
         return _from_public_file(path, origin.dataset, layout)
 
     options = reading_options(origin, settings)
     warnings: list[str] = []
-    if not options.events:
+    if options.events:
+        kind = kind or _kind(layout)
+    else:
+        # These labels already mark the executed trials, and the kind "imagery" keeps them so.
         events, warnings = _usual_events(path, layout, origin)
-        options, kind = replace(options, events=events), "imagery"  # the labels say it themselves
+        options, kind = replace(options, events=events), "imagery"
     is_bids = "sub" in entities(path) and "_eeg." in path.name
     events_file = events_file or (sidecar(path.absolute(), "events.tsv") if is_bids else None)
     entry = Entry(
@@ -97,29 +104,31 @@ def read(
         path=str(path.absolute()),
         session="1",
         run="1",
-        kind=kind or _kind(layout),
+        kind=kind,
         where="",
         events=str(events_file) if events_file else None,
         bids=is_bids,
     )
-    source = None if is_file else recording
     try:
-        try:
-            new = _from_own_format(source, entry, options, layout)
-        except FileError as error:
-            if needs_cues:
-                raise
-            # If the fault lies in the signal and not in the cues, this raises it again.
-            without_cues = replace(entry, kind="rest", events=None)
-            new = _from_own_format(
-                source, without_cues, replace(options, stim_channel=None), layout
-            )
-            new = replace(new, why_no_cues=str(error))
+        new = _with_cues_if_possible(None if is_file else recording, entry, options, layout)
     except PhasemiError as error:
         raise PhasemiError(f"{path}: {error}") from None
     if needs_cues and not new.cues:
-        raise PhasemiError(f"{path}: {new.why_no_cues}")
+        raise PhasemiError(f"{path}: {new.why_no_labels} A replay needs no cues.")
     return replace(new, warnings=(*(warnings if new.cues else ()), *new.warnings))
+
+
+def _with_cues_if_possible(
+    source: Any, entry: Entry, options: Options, layout: Layout
+) -> NewRecording:
+    """If the file cannot be read with its cues, it is read as one that has none. A fault in the
+    signal itself is then raised by that second try."""
+    try:
+        return _from_own_format(source, entry, options, layout)
+    except FileError as error:
+        without_cues = replace(entry, kind="rest", events=None)
+        new = _from_own_format(source, without_cues, replace(options, stim_channel=None), layout)
+        return replace(new, why_no_labels=str(error))
 
 
 def _kind(layout: Layout) -> str:
@@ -173,32 +182,46 @@ def _from_own_format(source: Any, entry: Entry, options: Options, layout: Layout
     rows = stored_rows(layout, stored, options)
 
     epochs, length = len(stored.data), stored.samples
-    marks = [mark for own in stored.events for mark in own.marks if is_break(mark)]
-    breaks = {mark.epoch * length + stored.sample_at(mark.seconds) for mark in marks}
-    breaks |= {
-        *range(length, epochs * length, length),
-        *(stored.clock.breaks if stored.clock else ()),
-    }
-    cues = [
-        NewCue(
-            onset=cue.epoch * length / stored.sfreq + cue.onset,
-            sample=cue.epoch * length + cue.sample,
-            label=cue.label,
-            span=(cue.epoch * length, (cue.epoch + 1) * length),
-            lost=cue.lost,
+    marks = [mark for own in stored.events for mark in own.marks]
+
+    def sample_of(mark: Mark, later: float = 0) -> int:
+        return mark.epoch * length + stored.sample_at(mark.seconds + later)
+
+    breaks = {*map(sample_of, filter(is_break, marks)), *range(length, epochs * length, length)}
+    breaks |= set(stored.clock.breaks if stored.clock else ())
+    used = {stored.names[row] for row in rows}
+    bad_marks = [mark for mark in remarks(stored.events, options.events, used) if is_bad(mark)]
+
+    file_cues, why_no_labels = facts.cues, ""
+    if not file_cues:
+        found = listing((f"'{code}' ({count})" for code, count in sorted(facts.codes.items())), 12)
+        why_no_labels = (
+            f"it holds none of the codes {listing(options.events)}. Its codes, with counts, are: "
+            f"{found or 'none'}. Map them to classes with the setting `events`, or name a table of "
+            "events."
         )
-        for cue in facts.cues
-    ]
-    found = listing((f"'{code}' ({count})" for code, count in sorted(facts.codes.items())), 12)
+        if stored.zero is not None:  # each epoch is still a trial, of an unknown class
+            onset = stored.zero / stored.sfreq + options.cue_delay
+            cue = FileCue(epoch=0, onset=onset, sample=stored.sample_at(onset), code="", label="")
+            file_cues = [replace(cue, epoch=epoch) for epoch in range(epochs)]
     return NewRecording(
         data=stored.data[:, rows].swapaxes(0, 1).reshape(len(rows), -1),
         sfreq=stored.sfreq,
         times=stored.clock.times if stored.clock else np.arange(epochs * length) / stored.sfreq,
         breaks=sorted(sample for sample in breaks if 0 < sample < epochs * length),
-        cues=cues,
-        why_no_cues=f"it holds none of the codes {listing(options.events)}. Its codes, with "
-        f"counts, are: {found or 'none'}. Map them to classes with the setting `events`, or name a "
-        "table of events. A replay needs no cues.",
+        bad_spans=[(sample_of(mark), sample_of(mark, later=mark.duration)) for mark in bad_marks],
+        cues=[
+            NewCue(
+                onset=cue.epoch * length / stored.sfreq + cue.onset,
+                sample=cue.epoch * length + cue.sample,
+                label=cue.label,
+                span=(cue.epoch * length, (cue.epoch + 1) * length),
+                lost=cue.lost,
+            )
+            for cue in file_cues
+        ],
+        is_epoched=stored.zero is not None,
+        why_no_labels=why_no_labels,
         warnings=tuple(facts.problems),
     )
 
@@ -219,6 +242,7 @@ def _from_public_file(path: Path, dataset: str, layout: Layout) -> NewRecording:
         sfreq=recording.sfreq,
         times=np.arange(recording.data.shape[1]) / recording.sfreq,
         breaks=[span.start for span, _ in spans[1:]],
+        is_epoched=dataset == "cho2017",
         cues=[
             NewCue(
                 onset=(span.start + cue.sample) / recording.sfreq,

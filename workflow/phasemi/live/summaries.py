@@ -1,7 +1,7 @@
 """What to tell the user about a decoder, and about what it did on a recording."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -11,10 +11,13 @@ from phasemi.live import checks, fingerprints
 from phasemi.live.decoder import Decoder, Layout, Origin
 from phasemi.live.outcomes import Schedule, outcome
 from phasemi.live.recordings import NewRecording
-from phasemi.live.session import Session
+from phasemi.live.session import Decision, Session
 
 #: With more faulty windows than this share, the user is told what may help.
 MANY_ABSTENTIONS = 0.2
+#: Answers lean to one class if it has this share of them, and there are at least so many.
+LEANING, FEWEST_ANSWERS = 0.85, 12
+RECENTRE = "`--recentre` (in Python, `recentre=True`)"
 
 
 def about_decoder(layout: Layout, origin: Origin) -> str:
@@ -24,7 +27,7 @@ def about_decoder(layout: Layout, origin: Origin) -> str:
         f"{origin.subject} ({origin.dataset}) tells {listing(layout.classes)} apart. On held-out "
         f"trials, its method scored {score.accuracy:.1%} (95% interval {score.ci_low:.1%} to "
         f"{score.ci_high:.1%}; chance {score.chance:.1%})."
-        + (f" The {score.caveat}, which it may have read." if score.caveat else "")
+        + (f" That score may be too high, because the {score.caveat}." if score.caveat else "")
     )
 
 
@@ -32,7 +35,7 @@ def about_rule(decoder: Decoder) -> str:
     if decoder.rule is None:
         return (
             "It gives probabilities, but no commands. It could not learn what rest looks like, "
-            "because its training recordings have no long pauses between the tasks."
+            "because its training data had no unbroken pauses as long as a window."
         )
     return f"It gives a command when the evidence for a class reaches {decoder.rule.threshold:g}."
 
@@ -67,11 +70,28 @@ def about_abstentions(notes: Counter[str], noun: str) -> list[str]:
     sentence = f"It abstained on {reasons.total()} of {counted(notes.total(), noun)}: {causes}."
     faulty = sum(count for note, count in reasons.items() if note.startswith(checks.FAULTS))
     if faulty > MANY_ABSTENTIONS * notes.total():
-        sentence += (
-            " Check the electrodes that are named, the channels' names and the reference. If only "
-            "the gains have changed, as on another day, try re-centring."
-        )
+        sentence += " Check the electrodes that are named, the channels' names and the reference."
+        if not all(note.startswith((checks.FLAT, checks.MISSING)) for note in reasons):
+            sentence += f" If only the gains have changed, as on another day, try {RECENTRE}."
     return [sentence]
+
+
+def about_leaning(decisions: Iterable[Decision], layout: Layout) -> list[str]:
+    """A change that is too small for the checks of one window can still decide every answer."""
+    answers = Counter(int(own.probabilities.argmax()) for own in decisions if not own.note)
+    if answers.total() < FEWEST_ANSWERS or max(answers.values()) < LEANING * answers.total():
+        return []
+    ((commonest, count),) = answers.most_common(1)
+    return [
+        f"{count / answers.total():.0%} of the answers are {layout.classes[commonest]}. Unless the "
+        "person did just that, the signal has changed since training and biases the decoder. Check "
+        f"the gains and the channels' names, or try {RECENTRE}."
+    ]
+
+
+def about_labels(recording: NewRecording) -> list[str]:
+    why = recording.why_no_labels
+    return [f"Nothing is scored, since no class could be read from the file: {why}"] if why else []
 
 
 def about_accuracy(labels: Sequence[str], predicted: Sequence[str], layout: Layout) -> list[str]:
@@ -82,12 +102,12 @@ def about_accuracy(labels: Sequence[str], predicted: Sequence[str], layout: Layo
     if answered:
         accuracy = float(np.mean([label == answer for label, answer in answered]))
         low, high = wilson(accuracy, len(answered))
-        chance = max(Counter(label for label, _ in answered).values()) / len(answered)
+        chance = max(Counter(label for label, _ in pairs).values()) / len(pairs)
         lines.append(
             f"Accuracy: {accuracy:.1%} of {counted(len(answered), 'answered trial')} (95% interval "
             f"{low:.1%} to {high:.1%}; chance {chance:.1%})."
         )
-    if others := [label for label in labels if label not in layout.classes]:
+    if others := [label for label in labels if label and label not in layout.classes]:
         lines.append(
             f"Not scored: {counted(len(others), 'cue')} of {listing(sorted(set(others)))}, which "
             "the decoder does not know."
@@ -113,6 +133,11 @@ def about_commands(
             f"Of {counted(result.trials, 'trial')}, {result.right:.0%} got the right command, "
             f"{result.wrong:.0%} a wrong one and {result.none:.0%} none."
         )
-        if result.pause_minutes:
-            lines.append(f"The pauses had {result.false_per_minute:.1f} false commands a minute.")
+        if result.right:
+            lines.append(f"A right command came a median of {result.latency:.1f} s after its cue.")
+        if result.pause_minutes and not recording.is_epoched:
+            lines.append(
+                f"The {result.pause_minutes:.1f} minutes of pause had "
+                f"{result.false_per_minute:.1f} false commands a minute."
+            )
     return lines

@@ -206,7 +206,7 @@ def why_no_gate(material: Material) -> str | None:
     is_task, is_pause = _gate_examples(material)
     if min(is_task.sum(), is_pause.sum()) < FEWEST_PAUSES:
         seconds = material.layout.window_seconds
-        return f"too few of the pauses between the tasks hold a whole window of {seconds:g} s"
+        return f"too few of the pauses between the tasks hold an unbroken window of {seconds:g} s"
     return None
 
 

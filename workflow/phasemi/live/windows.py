@@ -6,6 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from phasemi.datasets.own.channels.sensors import name_channels
 from phasemi.datasets.own.formats import through_mne
 from phasemi.datasets.own.options import Options
 from phasemi.errors import PhasemiError
@@ -39,8 +40,10 @@ def from_array(
 
 def from_epochs(epochs: Any, layout: Layout, options: Options) -> NewRecording:
     """`epochs` may also be the list into which scikit-learn splits `mne.Epochs`."""
-    if isinstance(epochs, list | tuple):
-        epochs = mne.concatenate_epochs(list(epochs), verbose="error")
+    parts = list(epochs) if isinstance(epochs, list | tuple) else [epochs]
+    if not all(isinstance(part, mne.BaseEpochs) and len(part.events) for part in parts):
+        raise PhasemiError("X must be an array, one recording, or mne.Epochs that are not empty.")
+    epochs = parts[0] if len(parts) == 1 else mne.concatenate_epochs(parts, verbose="error")
     stored, (start, stop) = through_mne.from_epochs(epochs), layout.window
     half_sample = 0.5 / stored.sfreq
     if epochs.tmin > start + half_sample or epochs.tmax < stop - 3 * half_sample:
@@ -49,6 +52,7 @@ def from_epochs(epochs: Any, layout: Layout, options: Options) -> NewRecording:
             f"{start:g} to {stop:g} s after a cue. Cut them again, or correct their times with "
             "`shift_time`."
         )
+    stored.names = name_channels(stored, options.channels)
     rows = stored_rows(layout, stored, options)
     return _end_to_end(stored.data[:, rows], stored.sfreq, start=epochs.tmin)
 

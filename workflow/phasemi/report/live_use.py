@@ -13,6 +13,7 @@ CUE_CAVEAT = (
 #: What counts as working: the share of the trials with the right command, how many times as often
 #: as a wrong one that comes, and the false commands a minute as a multiple of the rate asked for.
 ENOUGH_RIGHT, RIGHT_PER_WRONG, FALSE_ALLOWANCE = 0.25, 2, 2
+FEWEST_TRIALS = 10
 
 
 def would_it_work(replay: Replay) -> str:
@@ -22,7 +23,9 @@ def would_it_work(replay: Replay) -> str:
     outcome = replay.controls()["none"]["outcome"]
     trials, false_rate = outcome["trials"], outcome["false_per_minute"]
     right, wrong = round(outcome["right"] * trials), round(outcome["wrong"] * trials)
-    if right < ENOUGH_RIGHT * trials:
+    if trials < FEWEST_TRIALS:
+        answer = "the replay is too short to tell"
+    elif right < ENOUGH_RIGHT * trials:
         answer = "probably not, since too few trials get the right command"
     elif right < RIGHT_PER_WRONG * wrong:
         answer = "probably not, since too many commands are wrong"
@@ -37,7 +40,8 @@ def would_it_work(replay: Replay) -> str:
     return (
         f"{task}: {answer}. In a replay of later signal that the decoder had not seen, {right} of "
         f"{counted(trials, 'trial')} got the right command and {wrong} a wrong one, with "
-        f"{false_rate:.1f} false commands a minute in the pauses."
+        f"{false_rate:.1f} false commands a minute in {outcome['pause_minutes']:.1f} minutes of "
+        "pause."
     )
 
 

@@ -101,8 +101,9 @@ class ReplayFigure(FigureStage):
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
         return Drawing(
             figure,
-            "Lines are means over the subjects, if all of them had the same threshold. Dots are "
-            f"the subjects, each at the threshold that their training runs chose. {METHOD}",
+            "Lines are means over the subjects, if all of them had the same threshold, and "
+            "dashed lines have shuffled labels. Dots are the subjects, each at the threshold that "
+            f"their training runs chose. {METHOD}",
         )
 
 
@@ -114,6 +115,8 @@ def _draw_task(axes: Sequence[Any], curves: pd.DataFrame, people: pd.DataFrame) 
         if control == "shuffled":
             style = {"ls": "--", "lw": 1, "color": BLUE}
             trials.plot(100 * mean["right"], label="right command, with shuffled labels", **style)
+            false_commands.plot(mean["false_per_minute"], ls="--", lw=1, color="black")
+            latency.plot(mean["latency"], ls="--", lw=1, color="black")
             continue
         trials.plot(100 * mean["right"], color=BLUE, label="right command")
         trials.plot(100 * mean["wrong"], color=RED, label="wrong command")

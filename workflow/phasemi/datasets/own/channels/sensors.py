@@ -47,14 +47,22 @@ class Sensors:
         return self.rows[self.names.index(min(set(self.names) - set(self.eog)))]
 
 
+def _may_be_eeg(stored: Stored) -> list[int]:
+    rows = [row for row, kind in enumerate(stored.types) if kind == "eeg"]
+    return [row for row in rows if channel_type(stored.names[row], "eeg") != "other"]
+
+
+def has_site_names(stored: Stored) -> bool:
+    """Whether most of its channels that may be EEG have 10-05 names."""
+    rows, sites = _may_be_eeg(stored), montage.standard_positions()
+    return sum(standard_name(stored.names[row]) in sites for row in rows) > len(rows) / 2
+
+
 def name_channels(stored: Stored, given: tuple[str, ...]) -> list[str]:
     """The file's names, or `channels` from the config where it has none of its own."""
-    candidates = [row for row, kind in enumerate(stored.types) if kind == "eeg"]
-    candidates = [row for row in candidates if channel_type(stored.names[row], "eeg") != "other"]
-    sites = montage.standard_positions()
-    placed = [row for row in candidates if standard_name(stored.names[row]) in sites]
-    if not given or len(placed) > len(candidates) / 2:
+    if not given or has_site_names(stored):
         return stored.names
+    candidates = _may_be_eeg(stored)
     pieces = checks.excerpts(stored, checks.whole_file(stored))
     looks = {row: why_not_eeg(pieces, row) for row in candidates}
     live = [row for row in candidates if looks[row] is None]
