@@ -1,6 +1,7 @@
 """What the first screen and the subjects' pages say."""
 
 import json
+from itertools import combinations
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from mne.time_frequency import psd_array_welch
 from sklearn.metrics import confusion_matrix
 
+from layouts import save, simulated_run, write_sheet
 from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, judge_person
 from phasemi.evaluation.metrics import DEPENDENCE, wilson
 from phasemi.preprocessing.rhythms import power_change, spectrum
@@ -16,6 +18,7 @@ from phasemi.preprocessing.trials import Trials
 from phasemi.report.overview.papers import paper_sentences
 from phasemi.report.overview.rows import Block, Row
 from phasemi.report.plain_words import plain_cell, plain_text
+from phasemi.report.row_layout import MARK_WIDTH, control_lanes, sentences_of
 from phasemi.report.subject_figures import confusion_counts
 from running import NO_FIGURES, TINY, run_in_process
 
@@ -117,9 +120,46 @@ def test_the_sentences_follow_the_scores(tmp_path):
     assert "SIMULATED data: 1 of 2 subjects can be decoded" in sentences[0]
     assert sentences[1:3] == [
         "Phase, LDA decodes subject 1.",
-        "Not every control could check subject 1; the report says which.",
+        "Some controls did not run for subject 1; the report says which.",
     ]
     assert f"{100 * scores['accuracy'].mean():.1f}%" in sentences[3]
+
+
+def test_several_datasets_each_get_a_row_of_the_table_and_of_the_figure(tmp_path):
+    for subject in (1, 3):
+        save(simulated_run(subject, per_run=12), tmp_path / f"{subject}_raw.fif")
+    events = {"769": "grasp", "770": "idle"}
+    lab = write_sheet(tmp_path, "sub-07\t1_raw.fif", "sub-08\t3_raw.fif", events=events)
+    config = TINY | {"datasets": ["lab", "simulated"], "tasks": None, "recordings": {"lab": lab}}
+    config |= {"studies": ["benchmark"], "models": {"benchmark": ["csp_lda"]}}
+    config |= {"simulation": {"trials": 21}, "benchmark": {"save_decoders": False}}
+    run_in_process(tmp_path, **config)
+    overview = json.loads((tmp_path / "results/overview.json").read_text())
+    scores = pd.read_csv(tmp_path / "results/scores.csv")
+    above = (scores["ci_low"] > scores["chance"]).sum()
+    assert overview["sentences"] == [
+        f"In 2 datasets, {above} of 3 subjects can be decoded above chance."
+    ]
+    means = [f"{100 * mean:.1f}" for mean in scores.groupby("dataset")["accuracy"].mean()]
+    assert [[*row[:3], row[7]] for row in overview["datasets"]["rows"]] == [
+        ["lab", "Grasp vs idle", "2", means[0]],
+        ["SIMULATED data", "Left vs right", "1", means[1]],
+    ]
+    assert [row["label"] for row in overview["figure"][0]["rows"]] == ["lab", "SIMULATED data"]
+    for page in ("report.html", "subjects/lab/sub-sub-07.html"):
+        text = (tmp_path / "results" / page).read_text()
+        assert "Subject 07" in text and "Grasp vs idle" in text
+        assert "Subject sub-" not in text and "All classes" not in text
+
+
+def test_marks_of_controls_never_overlap_and_caveats_are_cut_between_sentences():
+    for values in np.random.default_rng(0).normal(50, 2, (200, 4)):
+        marks = dict(zip(("shuffled", "frontal", "motor", "precue"), values, strict=True))
+        lanes = control_lanes(marks)
+        for first, second in combinations(marks, 2):
+            assert lanes[first] != lanes[second] or abs(marks[first] - marks[second]) >= MARK_WIDTH
+    text = "Fan et al. print 90.5 in Fig. 5. It is high."
+    assert sentences_of(text) == ["Fan et al. print 90.5 in Fig. 5.", "It is high."]
 
 
 def test_a_papers_sentence_quotes_a_result_that_has_a_verdict():

@@ -40,6 +40,11 @@ class Scores:
     def __init__(self, stage: CohortScores) -> None:
         self.frame = read_csv(stage.file(".csv"))
         self.curve_points = read_csv(stage.file(".curves.csv"))
+        self._labels = {
+            decoding.task.name: decoding.task.labels
+            for training in stage.predictions
+            for decoding in training.decodings
+        }
         self._index()
 
     def _index(self) -> None:
@@ -121,10 +126,13 @@ class Scores:
         """Where classes come from different runs: the score on held-out runs, and the caveat."""
         return {"new runs": self.mean(task, model, "cross_run"), "caveat": self.caveat(task, model)}
 
+    def task_title(self, task: str) -> str:
+        return task_title(task, self._labels.get(task, ()))
+
     def title(self, task: str, model: str) -> str:
         """The task's title with its caveat, for a figure."""
-        caveat = self.caveat(task, model)
-        return f"{task_title(task)} ({caveat})" if caveat else task_title(task)
+        title, caveat = self.task_title(task), self.caveat(task, model)
+        return f"{title} ({caveat})" if caveat else title
 
     def flagged_note(self, task: str, model: str) -> str:
         """How many bad trials a score includes; empty if it has none."""
@@ -133,7 +141,7 @@ class Scores:
         if not flagged:
             return ""
         return (
-            f"{task_title(task)} includes {flagged} trials, of {trials}, that the dataset's "
+            f"{self.task_title(task)} includes {flagged} trials, of {trials}, that the dataset's "
             "authors flag as bad."
         )
 

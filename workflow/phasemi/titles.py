@@ -1,5 +1,9 @@
-"""The titles of tasks, classes and splits, which claims, tables and figures share."""
+"""The titles of tasks, classes, subjects and splits, which claims, tables and figures share."""
 
+import re
+from collections.abc import Sequence
+
+LONGEST_TITLE = 40  # characters
 _TASKS = {
     "left_right": "Left vs right",
     "hands_feet": "Hand vs foot",
@@ -20,8 +24,17 @@ DIFFERENT_RUNS = (
 SPLITS = {"published": "split by window (our guess)", "strict": "split by trial (strict)"}
 
 
-def task_title(task: str) -> str:
-    return _TASKS.get(task, task)
+def task_title(task: str, labels: Sequence[str] = ()) -> str:
+    """The task `all_classes` is named after its `labels`, as in "Grasp vs idle"."""
+    if task != "all_classes" or not labels:
+        return _TASKS.get(task, task)
+    title = " vs ".join(map(class_title, labels))
+    return title[0].upper() + title[1:] if len(title) <= LONGEST_TITLE else f"{len(labels)} classes"
+
+
+def subject_title(subject: str) -> str:
+    """What follows the word "subject": `sub-07` gives `07`."""
+    return re.sub(r"(?i)^sub(ject)?([-_ ]+(?=.)|(?=\d))", "", subject)
 
 
 def class_title(label: str) -> str:

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 DECODED, EXPLAINED, NOT_DECODED = "decoded", "a control explains it", "not above chance"
 CONFOUNDED = "the recording's order may explain it"
+#: What stays unchecked without each control.
+UNCHECKED = {"frontal": "eye movements", "precue": "leaks", "shuffled": "leaks"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +76,11 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
             caveats.append(f"The {row['caveat']}, which a decoder may read.")
             outcome = CONFOUNDED if outcome == DECODED else outcome
         if missing := [control for control in CONTROL_MEANS if control not in controls]:
-            caveats.append(f"Controls that this method lacks here: {', '.join(missing)}.")
+            doubts = " or ".join(dict.fromkeys(UNCHECKED[control] for control in missing))
+            caveats.append(
+                f"This method was not checked for {doubts}, as it has no score for these controls: "
+                f"{', '.join(missing)}."
+            )
     rest = plain.drop(index=row.name).groupby("model", sort=False)["accuracy"].max()
     return Person(
         subject=row["subject"],

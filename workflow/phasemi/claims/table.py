@@ -10,7 +10,6 @@ from phasemi.claims.experiment import Experiment, Paper
 from phasemi.claims.objections import objections
 from phasemi.claims.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
 from phasemi.scores import Printed, estimate_cell
-from phasemi.titles import task_title
 
 _COLUMNS = (
     "study", "claim", "dataset", "paper",
@@ -68,7 +67,7 @@ def _run_rows(run: Experiment, paper: Paper | None) -> Iterator[dict[str, Any]]:
     for task in evidence.scores.values("task"):
         name = f"{run.study}.{task}.{run.model}"
         if name not in own and name not in others:
-            text = f"{task_title(task)}, {run.model}"
+            text = f"{evidence.scores.task_title(task)}, {run.model}"
             others[name] = Accuracy(
                 id=name, text=text, source="", dataset="", tasks=(task,), model=run.model
             )

@@ -12,9 +12,21 @@ MEASURES = ("pcc", "coherence", "plv", "morlet_plv", "pli", "wpli", "imaginary_c
 
 
 def per_trial(name: str, sfreq: float, band: Sequence[float]) -> Callable[[np.ndarray], np.ndarray]:
-    """The function from (trials, channels, times) to (trials, channels, channels) of that name.
+    """Look up a connectivity measure by its name.
 
-    The Morlet measures take 5 cycles, about every 2 Hz of `band`. `wpli` is here over time.
+    Parameters
+    ----------
+    name : str
+        One of `MEASURES`. "wpli" is taken over time here.
+    sfreq : float
+        The sampling rate, in Hz.
+    band : (float, float)
+        In Hz. The Morlet measures take a wavelet of 5 cycles about every 2 Hz of it.
+
+    Returns
+    -------
+    measure : callable
+        From (trials, channels, times) to (trials, channels, channels).
     """
     if name not in MEASURES:
         raise unknown("connectivity measure", name, MEASURES)

@@ -70,11 +70,29 @@ def lag_index(z: np.ndarray, kind: int = WPLI, out: np.ndarray | None = None) ->
 def wpli(
     x: ArrayLike, sfreq: float, freqs: ArrayLike, n_cycles: ArrayLike = 5, debiased: bool = False
 ) -> np.ndarray:
-    """Morlet wPLI across trials, |E Im S| / E|Im S| (Zapata et al., eq. 1).
+    """The weighted phase lag index across trials, from Morlet cross-spectra S.
 
-    (trials, channels, times) to (channels, channels, freqs, times). It is biased upward when
-    trials are few; `debiased` gives Vinck's estimator of its square, which may be negative.
-    Equals `mne_connectivity.spectral_connectivity_epochs(mode="cwt_morlet")`.
+    That is |mean of Im S| / mean of |Im S|, as in Zapata et al., equation 1. It is biased upward
+    when trials are few. It equals
+    `mne_connectivity.spectral_connectivity_epochs(mode="cwt_morlet")`.
+
+    Parameters
+    ----------
+    x : mne.Epochs | array, shape (trials, channels, times)
+        The signals, in any unit. Of epochs, the good EEG channels are used.
+    sfreq : float
+        The sampling rate, in Hz.
+    freqs : array, shape (freqs,)
+        The wavelets' frequencies, in Hz.
+    n_cycles : float | array, shape (freqs,)
+        The number of cycles in each wavelet.
+    debiased : bool
+        Whether to give Vinck's debiased estimator of its square, which may be negative.
+
+    Returns
+    -------
+    values : array, shape (channels, channels, freqs, times)
+        From 0 to 1, unless it is debiased.
     """
     x = checked(x, sfreq=sfreq)
     if len(x) < 2:
@@ -102,10 +120,44 @@ def _over_time(
 
 
 def pli(x: ArrayLike, sfreq: float, freqs: ArrayLike, n_cycles: ArrayLike = 5) -> np.ndarray:
-    """Morlet PLI over time, |E sign(Im S)|, averaged over `freqs`: (trials, channels, channels)."""
+    """The phase lag index over time, |mean of sign(Im S)|, from Morlet cross-spectra S.
+
+    Parameters
+    ----------
+    x : mne.Epochs | array, shape (trials, channels, times)
+        The signals, in any unit. Of epochs, the good EEG channels are used.
+    sfreq : float
+        The sampling rate, in Hz.
+    freqs : array, shape (freqs,)
+        The wavelets' frequencies, in Hz.
+    n_cycles : float | array, shape (freqs,)
+        The number of cycles in each wavelet.
+
+    Returns
+    -------
+    values : array, shape (trials, channels, channels)
+        From 0 to 1, averaged over `freqs`.
+    """
     return _over_time(x, sfreq, freqs, n_cycles, PLI)
 
 
 def trial_wpli(x: ArrayLike, sfreq: float, freqs: ArrayLike, n_cycles: ArrayLike = 5) -> np.ndarray:
-    """Morlet wPLI over time, averaged over `freqs`: (trials, channels, channels)."""
+    """The weighted phase lag index over time, within each trial, from Morlet wavelets.
+
+    Parameters
+    ----------
+    x : mne.Epochs | array, shape (trials, channels, times)
+        The signals, in any unit. Of epochs, the good EEG channels are used.
+    sfreq : float
+        The sampling rate, in Hz.
+    freqs : array, shape (freqs,)
+        The wavelets' frequencies, in Hz.
+    n_cycles : float | array, shape (freqs,)
+        The number of cycles in each wavelet.
+
+    Returns
+    -------
+    values : array, shape (trials, channels, channels)
+        From 0 to 1, averaged over `freqs`.
+    """
     return _over_time(x, sfreq, freqs, n_cycles, WPLI)

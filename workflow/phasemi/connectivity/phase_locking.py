@@ -13,9 +13,19 @@ def _locking(z: np.ndarray) -> np.ndarray:
 
 
 def plv(x: ArrayLike) -> np.ndarray:
-    """|mean over time of exp(iΔφ)| with Hilbert phases (Fan et al., eq. 5).
+    """The phase locking value over time, with phases from the Hilbert transform.
 
-    `x` is (trials, channels, times), already band-passed. Returns (trials, channels, channels).
+    That is |mean of exp(iΔφ)|, as in Fan et al., equation 5. Band-pass the signals first.
+
+    Parameters
+    ----------
+    x : mne.Epochs | array, shape (trials, channels, times)
+        The signals, in any unit. Of epochs, the good EEG channels are used.
+
+    Returns
+    -------
+    values : array, shape (trials, channels, channels)
+        From 0 to 1.
     """
 
     def measure(batch: np.ndarray) -> np.ndarray:
@@ -28,9 +38,25 @@ def plv(x: ArrayLike) -> np.ndarray:
 
 
 def morlet_plv(x: ArrayLike, sfreq: float, freqs: ArrayLike, n_cycles: ArrayLike = 5) -> np.ndarray:
-    """PLV over time with Morlet phases, averaged over `freqs` (Hz): (trials, channels, channels).
+    """The phase locking value over time, with phases from Morlet wavelets.
 
-    Equals `mne_connectivity.spectral_connectivity_time(method="plv", faverage=True)`.
+    It equals `mne_connectivity.spectral_connectivity_time(method="plv", faverage=True)`.
+
+    Parameters
+    ----------
+    x : mne.Epochs | array, shape (trials, channels, times)
+        The signals, in any unit. Of epochs, the good EEG channels are used.
+    sfreq : float
+        The sampling rate, in Hz.
+    freqs : array, shape (freqs,)
+        The wavelets' frequencies, in Hz.
+    n_cycles : float | array, shape (freqs,)
+        The number of cycles in each wavelet.
+
+    Returns
+    -------
+    values : array, shape (trials, channels, channels)
+        From 0 to 1, averaged over `freqs`.
     """
 
     def measure(batch: np.ndarray) -> np.ndarray:

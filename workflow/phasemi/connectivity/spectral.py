@@ -11,7 +11,18 @@ from phasemi.errors import PhasemiError
 
 
 def pcc(x: ArrayLike) -> np.ndarray:
-    """Pearson correlation over time: (trials, channels, times) to (trials, channels, channels)."""
+    """Pearson's correlation over time, for each trial and each pair of channels.
+
+    Parameters
+    ----------
+    x : mne.Epochs | array, shape (trials, channels, times)
+        The signals, in any unit. Of epochs, the good EEG channels are used.
+
+    Returns
+    -------
+    values : array, shape (trials, channels, channels)
+        From -1 to 1.
+    """
     return by_batch(lambda batch: gram(normalised(centred(batch), axis=-1)), x)
 
 
@@ -49,10 +60,25 @@ def _coherency(x: np.ndarray, basis: np.ndarray) -> np.ndarray:
 def coherence(
     x: ArrayLike, sfreq: float, band: Sequence[float], nperseg: int | None = None
 ) -> np.ndarray:
-    """Magnitude-squared coherence (Fan et al., eq. 2), averaged over the bins within `band` (Hz).
+    """The magnitude-squared coherence of each trial (Fan et al., equation 2).
 
-    Welch's method with Hann segments of `nperseg` samples that overlap by half. The default is
-    0.5 s, or half the trial if that is shorter. Returns (trials, channels, channels).
+    It uses Welch's method, with Hann segments that overlap by half.
+
+    Parameters
+    ----------
+    x : mne.Epochs | array, shape (trials, channels, times)
+        The signals, in any unit. Of epochs, the good EEG channels are used.
+    sfreq : float
+        The sampling rate, in Hz.
+    band : (float, float)
+        The frequencies to average over, in Hz.
+    nperseg : int | None
+        The samples in a Welch segment. The default is 0.5 s, or half the trial if that is shorter.
+
+    Returns
+    -------
+    values : array, shape (trials, channels, channels)
+        From 0 to 1, averaged over the frequency bins within `band`.
     """
     basis = _welch_basis(checked(x, sfreq=sfreq).shape[-1], sfreq, band, nperseg)
 
@@ -67,6 +93,25 @@ def coherence(
 def imaginary_coherence(
     x: ArrayLike, sfreq: float, band: Sequence[float], nperseg: int | None = None
 ) -> np.ndarray:
-    """|Im(coherency)| (Nolte et al. 2004), averaged over `band`; otherwise as `coherence`."""
+    """The absolute imaginary part of each trial's coherency (Nolte et al. 2004).
+
+    It uses Welch's method, as `coherence` does.
+
+    Parameters
+    ----------
+    x : mne.Epochs | array, shape (trials, channels, times)
+        The signals, in any unit. Of epochs, the good EEG channels are used.
+    sfreq : float
+        The sampling rate, in Hz.
+    band : (float, float)
+        The frequencies to average over, in Hz.
+    nperseg : int | None
+        The samples in a Welch segment. The default is 0.5 s, or half the trial if that is shorter.
+
+    Returns
+    -------
+    values : array, shape (trials, channels, channels)
+        From 0 to 1, averaged over the frequency bins within `band`.
+    """
     basis = _welch_basis(checked(x, sfreq=sfreq).shape[-1], sfreq, band, nperseg)
     return by_batch(lambda batch: np.abs(_coherency(batch, basis).imag).mean(axis=1), x)

@@ -13,7 +13,21 @@ _BATCH_SAMPLES = 1 << 19
 
 
 def phase_randomised(trial: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """`count` copies of a (channels, times) trial, each channel with its own random phases."""
+    """Make surrogates of a trial: each channel keeps its spectrum, and gets random phases.
+
+    Parameters
+    ----------
+    trial : array, shape (channels, times)
+        The signals, in any unit.
+    count : int
+        The number of surrogates.
+    rng : numpy.random.Generator
+        The source of the phases.
+
+    Returns
+    -------
+    surrogates : array, shape (count, channels, times)
+    """
     samples = trial.shape[-1]
     spectrum = fft.rfft(trial)
     angles = rng.random((count, *spectrum.shape), np.float32) * np.float32(2 * np.pi)
@@ -31,10 +45,26 @@ def surrogate_test(
     n_surrogates: int = 200,
     seed: int = 0,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each measure's values and p values, both (trials, measures, channels, channels).
+    """Test each trial's connectivity against phase-randomised surrogates.
 
-    p = (1 + exceedances) / (1 + surrogates), on absolute values; it is 1 on the diagonal.
     Surrogates are made in batches, so memory does not grow with their number.
+
+    Parameters
+    ----------
+    x : mne.Epochs | array, shape (trials, channels, times)
+        The signals, in any unit. Of epochs, the good EEG channels are used.
+    measures : list of callable
+        Functions such as `pcc` and `plv`, from signals to (trials, channels, channels).
+    n_surrogates : int
+        The number of surrogates of each trial.
+    seed : int
+        The seed of their phases.
+
+    Returns
+    -------
+    values : array, shape (trials, measures, channels, channels)
+    p : array, shape (trials, measures, channels, channels)
+        (1 + exceedances) / (1 + surrogates), on absolute values. It is 1 on the diagonal.
     """
     if not all(callable(measure) for measure in measures):
         raise PhasemiError(

@@ -42,8 +42,21 @@ def _of_order(X: np.ndarray, order: int) -> np.ndarray:
 
 
 class AugmentedCovarianceClassifier(CovarianceDecoder):
-    """Covariances of the channels with delayed copies of themselves, in the tangent space, and an
-    SVM. Inner folds choose the number of copies and the kernel."""
+    """An SVM on the augmented covariance, in the tangent space.
+
+    The augmented covariance is that of the channels together with delayed copies of themselves.
+    Inner folds choose the number of copies and the kernel. It takes trials as (trials, channels,
+    times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    band : (float, float)
+        The pass band of its own filter, in Hz.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
+    """
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         channels = x.shape[1]

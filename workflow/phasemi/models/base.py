@@ -15,9 +15,32 @@ class Decoder(ClassifierMixin, BaseEstimator):
     """A classifier of (trials, channels, times) in volts, or of the good EEG in `mne.Epochs`."""
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Give each trial's probabilities. Only the ensemble's are calibrated.
+
+        Parameters
+        ----------
+        X : mne.Epochs | array, shape (trials, channels, times)
+            The signals, in volts. Of epochs, the good EEG channels are used.
+
+        Returns
+        -------
+        probabilities : array, shape (trials, classes)
+            In the order of `classes_`.
+        """
         raise NotImplementedError
 
     def predict(self, X: ArrayLike) -> np.ndarray:
+        """Give each trial's most probable class.
+
+        Parameters
+        ----------
+        X : mne.Epochs | array, shape (trials, channels, times)
+            The signals, in volts. Of epochs, the good EEG channels are used.
+
+        Returns
+        -------
+        classes : array, shape (trials,)
+        """
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 
@@ -86,12 +109,45 @@ class FeatureDecoder(Decoder):
     """
 
     def extract(self, x: np.ndarray) -> np.ndarray:
+        """Compute the features of each trial on its own, without labels.
+
+        Parameters
+        ----------
+        x : array, shape (trials, channels, times)
+            The signals, in volts.
+
+        Returns
+        -------
+        features : array, shape (trials, ...)
+        """
         raise NotImplementedError
 
     def head(self) -> Any:
+        """Make the estimator that learns from the features of `extract`.
+
+        Returns
+        -------
+        estimator : scikit-learn classifier
+            It is not fitted.
+        """
         raise NotImplementedError
 
     def fit(self, X: ArrayLike, y: ArrayLike, **head_params: Any) -> Self:
+        """Extract the trials' features, and learn the classes from them.
+
+        Parameters
+        ----------
+        X : mne.Epochs | array, shape (trials, channels, times)
+            The signals, in volts. Of epochs, the good EEG channels are used.
+        y : array, shape (trials,)
+            Each trial's class.
+        **head_params
+            Further arguments for the `fit` of the estimator that `head` returns.
+
+        Returns
+        -------
+        self
+        """
         x = self._signals(X, fitting=True)
         self._encode(y, len(x))
         if len(flat := np.flatnonzero(np.ptp(x, axis=-1).reshape(len(x), -1).max(axis=1) == 0)):

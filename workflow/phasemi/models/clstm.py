@@ -22,7 +22,27 @@ class CLSTM(Network):
 
 
 class CLSTMClassifier(NeuralDecoder):
-    """ShallowNet's front, an LSTM over time, and a convolutional classifier averaged over time."""
+    """C-LSTM: ShallowNet's first layers, an LSTM over time, and a convolutional classifier.
+
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    epochs : int
+        The number of passes through the training trials.
+    random_state : int | None
+        The seed of the starting weights and of the batches.
+    lr : float
+        Adam's learning rate.
+    batch_size : int
+        The number of trials in a batch.
+    weight_decay : float
+        Adam's weight decay.
+    device : str
+        "auto", "cpu" or "cuda".
+    """
 
     def build(self, shape: tuple[int, ...], classes: int) -> CLSTM:
         return CLSTM(shape[0], shape[1], classes, self.sfreq)

@@ -59,7 +59,29 @@ class MultiBranch3D(Network):
 
 
 class MultiBranch3DClassifier(NeuralDecoder):
-    """Electrodes on a zero-filled grid, placed by `ch_names`, and three receptive fields."""
+    """A 3-D CNN with three receptive fields, on a zero-filled grid of the electrodes.
+
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    epochs : int
+        The number of passes through the training trials.
+    random_state : int | None
+        The seed of the starting weights and of the batches.
+    lr : float
+        Adam's learning rate.
+    batch_size : int
+        The number of trials in a batch.
+    weight_decay : float
+        Adam's weight decay.
+    device : str
+        "auto", "cpu" or "cuda".
+    ch_names : list of str | None
+        The channels' 10-05 names, which place them on the grid.
+    """
 
     def __init__(
         self,

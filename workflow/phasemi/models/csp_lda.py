@@ -10,7 +10,19 @@ from phasemi.models.layers.riemann import CSP
 
 
 class CSPLDAClassifier(CovarianceDecoder):
-    """Six common spatial patterns, their log variances, and LDA."""
+    """LDA on the log variances of six common spatial patterns.
+
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    band : (float, float)
+        The pass band of its own filter, in Hz.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
+    """
 
     def head(self) -> Any:
         return make_pipeline(CSP(nfilter=6), LinearDiscriminantAnalysis())

@@ -6,9 +6,27 @@ from phasemi.models.training import NeuralDecoder
 
 
 class DoNetClassifier(NeuralDecoder):
-    """As PSNet, in 26 bands of 1.25 Hz, but each signal is paired with itself 0.4 s later.
+    """DoNet: like PSNet, but each signal is paired with itself 0.4 s later.
 
-    In trials under 1 s, the delay shrinks to half of what the filters leave.
+    It has 26 bands of 1.25 Hz. In trials under 1 s, the delay shrinks to half of what the filters
+    leave. It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    epochs : int
+        The number of passes through the training trials.
+    random_state : int | None
+        The seed of the starting weights and of the batches.
+    lr : float
+        Adam's learning rate.
+    batch_size : int
+        The number of trials in a batch.
+    weight_decay : float
+        Adam's weight decay.
+    device : str
+        "auto", "cpu" or "cuda".
     """
 
     def build(self, shape: tuple[int, ...], classes: int) -> TranscoderNetwork:

@@ -56,7 +56,27 @@ class EEGNet(Network):
 
 
 class EEGNetClassifier(NeuralDecoder):
-    """8 temporal filters of 0.5 s, 2 spatial filters for each, and a separable convolution."""
+    """EEGNet: 8 temporal filters of 0.5 s, 2 spatial filters each, and a separable convolution.
+
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    epochs : int
+        The number of passes through the training trials.
+    random_state : int | None
+        The seed of the starting weights and of the batches.
+    lr : float
+        Adam's learning rate.
+    batch_size : int
+        The number of trials in a batch.
+    weight_decay : float
+        Adam's weight decay.
+    device : str
+        "auto", "cpu" or "cuda".
+    """
 
     def build(self, shape: tuple[int, ...], classes: int) -> EEGNet:
         return EEGNet(shape[0], shape[1], classes, self.sfreq)

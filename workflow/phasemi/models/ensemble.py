@@ -125,14 +125,35 @@ def _patterns(spectra: np.ndarray, scores: np.ndarray) -> np.ndarray:
 
 
 class EnsembleClassifier(FeatureDecoder):
-    """Power, covariance and lagged phase in `bands` (Hz), and across all of them at once.
+    """Our own decoder: power, covariance and lagged phase in several bands.
 
-    With `ch_names`, it looks at all channels off the forehead, and again at the FC, C and CP rows
-    alone. `motor_only=True` takes just those rows, and `False` every channel that it is given.
-    `margin` seconds at both ends serve the filters only. A trial of another subject counts
-    `cohort_weight`, from 0 to 1. `mne.Epochs` bring their own channel names.
+    It can also learn from other people's trials; see `fit`. Its probabilities are calibrated. It
+    takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
 
-    After `fit`, `patterns_` is (classes, bands, channels) in dB, for the channels in `channels_`.
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    ch_names : list of str | None
+        The channels' 10-05 names, so that it can leave out the forehead and look again at the FC, C
+        and CP rows alone. `mne.Epochs` bring their own names.
+    motor_only : bool | None
+        True uses only the FC, C and CP rows, False every channel, and None all but the forehead.
+    bands : list of (float, float)
+        The frequency bands, in Hz. One band that spans all of them is added.
+    phase : bool
+        Whether to use the imaginary coherency between the motor rows' channels.
+    cohort_weight : float
+        From 0 to 1: how much a trial of another subject counts, against 1 for one's own.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
+
+    Attributes
+    ----------
+    patterns_ : array, shape (classes, bands, channels)
+        The change of power that goes with each class, in dB.
+    channels_ : list of str
+        The channels of `patterns_`.
     """
 
     def __init__(
@@ -194,7 +215,24 @@ class EnsembleClassifier(FeatureDecoder):
         cohort: Iterable[tuple[ArrayLike, ArrayLike]] | None = (),
         **head_params: Any,
     ) -> Self:
-        """`cohort` holds an (X, y) for each other subject, with the same channels and rate."""
+        """Learn from a subject's trials, and from those of other subjects if they are given.
+
+        Parameters
+        ----------
+        X : mne.Epochs | array, shape (trials, channels, times)
+            The signals, in volts. Of epochs, the good EEG channels are used.
+        y : array, shape (trials,)
+            Each trial's class.
+        cohort : list of (X, y) | None
+            The trials of each other subject, with the same channels, rate and class names.
+        **head_params
+            `unlabelled` may hold further trials of this subject, which help to find their mean
+            covariance.
+
+        Returns
+        -------
+        self
+        """
         x = self._signals(X, fitting=True)
         self._encode(y, len(x))
         others, shares = list(cohort or ()), []

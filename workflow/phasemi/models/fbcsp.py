@@ -44,10 +44,20 @@ class BankCSP(TransformerMixin, BaseEstimator):
 
 
 class FilterBankCSPClassifier(FeatureDecoder):
-    """CSP in 4 Hz bands from 4 to 40 Hz (Ang et al. 2008), then shrinkage LDA.
+    """CSP in 4 Hz bands from 4 to 40 Hz (Ang et al. 2008), and then shrinkage LDA.
 
-    `margin` seconds at both ends serve the filters only. `seconds` keeps just the start of what
-    lies between them. `shrinkage` regularises the CSP, and 0 gives the plain one.
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
+    seconds : float | None
+        Use only so many seconds from the start of each trial, after the margin. None uses all.
+    shrinkage : float
+        From 0 to 1: how far each class's covariance is moved towards a sphere. 0 gives plain CSP.
     """
 
     def __init__(

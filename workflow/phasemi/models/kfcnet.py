@@ -29,7 +29,27 @@ class KFCNet(Network):
 
 
 class KFCNetClassifier(NeuralDecoder):
-    """Spatial filters, trainable kernels that start as the FIR bank, and a vote on pooled power."""
+    """KFCNet: spatial filters, a trainable FIR bank, and a vote on the pooled power.
+
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    epochs : int
+        The number of passes through the training trials.
+    random_state : int | None
+        The seed of the starting weights and of the batches.
+    lr : float
+        Adam's learning rate.
+    batch_size : int
+        The number of trials in a batch.
+    weight_decay : float
+        Adam's weight decay.
+    device : str
+        "auto", "cpu" or "cuda".
+    """
 
     def build(self, shape: tuple[int, ...], classes: int) -> KFCNet:
         bank = fir_bank(self.sfreq, even_bands(self.sfreq), shape[1])

@@ -18,12 +18,7 @@ from phasemi.preprocessing.filtering import analytic
 
 
 class _SiteClassifier(FeatureDecoder):
-    """`ch_names` picks C3, C4 and Cz; without it, every channel is a site.
-
-    `margin` seconds at both ends of a trial serve the filter and the Hilbert transform only.
-    `classifier` is `svm` (RBF), `lda` (shrinkage) or `rf` (random forest). It sees the `select`
-    features with the largest F statistic on the training trials, or `all`.
-    """
+    """What the two classifiers below share. They document the parameters."""
 
     def __init__(
         self,
@@ -82,7 +77,36 @@ class _SiteClassifier(FeatureDecoder):
 
 
 class PhaseFeatureClassifier(_SiteClassifier):
-    """Circular mean phases and phase differences, each as its cosine and sine."""
+    """Chen and Thompson's classifier of mean phases and phase differences at C3, C4 and Cz.
+
+    Each angle gives two features, its cosine and its sine. It takes trials as (trials, channels,
+    times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    ch_names : list of str | None
+        The channels' names, from which C3, C4 and Cz are picked. None uses every channel.
+    classifier : str
+        "svm" (RBF kernel), "lda" (with shrinkage) or "rf" (random forest).
+    mu : (float, float)
+        The mu band, in Hz.
+    beta : (float, float)
+        The beta band, in Hz.
+    order : int
+        The order of the Butterworth filters.
+    subwindow : float
+        The length of the short windows for the mean phase, in seconds.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
+    average_reference : bool
+        Whether to subtract the mean of all the channels first.
+    random_state : int | None
+        The seed of the random forest.
+    select : int | "all"
+        How many features to keep, by their F statistic on the training trials.
+    """
 
     def angles(self, x: np.ndarray) -> dict[str, np.ndarray]:
         """Each feature's angle per trial, in radians, by name."""
@@ -107,7 +131,35 @@ class PhaseFeatureClassifier(_SiteClassifier):
 
 
 class BandPowerClassifier(_SiteClassifier):
-    """Log power of mu and beta at the same sites."""
+    """A classifier of the log power of mu and beta at C3, C4 and Cz.
+
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    ch_names : list of str | None
+        The channels' names, from which C3, C4 and Cz are picked. None uses every channel.
+    classifier : str
+        "svm" (RBF kernel), "lda" (with shrinkage) or "rf" (random forest).
+    mu : (float, float)
+        The mu band, in Hz.
+    beta : (float, float)
+        The beta band, in Hz.
+    order : int
+        The order of the Butterworth filters.
+    subwindow : float
+        Not used. It is there so that `PhaseFeatureClassifier` has the same parameters.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
+    average_reference : bool
+        Whether to subtract the mean of all the channels first.
+    random_state : int | None
+        The seed of the random forest.
+    select : int | "all"
+        How many features to keep, by their F statistic on the training trials.
+    """
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         power = [np.mean(np.abs(z) ** 2, axis=-1) for z in self._analytic(x)[1].values()]

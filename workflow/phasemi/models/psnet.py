@@ -10,11 +10,32 @@ from phasemi.models.training import NeuralDecoder
 
 
 class PSNetClassifier(NeuralDecoder):
-    """Learns pairs of spatial filters whose narrow-band outputs lock in phase.
+    """Niu et al.'s PSNet, which learns pairs of spatial filters whose outputs lock in phase.
 
-    `phase_shifter` adds the learned shift of equations 18 and 19. Each time point is classified,
-    and `predict_proba` gives the shares of their votes. The paper does not say how the weights
-    start: the spatial filters take torch's default, times `start_scale`.
+    Each time point is classified, and `predict_proba` gives the shares of their votes. It takes
+    trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    epochs : int
+        The number of passes through the training trials.
+    phase_shifter : bool
+        Whether to add the learned shift of equations 18 and 19, which makes it Phaser-PSNet.
+    random_state : int | None
+        The seed of the starting weights and of the batches.
+    lr : float
+        Adam's learning rate.
+    batch_size : int
+        The number of trials in a batch.
+    weight_decay : float
+        Adam's weight decay.
+    device : str
+        "auto", "cpu" or "cuda".
+    start_scale : float
+        A factor on torch's default starting weights of the spatial filters. The paper does not say
+        how they start.
     """
 
     def __init__(
@@ -45,11 +66,27 @@ class PSNetClassifier(NeuralDecoder):
         return self.network_
 
     def spatial_filters(self) -> np.ndarray:
-        """(16, channels)."""
+        """Give the fitted spatial filters.
+
+        Returns
+        -------
+        filters : array, shape (16, channels)
+        """
         return self._fitted().spatial.weight.detach().cpu().numpy()[..., 0]
 
     def components(self, X: ArrayLike) -> np.ndarray:
-        """The sub-band components, (trials, bands, 16, times); 0 pairs with 1, 2 with 3."""
+        """Give the narrow-band outputs of the spatial filters.
+
+        Parameters
+        ----------
+        X : mne.Epochs | array, shape (trials, channels, times)
+            The signals, in volts. Of epochs, the good EEG channels are used.
+
+        Returns
+        -------
+        components : array, shape (trials, bands, 16, times)
+            Component 0 is paired with 1, 2 with 3, and so on.
+        """
         x = self.prepare(self._signals(X))
         with torch.no_grad():
             return self._fitted().components(x.to(self._fitted().bank.device)).cpu().numpy()

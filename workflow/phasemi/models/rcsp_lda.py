@@ -33,9 +33,19 @@ class _TunedCSP(ClassifierMixin, BaseEstimator):
 
 
 class RegularisedCSPClassifier(CovarianceDecoder):
-    """Six spatial patterns of covariances that are shrunk towards the identity, and shrinkage LDA.
+    """Shrinkage LDA on six spatial patterns of covariances that are shrunk towards the identity.
 
-    Inner folds choose how far. With more than two classes, each stands against the rest.
+    Inner folds choose how far they are shrunk. With more than two classes, each is compared with
+    the rest. It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    band : (float, float)
+        The pass band of its own filter, in Hz.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
     """
 
     def head(self) -> _TunedCSP:

@@ -24,7 +24,27 @@ class ShallowNet(Network):
 
 
 class ShallowNetClassifier(NeuralDecoder):
-    """40 temporal and 40 spatial filters, log power, and a linear classifier."""
+    """ShallowNet: 40 temporal and 40 spatial filters, log power, and a linear classifier.
+
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    epochs : int
+        The number of passes through the training trials.
+    random_state : int | None
+        The seed of the starting weights and of the batches.
+    lr : float
+        Adam's learning rate.
+    batch_size : int
+        The number of trials in a batch.
+    weight_decay : float
+        Adam's weight decay.
+    device : str
+        "auto", "cpu" or "cuda".
+    """
 
     def build(self, shape: tuple[int, ...], classes: int) -> ShallowNet:
         return ShallowNet(shape[0], shape[1], classes, self.sfreq)

@@ -22,7 +22,27 @@ class CroppedShallowNet(Network):
 
 
 class CroppedShallowNetClassifier(NeuralDecoder):
-    """Predicts from each crop of about 0.7 s, and averages the log probabilities."""
+    """ShallowNet that predicts from each crop of about 0.7 s, and averages the log probabilities.
+
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    epochs : int
+        The number of passes through the training trials.
+    random_state : int | None
+        The seed of the starting weights and of the batches.
+    lr : float
+        Adam's learning rate.
+    batch_size : int
+        The number of trials in a batch.
+    weight_decay : float
+        Adam's weight decay.
+    device : str
+        "auto", "cpu" or "cuda".
+    """
 
     def build(self, shape: tuple[int, ...], classes: int) -> CroppedShallowNet:
         return CroppedShallowNet(shape[0], shape[1], classes, self.sfreq)

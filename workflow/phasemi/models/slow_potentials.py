@@ -9,9 +9,16 @@ from phasemi.models.layers.lda import ShrinkageLDA
 
 
 class SlowPotentialClassifier(FeatureDecoder):
-    """Shrinkage LDA on each channel's mean in `bins` equal parts of the trial.
+    """Shrinkage LDA on each channel's slow potentials. It sees no rhythm and no phase.
 
-    `sfreq` is not used. It is there so that every decoder takes it first.
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        Not used. It is there so that every decoder takes it first.
+    bins : int
+        The number of equal parts of the trial, over each of which the signal is averaged.
     """
 
     def __init__(self, sfreq: float = 160.0, bins: int = 5) -> None:

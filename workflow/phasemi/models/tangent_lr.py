@@ -10,7 +10,19 @@ from phasemi.models.layers.riemann import TangentSpace
 
 
 class TangentLRClassifier(CovarianceDecoder):
-    """Covariances in the tangent space at the training trials' mean, and logistic regression."""
+    """Logistic regression on covariances, in the tangent space at the training trials' mean.
+
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    band : (float, float)
+        The pass band of its own filter, in Hz.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
+    """
 
     def head(self) -> Any:
         return make_pipeline(TangentSpace(), LogisticRegression(max_iter=1000))

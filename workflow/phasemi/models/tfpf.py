@@ -107,11 +107,40 @@ class PlanesClassifier(NeuralDecoder):
 
 
 class TFPFClassifier(FeatureDecoder):
-    """Connectivity `measures` of sliding windows (`width` and `step` in seconds), and the 3D-CNN.
+    """Fan et al.'s 3D-CNN, on connectivity matrices of sliding windows.
 
-    Trials are band-passed to `band` first; `margin` seconds at both ends serve that filter only.
-    `stacked` makes one sample of all a trial's windows, which suits few channels only: the network
-    has about 5,000 weights for each value in a sample.
+    Each window is classified, and a trial's windows vote. It takes trials as (trials, channels,
+    times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate, in Hz.
+    epochs : int
+        The number of passes through the training trials.
+    random_state : int | None
+        The seed of the starting weights and of the batches.
+    measures : list of str
+        The measures that make up a sample, from `phasemi.connectivity.MEASURES`.
+    band : (float, float)
+        The pass band of its own filter, in Hz.
+    width : float
+        The length of a window, in seconds.
+    step : float
+        The time from one window to the next, in seconds.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
+    lr : float
+        Adam's learning rate.
+    batch_size : int
+        The number of windows in a batch.
+    device : str
+        "auto", "cpu" or "cuda".
+    centre : bool
+        Whether to subtract the training windows' mean. Without that, training often fails.
+    stacked : bool
+        Whether all of a trial's windows make one sample. That suits few channels only, since the
+        network has about 5,000 weights for each value in a sample.
     """
 
     def __init__(

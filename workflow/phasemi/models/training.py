@@ -98,7 +98,21 @@ class NeuralDecoder(Decoder):
     def fit(
         self, X: ArrayLike, y: ArrayLike, after_epoch: Callable[[int], None] | None = None
     ) -> Self:
-        """`after_epoch` may call `predict`; doing so does not change the training."""
+        """Train a new network.
+
+        Parameters
+        ----------
+        X : mne.Epochs | array, shape (trials, channels, times)
+            The signals, in volts. Of epochs, the good EEG channels are used.
+        y : array, shape (trials,)
+            Each trial's class.
+        after_epoch : callable | None
+            It is called with each epoch's number, from 1, and may use `predict`.
+
+        Returns
+        -------
+        self
+        """
         signals = self._signals(X, fitting=True)
         device = resolve_device(self.device)
         codes = torch.from_numpy(self._encode(y, len(signals))).to(device)

@@ -27,6 +27,7 @@ from phasemi.report.page import HtmlReport, Section
 from phasemi.scores import printed_file
 from phasemi.stages.base import Output, Place
 from phasemi.stages.score import Collect
+from phasemi.tasks import Task
 
 
 def build_plan(
@@ -61,6 +62,7 @@ def build_plan(
                     study,
                     dataset,
                     left_out=cohort.left_out,
+                    tasks=cohort.tasks,
                     exhibits=results.exhibits if results else (),
                     simulated=cohort.source.simulated,
                 )
@@ -167,6 +169,7 @@ def _section(
     dataset: str,
     *,
     left_out: Mapping[str, Sequence[str]],
+    tasks: Sequence[Task] = (),
     exhibits: Sequence[Exhibit] = (),
     simulated: bool = False,
 ) -> Section:
@@ -177,6 +180,7 @@ def _section(
         paper=study.paper,
         dataset=dataset,
         simulated=simulated,
+        tasks=tuple(tasks),
         exhibits=tuple(exhibits),
         left_out=tuple((why, tuple(what)) for why, what in left_out.items()),
     )

@@ -59,7 +59,7 @@ def _part(cohort: Cohort, results: Results, case: Case, scores: Score) -> Part:
     model, training = next((own for own in plain if own[0] == cohort.main.name), plain[0])
     return Part(
         title=cohort.study.short_title,
-        task=case.task.name,
+        task=case.task,
         model=model,
         trials=results.trials[case],
         predictions=training,

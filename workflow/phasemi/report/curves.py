@@ -9,7 +9,7 @@ from phasemi.report.plain_words import model_title
 from phasemi.report.style import GREY, PROTOCOLS, Drawing, new_figure
 from phasemi.scores import Scores
 from phasemi.stages.score import CohortScores
-from phasemi.titles import SPLITS, task_title
+from phasemi.titles import SPLITS
 
 COLUMNS = 4
 
@@ -46,7 +46,7 @@ class CurvesFigure(FigureStage):
             state = progress(ours.curves(task, model))
             ax.set(xlabel="epoch", ylim=(0, 102), xlim=(0, None))
             ax.locator_params("x", integer=True, nbins=5)
-            ax.set_title(f"{fill(model_title(model), 26)}\n{task_title(task)}: {state.shape}")
+            ax.set_title(f"{fill(model_title(model), 26)}\n{ours.task_title(task)}: {state.shape}")
         for ax in axes[::columns]:
             ax.set_ylabel("test accuracy (%)")
         for ax in axes[len(panels) :]:

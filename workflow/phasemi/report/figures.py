@@ -35,9 +35,11 @@ class FigureStage(Exhibit):
                 f"{heading.title}\n{heading.origin}", fontsize=10, color=ink
             )
             save_png(drawing.figure, f"{out}.png", dpi=130)
+            title_pixels = round(drawing.figure.bbox.height - title.get_window_extent().y0)
             _save_for_manuscript(drawing.figure, title, heading.simulated, f"{out}.pdf")
         caption = f"{heading.origin} {drawing.caption}"
-        write_json(f"{out}.json", {"title": heading.title, "caption": caption})
+        described = {"title": heading.title, "caption": caption, "title_pixels": title_pixels}
+        write_json(f"{out}.json", described)
 
 
 def save_png(figure: Figure, path: str | Path, dpi: int) -> None:

@@ -10,6 +10,7 @@ import jinja2
 from PIL import Image
 
 from phasemi.paths import PACKAGE, slug
+from phasemi.report.row_layout import control_lanes, sentences_of
 
 FOLDER = PACKAGE / "report" / "templates"
 
@@ -29,12 +30,17 @@ def render(template: Path, **values: Any) -> str:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
+    environment.globals |= {"control_lanes": control_lanes, "sentences_of": sentences_of}
     return environment.get_template(template.name).render(**values)
 
 
-def embedded(path: str | Path) -> dict[str, Any]:
-    """An image's `source`, `width` and `height`. With 256 colours it takes a third of the space."""
-    with Image.open(path) as image:
+def embedded(path: str | Path, top: int = 0) -> dict[str, Any]:
+    """An image's `source`, `width` and `height`, without its `top` rows of pixels.
+
+    With 256 colours it takes a third of the space.
+    """
+    with Image.open(path) as whole:
+        image = whole.crop((0, top, whole.width, whole.height))
         small = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
         # The background comes out a shade off white.
         small.putpalette([255 if level > 251 else level for level in small.getpalette() or ()])

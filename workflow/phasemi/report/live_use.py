@@ -16,8 +16,12 @@ ENOUGH_RIGHT, RIGHT_PER_WRONG, FALSE_ALLOWANCE = 0.25, 2, 2
 FEWEST_TRIALS = 10
 
 
+def replay_title(replay: Replay) -> str:
+    return task_title(replay.decoder.task.name, replay.decoder.task.labels)
+
+
 def would_it_work(replay: Replay) -> str:
-    task = task_title(replay.label)
+    task = replay_title(replay)
     if why := replay.why_not():
         return f"{task}: these recordings cannot tell, because {why}."
     outcome = replay.controls()["none"]["outcome"]

@@ -1,6 +1,7 @@
 """report.html. It reads by itself and offline; its links lead to the files beside it."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -21,6 +22,7 @@ from phasemi.stages.base import RunOutput, ancestry
 from phasemi.stages.read import Read
 from phasemi.stages.score import Collect
 from phasemi.storage import read_json
+from phasemi.tasks import Task
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +35,7 @@ class Section:
     paper: str
     dataset: str
     simulated: bool
+    tasks: tuple[Task, ...]
     exhibits: tuple[Exhibit, ...]
     left_out: tuple[tuple[str, tuple[str, ...]], ...]  # each reason, with what it rules out
 
@@ -58,8 +61,8 @@ class HtmlReport(RunOutput):
     def run(self, out: Path) -> None:
         libraries = Libraries(self.upstream, self.installed)
 
-        def shown(exhibit: Exhibit) -> dict[str, Any]:
-            return _shown(exhibit) | {"made_with": libraries.behind(exhibit)}
+        def shown(exhibit: Exhibit, tasks: Sequence[Task] = ()) -> dict[str, Any]:
+            return _shown(exhibit, tasks) | {"made_with": libraries.behind(exhibit)}
 
         reads = [stage for stage in ancestry([self]).values() if isinstance(stage, Read)]
         checksums = {item for read in reads for item in (read.checksums() or {}).items()}
@@ -100,7 +103,7 @@ class HtmlReport(RunOutput):
         ]
 
 
-def _shown(exhibit: Exhibit) -> dict[str, Any]:
+def _shown(exhibit: Exhibit, tasks: Sequence[Task]) -> dict[str, Any]:
     """Its title, its caption and its files, with its image or its cells in plain words."""
     shown = exhibit.described()
     shown["caption"] = plain_text(shown["caption"].removeprefix(exhibit.heading.origin))
@@ -112,9 +115,10 @@ def _shown(exhibit: Exhibit) -> dict[str, Any]:
         if suffix in exhibit.suffixes
     }
     if ".png" in exhibit.suffixes:
-        return shown | {"image": html.embedded(exhibit.file(".png"))}
+        # The page has the title and the origin as text, so they are cut off the picture.
+        return shown | {"image": html.embedded(exhibit.file(".png"), top=shown["title_pixels"])}
     header = shown["header"]
     kept = [name for name in header if name != "model" or "method" not in header]
     rows = [dict(zip(header, row, strict=True)) for row in shown["rows"]]
-    cells = [[plain_cell(name, row[name]) for name in kept] for row in rows]
+    cells = [[plain_cell(name, row[name], tasks) for name in kept] for row in rows]
     return shown | {"image": None, "header": kept, "rows": cells}

@@ -1,10 +1,12 @@
 """Plain names for what the config and the CSV files call by a key."""
 
 import re
+from collections.abc import Sequence
 from typing import get_args
 
 from phasemi.choices import Measure
 from phasemi.models.registry import FBCSP, MODELS, PSNET_READINGS, TFPF
+from phasemi.tasks import Task
 from phasemi.titles import task_title
 
 _MODELS = {model.name: model.title for model in (*MODELS.values(), *PSNET_READINGS)} | {
@@ -47,12 +49,14 @@ def plain_text(text: str) -> str:
     return _IN_TEXT.sub(lambda found: _MODELS.get(found[0], found[0]), text)
 
 
-def plain_cell(column: str, cell: str) -> str:
+def plain_cell(column: str, cell: str, tasks: Sequence[Task] = ()) -> str:
     """A table's cell. Columns that may hold a user's own words stay as they are."""
     if column in ("model", "against"):
         return model_title(cell)
     if column in ("task", "tasks"):
-        return ("; " if column == "tasks" else ", ").join(map(task_title, cell.split(", ")))
+        labels = {task.name: task.labels for task in tasks}
+        titles = [task_title(name, labels.get(name, ())) for name in cell.split(", ")]
+        return ("; " if column == "tasks" else ", ").join(titles)
     if column == "protocol":
         return _PROTOCOLS.get(cell, cell)
     if column == "dataset":

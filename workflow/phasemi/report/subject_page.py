@@ -25,7 +25,8 @@ from phasemi.stages.rhythms import Rhythms
 from phasemi.stages.score import Score
 from phasemi.stages.train import WithinSubject
 from phasemi.storage import read_csv
-from phasemi.titles import task_title
+from phasemi.tasks import Task
+from phasemi.titles import subject_title, task_title
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,12 +41,16 @@ FIGURES = {
 }
 
 
+def _title(task: Task) -> str:
+    return task_title(task.name, task.labels)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Part:
     """The subject's part in one study. All but `scores` are of their first task there."""
 
     title: str
-    task: str
+    task: Task
     model: str  # the main one
     trials: TrialStage
     predictions: WithinSubject
@@ -53,7 +58,12 @@ class Part:
 
     def held_out(self) -> pd.DataFrame:
         table = read_csv(self.predictions.file(".csv"))
-        wanted = {"task": self.task, "model": self.model, "control": "none", "protocol": "strict"}
+        wanted = {
+            "task": self.task.name,
+            "model": self.model,
+            "control": "none",
+            "protocol": "strict",
+        }
         return table[(table[list(wanted)] == list(wanted.values())).all(axis=1)]
 
 
@@ -96,9 +106,9 @@ class SubjectPage(Output):
                 }
         page = html.render(
             self.templates[0],
-            subject=self.place.subject,
+            subject=subject_title(self.place.subject),
             dataset=dataset_title(self.place.dataset),
-            task=task_title(self.rhythms.task.name),
+            task=_title(self.rhythms.task),
             simulated=self.simulated,
             live_use=[would_it_work(replay) for replay in self.replays],
             cue_caveat=CUE_CAVEAT,
@@ -114,7 +124,7 @@ class SubjectPage(Output):
         stored = self.rhythms.load()
         unit_is_known = self.recording.facts.unit_is_known
         predictions = {
-            f"{model_title(part.model)}\n{task_title(part.task)}": part.held_out()
+            f"{model_title(part.model)}\n{_title(part.task)}": part.held_out()
             for part in self.parts
         }
         patterns = left_out("it needs the ensemble, in the study benchmark, on this subject.")
@@ -135,13 +145,15 @@ class SubjectPage(Output):
         """The strict scores of every study, task and method, each beside its controls."""
         rows = []
         for part in self.parts:
+            decodings = [own for training in part.scores.predictions for own in training.decodings]
+            titles = {own.task.name: _title(own.task) for own in decodings}
             strict = read_csv(part.scores.file(".csv")).query("protocol == 'strict'")
             for (task, model), own in strict.groupby(["task", "model"], sort=False):
                 by_control = own.set_index("control")
                 plain, percent = by_control.loc["none"], 100 * by_control["accuracy"]
                 interval = f"[{100 * plain['ci_low']:.1f}, {100 * plain['ci_high']:.1f}]"
                 rows.append(
-                    [part.title, task_title(str(task)), model_title(str(model))]
+                    [part.title, titles[str(task)], model_title(str(model))]
                     + [f"{percent['none']:.1f} {interval}", f"{100 * plain['chance']:.1f}"]
                     + [f"{percent[name]:.1f}" if name in percent else "–" for name in CONTROLS]
                     + [plain["caveat"] if isinstance(plain["caveat"], str) else "–"]
@@ -155,6 +167,6 @@ class SubjectPage(Output):
             record = part.trials.quality()
             dropped = "; ".join(f"{count} {why}" for why, count in record["dropped"].items())
             counts = [str(record[name]) for name in ("trials", "flagged", "kept")]
-            rows.append([part.title, task_title(part.task), *counts, dropped or "none"])
+            rows.append([part.title, _title(part.task), *counts, dropped or "none"])
         header = ["study", "task", "trials", "flagged as bad", "kept", "dropped"]
         return {"header": header, "rows": rows}

@@ -11,7 +11,7 @@ from phasemi.errors import counted, listing
 from phasemi.report.overview.rows import Block, Row
 from phasemi.report.plain_words import dataset_title, model_title
 from phasemi.scores import Scores
-from phasemi.titles import task_title
+from phasemi.titles import subject_title
 
 TONES = {DECODED: "good", EXPLAINED: "mixed", CONFOUNDED: "mixed", NOT_DECODED: "open"}
 
@@ -34,10 +34,10 @@ def people_by_task(runs: Sequence[Experiment]) -> dict[str, list[Person]]:
     return found
 
 
-def people_block(run: Experiment, task: str, persons: Sequence[Person]) -> Block:
+def people_block(run: Experiment, title: str, persons: Sequence[Person]) -> Block:
     rows = [
         Row(
-            label=f"Subject {person.subject}",
+            label=f"Subject {subject_title(person.subject)}",
             detail=f"{model_title(person.model)}: {person.strict:.1f}",
             marks={"strict": person.strict, "strict low": person.low, "strict high": person.high}
             | {"chance": person.chance}
@@ -50,18 +50,24 @@ def people_block(run: Experiment, task: str, persons: Sequence[Person]) -> Block
         )
         for person in persons
     ]
-    return Block(title=f"{task_title(task)}, {_where(run)}", dataset=run.dataset, rows=rows)
+    title = f"{title}, {dataset_name(run)}"
+    return Block(title=title, dataset=run.dataset, rows=rows)
 
 
 def people_sentences(run: Experiment, task: str, persons: Sequence[Person]) -> list[str]:
     def subjects(some: Iterable[Person]) -> str:
-        names = [person.subject for person in some]
+        names = [subject_title(person.subject) for person in some]
         return f"{'subject' if len(names) == 1 else 'subjects'} {listing(names, 8)}"
 
     above = [person for person in persons if person.outcome != NOT_DECODED]
     count = f"{len(above)} of {counted(len(persons), 'subject')}"
-    sentences = [f"{task_title(task)}, {_where(run)}: {count} can be decoded above chance."]
-    tried = Scores(run.scores).subjects(task)
+    ours = Scores(run.scores)
+    where = f"{ours.task_title(task)}, {dataset_name(run)}"
+    sentences = [f"{where}: {count} can be decoded above chance."]
+    if len(persons) == 1:
+        answer = "can" if above else "cannot"
+        sentences = [f"{where}: {subjects(persons)} {answer} be decoded above chance."]
+    tried = ours.subjects(task)
     if untried := [person for person in persons if person.subject not in tried]:
         sentences[0] += f" {model_title(run.model)} was not tried on {subjects(untried)}."
     if not above:
@@ -82,13 +88,13 @@ def people_sentences(run: Experiment, task: str, persons: Sequence[Person]) -> l
         )
     if unchecked := [p for p in above if p.outcome == DECODED and p.caveats]:
         doubts.append(
-            f"Not every control could check {subjects(unchecked)}; the report says which."
+            f"Some controls did not run for {subjects(unchecked)}; the report says which."
         )
     return [*sentences, " ".join(ways), " ".join(doubts) or "No control explains these scores."]
 
 
-def other_tasks_sentence(by_task: Mapping[str, Sequence[Person]]) -> str:
-    tallies = [f"{task_title(task)}: {_outcomes(persons)}" for task, persons in by_task.items()]
+def other_tasks_sentence(by_title: Mapping[str, Sequence[Person]]) -> str:
+    tallies = [f"{title}: {_outcomes(persons)}" for title, persons in by_title.items()]
     return f"{'. '.join(tallies)}."
 
 
@@ -105,9 +111,13 @@ def method_sentence(run: Experiment, task: str) -> str:
     ranked = sorted(means, key=means.__getitem__, reverse=True)[:3]
     scores = "; ".join(f"{model_title(model)} {means[model]:.1f}%" for model in ranked)
     chance = ours.mean(task, ranked[0], metric="chance")
-    what = "Highest mean accuracies" if len(means) > 1 else "Mean accuracy"
-    who = f"{counted(len(ours.subjects(task)), 'subject')} of {_where(run)}"
-    sentence = f"{what} over {who} ({task_title(task).lower()}, chance {chance:.1f}%): {scores}."
+    subjects = ours.subjects(task)
+    if len(subjects) == 1:
+        what = "Highest accuracies for" if len(means) > 1 else "Accuracy for"
+    else:
+        what = "Highest mean accuracies over" if len(means) > 1 else "Mean accuracy over"
+    details = f"{ours.task_title(task).lower()}, chance {chance:.1f}%"
+    sentence = f"{what} {_who(subjects, run)} ({details}): {scores}."
     return f"{sentence} {ours.flagged_note(task, ranked[0])}".strip()
 
 
@@ -121,7 +131,7 @@ def own_decoder_sentences(run: Experiment) -> list[str]:
         accuracy, chance = ours.by_subject([task], model), ours.mean(task, model, metric="chance")
         sentence = (
             f"Your decoder {model} scores {accuracy.mean():.1f}% on "
-            f"{counted(len(accuracy), 'subject')} of {_where(run)} ({task_title(task).lower()}, "
+            f"{_who(list(accuracy.index), run)} ({ours.task_title(task).lower()}, "
             f"chance {chance:.1f}%)"
         )
         reference = ours.by_subject([task], "csp_lda").reindex(accuracy.index)
@@ -136,7 +146,13 @@ def own_decoder_sentences(run: Experiment) -> list[str]:
     return sentences
 
 
-def _where(run: Experiment) -> str:
+def _who(subjects: Sequence[str], run: Experiment) -> str:
+    if len(subjects) == 1:
+        return f"subject {subject_title(subjects[0])} of {dataset_name(run)}"
+    return f"{len(subjects)} subjects of {dataset_name(run)}"
+
+
+def dataset_name(run: Experiment) -> str:
     marked = run.simulated and run.dataset != "simulated"
     name = "SIMULATED data" if run.dataset == "simulated" else dataset_title(run.dataset)
     return f"{name} (SIMULATED)" if marked else name

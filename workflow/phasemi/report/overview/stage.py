@@ -1,13 +1,15 @@
 """The stage that writes overview.json."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from phasemi.claims.experiment import Experiment
+from phasemi.claims.people import Person
 from phasemi.errors import counted, listing
 from phasemi.report.claims_table import Claims
-from phasemi.report.overview import papers, people
-from phasemi.report.overview.rows import Block
+from phasemi.report.overview import datasets, papers, people
+from phasemi.scores import Scores
 from phasemi.stages.base import RunOutput, ancestry
 from phasemi.stages.read import Read
 from phasemi.storage import read_csv, write_json
@@ -30,18 +32,35 @@ class Overview(RunOutput):
         paper_blocks = [block for blocks in by_study.values() for block in blocks]
         sentences = papers.paper_sentences(self.runs, claims, by_study) if by_study else []
 
-        people_blocks = []
+        people_blocks, results, by_dataset = [], [], []
         for dataset in dict.fromkeys(run.dataset for run in self.runs):
-            has_claims = any(block.dataset == dataset for block in paper_blocks)
-            own_sentences, blocks = self._people(dataset, has_claims)
-            sentences += own_sentences
-            people_blocks += blocks
+            runs = [run for run in self.runs if run.dataset == dataset]
+            runs.sort(key=lambda run: bool(run.authors))  # ours has no paper, and comes first
+            if by_task := people.people_by_task(runs):
+                by_title = {_title(task, runs): persons for task, persons in by_task.items()}
+                people_blocks += [people.people_block(runs[0], *pair) for pair in by_title.items()]
+                task, persons = next(iter(by_task.items()))
+                results.append(datasets.DatasetResult(run=runs[0], task=task, persons=persons))
+                by_dataset.append(by_title)
+
+        figure, table = paper_blocks or people_blocks[:1], []
+        if len(results) == 1:
+            sentences += _about_one_dataset(results[0], by_dataset[0], has_claims=bool(by_study))
+        elif results:
+            sentences = sentences or [datasets.headline(results)]
+            figure, table = [*paper_blocks, datasets.figure_block(results)], results
         sentences[:0] = [line for run in self.runs for line in people.own_decoder_sentences(run)]
         write_json(
             f"{out}.json",
             {
                 "sentences": sentences or ["No study could be scored on this data."],
                 "warnings": self._warnings(),
+                "datasets": {
+                    "header": datasets.HEADER,
+                    "rows": [datasets.table_row(result) for result in table],
+                    "sentences": [datasets.terminal_line(result) for result in table],
+                },
+                "figure": [asdict(block) for block in figure],
                 "papers": [asdict(block) for block in paper_blocks],
                 "people": [asdict(block) for block in people_blocks],
             },
@@ -73,21 +92,20 @@ class Overview(RunOutput):
             "--forcerun fetch` before the next run."
         ]
 
-    def _people(self, dataset: str, has_claims: bool) -> tuple[list[str], list[Block]]:
-        """Where the papers' claims speak of the dataset, the sentences add only our own study."""
-        runs = [run for run in self.runs if run.dataset == dataset]
-        runs.sort(key=lambda run: bool(run.authors))  # a study without a paper is ours, and leads
-        lead, by_task = runs[0], people.people_by_task(runs)
-        if not by_task:
-            return [], []
-        blocks = [people.people_block(lead, task, persons) for task, persons in by_task.items()]
-        first_task = next(iter(by_task))
-        methods = people.method_sentence(lead, first_task)
-        if has_claims and lead.authors:
-            return [], blocks
-        if has_claims:
-            return [methods], blocks
-        sentences = [*people.people_sentences(lead, first_task, by_task.pop(first_task)), methods]
-        if by_task:
-            sentences.append(people.other_tasks_sentence(by_task))
-        return sentences, blocks
+
+def _title(task: str, runs: Sequence[Experiment]) -> str:
+    scores = (Scores(run.scores) for run in runs)
+    return next(own.task_title(task) for own in scores if task in own.values("task"))
+
+
+def _about_one_dataset(
+    result: datasets.DatasetResult, by_title: Mapping[str, Sequence[Person]], has_claims: bool
+) -> list[str]:
+    """Where the papers' claims speak of the dataset, these sentences add only our own study."""
+    methods = people.method_sentence(result.run, result.task)
+    if has_claims:
+        return [] if result.run.authors else [methods]
+    sentences = [*people.people_sentences(result.run, result.task, result.persons), methods]
+    if other_tasks := dict(list(by_title.items())[1:]):
+        sentences.append(people.other_tasks_sentence(other_tasks))
+    return sentences

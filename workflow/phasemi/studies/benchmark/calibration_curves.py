@@ -12,7 +12,6 @@ from phasemi.scores import Scores, estimate_cell
 from phasemi.stages.score import CohortScores
 from phasemi.storage import read_csv
 from phasemi.studies.benchmark.calibration import Calibration
-from phasemi.titles import task_title
 
 METHOD = (
     "Each person's last third of trials is tested, and the labelled ones are their first. With "
@@ -54,7 +53,10 @@ class CalibrationTable(TableStage):
         ours = Scores(self.scores)
         rows = [
             row
-            | {"task": task_title(row["task"]), "caveat": ours.caveat(row["task"], row["model"])}
+            | {
+                "task": ours.task_title(row["task"]),
+                "caveat": ours.caveat(row["task"], row["model"]),
+            }
             for row in _mean_curves(self.calibrations)
         ]
         if not rows:

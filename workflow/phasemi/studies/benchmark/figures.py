@@ -51,9 +51,9 @@ class PatternsFigure(FigureStage):
 
     def draw(self) -> Drawing:
         rows = []
-        for task in dict.fromkeys(stage.label for stage in self.patterns):
-            own = [stage for stage in self.patterns if stage.label == task]
-            rows += pattern_rows(own, prefix=f"{task_title(task)}:\n")
+        for task in dict.fromkeys(stage.decoding.task for stage in self.patterns):
+            own = [stage for stage in self.patterns if stage.decoding.task == task]
+            rows += pattern_rows(own, prefix=f"{task_title(task.name, task.labels)}:\n")
         if not rows:
             return left_out("the subjects have fewer than two channels in common.")
         bands = self.patterns[0].load("band")["band"].tolist()

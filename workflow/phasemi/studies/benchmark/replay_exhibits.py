@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from phasemi.errors import counted, subject_list
 from phasemi.report.figures import FigureStage
-from phasemi.report.live_use import CUE_CAVEAT
+from phasemi.report.live_use import CUE_CAVEAT, replay_title
 from phasemi.report.style import BLUE, GREY, RED, Drawing, left_out, new_figure
 from phasemi.report.tables import Table, TableStage
 from phasemi.stages.replay import Replay
-from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,8 +57,9 @@ class ReplayTable(TableStage):
 
         if not (rows := _rows(self.replays)):
             return Table([], _why_not(self.replays))
+        titles = {replay.label: replay_title(replay) for replay in self.replays}
         means = [
-            f"{task_title(str(task))}{', with shuffled labels' if control == 'shuffled' else ''}: "
+            f"{titles[str(task)]}{', with shuffled labels' if control == 'shuffled' else ''}: "
             f"on average {own['right'].mean():.0%} of the trials get the right command and "
             f"{own['wrong'].mean():.0%} a wrong one, at {own['false_per_minute'].mean():.1f} false "
             "commands a minute."
@@ -93,11 +93,12 @@ class ReplayFigure(FigureStage):
             for threshold, outcome in zip(result["thresholds"], result["curve"], strict=True)
         )
         tasks = list(dict.fromkeys(chosen["task"]))
+        titles = {replay.label: replay_title(replay) for replay in self.replays}
         figure = new_figure(10, 1.1 + 2.9 * len(tasks))
         for axes, task in zip(figure.subplots(len(tasks), 3, squeeze=False), tasks, strict=True):
             people = chosen[(chosen["task"] == task) & (chosen["control"] == "none")]
             _draw_task(axes, curves[curves["task"] == task], people)
-            axes[1].set_title(f"{task_title(task)}, {counted(len(people), 'subject')}")
+            axes[1].set_title(f"{titles[task]}, {counted(len(people), 'subject')}")
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
         return Drawing(
             figure,

@@ -8,7 +8,6 @@ from phasemi.models.registry import MODELS
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Scores, estimate_cell
 from phasemi.stages.score import CohortScores
-from phasemi.titles import task_title
 
 REFERENCE = "csp_lda"
 TRANSFERS = {"cross_run": "new run", "cross_session": "new session", "cross_subject": "new subject"}
@@ -37,7 +36,7 @@ class RankingTable(TableStage):
                 own = ours.rows(task, model)
                 rows.append(
                     {
-                        "task": task_title(task),
+                        "task": ours.task_title(task),
                         "model": model,
                         "method": titles[model],
                         "subjects": len(own),
@@ -86,7 +85,7 @@ class PairedTable(TableStage):
                         ours.rows(task, name, protocol)["accuracy"] for name in (model, other)
                     )
                     if len(gain := 100 * (first - second).dropna()):
-                        row = {"task": task_title(task), "protocol": protocol}
+                        row = {"task": ours.task_title(task), "protocol": protocol}
                         row |= {"model": model, "against": other}
                         family.append(
                             row

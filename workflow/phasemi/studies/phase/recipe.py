@@ -163,7 +163,8 @@ def _specification(cohort: PhaseCohort, task: Task, band: Band) -> Specification
 
 def _curve(cohort: PhaseCohort, specification: Specification) -> SpecificationFigure:
     task = specification.about
-    title = f"Specification curve: {task_title(task).lower()}"
+    labels = next(own.labels for own in cohort.tasks if own.name == task)
+    title = f"Specification curve: {task_title(task, labels).lower()}"
     return SpecificationFigure(
         heading=cohort.heading(f"fig_readings_{task}", title),
         specification=specification,

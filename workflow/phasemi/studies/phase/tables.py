@@ -6,7 +6,6 @@ from pathlib import Path
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Printed, Scores
 from phasemi.stages.score import CohortScores
-from phasemi.titles import task_title
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +21,7 @@ class PhaseTable(TableStage):
         for task in ours.values("task"):
             main = phase if len(ours.rows(task, phase)) else power
             rows.append(
-                {"task": task_title(task), "subjects": len(ours.rows(task, main))}
+                {"task": ours.task_title(task), "subjects": len(ours.rows(task, main))}
                 | ours.cell("phase", task, phase, sd=True)
                 | paper.cell("phase (paper)", task, "phase_svm")
                 | ours.cell("amplitude", task, power, sd=True)

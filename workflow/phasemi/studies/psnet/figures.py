@@ -12,7 +12,7 @@ from phasemi.report import scalp
 from phasemi.report.figures import FigureStage
 from phasemi.report.style import CLASSES, GREY, Drawing, colour, colour_scale, new_figure
 from phasemi.studies.psnet.synchrony import Synchrony, most_specific
-from phasemi.titles import class_title
+from phasemi.titles import class_title, subject_title
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -38,6 +38,10 @@ def _ranked_pairs(plv: np.ndarray, label: np.ndarray) -> np.ndarray:
     return np.argsort(-np.ptp(means, axis=0).max(axis=1), kind="stable")
 
 
+def _subject(stored: Mapping[str, np.ndarray]) -> str:
+    return f"Subject {subject_title(str(stored['subject']))}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class FiltersFigure(FigureStage):
     synchrony: Synchrony
@@ -54,7 +58,7 @@ class FiltersFigure(FigureStage):
         figure.colorbar(scale, ax=axes, shrink=0.4, label="weight")
         return Drawing(
             figure,
-            f"Subject {stored['subject']}, first fold. These are filters, not source patterns: a "
+            f"{_subject(stored)}, first fold. These are filters, not source patterns: a "
             "large weight may serve to cancel noise.",
         )
 
@@ -85,7 +89,7 @@ class LockingFigure(FigureStage):
         _legend(figure, stored["classes"], dashed)
         return Drawing(
             figure,
-            f"Subject {stored['subject']}: all {len(label)} trials, each in the fold that held it "
+            f"{_subject(stored)}: all {len(label)} trials, each in the fold that held it "
             "out. Every fold learns its own pairs, so they are matched by rank: 1 is the pair "
             "whose classes differ most on that fold's training trials. Short, narrow bands lock "
             "by chance, as the untrained network shows.",
@@ -130,7 +134,7 @@ class SpecificPairFigure(FigureStage):
         )
         return Drawing(
             figure,
-            f"Subject {stored['subject']}. For each class, every fold chooses on its training "
+            f"{_subject(stored)}. For each class, every fold chooses on its training "
             "trials the pair and band at which that class's PLV most exceeds the others'. Colours "
             f"show all {len(label)} trials, each in the fold that held it out. A lag near 0° or "
             "180° suggests that both filters pick up one source.",

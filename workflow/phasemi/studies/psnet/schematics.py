@@ -13,7 +13,7 @@ from phasemi.report.figures import FigureStage
 from phasemi.report.style import BLUE, CLASSES, GREY, RED, Drawing, colour, new_figure
 from phasemi.studies.psnet.mechanism import STEPS, draw_steps, step_legend
 from phasemi.studies.psnet.passage import Passage
-from phasemi.titles import class_title, shape_text
+from phasemi.titles import class_title, shape_text, subject_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +46,9 @@ def _stacked(ax: Axes, times: np.ndarray, rows: np.ndarray, ink: str, spread: fl
 
 
 def _origin(passage: Passage, layers: Layers) -> str:
-    trial = f"trial of subject {passage.subject} ({class_title(str(layers['label']))})"
+    trial = (
+        f"trial of subject {subject_title(passage.subject)} ({class_title(str(layers['label']))})"
+    )
     if passage.weights:
         return f"A held-out {trial}, in the trained {passage.model.title} of the first fold."
     return f"A {trial} in an untrained network, since no PSNet is among the models."

@@ -9,7 +9,6 @@ import numpy as np
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import CONTROLS, INTERVAL, Printed, Scores
 from phasemi.stages.score import CohortScores
-from phasemi.titles import task_title
 
 
 def _score_name(protocol: str, control: str) -> str:
@@ -36,7 +35,7 @@ class ComparisonTable(TableStage):
         keys.insert(2, ("cross_run", "none"))
         for task in ours.values("task"):
             for model, title in self.titles.items():
-                head: dict[str, Any] = {"task": task_title(task), "method": title}
+                head: dict[str, Any] = {"task": ours.task_title(task), "method": title}
                 printed = {column[s]: paper.find(task, model, s)["value"] for s in subjects}
                 if np.isfinite(values := list(printed.values())).any():
                     mean = {"mean": float(np.nanmean(values))}

@@ -16,7 +16,7 @@ from phasemi.report.style import GREY, PROTOCOLS, RED, Drawing, connectivity_sca
 from phasemi.scores import Printed, Scores
 from phasemi.stages.score import CohortScores
 from phasemi.studies.tfpf.graphs import Graphs
-from phasemi.titles import SPLITS, class_title, task_title
+from phasemi.titles import SPLITS, class_title, subject_title
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +47,7 @@ class StepFigure(FigureStage):
             ax.set_title(f"{SPLITS[protocol]}\n{test}")
         return Drawing(
             figure,
-            f"{task_title(task)}. Bars are means, lines are subjects, and the dotted line is "
+            f"{ours.task_title(task)}. Bars are means, lines are subjects, and the dotted line is "
             "chance. A smaller step makes a trial's windows more alike, which helps when they may "
             "fall on both sides of a split. The paired test is Friedman's, or Wilcoxon's for two "
             "steps; the ANOVA ignores that every step has the same subjects."
@@ -142,11 +142,12 @@ class NetworksFigure(FigureStage):
         figure.colorbar(scale, ax=axes, location="bottom", shrink=0.4, label="connectivity")
         return Drawing(
             figure,
-            f"Subject {extremes[rank]}, the {rank} of {len(accuracy)} by strict accuracy "
-            f"({accuracy[extremes[rank]]:.1%}). Figs 9 and 10 share each measure's threshold, "
-            f"which keeps the strongest {self.graphs[0].strongest:.0%} of both subjects' edges, so "
-            "a denser network shows more. The percentage is the share of a trial's edges that beat "
-            "their surrogates. Edges between neighbours mostly reflect volume conduction.",
+            f"Subject {subject_title(extremes[rank])}, the {rank} of {len(accuracy)} by strict "
+            f"accuracy ({accuracy[extremes[rank]]:.1%}). Figs 9 and 10 share each measure's "
+            f"threshold, which keeps the strongest {self.graphs[0].strongest:.0%} of both "
+            "subjects' edges, so a denser network shows more. The percentage is the share of a "
+            "trial's edges that beat their surrogates. Edges between neighbours mostly reflect "
+            "volume conduction.",
         )
 
 

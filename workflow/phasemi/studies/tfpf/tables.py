@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any, get_args
 
 from phasemi.choices import Measure
+from phasemi.report.plain_words import model_title
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Printed, Scores
 from phasemi.stages.score import CohortScores
 from phasemi.storage import read_csv
 from phasemi.studies.tfpf.graphs import Graphs
 from phasemi.studies.tfpf.names import ALL_FOLDS, OTHER_READING, STACKED, measure_name
-from phasemi.titles import task_title
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,10 +24,13 @@ class LiteratureTable(TableStage):
         readings = [*OTHER_READING.values(), STACKED]
         variants = [ALL_FOLDS, *(measure_name(measure) for measure in get_args(Measure))]
         methods = {"tfpf": "3D-CNN"}
-        methods |= {name: f"3D-CNN, other reading ({name})" for name in readings}
-        methods |= {name: name for name in variants}
+        methods |= {name: model_title(name).removeprefix("TFPF ") for name in readings + variants}
         rows: list[dict[str, Any]] = [
-            {"method": method, "task": task_title(task), "subjects": len(ours.rows(task, model))}
+            {
+                "method": method,
+                "task": ours.task_title(task),
+                "subjects": len(ours.rows(task, model)),
+            }
             | paper.cell("paper", task, "tfpf")
             | ours.cell("published", task, model, "published")
             | {

@@ -12,6 +12,7 @@ from phasemi.graphs.thresholds import above_quantile, edges, matrices
 from phasemi.report import scalp
 from phasemi.report.figures import FigureStage
 from phasemi.report.style import (
+    GREY,
     GROUPS,
     Drawing,
     colour,
@@ -25,7 +26,7 @@ from phasemi.studies.wpli.graphs import Threshold
 from phasemi.studies.wpli.groups import Groups
 from phasemi.studies.wpli.notes import data_notes, too_few
 from phasemi.tasks import REST
-from phasemi.titles import class_title
+from phasemi.titles import class_title, subject_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,10 +34,17 @@ if TYPE_CHECKING:
 
 MOST_EDGES = 60
 MOST_DIFFERENCES = 25
+NO_EDGE = "No edge of this subject passes both thresholds, in any band or condition."
 
 
 def _name_group(ax: Axes, group: int, detail: str) -> None:
     ax.set_ylabel(f"G{group + 1}\n{detail}", color=colour(GROUPS, group), weight="bold")
+
+
+def _say_instead(ax: Axes, text: str) -> None:
+    """In place of a head. The text may run on over the empty panels to its right."""
+    ax.set(xticks=[], yticks=[], frame_on=False)
+    ax.text(0.2, 0.5, text, va="center", color=GREY, in_layout=False)
 
 
 def draw_differences(
@@ -63,6 +71,10 @@ class TypicalFigure(FigureStage):
             return left_out(too_few(result))
         subjects = [result["subjects"][index] for index in grouping["typical"]]
         stored = [self.graphs[index].load() for index in grouping["typical"]]
+        if not any(own["values"].any() for own in stored):
+            return left_out(
+                "in the typical subject of every group, no edge passes both thresholds."
+            )
         columns = [(band, name) for band in (0, 1) for name in (REST, *stored[0]["condition"][:2])]
         figure = new_figure(10.5, 1 + 3.3 * len(subjects))
         panels = figure.subfigures(2, squeeze=False)[:, 0]
@@ -74,9 +86,11 @@ class TypicalFigure(FigureStage):
             for (group, column), ax in np.ndenumerate(axes):
                 own, (band, condition) = stored[group], columns[column]
                 axes[0, column].set_title(f"{own['band'][band]}, {class_title(condition)}")
+                if not own["values"].any():
+                    _say_instead(ax, NO_EDGE if column == 0 else "")
+                    continue
                 if condition not in own["condition"]:
-                    ax.set(xticks=[], yticks=[], frame_on=False)
-                    ax.text(0.5, 0.5, "no rest", ha="center")
+                    _say_instead(ax, "no rest")
                     continue
                 values = own[key][list(own["condition"]).index(condition), band]
                 if key == "strength":
@@ -85,7 +99,7 @@ class TypicalFigure(FigureStage):
                     top = above_quantile(values, max(0, 1 - MOST_EDGES / edges(values).size))
                     scalp.network(ax, values * top, own["positions"], own["channel"], scale)
             for group, subject in enumerate(subjects):
-                _name_group(axes[group, 0], group, f"subject {subject}")
+                _name_group(axes[group, 0], group, f"subject {subject_title(subject)}")
             panel.colorbar(scale, ax=axes, shrink=0.6, label=label)
         return Drawing(
             figure,
@@ -115,12 +129,21 @@ class ContrastFigure(FigureStage):
             wanted = edges(matrices(np.arange(count * (count - 1) // 2), count)[np.ix_(rows, rows)])
             means[group] += stage.load("contrast")["contrast"][..., wanted] / sizes[group]
 
+        # By group and band: which edges differ between the classes.
+        differing = [
+            [max_statistic_p(mean[:, band]) < self.alpha for band in (0, 1)] for mean in means
+        ]
+        if not np.any(differing):
+            return left_out(
+                f"no edge differs between the classes at a corrected p < {self.alpha:g}, in any of "
+                f"the {result['k']} groups and either band."
+            )
         figure = new_figure(max(6.5, 2.7 * result["k"] + 1), 6.4)
         axes = figure.subplots(2, result["k"], squeeze=False)
         limit = max(np.abs(mean[0]).max() for mean in means) or 1
         scale = colour_scale(-limit, limit, "RdBu_r")
         for (band, group), ax in np.ndenumerate(axes):
-            differs = max_statistic_p(means[group][:, band]) < self.alpha
+            differs = differing[group][band]
             weights = matrices(means[group][0, band] * differs, len(names))
             draw_differences(ax, weights, first["positions"][shared], names, scale)
             title = (

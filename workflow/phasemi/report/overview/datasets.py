@@ -1,0 +1,106 @@
+"""The first screen's table and figure rows for a run on several datasets."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import isnan
+
+from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
+from phasemi.claims.experiment import Experiment
+from phasemi.claims.people import DECODED, NOT_DECODED, Person
+from phasemi.errors import counted
+from phasemi.report.overview.people import dataset_name
+from phasemi.report.overview.rows import Block, Row
+from phasemi.report.plain_words import model_title
+from phasemi.scores import Scores
+
+HEADER = [
+    "dataset", "task", "subjects", "decoded", "in doubt", "not above chance", "main method",
+    "accuracy, %", "chance, %", "best method",
+]  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class DatasetResult:
+    """One dataset's first task. `run` is the study whose main method is shown."""
+
+    run: Experiment
+    task: str
+    persons: Sequence[Person]
+
+    def counts(self) -> tuple[int, int, int]:
+        """The subjects who are decoded, in doubt, and not above chance."""
+        outcomes = Counter(person.outcome for person in self.persons)
+        decoded, at_chance = outcomes[DECODED], outcomes[NOT_DECODED]
+        return decoded, len(self.persons) - decoded - at_chance, at_chance
+
+    def methods(self) -> tuple[str, str]:
+        """The main method and the one with the highest mean. If the main one could not run on this
+        dataset, the other takes its place."""
+        ours = Scores(self.run.scores)
+        scored = [model for model in ours.values("model") if len(ours.rows(self.task, model))]
+        best = max(scored, key=lambda model: ours.mean(self.task, model))
+        return (self.run.model if self.run.model in scored else best), best
+
+
+def headline(results: Sequence[DatasetResult]) -> str:
+    decoded, in_doubt, at_chance = map(sum, zip(*(own.counts() for own in results), strict=True))
+    sentence = (
+        f"In {len(results)} datasets, {decoded + in_doubt} of {decoded + in_doubt + at_chance} "
+        "subjects can be decoded above chance."
+    )
+    if in_doubt:
+        sentence += f" A control or the order of the recording may explain {in_doubt} of them."
+    return sentence
+
+
+def table_row(result: DatasetResult) -> list[str]:
+    ours, task = Scores(result.run.scores), result.task
+    main, best = result.methods()
+    return [
+        dataset_name(result.run),
+        ours.task_title(task),
+        *map(str, (len(result.persons), *result.counts())),
+        model_title(main),
+        f"{ours.mean(task, main):.1f}",
+        f"{ours.mean(task, main, metric='chance'):.1f}",
+        f"{model_title(best)} ({ours.mean(task, best):.1f})",
+    ]
+
+
+def terminal_line(result: DatasetResult) -> str:
+    row = dict(zip(HEADER, table_row(result), strict=True))
+    doubt = f", and {row['in doubt']} more in doubt" if row["in doubt"] != "0" else ""
+    return (
+        f"{row['task']}, {row['dataset']}: {row['decoded']} of "
+        f"{counted(len(result.persons), 'subject')} decoded{doubt}. {row['main method']} scores "
+        f"{row['accuracy, %']}%, and chance is {row['chance, %']}%."
+    )
+
+
+def figure_block(results: Sequence[DatasetResult]) -> Block:
+    return Block(title="Means over each dataset's subjects", dataset="", rows=[*map(_row, results)])
+
+
+def _row(result: DatasetResult) -> Row:
+    ours, task = Scores(result.run.scores), result.task
+    main, _ = result.methods()
+    mean, chance = ours.estimate([task], main), ours.mean(task, main, metric="chance")
+    marks = {"strict": mean.value, "strict low": mean.low, "strict high": mean.high}
+    marks |= {"chance": chance} | ours.controls(task, main)
+    marks = {name: value for name, value in marks.items() if not isnan(value)}
+    caveats = [
+        f"{CONTROL_MEANS[control]} ({marks[control]:.1f})."
+        for control in explaining_controls(marks, mean.value, chance)
+    ]
+    if confound := ours.caveat(task, main):
+        caveats.append(f"The {confound}, which a decoder may read.")
+    decoded, _, _ = result.counts()
+    return Row(
+        label=dataset_name(result.run),
+        detail=f"{model_title(main)}: {mean.value:.1f}",
+        marks=marks,
+        outcome=f"{decoded} of {len(result.persons)} decoded",
+        tone="mixed" if caveats else "good" if decoded else "open",
+        caveats=" ".join([*caveats, ours.flagged_note(task, main)]).strip(),
+    )
