@@ -1,4 +1,4 @@
-"""`make bench`: whole runs beside those of an earlier release, taking turns on 2 cores.
+"""`make bench`: whole runs beside those of the commit `$BASE`, taking turns on 2 cores.
 
 The small run needs PhysioNet subjects 1 to 3 in the download cache. Name some of `small`, `demo`
 and `plan` to run only those.
@@ -17,7 +17,7 @@ from statistics import median
 
 from phasemi.paths import ROOT
 
-PEER = "daa1967"
+PEER = os.environ.get("BASE", "HEAD")
 #: Equal code differs by a tenth from run to run.
 REPEATS = 3
 SMALL = [

@@ -1,0 +1,77 @@
+"""The commands and the Python of the tutorial and the README run as they are written."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from mne.datasets import eegbci
+
+from layouts import save, simulated_run
+from phasemi.paths import ROOT
+
+ENVIRONMENT = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def blocks(page):
+    """Each block of code, as its language and its text."""
+    return re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def shell(commands, folder):
+    done = subprocess.run(
+        ["sh", "-ec", commands],
+        cwd=folder,
+        env=os.environ | ENVIRONMENT,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_tutorial_leads_to_a_report_and_a_replayed_decoder(tmp_path, monkeypatch):
+    def simulated_download(subject, run, update_path):
+        channels = ["Fp1", "Fp2", "FC3", "FC4", "C3", "Cz", "C4", "Pz"]
+        raw = simulated_run(subject, run // 4, channels, per_run=5)
+        raw.annotations.rename({"769": "T1", "770": "T2"})
+        return [save(raw, tmp_path / "cache" / f"S{subject:03}R{run:02}.edf")]
+
+    monkeypatch.setattr(eegbci, "load_data", simulated_download)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.chdir(tmp_path)
+    printed = ""
+    for language, text in blocks("docs/tutorial.md"):
+        if language == "python":
+            exec(text, {})
+        elif language == "yaml":
+            (tmp_path / "config.yaml").write_text(text)
+        else:
+            printed += shell(text, tmp_path)
+    assert "Problems: none" in printed and "WARNING" not in printed
+    assert (tmp_path / "results/report.html").exists() and (tmp_path / "replay.png").exists()
+    cues = pd.read_csv(tmp_path / "cues.csv")
+    assert (cues["label"] == cues["predicted"]).mean() >= 0.8
+    assert pd.read_csv(tmp_path / "steps.csv")["command"].count() >= 3
+
+
+README_LINES = [line for _, text in blocks("README.md") for line in text.splitlines()]
+
+
+@pytest.mark.parametrize(
+    "line", [line for line in README_LINES if line.startswith(("snakemake", "phasemi run --"))]
+)
+def test_the_readmes_runs_on_public_data_can_be_planned(tmp_path, line):
+    """They need downloads, so they are dry runs here. test_demo.py runs the README's decoder."""
+    for name in ("Snakefile", "config", "workflow", "profiles"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    assert re.search(r"html_report +1", shell(f"{line.partition('#')[0]} --dry-run", tmp_path))
+
+
+def test_the_readmes_targets_of_make_exist():
+    targets = [line.split()[1] for line in README_LINES if line.startswith("make ")]
+    assert targets
+    shell(f"make --dry-run {' '.join(targets)}", ROOT)
