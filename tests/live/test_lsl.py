@@ -58,7 +58,8 @@ def scene(tmp_path):
 def test_live_equals_a_replay_of_what_the_player_sent(scene, tmp_path):
     heard, printed = scene("player")
     assert heard["status"] == 0, printed
-    rows = pd.read_csv(tmp_path / "live.csv", converters={"command": str, "note": str})
+    rows = pd.read_csv(tmp_path / "live.csv", dtype={"command": str, "note": str})
+    rows = rows.fillna({"command": "", "note": ""})
 
     # The player was running before `live` joined, so the replay must start where `live` did.
     sent, stamps = np.array(heard["amp"]["samples"]), np.array(heard["amp"]["stamps"])

@@ -22,7 +22,7 @@ CONFIG = TINY | {
     "decoders": {"Mine": {"factory": "my_model.py:make", "arguments": {"C": 0.5}}},
     "models": {"benchmark": ["csp_lda", "Mine"]},
     "controls": ["shuffled", "frontal", "motor", "precue"],
-    "benchmark": {"permutations": 4, "folds": 3, "calibration": False},
+    "benchmark": {"permutations": 4, "folds": 3, "calibration": False, "save_decoders": False},
 }
 
 
