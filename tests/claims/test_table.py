@@ -211,7 +211,7 @@ def test_a_control_that_scores_as_well_stands_beside_the_verdict(judge):
     ]
     claim = judge("tfpf", "physionet", *scores).loc["tfpf.left_real.tfpf"]
     assert claim["verdict"] == "reproduced" and "eyes" not in claim["caveats"]
-    assert "before the cue scores as well (86.0)" in claim["caveats"]
+    assert "before the cue scores about as high, or higher (86.0)" in claim["caveats"]
     assert "whole runs held out it scores 60.0" in claim["caveats"]
 
 
@@ -280,7 +280,7 @@ def test_quantities_other_than_accuracy(judge):
 @pytest.mark.parametrize(
     ("options", "verdict", "words"),
     [
-        ({}, "not reproduced", "finds a planted coupling of 1 units"),
+        ({}, "not reproduced", "finds it at a size of 1 units"),
         ({"found_from": None}, "inconclusive", "planted coupling of 4 units from none"),
         ({"findings": {}}, "inconclusive", "`readings: true`"),
         ({"planted": False}, "inconclusive", "`planted: true`"),

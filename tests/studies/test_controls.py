@@ -80,7 +80,7 @@ def test_classes_from_different_runs_are_exposed(tmp_path):
     assert (held_out.protocol, held_out.n_folds) == ("cross_run", 3) and held_out.accuracy < 0.6
     for name in ("phase/lab/table1.md", "phase/lab/summary.md", "claims.md"):
         assert "lasses come from different runs" in (tmp_path / "results" / name).read_text()
-    assert "before the cue scores as well" in (tmp_path / "results/report.html").read_text()
+    assert "before the cue scores about as high" in (tmp_path / "results/report.html").read_text()
 
 
 def test_without_a_pause_the_control_is_left_out_and_said(tmp_path):

@@ -51,7 +51,7 @@ def test_the_tutorial_leads_to_a_report_and_a_replayed_decoder(tmp_path, monkeyp
             (tmp_path / "config.yaml").write_text(text)
         else:
             printed += shell(text, tmp_path)
-    assert "Problems: none" in printed and "WARNING" not in printed
+    assert "Problems:\n  none" in printed and "WARNING" not in printed
     assert (tmp_path / "results/report.html").exists() and (tmp_path / "replay.png").exists()
     cues = pd.read_csv(tmp_path / "cues.csv")
     assert (cues["label"] == cues["predicted"]).mean() >= 0.8

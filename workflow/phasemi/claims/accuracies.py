@@ -94,7 +94,9 @@ class Accuracy(_Scored):
     def _beside_readings(self, assessment: Assessment, evidence: Evidence) -> Assessment:
         for name in self.readings:
             if other := self._judged(evidence, strict_model=name, published_model=name):
-                note = f"Another reading of the paper, {name}, scores {other.strict.value:.1f}"
+                note = (
+                    f"Another way to implement the paper ({name}) scores {other.strict.value:.1f}"
+                )
                 if not isnan(other.published.value):
                     note += f", and {other.published.value:.1f} as published"
                 assessment = assessment.beside_reading(other.outcome, f"{note}.")
@@ -211,8 +213,8 @@ def _best_reading_note(found: Mapping[str, Any], printed: float) -> str:
     note += f" ({found['reading']})."
     if "p" in found:
         note += (
-            f" With permuted labels, the best typically scores {found['null median']:.1f} "
-            f"(p = {found['p']:.2g})."
+            f" With permuted labels, the best typically scores {found['null median']:.1f}, and "
+            f"the real best has p = {found['p']:.2g} against that."
         )
     return note
 

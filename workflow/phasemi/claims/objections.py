@@ -124,7 +124,8 @@ def _blind_method(method: str, evidence: Evidence) -> Objection:
             stands=True,
         )
     return Objection(
-        f"In the positive control, {method} finds a planted {effect} of "
+        f"To check our code, we added an artificial {effect} to the recordings. {method} finds it "
+        "at a size of "
         f"{found['smallest size found']:g} {unit}.",
         stands=False,
     )

@@ -96,8 +96,8 @@ class DecoderSettings(Section):
     arguments: dict[str, JsonValue] = {}
     """Further arguments of the function."""
     p_value: bool = True
-    """Test the score against permuted labels. That fits the decoder up to `permutations` times as
-    often, so turn it off for a slow network."""
+    """Test the score against permuted labels. That repeats the cross-validation up to
+    `permutations` times, so turn it off for a slow network."""
 
     @field_validator("factory")
     @classmethod
@@ -121,7 +121,7 @@ class SimulationSettings(Section):
 
 class IcaSettings(Section):
     components: Annotated[int, Field(ge=2)] = 20
-    """Most components to fit."""
+    """The largest number of components to fit."""
     threshold: Annotated[float, Field(gt=0, le=1)] = 0.7
     """A component that correlates this strongly with an eye signal is removed."""
 
@@ -147,7 +147,8 @@ class Config(Section):
     controls: Annotated[list[Control], Items, Unique] = ["shuffled", "frontal", "motor", "precue"]
     """Controls to run; may be empty."""
     control_models: Literal["main", "all"] = "main"
-    """Whether the controls run on each study's `main` model or on `all` models."""
+    """Whether the controls run on each study's `main` model or on `all` models. Your own
+    decoders always get them."""
     readings: bool | None = None
     """Also score other readings of a paper: the specification curve of `phase`, and the stacked
     windows and single measures of `tfpf`. Unset means yes, except on simulated data."""
@@ -169,13 +170,14 @@ class Config(Section):
     offline: bool = False
     """Never try to download `physionet`, `bci2a` or `cho2017` files."""
     download_patience: NonNegativeFloat = 300
-    """Most seconds to wait for a host that has stopped sending. The run then goes on without it."""
+    """How many seconds to wait for a host that has stopped sending, before going on without it."""
     mirrors: dict[Downloaded, str] = {}
     """Per dataset, a base URL to download from in place of the original. Its files are at
     `<base>S001/S001R04.edf`, `<base>A01T.mat` or `<base>s01.mat`."""
     skip_certificate_check: Annotated[list[Downloaded], Items] = []
-    """Datasets to download without verifying the server's TLS certificate. The files are still held
-    to their published checksums."""
+    """Datasets to download without verifying the server's TLS certificate. Checksums are still
+    compared, but a 2a or Cho file that differs is used, with a warning, if it has the right
+    layout."""
     moabb: dict[str, dict[str, JsonValue]] = {}
     """Per MOABB class, the arguments of its constructor: `{Shin2017A: {accept: true}}`."""
     results_dir: Annotated[str, Some] = "results"

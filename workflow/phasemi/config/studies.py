@@ -38,8 +38,8 @@ class StudySettings(Section):
     repeats: Count | None = None
     """Repeats of the cross-validation, each a job of its own; unset takes the budget's."""
     permutations: NonNegativeInt | None = None
-    """Most label permutations behind a cheap decoder's p value; 0 gives none, and unset takes the
-    budget's."""
+    """The largest number of label permutations behind a quick decoder's p value; 0 gives none, and
+    unset takes the budget's."""
 
 
 class PhaseSettings(StudySettings):
@@ -67,8 +67,8 @@ class PhaseSettings(StudySettings):
     cross_subject: bool = True
     """Also score leave-one-subject-out."""
     reading_permutations: Count | None = None
-    """Permutations of each subject's labels, against which the first task's best reading is held;
-    unset takes the budget's."""
+    """How often each subject's labels are permuted, to test whether the best reading of the paper
+    beats luck in the first task; unset takes the budget's."""
 
 
 class TfpfSettings(StudySettings):
@@ -90,8 +90,8 @@ class TfpfSettings(StudySettings):
     epochs: Count | None = None
     """Training epochs; unset takes the budget's."""
     window_folds: Count | None = None
-    """How many of the folds are run in the split by window, where one tests dozens of windows;
-    unset takes the budget's, or all if you set `folds`."""
+    """How many of the folds are run in the split by window. A few are enough, since each tests
+    dozens of windows. Unset takes the budget's, or all if you set `folds`."""
     lr: Positive = 1e-4
     """Adam's learning rate."""
     batch_size: Count = 16
@@ -154,7 +154,7 @@ class WpliSettings(StudySettings):
     drop_flagged: bool = False
     """Drop the trials that the dataset's authors flag as bad. The paper does not mention them."""
     rest_segments: Folds = 30
-    """Most resting segments to use."""
+    """The largest number of resting segments to use."""
     n_cycles: Positive = 5
     """Cycles of the Morlet wavelets."""
     debiased: bool = False
@@ -187,7 +187,7 @@ class BenchmarkSettings(StudySettings):
     tfpf_epochs: Count | None = None
     """Training epochs of the 3D-CNN on connectivity; unset takes the budget's."""
     donors: Count = 30
-    """Most other subjects that `ensemble` borrows from."""
+    """`ensemble` learns from the labelled trials of at most this many other subjects."""
     calibration: bool = True
     """Also score `ensemble` and `csp_lda` against the number of a person's own labelled trials."""
     cross_run: bool = True

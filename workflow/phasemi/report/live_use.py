@@ -42,7 +42,8 @@ def would_it_work(replay: Replay) -> str:
     else:
         answer = "probably yes"
     return (
-        f"{task}: {answer}. In a replay of later signal that the decoder had not seen, {right} of "
+        f"{task}: {answer}. We trained a separate decoder on the earlier recordings, and "
+        f"replayed it on the later ones. There, {right} of "
         f"{counted(trials, 'trial')} got the right command and {wrong} a wrong one, with "
         f"{false_rate:.1f} false commands a minute in {outcome['pause_minutes']:.1f} minutes of "
         "pause."

@@ -12,9 +12,9 @@ from phasemi.titles import class_title
 
 MEANING = (
     "The change of each channel's power that goes with a rise of the ensemble's score for that "
-    "class by one standard deviation. Blue is less power, as over an active motor area. Of two "
-    "classes, the other's map is the negative. The maps come from a fit to all trials, so noise "
-    "gives maps too: read them beside the accuracy."
+    "class by one standard deviation. Blue is less power, as over an active motor area. With "
+    "two classes, the second one's map is the first one's with its sign reversed. The maps come "
+    "from a fit to all trials, so noise gives maps too: read them beside the accuracy."
 )
 
 

@@ -98,7 +98,8 @@ def timeline(recording: Recording, trials: Trials, study: str) -> Drawing:
     return Drawing(
         figure,
         f"Each tick is a cue, and the box after it is the window that {study} took. A lost cue "
-        "gives no trial in any study, and a dropped one none in this study. Where the grey "
+        "could not be used in any analysis, and a dropped one was left out only by this one. "
+        "Where the grey "
         f"bar is missing, no signal was recorded or used. Lost cues: {reasons or 'none'}.",
     )
 

@@ -95,6 +95,8 @@ def _row(result: DatasetResult) -> Row:
     ]
     if confound := ours.caveat(task, main):
         caveats.append(f"The {confound}, which a decoder may read.")
+    if not_run := [control for control in CONTROL_MEANS if control not in marks]:
+        caveats.append(f"These controls did not run: {', '.join(not_run)}.")
     decoded, _, _ = result.counts()
     return Row(
         label=dataset_name(result.run),

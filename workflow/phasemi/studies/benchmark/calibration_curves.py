@@ -16,9 +16,9 @@ from phasemi.studies.benchmark.calibration import Calibration
 METHOD = (
     "Each person's last third of trials is tested, and the labelled ones are their first. With "
     "none, a decoder learns from the other people, and is re-centred on the person's earlier "
-    "trials without their labels. With some, CSP + LDA learns from those alone. A count is shown "
-    "where every person's first trials hold two of each class. Where trials are stored class by "
-    "class, as Cho's are, the classes take turns."
+    "trials without their labels. With some, CSP + LDA learns from those alone. A number of "
+    "labelled trials is shown only if it includes two of each class for every person. Where trials "
+    "are stored class by class, as Cho's are, the classes take turns."
 )
 NO_CURVE = "no person has every class both among their earlier trials and in their last third."
 

@@ -40,8 +40,8 @@ class AccuracyFigure(FigureStage):
             )
         return Drawing(
             figure,
-            "Dots are subjects, and blue is the mean with its 95% interval, which needs one "
-            "subject or at least four. The dotted line is chance.",
+            "Dots are subjects, and blue is the mean with its 95% interval. With two or three "
+            "subjects there is no interval. The dotted line is chance.",
         )
 
 

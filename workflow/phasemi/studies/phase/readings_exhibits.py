@@ -85,7 +85,8 @@ class SpecificationFigure(FigureStage):
         )
         if "p" in best:
             caption += (
-                f" With permuted labels, the best typically scores {best['null median']:.1f}% "
-                f"(p = {best['p']:.2g}; it takes three subjects or more for p to be small)."
+                f" With permuted labels, the best typically scores {best['null median']:.1f}%, "
+                f"and the real best has p = {best['p']:.2g} against that. (With fewer than three "
+                "subjects, this test cannot give a small p.)"
             )
         return Drawing(figure, f"{caption} {MEANING}")

@@ -59,8 +59,9 @@ class LiteratureTable(TableStage):
         ]
         caption = (
             "Accuracy in percent. 'published' splits the folds by window and scores windows. That "
-            "is our guess at a paper that does not say how it split. Where 'published less "
-            "paper' is large, the paper may have split otherwise. 'strict' splits by trial, and a "
+            "is our guess at a paper that does not say how it split. 'published less paper' is "
+            "that score minus the printed value; where it is large, the paper may have split "
+            "otherwise. 'strict' splits by trial, and a "
             f"trial's windows vote. {INTERVAL} Rows marked as quoted are copied from the paper's "
             "Table 1, and were not run here."
         )

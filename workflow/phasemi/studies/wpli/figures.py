@@ -126,8 +126,10 @@ class GroupingsFigure(FigureStage):
         return Drawing(
             figure,
             "k-means on the thresholded wPLI edges or node strengths during imagery, on the "
-            "sensorimotor rows (SMR) or all channels. If a row without accuracy runs from green to "
-            "red, its graphs follow ability. SMR takes only the connections within those rows. The "
+            "sensorimotor rows (SMR) or all channels. SMR takes only the connections within "
+            "those rows. Colours are the groups, from the most accurate (green) down. Where "
+            "accuracy was no input and the colours still follow it, the networks reflect how well "
+            "a person can be decoded. The "
             "same subjects give other silhouettes, and another best k, with other features.",
         )
 

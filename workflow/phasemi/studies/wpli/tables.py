@@ -39,7 +39,7 @@ class CorrelationTable(TableStage):
             "Pearson's r over subjects, with its 95% interval, of mean node strength in mu and "
             "beta. It needs four subjects, and its interval eight. Holm's correction covers the "
             "whole table. The groups are those of Fig. 1, which take accuracy as an input, so "
-            "accuracy varies little within them."
+            "accuracy varies little within them. SMR means the FC, C and CP rows of electrodes."
             + (f" {TWO_GROUPINGS}" if paper else "")
             + data_notes(result),
             formats={"r": ".2f"},
@@ -87,8 +87,9 @@ class GroupingTable(TableStage):
             "that groups predict accuracy. Each block of features weighs the same. The silhouette "
             "and the best k depend on the features as much as on the subjects: compare strength "
             "with its mean over the channels, which has few columns. Stability is the mean "
-            "adjusted Rand with k-means on random 80% of the subjects. Agreement is with the same "
-            "features without accuracy. The paper prints a 'Mutual information' and a 'Rand "
+            "adjusted Rand with k-means on random 80% of the subjects. The measures of "
+            "agreement compare each grouping with the one that the same features give without "
+            "accuracy. The paper prints a 'Mutual information' and a 'Rand "
             "Score', and does not say whether they are adjusted for chance, so its values stand "
             "beside both readings. V-measure stands for its undefined 'similarity'."
             + data_notes(result),
