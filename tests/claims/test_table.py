@@ -238,9 +238,9 @@ def test_named_subjects_are_paired_with_their_printed_values(judge):
     )
     assert short["verdict"] == "not reproduced"
     for words in (
-        "may yet do so",
+        "so it might at `psnet",
         "slow_lda scores as well",
-        "psnet_small_start, scores 69.5",
+        "(psnet_small_start) scores 69.5",
         "multiples of 1/84",
     ):
         assert words in short["caveats"]

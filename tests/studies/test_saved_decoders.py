@@ -6,6 +6,7 @@ import pytest
 
 import phasemi
 from layouts import EVENTS, save, simulated_run, write_sheet
+from public_files import write_bci2a, write_cho
 from running import NO_FIGURES, run_in_process, scores
 
 QUICK = {"permutations": 0, "calibration": False, "cross_run": False, "cross_subject": False}
@@ -44,6 +45,20 @@ def test_the_main_model_is_saved_if_it_can_be(tmp_path, models, kept):
     files = list(tmp_path.glob("results/decoders/simulated/sub-1/*.npz"))
     assert [phasemi.load_decoder(file).origin_.model for file in files] == [kept] * bool(kept)
     assert any("can be saved" in why for why in plan.cohorts[0].left_out) == (kept is None)
+
+
+@pytest.mark.parametrize("dataset", ["bci2a", "cho2017"])
+def test_a_public_datasets_decoder_reads_that_datasets_own_files(tmp_path, dataset):
+    file = write_bci2a(tmp_path)[0] if dataset == "bci2a" else write_cho(tmp_path, imagined=10)
+    config = SIMULATED | {"datasets": [dataset], "subjects": {dataset: [1]}, "controls": []}
+    run_in_process(tmp_path, skip=NO_FIGURES, **config, models={"benchmark": ["csp_lda"]})
+    decoder = phasemi.load_decoder(tmp_path / f"results/decoders/{dataset}/sub-1/left_right.npz")
+    with pytest.warns(UserWarning, match="trained on this recording"):
+        rows = decoder.predict_cues(file)
+    hands = rows[rows["label"].isin(decoder.classes_)]
+    assert (hands["label"] == hands["predicted"]).mean() >= 0.8  # it has memorised this noise
+    caption = (tmp_path / f"results/benchmark/{dataset}/replay.md").read_text()
+    assert ("stored one by one" in caption) == (dataset == "cho2017")
 
 
 def test_a_labs_decoder_reads_the_labs_next_file_and_epochs_give_no_replay(tmp_path):

@@ -29,6 +29,7 @@ def test_nothing_planted_nothing_found(tmp_path):
         controls=[],
         models={"phase": ["phase_lda", "power_lda"]},
         simulation={"effect": 0, "trials": 15},
+        phase={"artifacts": "none", "permutations": 0},
         wpli={"lengths": [], "resamples": 2, "surrogates": 25},
     )
     assert scores(tmp_path).groupby("model")["accuracy"].mean().between(0.38, 0.6).all()

@@ -68,7 +68,10 @@ def test_the_readmes_runs_on_public_data_can_be_planned(tmp_path, line):
     """They need downloads, so they are dry runs here. test_demo.py runs the README's decoder."""
     for name in ("Snakefile", "config", "workflow", "profiles"):
         (tmp_path / name).symlink_to(ROOT / name)
-    assert re.search(r"html_report +1", shell(f"{line.partition('#')[0]} --dry-run", tmp_path))
+    command = f"{line.partition('#')[0]} --dry-run"
+    if command.startswith("snakemake"):  # listing all of the default run's jobs takes long
+        command += " --config 'subjects={physionet: [1], bci2a: [1], cho2017: [1]}'"
+    assert re.search(r"html_report +1", shell(command, tmp_path))
 
 
 def test_the_readmes_targets_of_make_exist():

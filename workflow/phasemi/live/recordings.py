@@ -26,11 +26,12 @@ from phasemi.datasets.own.source import options_of
 from phasemi.datasets.own.stored import Mark, Stored
 from phasemi.datasets.public import bci2a, cho2017, physionet
 from phasemi.datasets.recording import Recording
-from phasemi.errors import PhasemiError, listing
+from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.live.channel_rows import rows_of, stored_rows
 from phasemi.live.decoder import Layout, Origin
 from phasemi.tasks import is_executed
 
+KINDS = ("imagery", "movement")
 _MAT_READERS = {"bci2a": bci2a.read, "cho2017": cho2017.read}
 
 
@@ -80,6 +81,8 @@ def read(
     needs_cues: bool,
 ) -> NewRecording:
     """`recording` is a path, an `mne.io.Raw` or `mne.Epochs`."""
+    if kind not in (None, *KINDS):
+        raise unknown("kind", kind, KINDS)
     is_file = isinstance(recording, str | Path)
     path = Path(recording if is_file else "The recording")
     for file in (is_file and path, events_file):
@@ -151,9 +154,8 @@ def _usual_events(path: Path, layout: Layout, origin: Origin) -> tuple[dict[str,
     if origin.dataset != "physionet":
         return events, []
     if named := re.search(r"S\d{3}R(\d\d)", path.name):
-        return events | dict(
-            zip(("T1", "T2"), physionet.RUNS.get(int(named[1]), ()), strict=False)
-        ), []
+        labels = physionet.RUNS.get(int(named[1]), ())  # a rest run has none
+        return events | dict(zip(("T1", "T2"), labels, strict=False)), []
     if set(layout.classes) in map(set, physionet.RUNS.values()):
         first, second = next(own for own in physionet.RUNS.values() if set(own) == set(events))
         warning = (
