@@ -1,4 +1,4 @@
-# A first run on real data: 80 MB of PhysioNet, and about 5 minutes on 2 cores.
+# A first run on real data: 80 MB of PhysioNet, and about 7 minutes on 2 cores.
 studies: [phase, benchmark]
 datasets: [physionet]
 subjects:
