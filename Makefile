@@ -18,9 +18,8 @@ $(READY): envs/requirements.txt envs/dev.txt pyproject.toml
 demo: $(READY)
 	$(BIN)/phasemi demo --cores $(CORES)
 
-# Many tests wait for a process or a stream, so even two cores keep three workers busy.
 test: $(READY)
-	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 # In new environments that borrow nothing. PYTHON chooses their Python.
 test-lowest:
