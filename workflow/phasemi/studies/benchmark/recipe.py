@@ -114,7 +114,7 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
         exhibits.append(PatternsFigure(heading=heading, patterns=tuple(patterns.values())))
     saved = saved_decoders(cohort, plain, scores)
     if saved.replays:
-        title = "The saved decoders on later runs, replayed as if they were live"
+        title = "Decoders trained on earlier runs, and replayed on later ones as if live"
         replays = tuple(saved.replays.values())
         exhibits += [
             ReplayTable(heading=cohort.heading("replay", title), replays=replays),
