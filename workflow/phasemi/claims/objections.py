@@ -125,7 +125,6 @@ def _blind_method(method: str, evidence: Evidence) -> Objection:
         )
     return Objection(
         f"To check our code, we added an artificial {effect} to the recordings. {method} finds it "
-        "at a size of "
-        f"{found['smallest size found']:g} {unit}.",
+        f"at a size of {found['smallest size found']:g} {unit}.",
         stands=False,
     )

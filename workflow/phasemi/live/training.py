@@ -75,7 +75,7 @@ class Training:
             model=model,
             training_range=self._training_range,
             rule=rule,
-            fingerprints=self._fingerprints(),
+            fingerprints=self._fingerprints,
         )
 
     def _features(self, ends: np.ndarray) -> Features:
@@ -100,6 +100,7 @@ class Training:
         covariances = [checks.covariances_of(some, sfreq) for some in material.windows(ends)]
         return checks.TrainingRange.of(np.concatenate(covariances))
 
+    @cached_property
     def _fingerprints(self) -> np.ndarray:
         material, layout = self.material, self.material.layout
         signs = fingerprints.is_positive(material.data, layout.sfreq, layout)

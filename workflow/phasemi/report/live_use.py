@@ -1,10 +1,10 @@
 """Whether a subject's saved decoder would work live, in a sentence."""
 
-from math import comb
+import scipy
 
 from phasemi.errors import counted
+from phasemi.report.plain_words import title_of
 from phasemi.stages.replay import Replay
-from phasemi.titles import task_title
 
 CUE_CAVEAT = (
     "A cue on the screen may help the gate, which tells a task from a pause. Without cues, a "
@@ -16,17 +16,15 @@ ENOUGH_RIGHT, RIGHT_PER_WRONG, FALSE_ALLOWANCE = 0.25, 2, 2
 FEWEST_TRIALS = 10
 
 
-def replay_title(replay: Replay) -> str:
-    return task_title(replay.decoder.task.name, replay.decoder.task.labels)
-
-
 def would_it_work(replay: Replay) -> str:
-    task = replay_title(replay)
+    task = title_of(replay.decoder.task)
     if why := replay.why_not():
         return f"{task}: these recordings cannot tell, because {why}."
     outcome = replay.controls()["none"]["outcome"]
     trials, false_rate = outcome["trials"], outcome["false_per_minute"]
     right, wrong = round(outcome["right"] * trials), round(outcome["wrong"] * trials)
+    chance = 1 / len(replay.decoder.task.labels)
+    p_of_guessing = scipy.stats.binom.sf(right - 1, right + wrong, chance)
     if trials < FEWEST_TRIALS:
         answer = "the replay is too short to tell"
     elif right < ENOUGH_RIGHT * trials:
@@ -37,7 +35,7 @@ def would_it_work(replay: Replay) -> str:
         answer = "probably not, since there are too many false commands"
     elif replay.confound:
         answer = f"perhaps, but the {replay.confound}, which the decoder may read"
-    elif _p_of_guessing(right, wrong, classes=len(replay.decoder.task.labels)) > 0.05:
+    elif p_of_guessing > 0.05:
         answer = "perhaps, but so few commands could be right by luck"
     else:
         answer = "probably yes"
@@ -47,13 +45,4 @@ def would_it_work(replay: Replay) -> str:
         f"{counted(trials, 'trial')} got the right command and {wrong} a wrong one, with "
         f"{false_rate:.1f} false commands a minute in {outcome['pause_minutes']:.1f} minutes of "
         "pause."
-    )
-
-
-def _p_of_guessing(right: int, wrong: int, classes: int) -> float:
-    """The one-sided binomial test of the commands against a guess among the classes."""
-    given, chance = right + wrong, 1 / classes
-    return sum(
-        comb(given, hits) * chance**hits * (1 - chance) ** (given - hits)
-        for hits in range(right, given + 1)
     )

@@ -38,6 +38,10 @@ def model_title(name: str) -> str:
     return _MODELS.get(name) or plain_text(name)
 
 
+def title_of(task: Task) -> str:
+    return task_title(task.name, task.labels)
+
+
 def dataset_title(name: str) -> str:
     return _DATASETS.get(name, name)
 

@@ -13,7 +13,7 @@ from phasemi.report.exhibit import SIMULATED
 from phasemi.report.figures import save_png
 from phasemi.report.live_use import CUE_CAVEAT, would_it_work
 from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
-from phasemi.report.plain_words import dataset_title, model_title
+from phasemi.report.plain_words import dataset_title, model_title, title_of
 from phasemi.report.style import RED, STYLE, Drawing, left_out
 from phasemi.report.timeline import timeline
 from phasemi.scores import CONTROLS
@@ -26,7 +26,7 @@ from phasemi.stages.score import Score
 from phasemi.stages.train import WithinSubject
 from phasemi.storage import read_csv
 from phasemi.tasks import Task
-from phasemi.titles import subject_title, task_title
+from phasemi.titles import subject_title
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,10 +39,6 @@ FIGURES = {
     "confusion": "Confusion matrices",
     "patterns": "The decoder's patterns",
 }
-
-
-def _title(task: Task) -> str:
-    return task_title(task.name, task.labels)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +104,7 @@ class SubjectPage(Output):
             self.templates[0],
             subject=subject_title(self.place.subject),
             dataset=dataset_title(self.place.dataset),
-            task=_title(self.rhythms.task),
+            task=title_of(self.rhythms.task),
             simulated=self.simulated,
             live_use=[would_it_work(replay) for replay in self.replays],
             cue_caveat=CUE_CAVEAT,
@@ -124,7 +120,7 @@ class SubjectPage(Output):
         stored = self.rhythms.load()
         unit_is_known = self.recording.facts.unit_is_known
         predictions = {
-            f"{model_title(part.model)}\n{_title(part.task)}": part.held_out()
+            f"{model_title(part.model)}\n{title_of(part.task)}": part.held_out()
             for part in self.parts
         }
         patterns = left_out("it needs the ensemble, in the study benchmark, on this subject.")
@@ -146,7 +142,7 @@ class SubjectPage(Output):
         rows = []
         for part in self.parts:
             decodings = [own for training in part.scores.predictions for own in training.decodings]
-            titles = {own.task.name: _title(own.task) for own in decodings}
+            titles = {own.task.name: title_of(own.task) for own in decodings}
             strict = read_csv(part.scores.file(".csv")).query("protocol == 'strict'")
             for (task, model), own in strict.groupby(["task", "model"], sort=False):
                 by_control = own.set_index("control")
@@ -167,6 +163,6 @@ class SubjectPage(Output):
             record = part.trials.quality()
             dropped = "; ".join(f"{count} {why}" for why, count in record["dropped"].items())
             counts = [str(record[name]) for name in ("trials", "flagged", "kept")]
-            rows.append([part.title, _title(part.task), *counts, dropped or "none"])
+            rows.append([part.title, title_of(part.task), *counts, dropped or "none"])
         header = ["study", "task", "trials", "flagged as bad", "kept", "dropped"]
         return {"header": header, "rows": rows}

@@ -6,11 +6,11 @@ import numpy as np
 
 from phasemi.report.figures import FigureStage
 from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
+from phasemi.report.plain_words import title_of
 from phasemi.report.style import BLUE, GREY, Drawing, left_out, new_figure
 from phasemi.scores import Scores
 from phasemi.stages.score import CohortScores
 from phasemi.studies.benchmark.patterns import Patterns
-from phasemi.titles import task_title
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +53,7 @@ class PatternsFigure(FigureStage):
         rows = []
         for task in dict.fromkeys(stage.decoding.task for stage in self.patterns):
             own = [stage for stage in self.patterns if stage.decoding.task == task]
-            rows += pattern_rows(own, prefix=f"{task_title(task.name, task.labels)}:\n")
+            rows += pattern_rows(own, prefix=f"{title_of(task)}:\n")
         if not rows:
             return left_out("the subjects have fewer than two channels in common.")
         bands = self.patterns[0].load("band")["band"].tolist()

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from phasemi.errors import counted, subject_list
 from phasemi.report.figures import FigureStage
-from phasemi.report.live_use import CUE_CAVEAT, replay_title
+from phasemi.report.live_use import CUE_CAVEAT
+from phasemi.report.plain_words import title_of
 from phasemi.report.style import BLUE, GREY, RED, Drawing, left_out, new_figure
 from phasemi.report.tables import Table, TableStage
 from phasemi.stages.replay import Replay
@@ -57,7 +58,7 @@ class ReplayTable(TableStage):
 
         if not (rows := _rows(self.replays)):
             return Table([], _why_not(self.replays))
-        titles = {replay.label: replay_title(replay) for replay in self.replays}
+        titles = {replay.label: title_of(replay.decoder.task) for replay in self.replays}
         means = [
             f"{titles[str(task)]}{', with shuffled labels' if control == 'shuffled' else ''}: "
             f"on average {own['right'].mean():.0%} of the trials get the right command and "
@@ -93,7 +94,7 @@ class ReplayFigure(FigureStage):
             for threshold, outcome in zip(result["thresholds"], result["curve"], strict=True)
         )
         tasks = list(dict.fromkeys(chosen["task"]))
-        titles = {replay.label: replay_title(replay) for replay in self.replays}
+        titles = {replay.label: title_of(replay.decoder.task) for replay in self.replays}
         figure = new_figure(10, 1.1 + 2.9 * len(tasks))
         for axes, task in zip(figure.subplots(len(tasks), 3, squeeze=False), tasks, strict=True):
             people = chosen[(chosen["task"] == task) & (chosen["control"] == "none")]
