@@ -8,10 +8,13 @@ READY := .venv/.ready
 setup: $(READY)
 
 # torch goes first, so that a CPU build of it, where pip offers one, is not replaced.
+# pip compiles to bytecode on one core, and compileall on all. It reports a failure for a few files
+# that libraries ship for other versions of Python, which does no harm.
 $(READY): envs/requirements.txt envs/dev.txt pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet "$$(grep '^torch==' envs/requirements.txt)"
-	$(BIN)/pip install --quiet -r envs/requirements.txt -r envs/dev.txt --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile "$$(grep '^torch==' envs/requirements.txt)"
+	$(BIN)/pip install --quiet --no-compile -r envs/requirements.txt -r envs/dev.txt --editable '.[dev]'
+	$(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib workflow/phasemi || true
 	$(BIN)/python -m phasemi.models.kernels
 	touch $@
 
