@@ -1,12 +1,10 @@
-"""Text and arrays in their recorders' layouts; and what is refused, in which words."""
+"""Text files in their recorders' layouts."""
 
 import mne
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.io import savemat
 
-from layouts import save
 from own import (
     CUES,
     NAMES,
@@ -19,7 +17,6 @@ from own import (
     problems,
     read,
     refusal,
-    write_edf,
     write_text,
 )
 from phasemi.datasets.own.formats import sample_table
@@ -152,83 +149,6 @@ def test_samples_that_never_arrived_are_a_break(tmp_path):
     assert recording.lost == {"touched by a break": 1}
 
 
-@pytest.mark.parametrize("axes", [(0, 1, 2), (1, 2, 0), (2, 1, 0), (0, 2, 1)])
-@pytest.mark.parametrize("trials", [12, 8])  # the second is as many as the channels
-def test_arrays_of_epochs_on_any_axes(tmp_path, axes, trials):
-    cues = CUES[:trials]
-    epochs = np.stack([1e6 * VOLTS[:, at - 64 : at + 3 * RATE] for at, _ in cues]).transpose(axes)
-    labels = [int(code) for _, code in cues]
-    savemat(tmp_path / "a.mat", {"s": {"eeg": epochs, "cls": labels}})
-    np.savez(tmp_path / "a.npz", **{"s.eeg": epochs, "s.cls": labels})
-    variables = {"signals": "s.eeg", "labels": "s.cls"}
-    for name in ("a.mat", "a.npz"):
-        recording = read(
-            tmp_path, name, sfreq=RATE, channels=NAMES, variables=variables, start=-0.5
-        )
-        assert_trials(recording, cues)
-
-
-@pytest.mark.parametrize(
-    "events",
-    [
-        {"stims": [(at / RATE + 0.001, int(code), 0) for at, code in CUES]},
-        {"events": [(at + 1, 5, int(code)) for at, code in CUES]},
-        {"onsets": [at / RATE + 0.001 for at, _ in CUES], "y": [int(code) for _, code in CUES]},
-        {"trial": [at + 1 for at, _ in CUES], "y": [int(code) for _, code in CUES]},
-        {"marker": MARKER},
-    ],
-)
-def test_continuous_arrays(tmp_path, events):
-    fields = {
-        "samples": 1e6 * VOLTS.T,
-        "samplingFreq": RATE,
-        "channelNames": np.array(NAMES, object),
-    }
-    savemat(tmp_path / "a.mat", fields | events)
-    assert_trials(read(tmp_path, "a.mat"))
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
-def test_a_whole_edf_is_not_called_truncated(tmp_path, encoding):
-    notes = [(at / RATE, code) for at, code in CUES]
-    notes += [(1, "Yeux fermés"), (SAMPLES / RATE + 0.2, "769")]
-    recording = read(tmp_path, write_edf(tmp_path / "a.edf", notes=notes, encoding=encoding))
-    assert_trials(recording)
-    assert recording.ignored == {"Yeux fermés": 1}
-    assert recording.lost == {"outside the recorded signal": 1}
-
-
-def test_brainvision_files_that_were_renamed_or_are_missing(tmp_path):
-    save(RUN, tmp_path / "old.vhdr")
-    for file in tmp_path.glob("old.*"):
-        file.rename(file.with_stem("new"))
-    recording = read(tmp_path, "new.vhdr")
-    assert_trials(recording)
-    assert noted(recording, "header names other files")
-    for suffix in ("vmrk", "eeg"):
-        (tmp_path / f"new.{suffix}").unlink()
-        message = refusal(tmp_path, "1\tnew.vhdr")
-        assert f"old.{suffix} is missing" in message and "truncated" not in message
-
-
-def test_all_broken_files_are_named_at_once(tmp_path):
-    (tmp_path / "b.edf").write_text("not a recording\n" * 100)
-    (tmp_path / "c.mff").mkdir()
-    (tmp_path / "c.mff/info.xml").write_text("<a/>")
-    write_text(tmp_path / "d.txt", *LAYOUTS["no header"][:3])
-    rows = [f"1\t{write_edf(tmp_path / 'a.edf')}", "1\tb.edf", "2\tc.mff", "3\td.txt", "4\te.edf"]
-    first, *lines = refusal(tmp_path, *rows).splitlines()
-    wanted = ["does not start as an EDF", "c.mff", "Set `sfreq`", "e.edf does not exist"]
-    assert first.startswith("4 problems") and "truncated" not in str(lines)
-    assert all(part in line for part, line in zip(wanted, lines, strict=True))
-
-
-def test_a_format_whose_library_is_missing_names_the_extra(tmp_path, monkeypatch):
-    monkeypatch.setattr("mne.io.read_raw", lambda path: __import__("a_reader"))
-    (tmp_path / "a.cdt").write_text("x")
-    assert "phasemi[formats]" in refusal(tmp_path, "1\ta.cdt")
-
-
 @pytest.mark.parametrize("clock", ["timestamps", "Counter"])
 def test_a_tables_onsets_allow_for_lost_packets(tmp_path, clock):
     lost = [
@@ -247,17 +167,6 @@ def test_trials_that_lie_one_below_the_other_are_epochs(tmp_path):
     epochs = mne.Epochs(RUN, events, tmin=-1, tmax=3, baseline=None, verbose="error")
     epochs.to_data_frame(verbose="error").to_csv(tmp_path / "a.csv", index=False)
     assert_trials(read(tmp_path, "a.csv"))
-
-
-def test_an_arrays_own_start_and_remarks_that_are_no_rate(tmp_path):
-    epochs = np.stack([VOLTS[:, at - RATE : at + 3 * RATE] for at, _ in CUES])
-    np.savez(tmp_path / "a.npz", X=epochs, y=[code for _, code in CUES], fs=RATE, tmin=-1)
-    assert_trials(read(tmp_path, "a.npz", channels=NAMES))
-    above = ["# Start time:14:32:05", ",".join(map(str, range(9)))]
-    name = write_text(tmp_path / "a.csv", above, [*MICROVOLTS, MARKER], ",")
-    recording = read(tmp_path, name, sfreq=RATE, channels=[*NAMES, "Marker"])
-    assert_trials(recording)
-    assert recording.data.shape == VOLTS.shape
 
 
 def test_a_row_of_units_and_typographic_minus_signs(tmp_path):
@@ -326,63 +235,9 @@ def test_rows_of_nan_are_missing_samples_and_move_no_cue(tmp_path):
     assert_trials(read(tmp_path, "1\ta.csv\te.csv", sfreq=RATE), CUES[:2] + CUES[3:])
 
 
-@pytest.mark.parametrize("as_cells", [True, False])
-def test_a_mat_file_with_a_struct_for_each_run(tmp_path, as_cells):
-    cut = CUES[6][0] - 2 * RATE
-    runs = []
-    for first, last in ((0, 200), (0, cut), (cut, SAMPLES)):  # the first is for calibration
-        cues = [(at - first - 2 * RATE + 1, int(code)) for at, code in CUES if first <= at < last]
-        trial, y = np.reshape(cues, (-1, 2)).T
-        runs.append({"X": 1e6 * VOLTS[:, first:last].T, "trial": trial, "y": y, "fs": RATE})
-    structs = np.array([tuple(run.values()) for run in runs], [(key, object) for key in runs[0]])
-    savemat(tmp_path / "a.mat", {"data": np.array(runs, object) if as_cells else structs})
-    assert noted(read(tmp_path, "a.mat", channels=NAMES), "`cue_delay`")
-    recording = read(tmp_path, "a.mat", channels=NAMES, cue_delay=2)
-    assert_trials(recording)
-    assert len(recording.segments) == 3
-
-
-def test_of_two_structs_the_fields_beside_the_named_signals_are_taken(tmp_path):
-    def struct(shift, rate):
-        onsets, codes = [at + 1 + shift for at, _ in CUES], [int(code) for _, code in CUES]
-        return {"X": 1e6 * np.roll(VOLTS, shift, 1), "pos": onsets, "y": codes, "fs": rate}
-
-    savemat(tmp_path / "a.mat", {"calibration": struct(99, 500), "online": struct(0, RATE)})
-    assert "may each be the signals" in refusal(tmp_path, "1\ta.mat")
-    assert_trials(read(tmp_path, "a.mat", channels=NAMES, variables={"signals": "online.X"}))
-
-
 def test_a_label_column_that_is_blank_between_trials_may_hold_0(tmp_path):
     labels = np.full(SAMPLES, "", "U1")
     for at, code in CUES:
         labels[at : at + 5 * RATE] = int(code) - 769
     write_text(tmp_path / "a.csv", [",".join([*NAMES, "label"])], [*MICROVOLTS, labels], ",")
     assert_trials(read(tmp_path, "a.csv", sfreq=RATE, events={"0": "left_hand", "1": "right_hand"}))
-
-
-def test_one_short_epoch_costs_only_itself(tmp_path):
-    epochs = [
-        VOLTS[:, at : at + (3 * RATE + n if n != 4 else RATE)] for n, (at, _) in enumerate(CUES)
-    ]
-    cells = np.empty(12, object)
-    cells[:] = epochs
-    labels = [int(code) for _, code in CUES]
-    savemat(tmp_path / "a.mat", {"eeg": cells, "y": labels, "fs": RATE})
-    numbers = np.repeat([np.arange(12), labels], [own.shape[1] for own in epochs], axis=1)
-    header = ",".join([*NAMES, "trial", "label"])
-    write_text(tmp_path / "a.csv", [header], [*np.hstack(epochs), *numbers], ",")
-    for name in ("a.mat", "a.csv"):
-        recording = read(tmp_path, name, sfreq=RATE, channels=NAMES)
-        assert_trials(recording, CUES[:4] + CUES[5:])
-        assert recording.task_seconds == 3
-
-
-def test_a_table_that_is_not_one_label_for_each_epoch_is_asked_about(tmp_path):
-    epochs = np.stack([VOLTS[:3, at : at + 3 * RATE].T for at, _ in CUES])
-    one_hot = np.array([[0, code == "769", code == "770"] for _, code in CUES], "u1").T
-    marker = [[1, 1, 1], [384, 12, 2], [700, 4, 2]]
-    savemat(tmp_path / "a.mat", {"P": {"data": epochs, "attribute": one_hot, "marker": marker}})
-    assert "`variables: {labels: NAME}`" in refusal(tmp_path, "1\ta.mat", sfreq=RATE)
-    settings = {"variables": {"labels": "P.attribute"}, "channels": NAMES[:3], "sfreq": RATE}
-    classes = {"1": "left_hand", "2": "right_hand"}
-    assert_trials(read(tmp_path, "a.mat", events=classes, **settings), names=NAMES[:3])
