@@ -227,3 +227,13 @@ def test_missing_labels_a_lost_class_and_a_wrong_rate_are_refused():
         phasemi.evaluate(riemann(), sliding_epochs(), y=["a", "b", "b", "rest"] * 16)
     with pytest.raises(PhasemiError, match="100 Hz, but `sfreq` is 250"):
         connectivity.coherence(epochs_of(), 250, (8, 13))
+
+
+def test_mnes_estimators_do_not_bury_the_table_in_their_log(capsys):
+    decoder = make_pipeline(CSP(2), LinearDiscriminantAnalysis())
+    epochs = epochs_of(["C3"])
+    with mne.use_log_level("info"):
+        decoder.fit(epochs.get_data(EEG), epochs.events[:, 2])
+        assert "covariance" in capsys.readouterr().out
+        phasemi.evaluate(decoder, epochs, permutations=0)
+    assert not capsys.readouterr().out

@@ -122,7 +122,7 @@ def test_claims_name_the_tasks_and_models_of_the_default_run():
         (12, {}, "not reproduced"),
         (12, {"phase": {"order": 5, "window": [0, 1]}}, "not reproduced"),  # the paper allows both
         (12, {"budget": "quick"}, "inconclusive"),
-        (8, {}, "not comparable: too few subjects (8; it takes 10)"),
+        (8, {}, "not comparable: too few subjects (8 of the 10 needed)"),
         (12, {"phase": {"mu": [7, 13]}}, "not comparable: other settings (mu)"),
         (12, {"phase": {"artifacts": "none"}}, "not comparable: other settings (artifacts)"),
     ],
@@ -227,7 +227,7 @@ def test_named_subjects_are_paired_with_their_printed_values(judge):
     assert psnet(near)["verdict"] == "reproduced"
     assert psnet(np.r_[near, 30, 30])[["verdict", "subjects"]].tolist() == ["reproduced", 10]
     four = psnet(near[:4])
-    assert four["verdict"] == "not comparable: other subjects (4 of the paper's 10)"
+    assert four["verdict"] == "not comparable: only 4 of the paper's 10 subjects"
     assert four["paper"] == pytest.approx(92.56, abs=0.01)
 
     short = psnet(
@@ -239,7 +239,7 @@ def test_named_subjects_are_paired_with_their_printed_values(judge):
     assert short["verdict"] == "not reproduced"
     for words in (
         "so it might at `psnet",
-        "slow_lda scores as well",
+        "slow_lda does about as well",
         "(psnet_small_start) scores 69.5",
         "multiples of 1/84",
     ):

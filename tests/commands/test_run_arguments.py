@@ -54,6 +54,14 @@ def test_the_demo_spares_real_scores_that_an_unfinished_run_set_aside():
     assert parsed(demo=True).config == ["results_dir=results/demo"]
 
 
+def test_a_config_is_ours_unless_the_user_has_a_folder_config(capsys):
+    words = ["--configfile", "config/first.yaml"]
+    assert invocation(words, demo=False).configfiles == [str(ROOT / "config/first.yaml")]
+    assert "comes with phasemi" in capsys.readouterr().err
+    Path("config").mkdir()
+    assert invocation(words, demo=False).configfiles == ["config/first.yaml"]
+
+
 @pytest.mark.parametrize("words", [["--profile", "slurm"], ["--profile=slurm"]])
 def test_a_profile_is_ours_unless_the_user_has_one_of_that_name(words):
     pytest.importorskip("snakemake_executor_plugin_slurm")

@@ -29,7 +29,7 @@ def test_it_can_be_run_on_and_gives_the_same_scores(folder, with_records):
     if not with_records:
         shutil.rmtree(folder / ".snakemake")
     before, files = scores(folder), set(folder.glob("results/stages/*/*/*/*"))
-    config = yaml.safe_load((folder / "config.yaml").read_text()) | {"batch": with_records}
+    config = yaml.safe_load((folder / "config.yaml").read_text())
     config |= {"readings": False, "planted": False}  # which take long, and change no score
     target = [] if with_records else ["--", "results/scores.csv"]
     rerun = jobs_in(snakemake(folder, config, *target))

@@ -203,7 +203,9 @@ def test_python_gives_the_same_for_arrays_epochs_and_recordings(decoder, plain):
     assert loaded.score(epochs, LABELS) >= 0.9 and list(loaded.classes_) == list(saved.HANDS)
 
     x[2, C3] = 0
-    with pytest.warns(UserWarning, match="abstained on 1 of 10 trials: flat: C3"):
+    with pytest.warns(
+        UserWarning, match="abstained on 1 of 10 trials, with these notes: 'flat: C3"
+    ):
         assert [label == "" for label in loaded.predict(x)] == [n == 2 for n in range(10)]
     for wrong, message in (
         (x[..., :128], "128 samples"),

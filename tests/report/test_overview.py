@@ -152,6 +152,21 @@ def test_several_datasets_each_get_a_row_of_the_table_and_of_the_figure(tmp_path
         assert "Subject sub-" not in text and "All classes" not in text
 
 
+def test_a_mean_over_fewer_subjects_than_its_row_counts_says_so(tmp_path):
+    config = TINY | {"studies": ["phase", "benchmark"], "subjects": {"simulated": [1, 2]}}
+    config |= {"models": {"phase": ["phase_lda"], "benchmark": ["csp_lda"]}}
+    config |= {"benchmark": {"save_decoders": False, "subjects": {"simulated": [1]}}}
+    save(simulated_run(), tmp_path / "a_raw.fif")
+    lab = write_sheet(tmp_path, "1\ta_raw.fif")
+    config |= {"datasets": ["simulated", "lab"], "recordings": {"lab": lab}}
+    run_in_process(tmp_path, NO_FIGURES, **config)
+    rows = json.loads((tmp_path / "results/overview.json").read_text())["datasets"]["rows"]
+    assert [(row[2], row[7].endswith("(on 1 subject)")) for row in rows] == [
+        ("2", True),
+        ("1", False),
+    ]
+
+
 def test_marks_of_controls_never_overlap_and_caveats_are_cut_between_sentences():
     for values in np.random.default_rng(0).normal(50, 2, (200, 4)):
         marks = dict(zip(("shuffled", "frontal", "motor", "precue"), values, strict=True))

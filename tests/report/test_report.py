@@ -2,6 +2,8 @@ import pandas as pd
 import pytest
 
 from phasemi.report.exhibit import Heading
+from phasemi.report.html import with_code
+from phasemi.report.plain_words import plain_text
 from phasemi.report.tables import Table, write_table
 from phasemi.scores import Printed, printed_file
 from phasemi.stages.base import Place
@@ -34,3 +36,10 @@ def test_names_stay_text(tmp_path):
     assert r"| &lt;b&gt;\|\_a\_ 50% | -1.0 ± 2.0 |" in md
     assert r"\textless{}b\textgreater{}\textbar{}\_a\_ 50\% & -1.0 $\pm$ 2.0" in tex
     assert "SIMULATED" in md and r"SIMULATED DATA. Dataset: a\&b. Budget: quick." in tex
+
+
+def test_config_in_backticks_is_set_as_code_and_keeps_its_keys():
+    text = plain_text("The curve of tfpf <rises>, so set `tfpf: {epochs: 9}`.")
+    assert with_code(text) == (
+        "The curve of TFPF 3D-CNN &lt;rises&gt;, so set <code>tfpf: {epochs: 9}</code>."
+    )

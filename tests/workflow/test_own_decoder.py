@@ -39,7 +39,7 @@ def test_it_runs_as_evaluate_scores_it_and_an_exception_costs_only_its_jobs(tmp_
     ours = pd.concat([scores(tmp_path), scores(tmp_path, "transfer")])
     assert set(ours.query("model == 'Mine'")["control"]) == {"none", *CONFIG["controls"]}
     assert "Mine,csp_lda" in (tmp_path / "results/benchmark/simulated/table2.csv").read_text()
-    assert "Your decoder Mine scores" in (tmp_path / "results/report.html").read_text()
+    assert "Your decoder 'Mine' scores" in (tmp_path / "results/overview.json").read_text()
 
     (stage,) = planned(CONFIG).of_type(Epoch)
     make = runpy.run_path(str(model_file))["make"]

@@ -70,7 +70,7 @@ def test_the_readmes_runs_on_public_data_can_be_planned(tmp_path, line):
         (tmp_path / name).symlink_to(ROOT / name)
     command = f"{line.partition('#')[0]} --dry-run"
     if command.startswith("snakemake"):  # listing all of the default run's jobs takes long
-        command += " --config 'subjects={physionet: [1], bci2a: [1], cho2017: [1]}'"
+        command += " --config 'subjects={physionet: [1], bci2a: [1]}' 'exclude={cho2017: all}'"
     assert re.search(r"html_report +1", shell(command, tmp_path))
 
 

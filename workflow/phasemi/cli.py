@@ -69,7 +69,8 @@ def _parser() -> argparse.ArgumentParser:
                 "--force", action="store_true", help="with --yes: also those of the last run"
             )
         else:
-            command.add_argument("--cores", "-c", type=int, default=8, help="for the wall time")
+            purpose = "for the wall time; default: 8" if name == "plan" else argparse.SUPPRESS
+            command.add_argument("--cores", "-c", type=int, default=8, help=purpose)
     add_decoder_commands(commands)
     purpose = "write config.yaml and recordings.tsv for a folder of recordings"
     command = commands.add_parser("init", help=purpose, description=purpose)

@@ -96,7 +96,7 @@ class Scores:
             low, high = (
                 100 * self.rows(tasks[0], model, protocol, control)[["ci_low", "ci_high"]].iloc[0]
             )
-        return Estimate(estimate.value, float(np.clip(low, 0, 100)), float(np.clip(high, 0, 100)))
+        return Estimate(estimate.value, low, high).within(0, 100)
 
     def cell(
         self,

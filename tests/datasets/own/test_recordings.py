@@ -85,7 +85,7 @@ def test_events_from_a_table_microvolts_and_odd_names(tmp_path, raw):
     save(mne.io.RawArray(raw.get_data() * 1e6, info, verbose="error"), tmp_path / "a_raw.fif")
     row, header = "1\tC:\\Users\\me\\a_raw.fif\te.csv", "subject\tpath\tevents"
     settings = write_sheet(tmp_path, row, header=header, rename={"middle": "Cz"})
-    assert "µV stored as V" in assert_same(tmp_path, raw, settings).notes[0]
+    assert "read as µV" in assert_same(tmp_path, raw, settings).notes[0]
 
 
 def test_files_may_differ_in_channel_order_and_rate(tmp_path, raw):

@@ -1,11 +1,13 @@
 """Judge any estimator under the workflow's folds, controls and statistics, in one call."""
 
+import logging
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from inspect import signature
 from typing import Any
 
+import mne
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
@@ -130,9 +132,11 @@ def evaluate(
         return found
 
     rows = []
+    quiet = max(mne.utils.logger.level, logging.WARNING)  # or MNE reports on each of many fits
     for row in _rows(name, trials, whole):
         try:
-            rows += _scored(validations(row), confound)
+            with mne.use_log_level(quiet):
+                rows += _scored(validations(row), confound)
         except UserCodeError as error:
             if row.control not in ("frontal", "motor", "precue"):
                 raise

@@ -84,7 +84,7 @@ class Accuracy(_Scored):
         for name in self.rivals:
             rival = scores.by_subject(self.tasks, name).mean()
             if scores_as_well(rival, assessment.strict.value, columns["chance"]):
-                caveats.append(f"The baseline {name} scores as well ({rival:.1f}).")
+                caveats.append(f"The baseline {name} does about as well or better ({rival:.1f}).")
         caveats += self._alternative_notes(scores, self.tasks)
         if self.chosen_subjects and evidence.paper.rows:
             caveats += _selection_notes(assessment.each, *self.chosen_subjects)

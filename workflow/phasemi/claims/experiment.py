@@ -58,11 +58,10 @@ class Experiment:
         reasons, theirs = [], self.paper_subjects
         if claim.subject is None and self.subjects_are_named and set(subjects) != set(theirs):
             count = len(set(subjects) & set(theirs))
-            reasons.append(f"other subjects ({count} of the paper's {len(theirs)})")
+            reasons.append(f"only {count} of the paper's {len(theirs)} subjects")
         elif claim.subject is None and len(subjects) < min(FEWEST_SUBJECTS, len(theirs)):
-            reasons.append(
-                f"too few subjects ({len(subjects)}; it takes {min(FEWEST_SUBJECTS, len(theirs))})"
-            )
+            needed = min(FEWEST_SUBJECTS, len(theirs))
+            reasons.append(f"too few subjects ({len(subjects)} of the {needed} needed)")
         if self.departures:
             reasons.append(f"other settings ({', '.join(self.departures)})")
         return reasons

@@ -9,6 +9,7 @@ from phasemi.claims.claim import Assessment, Claim, Evidence
 from phasemi.claims.experiment import Experiment
 from phasemi.claims.learning_curve import progress
 from phasemi.claims.verdicts import INCONCLUSIVE, REFUTED
+from phasemi.errors import counted
 from phasemi.evaluation.statistics import Estimate
 from phasemi.scores import Scores
 from phasemi.stages.sensitivity import PLANTED
@@ -73,8 +74,9 @@ def _fewer_epochs(
         state = progress(evidence.scores.curves(task, model))
         if state.shape not in shapes:
             return Objection(
-                f"The learning curve of {model} has not flattened in {state.epochs} epochs, so it "
-                f"takes {run.remedy('epochs')} to settle it.",
+                f"The learning curve of {model} has not flattened in "
+                f"{counted(state.epochs, 'epoch')}, so it takes {run.remedy('epochs')} to settle "
+                "it.",
                 stands=True,
             )
         gains.append(state.gain)

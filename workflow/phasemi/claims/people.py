@@ -12,7 +12,7 @@ from phasemi.scores import CONTROLS
 if TYPE_CHECKING:
     import pandas as pd
 
-DECODED, EXPLAINED, NOT_DECODED = "decoded", "a control explains it", "not above chance"
+DECODED, EXPLAINED, NOT_DECODED = "decoded", "a control explains it", "not clearly above chance"
 CONFOUNDED = "the recording's order may explain it"
 #: What stays unchecked without each control.
 UNCHECKED = {"frontal": "eye movements", "precue": "leaks", "shuffled": "leaks"}

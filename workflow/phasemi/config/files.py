@@ -9,6 +9,7 @@ from pathlib import Path
 import yaml
 
 from phasemi.errors import PhasemiError
+from phasemi.paths import ROOT
 
 LOCAL_CONFIG = Path("config.yaml")
 
@@ -16,6 +17,7 @@ LOCAL_CONFIG = Path("config.yaml")
 def given_or_local(configfiles: Sequence[str], directory: Path) -> list[str]:
     """Where no file is given, the one in the run's `directory` serves. If that one is passed over,
     or another folder is named and has none, a warning is printed."""
+    configfiles = [_bundled_if_absent(file) for file in configfiles]
     local = directory / LOCAL_CONFIG
     if not local.exists():
         if not configfiles and directory != Path():
@@ -26,6 +28,15 @@ def given_or_local(configfiles: Sequence[str], directory: Path) -> list[str]:
         warning = f"phasemi: {local} is not read. To add to it, write `--configfile {both}`."
         print(warning, file=sys.stderr)
     return list(configfiles) or [str(local)]
+
+
+def _bundled_if_absent(file: str) -> str:
+    """`config/first.yaml` means phasemi's own, unless the working folder has a folder `config`."""
+    folder, bundled = Path(file).parent, ROOT / file
+    if folder != Path("config") or folder.exists() or not bundled.is_file():
+        return file
+    print(f"phasemi: Using the {file} that comes with phasemi: {bundled}", file=sys.stderr)
+    return str(bundled)
 
 
 def require_yaml(path: Path) -> None:

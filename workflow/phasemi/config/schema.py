@@ -153,8 +153,8 @@ class Config(Section):
     """Also score other readings of a paper: the specification curve of `phase`, and the stacked
     windows and single measures of `tfpf`. Unset means yes, except on simulated data."""
     planted: bool | None = None
-    """Run each paper's positive control, without which no claim can be refuted. Unset means yes,
-    except on simulated data."""
+    """Plant a known effect, to test that each method can find one. Without this positive control,
+    no claim can be refuted. Unset means yes, except on simulated data."""
     planted_network_subjects: Count = 2
     """How many subjects, from the first, a network's positive control takes."""
     budget: Literal["quick", "standard", "paper"] = "standard"

@@ -38,7 +38,7 @@ class StudySettings(Section):
     repeats: Count | None = None
     """Repeats of the cross-validation, each a job of its own; unset takes the budget's."""
     permutations: NonNegativeInt | None = None
-    """The largest number of label permutations behind a quick decoder's p value; 0 gives none, and
+    """The largest number of label permutations behind a fast decoder's p value; 0 gives none, and
     unset takes the budget's."""
 
 

@@ -88,7 +88,7 @@ class Desynchronisation(Effect):
     """
 
     title = "desynchronisation"
-    unit = "of the amplitude"
+    unit = "times the band's own amplitude"
     sizes = (0, 0.1, 0.2, 0.3, 0.5)
 
     def _changed(self, trials: Trials, classes: np.ndarray, rng: np.random.Generator) -> np.ndarray:

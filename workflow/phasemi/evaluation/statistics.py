@@ -47,6 +47,11 @@ class Estimate:
         """In the form in which a stage stores what it has measured for a claim."""
         return {"strict": self.value, "strict low": self.low, "strict high": self.high}
 
+    def within(self, lowest: float, highest: float) -> Self:
+        """With the interval cut to the values that are possible, such as 0 to 100%."""
+        low, high = np.clip([self.low, self.high], lowest, highest)
+        return type(self)(self.value, float(low), float(high))
+
     def __sub__(self, amount: float) -> Self:
         return type(self)(self.value - amount, self.low - amount, self.high - amount)
 

@@ -53,30 +53,41 @@ class Session:
     def decide(self, window: np.ndarray, new_seconds: float) -> Decision:
         """`window` is (used channels, `window_samples`). `new_seconds` of it were not in the last
         window."""
-        decoder, layout = self.decoder, self.decoder.layout
+        layout = self.decoder.layout
         if fault := checks.without_signal(window, self.sfreq, layout.used_channels):
             return Decision.abstention(layout, fault)
         window = self._resampled(window)
         (covariance,) = checks.covariances_of(window[None], layout.sfreq)
-
         if self._recentring is None:
-            factor = self.to_volts or decoder.training_range.to_volts(covariance)
-            gains, mixing = np.full(len(window), factor), None
-        else:  # the gains include the unit
-            self._recentring.observe(covariance, new_seconds)
-            if not self._recentring.is_ready:
-                return Decision.abstention(layout, WARMING_UP)
-            gains, mixing = self._recentring.correction()
-        covariance = covariance * np.outer(gains, gains)
-        if fault := decoder.training_range.departure(covariance, layout.used_channels):
-            return Decision.abstention(layout, fault)
+            return self._decide_in_volts(window, covariance)
+        self._recentring.observe(covariance, new_seconds)
+        return self._decide_recentred(window, covariance, self._recentring)
 
-        window = window * gains[:, None]
-        if mixing is None:
-            self.to_volts = factor
-        else:
-            window = mixing @ window
-        probabilities, gate_score = decoder.model.probabilities(window)
+    def _decide_in_volts(self, window: np.ndarray, covariance: np.ndarray) -> Decision:
+        factor = self.to_volts or self.decoder.training_range.to_volts(covariance)
+        if abstention := self._abstention_if_unusual(covariance * factor**2):
+            return abstention
+        self.to_volts = factor
+        return self._classified(window * factor)
+
+    def _decide_recentred(
+        self, window: np.ndarray, covariance: np.ndarray, recentring: Recentring
+    ) -> Decision:
+        if not recentring.is_ready:
+            return Decision.abstention(self.decoder.layout, WARMING_UP)
+        gains, mixing = recentring.correction()  # the gains also convert the unit
+        # The check comes before the mixing, which would spread a bad channel over the others.
+        if abstention := self._abstention_if_unusual(covariance * np.outer(gains, gains)):
+            return abstention
+        return self._classified(mixing @ (window * gains[:, None]))
+
+    def _abstention_if_unusual(self, covariance: np.ndarray) -> Decision | None:
+        layout = self.decoder.layout
+        fault = self.decoder.training_range.departure(covariance, layout.used_channels)
+        return Decision.abstention(layout, fault) if fault else None
+
+    def _classified(self, window: np.ndarray) -> Decision:
+        probabilities, gate_score = self.decoder.model.probabilities(window)
         return Decision(probabilities=probabilities, gate_score=gate_score)
 
     def _resampled(self, window: np.ndarray) -> np.ndarray:

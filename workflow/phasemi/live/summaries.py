@@ -23,10 +23,10 @@ RECENTRE = "`--recentre` (in Python, `recentre=True`)"
 def about_decoder(layout: Layout, origin: Origin) -> str:
     score = origin.score
     return (
-        f"{'SIMULATED DATA. ' if origin.simulated else ''}The decoder `{origin.model}` of subject "
-        f"{origin.subject} ({origin.dataset}) tells {listing(layout.classes)} apart. On held-out "
-        f"trials, its method scored {score.accuracy:.1%} (95% interval {score.ci_low:.1%} to "
-        f"{score.ci_high:.1%}; chance {score.chance:.1%})."
+        f"{'SIMULATED DATA. ' if origin.simulated else ''}This is the `{origin.model}` decoder of "
+        f"subject {origin.subject} ({origin.dataset}). Its classes are {listing(layout.classes)}. "
+        f"Its cross-validated accuracy was {score.accuracy:.1%} (95% interval {score.ci_low:.1%} "
+        f"to {score.ci_high:.1%}; chance {score.chance:.1%})."
         + (f" That score may be too high, because the {score.caveat}." if score.caveat else "")
     )
 
@@ -57,7 +57,9 @@ def about_conversions(session: Session) -> list[str]:
     if session.window_samples != session.decoder.layout.window_samples:
         lines.append(f"Each window was resampled from {session.sfreq:g} Hz to {trained_at:g} Hz.")
     if session.to_volts not in (None, 1):
-        lines.append(f"The values were multiplied by {session.to_volts:g}, to match the training.")
+        lines.append(
+            f"The values were multiplied by {session.to_volts:g} to convert them to volts."
+        )
     return lines
 
 
@@ -66,8 +68,9 @@ def about_abstentions(notes: Counter[str], noun: str) -> list[str]:
     reasons = Counter({note: count for note, count in notes.items() if note})
     if not reasons:
         return []
-    causes = "; ".join(f"{note} ({count})" for note, count in reasons.most_common(4))
-    sentence = f"It abstained on {reasons.total()} of {counted(notes.total(), noun)}: {causes}."
+    causes = "; ".join(f"'{note}' ({count})" for note, count in reasons.most_common(4))
+    share = f"{reasons.total()} of {counted(notes.total(), noun)}"
+    sentence = f"It abstained on {share}, with these notes: {causes}."
     faulty = sum(count for note, count in reasons.items() if note.startswith(checks.FAULTS))
     if faulty > MANY_ABSTENTIONS * notes.total():
         sentence += " Check the electrodes that are named, the channels' names and the reference."

@@ -200,7 +200,7 @@ def _claims(
             place=Place(results=place.results, dataset=datasets),
             study="",
             name="claims",
-            title="What reproduces",
+            title="Claims and their verdicts",
             budget=config.budget,
             simulated=all(cohort.source.simulated for cohort in cohorts),
         ),

@@ -62,8 +62,11 @@ def other_data(scored: Sequence[tuple[Cohort, Results]]) -> list[str]:
     of_papers = {dataset for cohort, _ in scored for dataset in cohort.study.subjects}
     lines = []
     for dataset, studies in by_dataset.items():
-        whose = "its paper" if len(studies) == 1 else "their papers"
-        lines.append(f"`datasets` runs {listing(studies)} on {dataset}, which {whose} did not use.")
+        whose = "Its paper" if len(studies) == 1 else "Their papers"
+        lines.append(
+            f"As `datasets` asks, {listing(studies)} will run on {dataset}. {whose} used other "
+            "data, so these scores get no verdict."
+        )
     if of_papers & set(by_dataset):
         lines[-1] += (
             " To keep each paper's own data and only leave one dataset out, unset `datasets` and "

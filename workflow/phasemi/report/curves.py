@@ -12,6 +12,7 @@ from phasemi.stages.score import CohortScores
 from phasemi.titles import SPLITS
 
 COLUMNS = 4
+SHAPES = {"flat": "has flattened", "falling": "is falling", "not flat": "may still rise"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +24,7 @@ class CurvesFigure(FigureStage):
         panels = list(ours.curve_points.groupby(["task", "model"], sort=False).groups)
         columns = min(COLUMNS, len(panels))
         rows = -(-len(panels) // columns)
-        figure = new_figure(max(6.5, 2.7 * columns), 1.3 + 2.3 * rows)
+        figure = new_figure(max(6.5, 2.7 * columns), 1.3 + 2.5 * rows)
         axes = figure.subplots(rows, columns, squeeze=False, sharey=True).ravel()
         legend = {}
         for ax, (task, model) in zip(axes, panels, strict=False):
@@ -46,7 +47,8 @@ class CurvesFigure(FigureStage):
             state = progress(ours.curves(task, model))
             ax.set(xlabel="epoch", ylim=(0, 102), xlim=(0, None))
             ax.locator_params("x", integer=True, nbins=5)
-            ax.set_title(f"{fill(model_title(model), 26)}\n{ours.task_title(task)}: {state.shape}")
+            lines = [model_title(model), ours.task_title(task), f"({SHAPES[state.shape]})"]
+            ax.set_title("\n".join(fill(line, 27) for line in lines))
         for ax in axes[::columns]:
             ax.set_ylabel("test accuracy (%)")
         for ax in axes[len(panels) :]:
@@ -55,7 +57,7 @@ class CurvesFigure(FigureStage):
         return Drawing(
             figure,
             "Thin lines are subjects, pooled over their folds, and thick lines their mean. The "
-            f"strict curve is flat if it moves by under {FLAT_GAIN:g} points from the second "
-            "quarter of the epochs to the last, and the training loss has fallen by "
-            f"{FITTED:.0%} or has settled. No strict score is chosen by it.",
+            f"strict curve has flattened if it moves by under {FLAT_GAIN:g} points from the "
+            "second quarter of the epochs to the last, and the training loss has fallen by "
+            f"{FITTED:.0%} or has settled. These curves choose no strict score.",
         )

@@ -47,7 +47,7 @@ def save_png(figure: Figure, path: str | Path, dpi: int) -> None:
     import matplotlib as mpl
 
     figure.set_dpi(dpi)
-    if layout := figure.get_layout_engine():
+    if figure.axes and (layout := figure.get_layout_engine()):
         layout.execute(figure)
     with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
         figure.set_layout_engine(None)

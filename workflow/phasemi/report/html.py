@@ -1,12 +1,14 @@
 """What the report and the subjects' pages share: templates, and images within the page."""
 
 import base64
+import re
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import jinja2
+from markupsafe import Markup, escape
 from PIL import Image
 
 from phasemi.paths import PACKAGE, slug
@@ -31,7 +33,13 @@ def render(template: Path, **values: Any) -> str:
         trim_blocks=True,
     )
     environment.globals |= {"control_lanes": control_lanes, "sentences_of": sentences_of}
+    environment.filters["with_code"] = with_code
     return environment.get_template(template.name).render(**values)
+
+
+def with_code(text: str) -> Markup:
+    """Escaped text, in which whatever stands between backticks is set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def embedded(path: str | Path, top: int = 0) -> dict[str, Any]:

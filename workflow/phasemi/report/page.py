@@ -16,7 +16,7 @@ from phasemi.report.libraries import Libraries
 from phasemi.report.missing import COLUMNS as MISSING_COLUMNS
 from phasemi.report.missing import Missing
 from phasemi.report.overview.stage import Overview
-from phasemi.report.plain_words import dataset_title, plain_cell, plain_text
+from phasemi.report.plain_words import dataset_name, dataset_title, plain_cell, plain_text
 from phasemi.report.subject_page import SubjectPage
 from phasemi.stages.base import RunOutput, ancestry
 from phasemi.stages.read import Read
@@ -73,6 +73,7 @@ class HtmlReport(RunOutput):
             missing_table={"header": MISSING_COLUMNS, "rows": self.missing.rows()},
             subject_link=html.subject_link,
             dataset_title=dataset_title,
+            dataset_name=dataset_name,
             claims=self.claims,
             sections=self.sections,
             shown=shown,

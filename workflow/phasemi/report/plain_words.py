@@ -19,8 +19,8 @@ _MODELS = {model.name: model.title for model in (*MODELS.values(), *PSNET_READIN
 }
 _STEP = re.compile(r"\btfpf_step(\d+(?:\.\d+)?)")
 _LENGTH = re.compile(r"\bfbcsp_lda_(\d+(?:\.\d+)?)s\b")
-_KEYS = "|".join(name for name in _MODELS if "_" in name)  # the others are words already
-_IN_TEXT = re.compile(rf"`[^`]*`|(?<![\w./])(?:{_KEYS})\b")
+_KEYS = "|".join(name for name in _MODELS if name != "ensemble")  # which is a word already
+_IN_TEXT = re.compile(rf"`[^`]*`|(?<![\w./])(?:{_KEYS})(?![\w/])")
 _DATASETS = {
     "physionet": "PhysioNet",
     "bci2a": "BCI IV-2a",
@@ -44,6 +44,13 @@ def title_of(task: Task) -> str:
 
 def dataset_title(name: str) -> str:
     return _DATASETS.get(name, name)
+
+
+def dataset_name(name: str, simulated: bool) -> str:
+    """Its title, which says so if the data is simulated."""
+    if name == "simulated":
+        return "SIMULATED data"
+    return f"{dataset_title(name)} (SIMULATED)" if simulated else dataset_title(name)
 
 
 def plain_text(text: str) -> str:

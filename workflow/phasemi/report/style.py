@@ -61,9 +61,14 @@ def colour(palette: tuple[str, ...], index: int) -> str:
 
 def left_out(reason: str) -> Drawing:
     """In place of a figure that the data cannot support."""
+    return statement(f"Left out: {reason}")
+
+
+def statement(text: str) -> Drawing:
+    """Words in place of a figure, where there is nothing to draw."""
     figure = new_figure(7, 1.2)
-    figure.text(0.5, 0.45, f"Left out: {reason}", ha="center", va="center", wrap=True)
-    return Drawing(figure, f"Left out: {reason}")
+    figure.text(0.5, 0.45, text, ha="center", va="center", wrap=True)
+    return Drawing(figure, text)
 
 
 def __getattr__(name: str) -> Any:

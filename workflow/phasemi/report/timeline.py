@@ -97,10 +97,9 @@ def timeline(recording: Recording, trials: Trials, study: str) -> Drawing:
     reasons = "; ".join(f"{count} {reason}" for reason, count in recording.lost.items())
     return Drawing(
         figure,
-        f"Each tick is a cue, and the box after it is the window that {study} took. A lost cue "
-        "could not be used in any analysis, and a dropped one was left out only by this one. "
-        "Where the grey "
-        f"bar is missing, no signal was recorded or used. Lost cues: {reasons or 'none'}.",
+        f"Each tick is a cue, and the box after it is the window that {study} took. No analysis "
+        f"could use a lost cue. A dropped cue was left out only by {study}. Where the grey bar is "
+        f"missing, no signal was recorded or used. Lost cues: {reasons or 'none'}.",
     )
 
 

@@ -30,8 +30,9 @@ def _dataset(name: str, subjects: Mapping[str, Description]) -> list[str]:
             *(f"note: {note}" for note in facts.notes),
         ]
         alike[tuple(lines)].append(subject)
-    nominal = "" if next(iter(subjects.values())).origin else " (nominal layout)"
-    text = [f"Dataset {name}: {counted(len(subjects), 'subject')}{nominal}"]
+    text = [f"Dataset {name}: {counted(len(subjects), 'subject')}"]
+    if not next(iter(subjects.values())).origin:
+        text.append("  This is the dataset's usual layout, and was not read from its files.")
     for described, ids in alike.items():
         text += [f"  subject {listing(ids)}", *(f"    {line}" for line in described)]
     return text
@@ -55,7 +56,7 @@ def _left_out(plan: Plan) -> list[str]:
         tasks = [thing.removeprefix("task ") for thing in general if thing.startswith("task ")]
         shown = [thing for thing in general if not thing.startswith("task ")]
         if tasks:
-            shown.append(f"the tasks that need other classes ({len(tasks)})")
+            shown.append(f"{counted(len(tasks), 'task')} whose classes the data lacks")
         if shown and cohort.cases:
             lines.append(f"  {cohort.study.name} on {cohort.dataset}: {listing(shown, 6)}.")
     return lines
@@ -86,6 +87,6 @@ def check(plan: Plan, cue_table: Path | None = None) -> str:
     folders = defaultdict(list)
     for output in plan.outputs:
         folder, _, name = output.name.rpartition("/")
-        folders[folder or "."].append(name)
+        folders[folder or "."].append(name if folder else Path(output.files[0]).name)
     lines += [f"  {folder}/: {listing(names, 20)}" for folder, names in folders.items()]
     return "\n".join(lines)

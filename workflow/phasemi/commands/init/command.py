@@ -72,7 +72,7 @@ def _bids_lines(found: Survey) -> list[str]:
         if len(own) > 1
     ]
     example = f"run-{min(values['runs'])}" if len(values["runs"]) > 1 else min(values["tasks"])
-    return [*lines, f"# kinds: {{{example}: movement}}  # if not imagery; or rest"]
+    return [*lines, f"# kinds: {{{example}: movement}}  # marks runs as movement or rest"]
 
 
 def _write_sheet(found: Survey) -> None:

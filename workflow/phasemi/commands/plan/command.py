@@ -64,13 +64,13 @@ def estimate(plan: Plan, cores: int) -> str:
     lines += [
         "",
         f"Budget: {plan.config.budget}. About {_duration(hours / cores)} on "
-        f"{counted(cores, 'core')}, from nothing but the download cache. The largest job asks for "
-        f"{largest / 1e3:.1f} GB.",
-        "A stage that studies share counts for each, and once in the total.",
+        f"{counted(cores, 'core')} (`--cores` changes that), if nothing has been computed yet.",
+        f"Downloads come on top of that. The largest job asks for {largest / 1e3:.1f} GB.",
+        "Work that studies share is in each study's row, but only once in the total.",
     ]
     if plan.config.batch:
         apart = _core_hours(plan, JobSeconds(speed, forked=False))
-        lines.append(f"On a cluster, where each job has its own imports: {apart:,.2f} core-hours.")
+        lines.append(f"On a cluster, where each job starts a new Python: {apart:,.2f} core-hours.")
     if plan.config.budget != "paper":
         lines.append(_at_paper_budget(plan, local))
     if any(not fetch.remote.megabytes for fetch in plan.of_type(Fetch)):

@@ -40,6 +40,13 @@ _DOING = {
     "subject_page": "drawing subjects' pages",
     "figure": "drawing",
     "table": "writing tables",
+    "angles": "testing phase angles",
+    "rhythms": "computing spectra",
+    "passage": "tracing a trial through PSNet",
+    "collect": "collecting scores",
+    "missing": "listing what is missing",
+    "overview": "writing the report",
+    "report": "writing the report",
 }
 
 

@@ -54,6 +54,11 @@ class OwnSource(Source):
 
     def _no_cues(self, entry: Entry, facts: Facts) -> PhasemiError:
         advice = "Map the cues' codes to class names there, or give the file the kind `rest`."
+        if not facts.codes:
+            advice = (
+                "If its cues are in another file, name that in the sheet's column `events`. If it "
+                "has none, give it the kind `rest`."
+            )
         if facts.code_channels:
             advice = (
                 f"Such codes stand in {listing(facts.code_channels)}. Name one as `stim_channel`."

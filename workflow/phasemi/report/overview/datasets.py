@@ -3,19 +3,19 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import isnan
 
 from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
 from phasemi.claims.experiment import Experiment
 from phasemi.claims.people import DECODED, NOT_DECODED, Person
 from phasemi.errors import counted
-from phasemi.report.overview.people import dataset_name
 from phasemi.report.overview.rows import Block, Row
-from phasemi.report.plain_words import model_title
+from phasemi.report.plain_words import dataset_name, model_title
 from phasemi.scores import Scores
 
 HEADER = [
-    "dataset", "task", "subjects", "decoded", "in doubt", "not above chance", "main method",
+    "dataset", "task", "subjects", "decoded", "in doubt", "not decoded", "main method",
     "accuracy, %", "chance, %", "best method",
 ]  # fmt: skip
 
@@ -28,8 +28,12 @@ class DatasetResult:
     task: str
     persons: Sequence[Person]
 
+    @cached_property
+    def scores(self) -> Scores:
+        return Scores(self.run.scores)
+
     def counts(self) -> tuple[int, int, int]:
-        """The subjects who are decoded, in doubt, and not above chance."""
+        """The subjects who are decoded, in doubt, and not clearly above chance."""
         outcomes = Counter(person.outcome for person in self.persons)
         decoded, at_chance = outcomes[DECODED], outcomes[NOT_DECODED]
         return decoded, len(self.persons) - decoded - at_chance, at_chance
@@ -37,10 +41,17 @@ class DatasetResult:
     def methods(self) -> tuple[str, str]:
         """The main method and the one with the highest mean. If the main one could not run on this
         dataset, the other takes its place."""
-        ours = Scores(self.run.scores)
+        ours = self.scores
         scored = [model for model in ours.values("model") if len(ours.rows(self.task, model))]
         best = max(scored, key=lambda model: ours.mean(self.task, model))
         return (self.run.model if self.run.model in scored else best), best
+
+    def main_accuracy(self, unit: str = "") -> str:
+        """The main method's mean, as text. It says so if that method had only some subjects."""
+        main, _ = self.methods()
+        text = f"{self.scores.mean(self.task, main):.1f}{unit}"
+        scored = len(self.scores.by_subject([self.task], main))
+        return f"{text} (on {counted(scored, 'subject')})" if scored < len(self.persons) else text
 
 
 def headline(results: Sequence[DatasetResult]) -> str:
@@ -55,14 +66,14 @@ def headline(results: Sequence[DatasetResult]) -> str:
 
 
 def table_row(result: DatasetResult) -> list[str]:
-    ours, task = Scores(result.run.scores), result.task
+    ours, task = result.scores, result.task
     main, best = result.methods()
     return [
-        dataset_name(result.run),
+        dataset_name(result.run.dataset, result.run.simulated),
         ours.task_title(task),
         *map(str, (len(result.persons), *result.counts())),
         model_title(main),
-        f"{ours.mean(task, main):.1f}",
+        result.main_accuracy(),
         f"{ours.mean(task, main, metric='chance'):.1f}",
         f"{model_title(best)} ({ours.mean(task, best):.1f})",
     ]
@@ -74,7 +85,7 @@ def terminal_line(result: DatasetResult) -> str:
     return (
         f"{row['task']}, {row['dataset']}: {row['decoded']} of "
         f"{counted(len(result.persons), 'subject')} decoded{doubt}. {row['main method']} scores "
-        f"{row['accuracy, %']}%, and chance is {row['chance, %']}%."
+        f"{result.main_accuracy(unit='%')}, and chance is {row['chance, %']}%."
     )
 
 
@@ -83,7 +94,7 @@ def figure_block(results: Sequence[DatasetResult]) -> Block:
 
 
 def _row(result: DatasetResult) -> Row:
-    ours, task = Scores(result.run.scores), result.task
+    ours, task = result.scores, result.task
     main, _ = result.methods()
     mean, chance = ours.estimate([task], main), ours.mean(task, main, metric="chance")
     marks = {"strict": mean.value, "strict low": mean.low, "strict high": mean.high}
@@ -99,8 +110,8 @@ def _row(result: DatasetResult) -> Row:
         caveats.append(f"These controls did not run: {', '.join(not_run)}.")
     decoded, _, _ = result.counts()
     return Row(
-        label=dataset_name(result.run),
-        detail=f"{model_title(main)}: {mean.value:.1f}",
+        label=dataset_name(result.run.dataset, result.run.simulated),
+        detail=f"{model_title(main)}: {result.main_accuracy()}",
         marks=marks,
         outcome=f"{decoded} of {len(result.persons)} decoded",
         tone="mixed" if caveats else "good" if decoded else "open",

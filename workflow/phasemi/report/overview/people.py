@@ -9,7 +9,7 @@ from phasemi.claims.experiment import Experiment
 from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
 from phasemi.errors import counted, listing
 from phasemi.report.overview.rows import Block, Row
-from phasemi.report.plain_words import dataset_title, model_title
+from phasemi.report.plain_words import dataset_name, model_title
 from phasemi.scores import Scores
 from phasemi.titles import subject_title
 
@@ -50,7 +50,7 @@ def people_block(run: Experiment, title: str, persons: Sequence[Person]) -> Bloc
         )
         for person in persons
     ]
-    title = f"{title}, {dataset_name(run)}"
+    title = f"{title}, {dataset_name(run.dataset, run.simulated)}"
     return Block(title=title, dataset=run.dataset, rows=rows)
 
 
@@ -62,14 +62,14 @@ def people_sentences(run: Experiment, task: str, persons: Sequence[Person]) -> l
     above = [person for person in persons if person.outcome != NOT_DECODED]
     count = f"{len(above)} of {counted(len(persons), 'subject')}"
     ours = Scores(run.scores)
-    where = f"{ours.task_title(task)}, {dataset_name(run)}"
+    where = f"{ours.task_title(task)}, {dataset_name(run.dataset, run.simulated)}"
     sentences = [f"{where}: {count} can be decoded above chance."]
     if len(persons) == 1:
-        answer = "can" if above else "cannot"
-        sentences = [f"{where}: {subjects(persons)} {answer} be decoded above chance."]
+        answer = "can be decoded" if above else "does not score clearly"
+        sentences = [f"{where}: {subjects(persons)} {answer} above chance."]
     tried = ours.subjects(task)
     if untried := [person for person in persons if person.subject not in tried]:
-        sentences[0] += f" {model_title(run.model)} was not tried on {subjects(untried)}."
+        sentences.append(f"{model_title(run.model)} was not run on {subjects(untried)}.")
     if not above:
         return sentences
     ways = [
@@ -90,7 +90,8 @@ def people_sentences(run: Experiment, task: str, persons: Sequence[Person]) -> l
         doubts.append(
             f"Some controls did not run for {subjects(unchecked)}; the report says which."
         )
-    return [*sentences, " ".join(ways), " ".join(doubts) or "No control explains these scores."]
+    no_doubt = f"No control explains the accuracy of {subjects(above)}."
+    return [*sentences, " ".join(ways), " ".join(doubts) or no_doubt]
 
 
 def other_tasks_sentence(by_title: Mapping[str, Sequence[Person]]) -> str:
@@ -130,7 +131,7 @@ def own_decoder_sentences(run: Experiment) -> list[str]:
             continue
         accuracy, chance = ours.by_subject([task], model), ours.mean(task, model, metric="chance")
         sentence = (
-            f"Your decoder {model} scores {accuracy.mean():.1f}% on "
+            f"Your decoder '{model}' scores {accuracy.mean():.1f}% on "
             f"{_who(list(accuracy.index), run)} ({ours.task_title(task).lower()}, "
             f"chance {chance:.1f}%)"
         )
@@ -148,11 +149,5 @@ def own_decoder_sentences(run: Experiment) -> list[str]:
 
 def _who(subjects: Sequence[str], run: Experiment) -> str:
     if len(subjects) == 1:
-        return f"subject {subject_title(subjects[0])} of {dataset_name(run)}"
-    return f"{len(subjects)} subjects of {dataset_name(run)}"
-
-
-def dataset_name(run: Experiment) -> str:
-    marked = run.simulated and run.dataset != "simulated"
-    name = "SIMULATED data" if run.dataset == "simulated" else dataset_title(run.dataset)
-    return f"{name} (SIMULATED)" if marked else name
+        return f"subject {subject_title(subjects[0])} of {dataset_name(run.dataset, run.simulated)}"
+    return f"{len(subjects)} subjects of {dataset_name(run.dataset, run.simulated)}"

@@ -14,11 +14,11 @@ from phasemi.storage import read_csv
 from phasemi.studies.benchmark.calibration import Calibration
 
 METHOD = (
-    "Each person's last third of trials is tested, and the labelled ones are their first. With "
-    "none, a decoder learns from the other people, and is re-centred on the person's earlier "
-    "trials without their labels. With some, CSP + LDA learns from those alone. A number of "
-    "labelled trials is shown only if it includes two of each class for every person. Where trials "
-    "are stored class by class, as Cho's are, the classes take turns."
+    "Each decoder is trained on a person's first n trials, and tested on their last third. With "
+    "n = 0, it learns from the other people, and is re-centred on the person's earlier trials "
+    "without their labels. With more, CSP + LDA learns from those n trials alone. An n is shown "
+    "only if it includes two trials of each class for every person. If a file stores its trials "
+    "class by class, the first n are taken from each class in turn."
 )
 NO_CURVE = "no person has every class both among their earlier trials and in their last third."
 
@@ -39,7 +39,8 @@ def _mean_curves(stages: Sequence[Calibration]) -> list[dict[str, Any]]:
                 accuracy = 100 * own["accuracy"]
                 row = {"task": task, "model": model, "labelled": count}
                 row |= {"mean count": own["labelled"].mean(), "subjects": len(own)}
-                row |= estimate_cell("accuracy", Estimate.of(accuracy), list(accuracy))
+                mean = Estimate.of(accuracy).within(0, 100)
+                row |= estimate_cell("accuracy", mean, list(accuracy))
                 rows.append(row | {"chance": 100 * own["chance"].mean()})
     return rows
 
@@ -89,7 +90,6 @@ class CalibrationFigure(FigureStage):
             ticks = own.drop_duplicates("labelled")
             ax.set_xticks(ticks["mean count"], [f"{count:.0f}" for count in ticks["mean count"]])
             ax.set(xlabel="the person's own labelled trials", ylabel="accuracy (%)")
-            ax.set_ylim(top=min(ax.get_ylim()[1], 102))
             ax.set_title(ours.title(str(task), own["model"].iloc[0]))
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
         return Drawing(

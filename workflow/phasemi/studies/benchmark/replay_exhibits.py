@@ -10,7 +10,7 @@ from phasemi.errors import counted, subject_list
 from phasemi.report.figures import FigureStage
 from phasemi.report.live_use import CUE_CAVEAT
 from phasemi.report.plain_words import title_of
-from phasemi.report.style import BLUE, GREY, RED, Drawing, left_out, new_figure
+from phasemi.report.style import BLUE, GREY, RED, Drawing, new_figure, statement
 from phasemi.report.tables import Table, TableStage
 from phasemi.stages.replay import Replay
 
@@ -86,7 +86,7 @@ class ReplayFigure(FigureStage):
 
         chosen = pd.DataFrame(_rows(self.replays))
         if chosen.empty:
-            return left_out(_why_not(self.replays))
+            return statement(_why_not(self.replays))
         curves = pd.DataFrame(
             {"task": replay.label, "control": control, "threshold": threshold} | outcome
             for replay in self.replays
@@ -103,8 +103,8 @@ class ReplayFigure(FigureStage):
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
         return Drawing(
             figure,
-            "Lines are means over the subjects, if all of them had the same threshold, and "
-            "dashed lines have shuffled labels. Dots are the subjects, each at the threshold that "
+            "Each line shows the mean over the subjects as one common threshold is varied. "
+            "Dashed lines have shuffled labels. Dots are the subjects, each at the threshold that "
             f"their training runs chose. {METHOD}",
         )
 

@@ -102,7 +102,7 @@ class PairedTable(TableStage):
         models = ours.values("model")
         if borrowers := [name for name in models if name in MODELS and MODELS[name].borrows]:
             caption += (
-                f" Only these learn from other subjects too, so compare like with like: "
+                " Unlike the other methods, these also learn from other subjects' trials: "
                 f"{'; '.join(borrowers)}."
             )
         return Table(rows, caption, formats={"p": ".3f", "p (Holm)": ".3f"})

@@ -98,7 +98,7 @@ class Specification(FindingStage, CohortStage):
         report of it."""
         scores = 100 * self._as_array(wide)
         best = scores[:, 0].mean(axis=0).argmax()
-        estimate = Estimate.of(scores[:, 0, best])
+        estimate = Estimate.of(scores[:, 0, best]).within(0, 100)
         choices = zip(wide.index.names, wide.index[best], strict=True)
         finding: dict[str, Any] = estimate.as_finding()
         finding["reading"] = "; ".join(f"{name}: {choice}" for name, choice in choices)

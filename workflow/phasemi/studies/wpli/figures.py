@@ -151,10 +151,11 @@ class RestFigure(FigureStage):
                 )
                 for part, line in (("fit", "-"), ("floor", "--")) if "fit" in site else ():
                     ax.plot(site["freqs"], site[part], line, lw=0.9, color=CLASSES[index])
-                ax.legend(fontsize=7, markerscale=3, handletextpad=0)
             value = "no fit" if record["predictor"] is None else f"{record['predictor']:.1f} dB"
             remarks = {"rest": "", "intervals": " (intervals)", "none": " (no rest)"}
             ax.set_title(f"{own.subject}{remarks[record['source']]}: {value}")
+        dots = {dot.get_label(): dot for ax in axes for dot in ax.get_legend_handles_labels()[0]}
+        figure.legend(handles=list(dots.values()), loc="outside right center", markerscale=4)
         for ax in axes[len(self.rest) :]:
             ax.axis("off")
         figure.supxlabel("frequency (Hz)", size=9)

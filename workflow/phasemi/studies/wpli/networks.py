@@ -20,6 +20,7 @@ from phasemi.report.style import (
     connectivity_scale,
     left_out,
     new_figure,
+    statement,
 )
 from phasemi.studies.wpli.connectivity import Wpli
 from phasemi.studies.wpli.graphs import Threshold
@@ -72,8 +73,8 @@ class TypicalFigure(FigureStage):
         subjects = [result["subjects"][index] for index in grouping["typical"]]
         stored = [self.graphs[index].load() for index in grouping["typical"]]
         if not any(own["values"].any() for own in stored):
-            return left_out(
-                "in the typical subject of every group, no edge passes both thresholds."
+            return statement(
+                "In the typical subject of every group, no edge passes both thresholds."
             )
         columns = [(band, name) for band in (0, 1) for name in (REST, *stored[0]["condition"][:2])]
         figure = new_figure(10.5, 1 + 3.3 * len(subjects))
@@ -134,8 +135,8 @@ class ContrastFigure(FigureStage):
             [max_statistic_p(mean[:, band]) < self.alpha for band in (0, 1)] for mean in means
         ]
         if not np.any(differing):
-            return left_out(
-                f"no edge differs between the classes at a corrected p < {self.alpha:g}, in any of "
+            return statement(
+                f"No edge differs between the classes at a corrected p < {self.alpha:g}, in any of "
                 f"the {result['k']} groups and either band."
             )
         figure = new_figure(max(6.5, 2.7 * result["k"] + 1), 6.4)

@@ -71,7 +71,7 @@ class Amplitudes:
             scale = 1.0
         elif AS_MICROVOLTS[0] <= size <= AS_MICROVOLTS[1]:
             scale = 1e-6
-            notes.append("The values are µV stored as V, or without a unit, and are rescaled.")
+            notes.append("The values are too large for volts, so they are read as µV.")
         else:
             raise MissingSettingError(
                 "unit",
