@@ -53,7 +53,7 @@ def test_clean_spares_recordings_and_waits_for_a_run(tmp_path, plans, capsys):
 
     shutil.rmtree(tmp_path / "results/stages/.active")
     assert cli.main(["clean", "--yes", "--config", "datasets=[physionet]", "subjects={}"]) == 1
-    assert "every stage file would go" in capsys.readouterr().err
+    assert "all intermediate files would be" in capsys.readouterr().err
     assert cli.main(["clean", "--yes"]) == 0
     assert inside.exists() and not all(map(Path.exists, stage_files(plans[0])))
 

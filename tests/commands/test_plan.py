@@ -25,7 +25,7 @@ def test_the_estimate_remembers_its_rates_and_costs_the_paper_budget(tmp_path, c
     assert "Measuring" in capsys.readouterr().err
     download, _, jobs, hours = map(float, printed.partition("\ntotal")[2].split()[:4])
     assert (download, jobs) == (pytest.approx(18 * 0.043, abs=0.01), len(plan.stages))
-    assert float(re.search(r"paper budget: ([\d.]+)", printed)[1]) > 5 * hours > 0
+    assert float(re.search(r"budget: paper`: ([\d.]+)", printed)[1]) > 5 * hours > 0
     assert estimate(plan, 8) == printed and not capsys.readouterr().err
 
 

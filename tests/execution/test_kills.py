@@ -74,7 +74,7 @@ def test_nothing_outlives_a_kill_during_a_long_job(tmp_path, victim, batch):
     printed = run.communicate()[1]
     assert run.returncode != 0
     if victim == "snakemake":
-        assert "The run failed after 3 of 7 jobs, which are kept" in printed
+        assert "The run failed after 3 of 7 jobs. Their results are kept" in printed
     elif victim != "phasemi":
         assert "1 job failed" in printed
         assert "eegnet" in (tmp_path / "results/missing.csv").read_text()

@@ -18,18 +18,21 @@ from phasemi.paths import ROOT
 if TYPE_CHECKING:
     from phasemi.planning.plan import Plan
 
-_LOCAL = f"in place of the {LOCAL_CONFIG} in the run's folder"
+_LOCAL = f"YAML files to use instead of the {LOCAL_CONFIG} in the working folder"
+_OVER_DEMO = "YAML files whose settings override the demo's"
 _SNAKEMAKE = {
     "run": "run the workflow in this folder",
-    "demo": "run every study on a simulated cohort, offline",
-    "resume": "as run, after one that was killed",
+    "demo": "run the four papers and the benchmark on simulated subjects, offline",
+    "resume": "unlock the folder after a run was killed, and continue that run",
 }
 
 
 def _add_config_options(command: argparse.ArgumentParser, files: str) -> None:
     command.add_argument("--configfile", nargs="+", default=[], metavar="FILE", help=files)
-    command.add_argument("--config", "-C", nargs="+", default=[], metavar="KEY=VALUE")
-    command.add_argument("--directory", "-d", type=Path, default=Path(), help="the run's folder")
+    purpose = "settings that override the config files, such as budget=quick"
+    command.add_argument("--config", "-C", nargs="+", default=[], metavar="KEY=VALUE", help=purpose)
+    purpose = f"the working folder, which holds {LOCAL_CONFIG} and the results"
+    command.add_argument("--directory", "-d", type=Path, default=Path(), help=purpose)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -44,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=purpose, description=purpose, epilog=epilog)
         # These are declared for the help alone: Snakemake reads them.
         command.add_argument("targets", nargs="*", help="files or rules, such as download")
-        _add_config_options(command, "added to the demo's" if name == "demo" else _LOCAL)
+        _add_config_options(command, _OVER_DEMO if name == "demo" else _LOCAL)
         command.add_argument("--cores", "-c", help="default: all")
         command.add_argument("--profile", help="slurm, generic, or a folder")
         command.add_argument("--dry-run", "-n", action="store_true", help="only list the jobs")
@@ -52,7 +55,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, purpose in (
         ("check", "read the config and the data, and say what a run would make"),
         ("plan", "estimate a run's download, disk, jobs and core-hours on this machine"),
-        ("clean", "list, and with --yes delete, the stage files that the config does not use"),
+        ("clean", "list the intermediate files that the config does not use; --yes deletes them"),
     ):
         command = commands.add_parser(name, help=purpose, description=purpose)
         _add_config_options(command, _LOCAL)
@@ -61,15 +64,18 @@ def _parser() -> argparse.ArgumentParser:
                 "--cues",
                 type=Path,
                 metavar="FILE",
-                help="write a CSV of your cues, each with its fate",
+                help="write a CSV that says of each cue whether it became a trial, and if not, why",
             )
         if name == "clean":
             command.add_argument("--yes", action="store_true", help="delete them")
             command.add_argument(
-                "--force", action="store_true", help="with --yes: also those of the last run"
+                "--force",
+                action="store_true",
+                help="with --yes: do not ask before deleting files that the last run used",
             )
         else:
-            purpose = "for the wall time; default: 8" if name == "plan" else argparse.SUPPRESS
+            cores = "the number of cores to assume for the running time; default: 8"
+            purpose = cores if name == "plan" else argparse.SUPPRESS
             command.add_argument("--cores", "-c", type=int, default=8, help=purpose)
     add_decoder_commands(commands)
     purpose = "write config.yaml and recordings.tsv for a folder of recordings"

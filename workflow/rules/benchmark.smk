@@ -14,7 +14,7 @@ calibration_jobs = Jobs(RUN, Calibration)
 
 
 rule calibration:
-    """Score a subject's last trials after more and more of their first ones."""
+    """Train on a subject's first 0, 4, 8 or more trials, and test on their last third."""
     input:
         data=calibration_jobs.input("data"),
         pool=calibration_jobs.input("pool"),

@@ -10,7 +10,7 @@ def downloads(wildcards):
 
 
 rule fetch:
-    """Download a file unless it is in the cache, verify it, and write its receipt."""
+    """Download a file unless it is in the cache, verify it, and record its SHA-256."""
     output:
         receipt=STAGES + "/download/{dataset}/{file}.json",
     log:
@@ -47,7 +47,7 @@ def receipts(wildcards):
 
 
 rule read:
-    """Make one recording of a subject's files, which are known by their checksums."""
+    """Read a subject's files into one FIF recording, and record their checksums."""
     input:
         receipts=receipts,
     output:
@@ -67,7 +67,7 @@ rule read:
 
 
 rule read_through_moabb:
-    """The same for a `moabb-` dataset. Some of MOABB's loaders use the network while they read."""
+    """Read a subject of a `moabb-` dataset. Some of MOABB's loaders use the network for that."""
     input:
         receipts=receipts,
     output:

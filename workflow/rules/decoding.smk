@@ -8,7 +8,7 @@ pool_jobs = Jobs(RUN, Pool)
 
 
 rule pool:
-    """Gather the trials that subjects lend to a model that borrows."""
+    """Pool the subjects' trials, for decoders that also train on other subjects' data."""
     input:
         trials=pool_jobs.input("trials"),
     output:
@@ -27,7 +27,7 @@ fit_jobs = Jobs(RUN, Fit)
 
 
 rule fit:
-    """Cross-validate a subject's quick decoders."""
+    """Cross-validate a subject's decoders, except for the built-in neural networks."""
     input:
         data=fit_jobs.input("data"),
         pool=fit_jobs.input("pool"),
@@ -51,7 +51,7 @@ fit_across_subjects_jobs = Jobs(RUN, FitAcrossSubjects)
 
 
 rule fit_across_subjects:
-    """Cross-validate quick decoders by leaving one subject out."""
+    """Cross-validate decoders that are not neural networks, leaving one subject out."""
     input:
         data=fit_across_subjects_jobs.input("data"),
     output:
@@ -98,7 +98,7 @@ train_and_save_jobs = Jobs(RUN, TrainAndSave)
 
 
 rule train_and_save:
-    """Cross-validate one network, also at its best epoch, and save its weights."""
+    """Cross-validate one network, score its last and its best epoch, and save its weights."""
     input:
         data=train_and_save_jobs.input("data"),
         pool=train_and_save_jobs.input("pool"),
@@ -189,7 +189,7 @@ sensitivity_jobs = Jobs(RUN, Sensitivity)
 
 
 rule sensitivity:
-    """Find the size from which each method finds its planted effect."""
+    """Positive control: find the smallest artificial effect that each method detects."""
     input:
         scores=sensitivity_jobs.input("scores"),
     output:

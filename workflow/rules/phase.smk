@@ -54,7 +54,7 @@ readings_jobs = Jobs(RUN, Readings)
 
 
 rule readings:
-    """Score a subject under every reading of the paper, with true and permuted labels."""
+    """Score a subject under every reading (variant) of Chen and Thompson's method."""
     input:
         recordings=readings_jobs.input("recordings"),
     output:
@@ -75,7 +75,7 @@ specification_jobs = Jobs(RUN, Specification)
 
 
 rule specification:
-    """Average each reading over the subjects, and test the best one."""
+    """Average each reading's accuracy over the subjects, and test the best against chance."""
     input:
         readings=specification_jobs.input("readings"),
     output:

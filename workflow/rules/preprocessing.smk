@@ -98,7 +98,7 @@ filter_trials_jobs = Jobs(RUN, FilterTrials)
 
 
 rule filter_trials:
-    """Band-pass each trial on its own, where a paper crops first."""
+    """Band-pass each trial on its own, for papers that cut trials before they filter."""
     input:
         trials=filter_trials_jobs.input("trials"),
     output:

@@ -13,7 +13,7 @@ synchrony_jobs = Jobs(RUN, Synchrony)
 
 
 rule synchrony:
-    """Measure the phase locking of a trained PSNet's pairs."""
+    """Measure the phase locking within each pair of components that a PSNet has learned."""
     input:
         trials=synchrony_jobs.input("trials"),
         weights=synchrony_jobs.input("weights"),

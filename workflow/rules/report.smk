@@ -32,7 +32,7 @@ missing_jobs = Jobs(RUN, Missing)
 
 
 rule missing:
-    """List what the run had to go without, and why."""
+    """List the data and results that are missing from this run, and why."""
     input:
         scores=missing_jobs.input("scores"),
     output:
@@ -78,7 +78,7 @@ overview_jobs = Jobs(RUN, Overview)
 
 
 rule overview:
-    """Put the answer into a few sentences, for the report's first screen and the terminal."""
+    """Sum up the main results, for the report's first screen and the terminal."""
     input:
         claims=overview_jobs.input("claims"),
         scores=overview_jobs.input("scores"),
@@ -122,7 +122,7 @@ subject_page_jobs = Jobs(RUN, SubjectPage)
 
 
 rule subject_page:
-    """Draw a subject's checks, and put them on a page."""
+    """Make a subject's page: cue timeline, spectrum, ERD, confusion matrices and patterns."""
     input:
         rhythms=subject_page_jobs.input("rhythms"),
         recording=subject_page_jobs.input("recording"),

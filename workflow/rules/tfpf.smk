@@ -60,7 +60,7 @@ graphs_jobs = Jobs(RUN, Graphs)
 
 
 rule graphs:
-    """Make a network for each class and measure of the edges that pass."""
+    """For each class and measure, build a graph of the edges that beat their surrogates."""
     input:
         tested=graphs_jobs.input("tested"),
     output:
@@ -83,7 +83,7 @@ density_jobs = Jobs(RUN, Density)
 
 
 rule density:
-    """Set each subject's network density beside their accuracy."""
+    """Compare each subject's share of significant edges with their accuracy."""
     input:
         graphs=density_jobs.input("graphs"),
         scores=density_jobs.input("scores"),

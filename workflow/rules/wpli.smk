@@ -19,7 +19,7 @@ wpli_jobs = Jobs(RUN, Wpli)
 
 
 rule wpli:
-    """Measure each class's and rest's wPLI, and test it against surrogates."""
+    """Compute wPLI for each class and for rest, and test it against surrogates."""
     input:
         trials=wpli_jobs.input("trials"),
     output:
@@ -40,7 +40,7 @@ threshold_jobs = Jobs(RUN, Threshold)
 
 
 rule threshold:
-    """Keep the strong edges that pass, and take each node's strength."""
+    """Keep the edges that are significant and strong, and compute each node's strength."""
     input:
         tested=threshold_jobs.input("tested"),
     output:
@@ -62,7 +62,7 @@ rest_predictor_jobs = Jobs(RUN, RestPredictor)
 
 
 rule rest_predictor:
-    """Fit the resting spectrum at C3 and C4, and take its peaks' height."""
+    """Compute Blankertz's SMR predictor: the resting peak above the 1/f floor at C3 and C4."""
     input:
         recording=rest_predictor_jobs.input("recording"),
     output:
@@ -105,7 +105,7 @@ planted_edges_jobs = Jobs(RUN, PlantedEdges)
 
 
 rule planted_edges:
-    """See whether wPLI finds a coupling that is planted in a subject's trials."""
+    """Positive control: test whether wPLI detects a coupling added to a subject's trials."""
     input:
         trials=planted_edges_jobs.input("trials"),
     output:

@@ -39,7 +39,10 @@ def whole_epochs(epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | Non
     eeg = good_eeg(epochs)
     assert eeg is not None
     if len(eeg.names) < 2:
-        raise PhasemiError("The epochs have one good EEG channel, but it takes two.")
+        raise PhasemiError(
+            "`evaluate` needs two good EEG channels, but the epochs have only one. Check "
+            "`info['bads']` and the channel types."
+        )
     eog = good_channels(epochs.info, ("eog",))
     data = np.concatenate([eeg.data, epochs.get_data(eog)], axis=1) if eog else eeg.data
     if not np.isfinite(data).all():
@@ -83,8 +86,8 @@ def require_classes(labels: np.ndarray) -> None:
     if len(counts) < 2 or min(counts.values()) < FEWEST_TRIALS:
         found = listing([f"{count} of class {label}" for label, count in counts.items()])
         raise PhasemiError(
-            f"It takes two classes or more, each of {FEWEST_TRIALS} epochs or more, but there are "
-            f"{found}. Select other events, or correct `y`."
+            f"`evaluate` needs two classes or more, each of {FEWEST_TRIALS} epochs or more, but "
+            f"there are {found}. Select other events, or correct `y`."
         )
 
 

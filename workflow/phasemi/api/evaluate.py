@@ -30,7 +30,7 @@ from phasemi.stages.training.samples import samples_of
 from phasemi.tasks import TASKS, labels_of
 
 REFERENCE = MODELS["csp_lda"]
-FILTERED = "the epochs are filtered, which may carry the task back in time"
+FILTERED = "the epochs are filtered, which may smear activity from after the cue to before it"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,38 +57,50 @@ def evaluate(
     name: str = "mine",
     subject: str = "1",
 ) -> pd.DataFrame:
-    """Score a decoder on one subject's epochs without leaks, beside its controls and CSP + LDA.
+    """Cross-validate a decoder on one subject's epochs, beside four controls and CSP + LDA.
+
+    The controls are `shuffled` (shuffled labels), `frontal` (the EOG, or the channels nearest the
+    eyes), `motor` (the FC, C and CP rows) and `precue` (the signal before the cue). `frontal` and
+    `motor` need two such channels, and `precue` needs epochs that start 0.6 s or more before the
+    cue. An epoch that overlaps an earlier one is left out, with a warning.
 
     Parameters
     ----------
     estimator : scikit-learn estimator, or a function that returns one
-        It takes (trials, channels, times) in volts, and is cloned for each fit. The controls have
-        fewer channels, so a model that must know them should come from a function. That gets
-        `sfreq` and `ch_names` if it has such parameters.
+        The estimator gets arrays of shape (trials, channels, times) in volts, and is cloned for
+        each fit. The `frontal` and `motor` controls use fewer channels, and `precue` may use fewer
+        samples. If your model's size depends on the channels, pass a function that builds it. The
+        function is called with `sfreq` and `ch_names`, if it has parameters of those names.
     epochs : mne.Epochs
-        With the cue at 0 s. They are not filtered here, unlike the workflow's trials.
-        Only their good EEG channels are used, and the EOG for `frontal`.
+        The trials, with the cue at 0 s, and three or more of each class. `evaluate` does not filter
+        them, so put any filter into your estimator. Only the good EEG channels are used, and the
+        EOG in the `frontal` control.
     y : array of (trials,), optional
         The classes. By default, the names of the epochs' events.
     runs : array of (trials,), optional
-        Each epoch's run, by default from the metadata column `run`. With several, whole runs are
-        also held out, under the protocol `cross_run`.
+        Each epoch's run, by default from the metadata column `run`. If there are several runs, the
+        table also has scores on held-out runs, in rows whose `protocol` is `cross_run`.
     window : (float, float), optional
-        Seconds after the cue. By default, all of each epoch, with any time before the cue.
+        The start and the end of the part to decode, in seconds after the cue. By default the whole
+        epoch is decoded, including any time before the cue.
     folds, repeats : int
-        Of the stratified cross-validation.
+        The number of stratified folds, and how often the cross-validation is repeated with new
+        folds.
     permutations : int
-        The most label permutations behind a p value. Each fits all folds again; 0 gives none.
+        The largest number of label permutations for the p value. Each permutation refits every
+        fold. With 0, no p value is computed.
     seed : int
-        With `subject`, it sets the folds as it does in the workflow.
+        The random seed. The same trials, `seed` and `subject` give the workflow's folds.
     name, subject : str
-        For the columns `model` and `subject`.
+        The values of the result's columns `model` and `subject`.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each `model`, `protocol` and `control`, in the columns of scores.csv. The first
-        is the estimator's strict score. Accuracies run from 0 to 1.
+        A row for each `model`, `protocol` and `control`. The first row is your estimator's main
+        score, with the protocol `strict` and the control `none`. The main columns are `accuracy`
+        (from 0 to 1), `ci_low` and `ci_high` (its 95% interval), `chance`, `p_value` and `caveat`.
+        The others are those of the workflow's scores.csv.
     """
     if folds < 2 or repeats < 1 or permutations < 0 or name == REFERENCE.name:
         raise PhasemiError(
@@ -142,8 +154,8 @@ def evaluate(
                 raise
             warnings.warn(
                 f"The {row.control} control is left out. It has fewer channels or samples than "
-                f"the epochs, which your model must allow for. A function that takes `ch_names` "
-                f"can build a model for them. {error}",
+                f"the epochs, which your model must allow for. Pass a function that takes "
+                f"`ch_names` and builds a model for those channels. {error}",
                 stacklevel=2,
             )
     table = pd.DataFrame(rows, columns=KEYS + METRICS)
@@ -207,9 +219,9 @@ def _confound(trials: Trials) -> str | None:
     if found:
         found = found.replace(confounds.FILES, confounds.RUNS)
         warnings.warn(
-            f"The {found}. A decoder can tell those apart without reading the task, so a high "
-            "score proves nothing. If you have sorted the epochs by class, give them in the order "
-            "of their recording.",
+            f"The {found}. A decoder can then separate the classes by drift and not by the "
+            "imagery, so a high score proves nothing. If you have sorted the epochs by class, give "
+            "them in the order of their recording.",
             stacklevel=3,
         )
     return found

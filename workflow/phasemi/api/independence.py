@@ -88,8 +88,8 @@ def task_groups(labels: np.ndarray) -> np.ndarray:
         groups[pieces] = pieces[0]
     if len(set(groups)) < len(groups):
         warnings.warn(
-            "The classes come in regular blocks, as pieces of longer tasks do. Each block is kept "
-            "in one fold.",
+            "The classes come in regular blocks, so consecutive epochs seem to be cut from one "
+            "long trial. Each block is kept in one fold.",
             stacklevel=3,
         )
     return groups

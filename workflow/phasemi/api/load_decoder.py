@@ -19,20 +19,25 @@ from phasemi.preprocessing.mne_epochs import info_of
 
 
 def load_decoder(path: str | Path, *, recentre: bool = False) -> "SavedDecoder":
-    """Open a decoder that a run of `benchmark` has saved.
+    """Open a decoder that `phasemi run` has saved, in its study `benchmark`.
 
     Parameters
     ----------
     path : str | Path
         A file such as ``results/decoders/physionet/sub-7/left_right.npz``.
     recentre : bool
-        Whether to correct a drift of the channels' gains and correlations, as on another day. It
-        uses no labels, and only signal that is no later than the window at hand.
+        Whether to correct a drift of the channels' gains and correlations, as on another day. The
+        correction uses no labels, only the current window and up to 2 minutes of signal before it.
 
     Returns
     -------
     decoder : SavedDecoder
-        A fitted estimator. A damaged, foreign or newer file raises `PhasemiError`.
+        A fitted estimator.
+
+    Raises
+    ------
+    PhasemiError
+        If the file is damaged, is not a phasemi decoder, or has a newer format.
     """
     return SavedDecoder(path, recentre=recentre)
 
@@ -40,8 +45,14 @@ def load_decoder(path: str | Path, *, recentre: bool = False) -> "SavedDecoder":
 class SavedDecoder(ClassifierMixin, BaseEstimator):
     """A fitted decoder, as `load_decoder` returns it.
 
-    It abstains on a window with a dead channel, or one that is unlike any in training. The class is
-    then ``""`` and the probabilities are NaN, and a warning names the cause and the channel.
+    The decoder abstains if a channel is flat or has missing samples, or if the window is unlike the
+    training signal. The class is then ``""`` and the probabilities are NaN, and a warning names the
+    cause and the channel.
+
+    Parameters
+    ----------
+    path, recentre
+        As for `load_decoder`.
 
     Attributes
     ----------
@@ -53,7 +64,8 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
     window_ : tuple of float
         The start and the end of the window that it decodes, in seconds after a cue.
     origin_ : Origin
-        Its dataset, subject, task and model, how its recordings were read, and its held-out score.
+        Where the decoder comes from. The fields include `dataset`, `subject`, `task`, `model`,
+        `reading` (the settings for reading files) and `score` (the cross-validated accuracy).
     """
 
     def __init__(self, path: str | Path, recentre: bool = False) -> None:
@@ -84,8 +96,9 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         Parameters
         ----------
         X : mne.Epochs | mne.io.Raw | str | Path | array, shape (trials, channels, times)
-            Unfiltered signal, in V, mV or µV. An array must hold just `window_`, and epochs must
-            include it. A recording is read as by `predict_cues`, and gives a trial for each cue.
+            Unfiltered signal, in V, mV or µV. An array must cover exactly the time span `window_`.
+            Epochs may be longer, and are cropped to it. A Raw or a file is read as `predict_cues`
+            reads it, and gives one trial for each cue.
         ch_names : list of str | None
             An array's channels, in their order. The default is `ch_names_`.
         sfreq : float | None
@@ -139,15 +152,15 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         recording : str | Path | mne.io.Raw | mne.Epochs
             A file in any format that a run reads, or MNE's object.
         **settings
-            Keys of `recordings.<name>` in the config, such as `events` or `rename`. They replace
-            the remembered ones. `events_file` names a table of events, and `kind` is "imagery" or
-            "movement".
+            How to read the recording, as in ``events={"T1": "left_hand"}``. Any key of the config's
+            `recordings.<name>` works, and overrides the setting that was saved with the decoder.
+            `events_file` names a table of events, and `kind` is "imagery" or "movement".
 
         Returns
         -------
         table : DataFrame
-            A row for each cue, with `onset` (in seconds), `label`, `predicted`, `p_<class>` and
-            `note`.
+            A row for each cue, with `onset` (in seconds), `label` (the true class), `predicted` (""
+            if the decoder abstains), `p_<class>`, and `note` (why it abstained).
         """
         new, layout = self._read(recording, needs_cues=True, **settings), self._decoder.layout
         pairs = zip(new.cues, self._at_cues(new), strict=True)
@@ -163,13 +176,15 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         recording, **settings
             As for `predict_cues`, but the recording needs no cues.
         threshold : float | None
-            The evidence, from 0 to 1, that gives a command. The default is the saved one.
+            From 0 to 1. A command is given when a class's probability times `gate`, averaged over
+            two steps, reaches this value. The default is the threshold that was saved.
 
         Returns
         -------
         table : DataFrame
-            A row for each step, with `time` (the window's end, in seconds), `p_<class>`, `command`,
-            `gate` and `note`.
+            A row every 0.5 s, with `time` (the window's end, in seconds), `p_<class>`, `command` (a
+            class, or ""), `gate` (near 0 in a pause and near 1 in a task), and `note` (why the
+            decoder abstained).
         """
         new = self._read(recording, needs_cues=False, **settings)
         decoder = self._decoder.with_threshold(threshold)

@@ -20,8 +20,9 @@ _STAGE_FILE = re.compile(
     r"((_raw|-epo|-ica)(-\d+)?\.fif|(\.[a-z]+)?\.(csv|json|npz|graphml|pt)|\.partial)"
 )
 OTHER_CONFIG = (
-    "The last run here had another config, or went without some data, and would have to compute "
-    "its files again. To keep them, give the same `--configfile` and `--config` as then."
+    "The last run here had another config, or some of its data was missing. If you delete these "
+    "files, that run will have to compute them again. To keep them, give `phasemi clean` the same "
+    "`--configfile` and `--config` as that run."
 )
 
 
@@ -92,9 +93,9 @@ def _require_safe(plan: Plan) -> None:
         )
     if not any(Path(read.files[0]).exists() for read in plan.of_type(Read)):
         raise PhasemiError(
-            f"This config uses none of the recordings in {plan.results}, so every stage file would "
-            "go. Give the run's `--configfile` and `--config`, or delete its folder `stages` "
-            "yourself. Nothing was deleted."
+            f"This config uses none of the recordings in {plan.results}, so all intermediate files "
+            "would be deleted. Give the `--configfile` and `--config` of the run that made them. "
+            f"To delete them all, remove {plan.results}/stages yourself. Nothing was deleted."
         )
 
 

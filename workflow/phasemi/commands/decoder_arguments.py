@@ -30,11 +30,14 @@ def add_decoder_commands(commands: Any) -> None:
         command.add_argument(
             "--recentre",
             action="store_true",
-            help="correct a drift of the gains, as on another day, from past signal and no labels",
+            help="adapt to changed channel gains and correlations, as on another day; this uses "
+            "the last 2 minutes of signal, and no labels",
         )
         if name != "predict":
             command.add_argument(
-                "--threshold", type=float, help="from 0 to 1, in place of the saved one"
+                "--threshold",
+                type=float,
+                help="from 0 to 1; a higher one gives fewer commands; default: the decoder's own",
             )
         command.add_argument(
             "--config",
@@ -43,7 +46,8 @@ def add_decoder_commands(commands: Any) -> None:
             action="extend",
             default=[],
             metavar="KEY=VALUE",
-            help="keys of `recordings.<name>`, such as events, in place of the saved ones",
+            help="how to read the signal, as in 'events={1: left_hand}'; it takes the keys of "
+            "the config's `recordings.<name>`, and overrides those saved with the decoder",
         )
 
 
@@ -55,7 +59,8 @@ def _add_recording_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--kind",
         choices=["imagery", "movement"],
-        help="what the cues asked for, if the decoder tells those two apart",
+        help="whether the movements were imagined or executed; needed only if the decoder has "
+        "classes of both kinds",
     )
 
 

@@ -63,14 +63,15 @@ class RecordingsSettings(Section):
     """Seconds from each event to the cue, where the events mark a trial's start."""
     repeated_cues: Literal["first", "last", "each", "separate"] | None = None
     """Where a task is marked more than once: take its `first` mark, its `last`, or `each` as a
-    trial, with a task's pieces in one fold. `separate` says that no task is. If this is not set,
-    `phasemi check` asks."""
+    trial, with a task's pieces in one fold. `separate` means that every mark is a trial of its own.
+    If this is not set, `phasemi check` asks."""
     task_seconds: Positive = 4.0
     """How long the task lasts after a cue, at most."""
     sfreq: Positive | None = None
     """The rate in Hz, for files that do not say it, or whose time stamps contradict them."""
     channels: Texts = []
-    """The channels' names in order, for files that lack them: of all columns, or of the EEG."""
+    """The channels' names in order, for files that have none. List either every column, or only
+    the EEG's."""
     variables: dict[Literal["signals", "labels", "onsets", "sfreq", "channels"], str] = {}
     """For MAT and NPZ: the variables that hold the `signals` and the `labels`, and maybe the cues'
     samples (`onsets`), `sfreq` and `channels`. Unset, usual names are found."""
@@ -162,8 +163,8 @@ class Config(Section):
     recordings: dict[str, RecordingsSettings] = {}
     """Your own data, by a name of your choice."""
     decoders: dict[Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$")], DecoderSettings] = {}
-    """Your own decoders, by a name of your choice. They join `benchmark`'s models, unless `models`
-    lists those."""
+    """Your own decoders, by a name of your choice. They run beside `benchmark`'s built-in models.
+    If you set `models.benchmark`, only the models that you list there run."""
     data_dir: str | None = None
     """The download cache. Unset means where MNE and MOABB keep theirs: `MNE_DATASETS_*_PATH` or
     `MNE_DATA`, from the environment or MNE's config file, and else `~/mne_data`."""

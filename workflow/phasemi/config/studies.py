@@ -31,8 +31,8 @@ class StudySettings(Section):
     tasks: Tasks | None = None
     """Overrides the top-level `tasks` for this study."""
     control_tasks: Tasks | None = None
-    """Run the controls on these tasks only. Unset means every task, except that `tfpf` on the
-    paper's tasks runs the strict `shuffled` control on the first alone."""
+    """Run the controls on these tasks only. Unset means every task. The exception is `tfpf` with
+    its default tasks, where the strict `shuffled` control runs only on the first task."""
     folds: Folds | None = None
     """Cross-validation folds; unset takes the budget's."""
     repeats: Count | None = None
@@ -58,7 +58,8 @@ class PhaseSettings(StudySettings):
     artifacts: Artifacts = "ica"
     """Remove eye artefacts by `ica`, by `regression` on EOG channels, or `none`."""
     reject: Positive | None = 4
-    """Drop trials whose swing lies this many robust deviations above the median; null keeps all."""
+    """Drop a trial if its log peak-to-peak amplitude lies this many robust standard deviations
+    above the median trial's; null keeps all."""
     drop_flagged: bool | None = None
     """Drop the trials that the dataset's authors flag as bad. Unset, they are dropped unless
     `reject` is null, as the paper rejects trials with muscle activity."""
@@ -79,8 +80,8 @@ class TfpfSettings(StudySettings):
     drop_flagged: bool = False
     """Drop the trials that the dataset's authors flag as bad. The paper does not mention them."""
     measures: Measures = ["pcc", "coherence", "plv"]
-    """The CNN's planes: any of `pcc`, `coherence`, `plv`, `morlet_plv`, `pli`, `wpli` (over time)
-    and `imaginary_coherence`."""
+    """The measures that the 3D-CNN gets: any of `pcc`, `coherence`, `plv`, `morlet_plv`, `pli`,
+    `wpli` (over time) and `imaginary_coherence`."""
     width: Positive = 2.0
     """Window length, in seconds."""
     step: Positive = 0.25
@@ -91,13 +92,14 @@ class TfpfSettings(StudySettings):
     """Training epochs; unset takes the budget's."""
     window_folds: Count | None = None
     """How many of the folds are run in the split by window. A few are enough, since each tests
-    dozens of windows. Unset takes the budget's, or all if you set `folds`."""
+    dozens of windows. Unset takes the budget's (`standard` runs 2 of its 5, and the others run
+    all), or all if you set `folds`."""
     lr: Positive = 1e-4
     """Adam's learning rate."""
     batch_size: Count = 16
     """Windows in a batch."""
     centre: bool = True
-    """Subtract the training windows' mean from the planes; without it, training often fails."""
+    """Subtract the training windows' mean from the input; without that, training often fails."""
     both_readings: bool = True
     """Also score the first task with `centre` the other way, since the paper does not say. The
     better is judged."""
@@ -105,8 +107,8 @@ class TfpfSettings(StudySettings):
     """How many subjects, from the first, also get each measure alone and the stacked windows;
     unset takes the budget's."""
     all_folds_subjects: NonNegativeInt | None = None
-    """How many subjects of the paper's datasets are also scored with its ten folds. With fewer
-    `folds`, a verdict needs four or more. Unset takes the budget's."""
+    """How many subjects are also scored with the paper's ten folds, on the paper's datasets. If
+    `folds` is under 10, a verdict needs four or more such subjects. Unset takes the budget's."""
     graph_measures: Measures = ["pcc", "coherence", "plv"]
     """Measures for the graphs, from the same list as `measures`."""
     surrogates: Count | None = None
@@ -183,13 +185,14 @@ class BenchmarkSettings(StudySettings):
     drop_flagged: bool = True
     """Drop the trials that the dataset's authors flag as bad."""
     epochs: Count | None = None
-    """Training epochs of the networks on signals; unset takes the budget's."""
+    """Training epochs of every network but Fan et al.'s 3D-CNN; unset takes the budget's."""
     tfpf_epochs: Count | None = None
     """Training epochs of the 3D-CNN on connectivity; unset takes the budget's."""
     donors: Count = 30
     """`ensemble` learns from the labelled trials of at most this many other subjects."""
     calibration: bool = True
-    """Also score `ensemble` and `csp_lda` against the number of a person's own labelled trials."""
+    """Also measure how the accuracy of `ensemble` and `csp_lda` grows with the number of a person's
+    own labelled trials."""
     cross_run: bool = True
     """Also score across sessions, or across runs where there is one session."""
     cross_subject: bool = True

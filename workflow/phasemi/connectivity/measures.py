@@ -17,11 +17,14 @@ def per_trial(name: str, sfreq: float, band: Sequence[float]) -> Callable[[np.nd
     Parameters
     ----------
     name : str
-        One of `MEASURES`. "wpli" is taken over time here.
+        "pcc", "coherence", "plv", "morlet_plv", "pli", "wpli" or "imaginary_coherence". Here "wpli"
+        is `trial_wpli`, which is taken over time and not across trials.
     sfreq : float
         The sampling rate, in Hz.
     band : (float, float)
-        In Hz. The Morlet measures take a wavelet of 5 cycles about every 2 Hz of it.
+        The band's edges, in Hz. The coherences average over the band. "morlet_plv", "pli" and
+        "wpli" average over wavelets of 5 cycles, about 2 Hz apart. "pcc" and "plv" ignore `band`,
+        so band-pass their signals first.
 
     Returns
     -------

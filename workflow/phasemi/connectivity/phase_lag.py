@@ -74,12 +74,12 @@ def wpli(
 
     That is |mean of Im S| / mean of |Im S|, as in Zapata et al., equation 1. It is biased upward
     when trials are few. It equals
-    `mne_connectivity.spectral_connectivity_epochs(mode="cwt_morlet")`.
+    `mne_connectivity.spectral_connectivity_epochs(method="wpli", mode="cwt_morlet")`.
 
     Parameters
     ----------
     x : mne.Epochs | array, shape (trials, channels, times)
-        The signals, in any unit. Of epochs, the good EEG channels are used.
+        The signals, in any unit. From `mne.Epochs`, only the good EEG channels are used.
     sfreq : float
         The sampling rate, in Hz.
     freqs : array, shape (freqs,)
@@ -87,7 +87,8 @@ def wpli(
     n_cycles : float | array, shape (freqs,)
         The number of cycles in each wavelet.
     debiased : bool
-        Whether to give Vinck's debiased estimator of its square, which may be negative.
+        If True, return the debiased estimator of the squared wPLI (Vinck et al. 2011), which can be
+        negative.
 
     Returns
     -------
@@ -125,7 +126,7 @@ def pli(x: ArrayLike, sfreq: float, freqs: ArrayLike, n_cycles: ArrayLike = 5) -
     Parameters
     ----------
     x : mne.Epochs | array, shape (trials, channels, times)
-        The signals, in any unit. Of epochs, the good EEG channels are used.
+        The signals, in any unit. From `mne.Epochs`, only the good EEG channels are used.
     sfreq : float
         The sampling rate, in Hz.
     freqs : array, shape (freqs,)
@@ -147,7 +148,7 @@ def trial_wpli(x: ArrayLike, sfreq: float, freqs: ArrayLike, n_cycles: ArrayLike
     Parameters
     ----------
     x : mne.Epochs | array, shape (trials, channels, times)
-        The signals, in any unit. Of epochs, the good EEG channels are used.
+        The signals, in any unit. From `mne.Epochs`, only the good EEG channels are used.
     sfreq : float
         The sampling rate, in Hz.
     freqs : array, shape (freqs,)

@@ -20,7 +20,7 @@ def plv(x: ArrayLike) -> np.ndarray:
     Parameters
     ----------
     x : mne.Epochs | array, shape (trials, channels, times)
-        The signals, in any unit. Of epochs, the good EEG channels are used.
+        The signals, in any unit. From `mne.Epochs`, only the good EEG channels are used.
 
     Returns
     -------
@@ -45,7 +45,7 @@ def morlet_plv(x: ArrayLike, sfreq: float, freqs: ArrayLike, n_cycles: ArrayLike
     Parameters
     ----------
     x : mne.Epochs | array, shape (trials, channels, times)
-        The signals, in any unit. Of epochs, the good EEG channels are used.
+        The signals, in any unit. From `mne.Epochs`, only the good EEG channels are used.
     sfreq : float
         The sampling rate, in Hz.
     freqs : array, shape (freqs,)

@@ -16,7 +16,7 @@ def pcc(x: ArrayLike) -> np.ndarray:
     Parameters
     ----------
     x : mne.Epochs | array, shape (trials, channels, times)
-        The signals, in any unit. Of epochs, the good EEG channels are used.
+        The signals, in any unit. From `mne.Epochs`, only the good EEG channels are used.
 
     Returns
     -------
@@ -67,7 +67,7 @@ def coherence(
     Parameters
     ----------
     x : mne.Epochs | array, shape (trials, channels, times)
-        The signals, in any unit. Of epochs, the good EEG channels are used.
+        The signals, in any unit. From `mne.Epochs`, only the good EEG channels are used.
     sfreq : float
         The sampling rate, in Hz.
     band : (float, float)
@@ -100,7 +100,7 @@ def imaginary_coherence(
     Parameters
     ----------
     x : mne.Epochs | array, shape (trials, channels, times)
-        The signals, in any unit. Of epochs, the good EEG channels are used.
+        The signals, in any unit. From `mne.Epochs`, only the good EEG channels are used.
     sfreq : float
         The sampling rate, in Hz.
     band : (float, float)

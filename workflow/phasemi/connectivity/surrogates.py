@@ -52,7 +52,7 @@ def surrogate_test(
     Parameters
     ----------
     x : mne.Epochs | array, shape (trials, channels, times)
-        The signals, in any unit. Of epochs, the good EEG channels are used.
+        The signals, in any unit. From `mne.Epochs`, only the good EEG channels are used.
     measures : list of callable
         Functions such as `pcc` and `plv`, from signals to (trials, channels, channels).
     n_surrogates : int
@@ -63,8 +63,10 @@ def surrogate_test(
     Returns
     -------
     values : array, shape (trials, measures, channels, channels)
+        Each measure on the real signals.
     p : array, shape (trials, measures, channels, channels)
-        (1 + exceedances) / (1 + surrogates), on absolute values. It is 1 on the diagonal.
+        (1 + k) / (1 + n), where k of the n surrogates reach the real value's absolute size. It is
+        not corrected for multiple comparisons, and is 1 on the diagonal.
     """
     if not all(callable(measure) for measure in measures):
         raise PhasemiError(

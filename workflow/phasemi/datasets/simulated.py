@@ -149,7 +149,26 @@ def _run(
 def simulate(
     files: Sequence[str] = (), subject: int = 1, per_run: int = 8, effect: float = 1, seed: int = 0
 ) -> Recording:
-    """One subject: a rest run, three imagery runs and an executed run of `per_run` per class."""
+    """Simulate one subject: a rest run, three imagery runs and one run of executed movement.
+
+    Parameters
+    ----------
+    files : list of str
+        Ignored. Every dataset's reader takes its files first, and this dataset has none.
+    subject : int
+        Subject 1 is easy to decode, 2 middling and 3 poor, and so on in turn.
+    per_run : int
+        The number of trials of each class (left_hand, right_hand, hands, feet) in each task run.
+    effect : float
+        The size of the differences between the classes, from 0 (none) to 1.
+    seed : int
+        The random seed.
+
+    Returns
+    -------
+    recording : Recording
+        24 channels at 128 Hz. Its `data` has the shape (channels, samples), in volts.
+    """
     rng = np.random.default_rng([seed, subject])
     names = CHANNELS.split()
     sensors = montage.lookup(names)

@@ -37,7 +37,10 @@ def about_rule(decoder: Decoder) -> str:
             "It gives probabilities, but no commands. It could not learn what rest looks like, "
             "because its training data had no unbroken pauses as long as a window."
         )
-    return f"It gives a command when the evidence for a class reaches {decoder.rule.threshold:g}."
+    return (
+        "It gives a command when a class's probability, times the gate (the probability of a task "
+        f"and not a pause), reaches {decoder.rule.threshold:g}."
+    )
 
 
 def warnings_about(recording: NewRecording, decoder: Decoder) -> list[str]:
@@ -70,10 +73,10 @@ def about_abstentions(notes: Counter[str], noun: str) -> list[str]:
         return []
     causes = "; ".join(f"'{note}' ({count})" for note, count in reasons.most_common(4))
     share = f"{reasons.total()} of {counted(notes.total(), noun)}"
-    sentence = f"It abstained on {share}, with these notes: {causes}."
+    sentence = f"The decoder abstained on {share}, with these notes: {causes}."
     faulty = sum(count for note, count in reasons.items() if note.startswith(checks.FAULTS))
     if faulty > MANY_ABSTENTIONS * notes.total():
-        sentence += " Check the electrodes that are named, the channels' names and the reference."
+        sentence += " Check those electrodes, and that the names and reference are as in training."
         if not all(note.startswith((checks.FLAT, checks.MISSING)) for note in reasons):
             sentence += f" If only the gains have changed, as on another day, try {RECENTRE}."
     return [sentence]
@@ -87,8 +90,8 @@ def about_leaning(decisions: Iterable[Decision], layout: Layout) -> list[str]:
     ((commonest, count),) = answers.most_common(1)
     return [
         f"{count / answers.total():.0%} of the answers are {layout.classes[commonest]}. Unless the "
-        "person did just that, the signal has changed since training and biases the decoder. Check "
-        f"the gains and the channels' names, or try {RECENTRE}."
+        "person really performed that class so often, the signal has changed since training and "
+        f"biases the decoder. Check the gains and the channels' names, or try {RECENTRE}."
     ]
 
 

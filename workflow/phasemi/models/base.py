@@ -15,12 +15,12 @@ class Decoder(ClassifierMixin, BaseEstimator):
     """A classifier of (trials, channels, times) in volts, or of the good EEG in `mne.Epochs`."""
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        """Give each trial's probabilities. Only the ensemble's are calibrated.
+        """Give each trial's probabilities. Only those of `EnsembleClassifier` are calibrated.
 
         Parameters
         ----------
         X : mne.Epochs | array, shape (trials, channels, times)
-            The signals, in volts. Of epochs, the good EEG channels are used.
+            The signals, in volts. From `mne.Epochs`, only the good EEG channels are used.
 
         Returns
         -------
@@ -35,7 +35,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         Parameters
         ----------
         X : mne.Epochs | array, shape (trials, channels, times)
-            The signals, in volts. Of epochs, the good EEG channels are used.
+            The signals, in volts. From `mne.Epochs`, only the good EEG channels are used.
 
         Returns
         -------
@@ -138,7 +138,7 @@ class FeatureDecoder(Decoder):
         Parameters
         ----------
         X : mne.Epochs | array, shape (trials, channels, times)
-            The signals, in volts. Of epochs, the good EEG channels are used.
+            The signals, in volts. From `mne.Epochs`, only the good EEG channels are used.
         y : array, shape (trials,)
             Each trial's class.
         **head_params

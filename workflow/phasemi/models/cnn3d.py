@@ -80,7 +80,8 @@ class MultiBranch3DClassifier(NeuralDecoder):
     device : str
         "auto", "cpu" or "cuda".
     ch_names : list of str | None
-        The channels' 10-05 names, which place them on the grid.
+        The channels' 10-10 names, which place them on the grid. With None, or if a name is not a
+        10-10 name, the channels fill a square in their order. `mne.Epochs` do not supply the names.
     """
 
     def __init__(

@@ -6,10 +6,11 @@ from phasemi.models.training import NeuralDecoder
 
 
 class DoNetClassifier(NeuralDecoder):
-    """DoNet: like PSNet, but each signal is paired with itself 0.4 s later.
+    """DoNet: like PSNet, but each spatial filter's output is paired with itself 0.4 s later.
 
-    It has 26 bands of 1.25 Hz. In trials under 1 s, the delay shrinks to half of what the filters
-    leave. It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+    It has 26 bands of 1.25 Hz, whose filters shorten a trial by 0.2 s. In trials under 1 s, the
+    delay is half of the remaining length. It takes trials as (trials, channels, times) in volts, or
+    as `mne.Epochs`.
 
     Parameters
     ----------

@@ -135,23 +135,27 @@ class EnsembleClassifier(FeatureDecoder):
     sfreq : float
         The sampling rate, in Hz.
     ch_names : list of str | None
-        The channels' 10-05 names, so that it can leave out the forehead and look again at the FC, C
-        and CP rows alone. `mne.Epochs` bring their own names.
+        The channels' 10-05 names; `mne.Epochs` bring their own. With names, the decoder computes a
+        second set of features from the FC, C and CP electrodes alone. Without names it uses every
+        channel, whatever `motor_only` says.
     motor_only : bool | None
-        True uses only the FC, C and CP rows, False every channel, and None all but the forehead.
+        True uses only the FC, C and CP electrodes, and False every channel. None leaves out those
+        near the eyes: the F row and all in front of it, FT9 and FT10.
     bands : list of (float, float)
         The frequency bands, in Hz. One band that spans all of them is added.
     phase : bool
-        Whether to use the imaginary coherency between the motor rows' channels.
+        Whether to add the imaginary coherency between the FC, C and CP electrodes as features.
     cohort_weight : float
-        From 0 to 1: how much a trial of another subject counts, against 1 for one's own.
+        The weight of another subject's trial, from 0 to 1; the subject's own trials have weight 1.
+        It matters only if `fit` gets a `cohort`.
     margin : float
         Seconds at both ends of each trial that are cropped after filtering.
 
     Attributes
     ----------
     patterns_ : array, shape (classes, bands, channels)
-        The change of power that goes with each class, in dB.
+        The change of band power, in dB, when a class's score rises by one standard deviation (Haufe
+        et al. 2014). The bands are those of `bands`, without the added broad one.
     channels_ : list of str
         The channels of `patterns_`.
     """
@@ -178,7 +182,7 @@ class EnsembleClassifier(FeatureDecoder):
         return self._given_names() or getattr(self, "epochs_names_", None) or []
 
     def used_channels(self) -> list[str]:
-        """Their names, in the recording's order; none without `ch_names`."""
+        """The names of the channels that it uses, in the recording's order; empty if unnamed."""
         names = self._names()
         if self.motor_only is None:
             return channels.off_forehead(names)
@@ -205,7 +209,7 @@ class EnsembleClassifier(FeatureDecoder):
         return EnsembleHead(names, phase=self.phase, cohort_weight=self.cohort_weight)
 
     def lend(self, X: ArrayLike) -> np.ndarray:
-        """One subject's trials, in the form in which other subjects borrow them."""
+        """One subject's trials as re-centred feature vectors, for other subjects' decoders."""
         return self.head().lend(self.extract(self._checked(X)))
 
     def fit(
@@ -220,14 +224,14 @@ class EnsembleClassifier(FeatureDecoder):
         Parameters
         ----------
         X : mne.Epochs | array, shape (trials, channels, times)
-            The signals, in volts. Of epochs, the good EEG channels are used.
+            The signals, in volts. From `mne.Epochs`, only the good EEG channels are used.
         y : array, shape (trials,)
             Each trial's class.
         cohort : list of (X, y) | None
             The trials of each other subject, with the same channels, rate and class names.
         **head_params
-            `unlabelled` may hold further trials of this subject, which help to find their mean
-            covariance.
+            `unlabelled` may hold more trials of this subject, shaped like `X` but without labels.
+            They are used to estimate the subject's mean covariance.
 
         Returns
         -------

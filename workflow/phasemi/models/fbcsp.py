@@ -57,7 +57,8 @@ class FilterBankCSPClassifier(FeatureDecoder):
     seconds : float | None
         Use only so many seconds from the start of each trial, after the margin. None uses all.
     shrinkage : float
-        From 0 to 1: how far each class's covariance is moved towards a sphere. 0 gives plain CSP.
+        From 0 to 1: how far each class's covariance is shrunk towards a scaled
+        identity. 0 gives plain CSP.
     """
 
     def __init__(

@@ -87,7 +87,8 @@ class PhaseFeatureClassifier(_SiteClassifier):
     sfreq : float
         The sampling rate, in Hz.
     ch_names : list of str | None
-        The channels' names, from which C3, C4 and Cz are picked. None uses every channel.
+        The channels' names. Give them to use only C3, C4 and Cz. If fewer than two of those exist,
+        up to six other channels are used. With None every channel is used, also from `mne.Epochs`.
     classifier : str
         "svm" (RBF kernel), "lda" (with shrinkage) or "rf" (random forest).
     mu : (float, float)
@@ -140,7 +141,8 @@ class BandPowerClassifier(_SiteClassifier):
     sfreq : float
         The sampling rate, in Hz.
     ch_names : list of str | None
-        The channels' names, from which C3, C4 and Cz are picked. None uses every channel.
+        The channels' names. Give them to use only C3, C4 and Cz. If fewer than two of those exist,
+        up to six other channels are used. With None every channel is used, also from `mne.Epochs`.
     classifier : str
         "svm" (RBF kernel), "lda" (with shrinkage) or "rf" (random forest).
     mu : (float, float)

@@ -12,8 +12,8 @@ from phasemi.models.training import NeuralDecoder
 class PSNetClassifier(NeuralDecoder):
     """Niu et al.'s PSNet, which learns pairs of spatial filters whose outputs lock in phase.
 
-    Each time point is classified, and `predict_proba` gives the shares of their votes. It takes
-    trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+    Each time point votes for a class, and `predict_proba` gives each class's share of the votes. It
+    takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
 
     Parameters
     ----------
@@ -22,7 +22,7 @@ class PSNetClassifier(NeuralDecoder):
     epochs : int
         The number of passes through the training trials.
     phase_shifter : bool
-        Whether to add the learned shift of equations 18 and 19, which makes it Phaser-PSNet.
+        Whether to add the paper's learned phase shift (equations 18 and 19), as in Phaser-PSNet.
     random_state : int | None
         The seed of the starting weights and of the batches.
     lr : float
@@ -80,12 +80,14 @@ class PSNetClassifier(NeuralDecoder):
         Parameters
         ----------
         X : mne.Epochs | array, shape (trials, channels, times)
-            The signals, in volts. Of epochs, the good EEG channels are used.
+            The signals, in volts. From `mne.Epochs`, only the good EEG channels are used.
 
         Returns
         -------
-        components : array, shape (trials, bands, 16, times)
-            Component 0 is paired with 1, 2 with 3, and so on.
+        components : array, shape (trials, 15, 16, filtered times)
+            The 16 components in 15 bands of 2 Hz, from 2 to 32 Hz. The band-pass filters are not
+            padded, so they shorten a trial by about 0.2 s. Component 0 is paired with 1, 2 with 3,
+            and so on.
         """
         x = self.prepare(self._signals(X))
         with torch.no_grad():

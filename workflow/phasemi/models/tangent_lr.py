@@ -19,7 +19,7 @@ class TangentLRClassifier(CovarianceDecoder):
     sfreq : float
         The sampling rate, in Hz.
     band : (float, float)
-        The pass band of its own filter, in Hz.
+        The decoder band-passes the trials to this band, in Hz.
     margin : float
         Seconds at both ends of each trial that are cropped after filtering.
     """

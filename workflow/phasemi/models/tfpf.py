@@ -121,9 +121,10 @@ class TFPFClassifier(FeatureDecoder):
     random_state : int | None
         The seed of the starting weights and of the batches.
     measures : list of str
-        The measures that make up a sample, from `phasemi.connectivity.MEASURES`.
+        The measures whose matrices are stacked into one input of the network. For their names, see
+        `phasemi.connectivity.per_trial`.
     band : (float, float)
-        The pass band of its own filter, in Hz.
+        The decoder band-passes the trials to this band, in Hz.
     width : float
         The length of a window, in seconds.
     step : float
@@ -139,8 +140,8 @@ class TFPFClassifier(FeatureDecoder):
     centre : bool
         Whether to subtract the training windows' mean. Without that, training often fails.
     stacked : bool
-        Whether all of a trial's windows make one sample. That suits few channels only, since the
-        network has about 5,000 weights for each value in a sample.
+        If True, the matrices of all of a trial's windows form one input. Use it only with few
+        channels, since the network has about 5,000 weights for each input value.
     """
 
     def __init__(

@@ -103,11 +103,12 @@ class NeuralDecoder(Decoder):
         Parameters
         ----------
         X : mne.Epochs | array, shape (trials, channels, times)
-            The signals, in volts. Of epochs, the good EEG channels are used.
+            The signals, in volts. From `mne.Epochs`, only the good EEG channels are used.
         y : array, shape (trials,)
             Each trial's class.
         after_epoch : callable | None
-            It is called with each epoch's number, from 1, and may use `predict`.
+            A function that is called after each training epoch with that epoch's number (1, 2 and
+            so on). It may call the decoder's `predict`.
 
         Returns
         -------

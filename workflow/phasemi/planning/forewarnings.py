@@ -19,7 +19,8 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
     return [
         *(f"`recordings.{name}` is not used: add {name} to `datasets`." for name in unused),
         *(
-            f"`decoders.{name}` is not used: it runs in `benchmark`, if `models` lets it."
+            f"`decoders.{name}` is not used. Add `benchmark` to `studies`, and if you set "
+            f"`models.benchmark`, add {name} to that list."
             for name in config.decoders
             if name not in models
         ),
@@ -44,9 +45,10 @@ def _confounds(cohorts: Sequence[Cohort]) -> list[str]:
             if why and case.facts.origin and not any(map(is_executed, case.task.labels)):
                 subjects[cohort.dataset, case.task.name, why][case.subject] = None
     return [
-        f"In task {task} of {dataset}, the {why} for subject {listing(own, 8)}. A decoder can tell "
-        "those apart without reading the task, so a high score proves nothing. Mix the classes "
-        "within each run, and compare the `precue` control."
+        f"In task {task} of {dataset}, the {why} for subject {listing(own, 8)}. A decoder can then "
+        "separate the classes by drift and not by the imagery, so a high score proves nothing. "
+        "When you record, mix the classes within each run. For this data, check that the `precue` "
+        "control is at chance."
         for (dataset, task, why), own in subjects.items()
     ]
 

@@ -77,11 +77,31 @@ def cut_trials(
     rest_segments: int = 0,
     drop_flagged: bool | None = None,
 ) -> Trials:
-    """Cut `window` (seconds after the cue) from every trial, plus `margin` at both ends.
+    """Cut a trial at each cue of a recording.
 
-    With `reject`, the `outliers` at that z are dropped. `drop_flagged` drops the trials that the
-    dataset's authors flag as bad; by default, that is done along with `reject`. Up to
-    `rest_segments` resting pieces of the same length are added under the label `REST`.
+    A trial is dropped if the end of its run cuts it off, or if it overlaps the previous trial.
+
+    Parameters
+    ----------
+    recording : Recording
+        The continuous signal, with its cues.
+    window : (float, float)
+        The start and the end of each trial, in seconds after its cue.
+    margin : float
+        Extra seconds to keep at both ends, for filters that follow.
+    reject : float | None
+        A robust z score. A trial is dropped if its largest log peak-to-peak amplitude lies that far
+        above the median trial's, and the amplitude is also over twice the median.
+    rest_segments : int
+        The largest number of resting segments to add, under the label "(rest)".
+    drop_flagged : bool | None
+        Whether to drop the trials that the dataset's authors flag as bad. By default, they are
+        dropped if `reject` is set.
+
+    Returns
+    -------
+    trials : Trials
+        Its `data` has the shape (trials, channels, times), in volts.
     """
     if drop_flagged is None:
         drop_flagged = reject is not None

@@ -17,7 +17,11 @@ from phasemi.errors import PhasemiError
 
 @dataclass
 class Trials:
-    """`data` is (trials, channels, times), with `margin` extra seconds at both ends."""
+    """A subject's trials.
+
+    `data` is (trials, channels, times) in volts, with `margin` extra seconds at both ends. `names`
+    lists the channels, `sfreq` is in Hz, and `index["label"]` has each trial's class.
+    """
 
     data: np.ndarray
     sfreq: float
@@ -38,6 +42,7 @@ class Trials:
         return replace(self, data=self.data[keep], index=index)
 
     def of(self, labels: Sequence[str]) -> Trials:
+        """The trials whose class is in `labels`."""
         return self.take(np.isin(self.index["label"], labels))
 
     def channel_set(self, which: str) -> list[str]:

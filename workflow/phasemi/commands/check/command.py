@@ -40,8 +40,8 @@ def _dataset(name: str, subjects: Mapping[str, Description]) -> list[str]:
 
 def _empty_studies(plan: Plan) -> list[str]:
     return [
-        f"{cohort.study.name} can do nothing with {cohort.dataset}, because "
-        f"{next(iter(cohort.left_out))}. Change its settings, or remove it from `studies`."
+        f"The study {cohort.study.name} cannot analyse {cohort.dataset}, because "
+        f"{next(iter(cohort.left_out))}. Change the study's settings, or remove it from `studies`."
         for cohort in plan.cohorts
         if not cohort.cases
     ]

@@ -20,7 +20,10 @@ def write_cue_table(plan: Plan, path: Path) -> str:
         for row in source.cue_rows(subject)
     ]
     if not rows:
-        raise PhasemiError("`--cues` lists the cues of your own `recordings`, but none is used.")
+        raise PhasemiError(
+            "`--cues` works only on your own recordings, and this config uses none. Describe them "
+            "under `recordings` and add their name to `datasets`, or leave out `--cues`."
+        )
     if path.exists() and not _is_cue_table(path):
         raise PhasemiError(f"{path} exists and is no table of cues. Give `--cues` another name.")
     try:

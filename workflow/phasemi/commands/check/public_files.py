@@ -46,9 +46,9 @@ def audited(cohorts: Sequence[Cohort]) -> tuple[list[str], list[str]]:
             lines.append(f"  {sentence}")
             if not fits:
                 problems.append(
-                    f"In {dataset}, no desynchronisation starts just after the cue. One subject "
-                    "may lack it, so check several; if they all do, the cue may be misplaced, and "
-                    "no score can be trusted."
+                    f"In {dataset}, no desynchronisation starts just after the cue. Some people "
+                    "show none, so check several subjects. If none of them shows it, the cue times "
+                    "may be wrong, and no score can be trusted."
                 )
     return lines, problems
 
@@ -61,8 +61,8 @@ def _problem(dataset: str, subjects: Sequence[str], departure: str) -> str:
         )
     return (
         f"Subjects {listing(subjects, 12)} of {dataset} are not as published. For each, "
-        f"{departure}. Download one again. If it is the same, phasemi may misread these files: "
-        "trust none of their scores, and report it."
+        f"{departure}. Download one subject's file again. If the difference remains, phasemi may "
+        "be misreading these files: do not trust their scores, and report this as a bug."
     )
 
 

@@ -16,8 +16,8 @@ _KNOWN = {"769": "left_hand", "770": "right_hand", "771": "feet", "772": "tongue
 _OPENVIBE = {"OVTK_GDF_Left": "left_hand", "OVTK_GDF_Right": "right_hand"}
 _ASKED = {
     "sfreq": "sfreq: 250  # the rate in Hz",
-    "channels": "channels: [C3, Cz, C4]  # every name, in order; maps and controls need them",
-    "variables": "variables: {signals: X, labels: y}",
+    "channels": "channels: [C3, Cz, C4]  # every channel's 10-05 name, in the file's order",
+    "variables": "variables: {signals: X, labels: y}  # the arrays' names in your files",
     "stream": "stream: name  # of the EEG stream",
     "eeg_channels": "eeg_channels: [EXG1, EXG2]  # those that hold the EEG",
     "unit": "unit: uV  # or V, mV",
@@ -27,7 +27,7 @@ _TEMPLATE = """\
 # Check it with `phasemi check`, and run it with `phasemi run`.
 datasets: [mylab]
 studies: [phase, tfpf, psnet, wpli, benchmark]
-budget: quick  # for a first look; then standard
+budget: quick  # few folds and training epochs, for a first look; change it to standard later
 
 recordings:
   mylab:
@@ -36,7 +36,7 @@ recordings:
     # tasks; any other name works too. Codes that stay commented out are ignored.
     events:
 {events}
-    # rename: {{"Channel 1": C3}}  # to correct a few names; 10-05 names give maps and controls
+    # rename: {{"Channel 1": C3}}  # scalp maps and two of the controls need 10-05 names
     # bad_channels: [T8]
     # task_seconds: 4  # how long the task lasts after a cue
 """
@@ -56,7 +56,8 @@ def _events(codes: Counter[str]) -> str:
     for code, count in sorted(codes.most_common(40)):
         line = f"{_yaml(code)}: {known.get(code, 'class_name')}"
         lines.append(f"      {'' if code in known else '# '}{line}  # {count} events")
-    return "\n".join(lines or ["      # No event was found; name a table in the `events` column."])
+    none_found = f"      # No event was found. Name a table in the `events` column of {SHEET}."
+    return "\n".join(lines or [none_found])
 
 
 def _bids_lines(found: Survey) -> list[str]:
@@ -114,6 +115,6 @@ def init(folder: Path, config: Path) -> str:
     if found.asked:
         keys = listing(f"`{key}`" for key in found.asked)
         lines.append(f"The files do not say everything: fill in {keys} in {config}.")
-    guessed = "" if is_bids else f"Correct the guessed subjects and kinds in {SHEET}. "
+    guessed = "" if is_bids else f"Check each file's guessed `subject` and `kind` in {SHEET}. "
     lines.append(f"{guessed}Give the cues their classes in {config}, then run `phasemi check`.")
     return "\n".join(lines)

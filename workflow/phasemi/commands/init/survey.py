@@ -153,7 +153,7 @@ def survey_folder(folder: Path) -> Survey:
         ]
         if original := next((own for own in rivals if same_signal(traces[own], trace)), None):
             found.notes.append(
-                f"Not listed: {entry.path}, which holds the signal of {original.path}."
+                f"Not listed: {entry.path}, since it has the same signal as {original.path}."
             )
             continue
         traces[entry] = trace

@@ -65,7 +65,7 @@ def estimate(plan: Plan, cores: int) -> str:
         "",
         f"Budget: {plan.config.budget}. About {_duration(hours / cores)} on "
         f"{counted(cores, 'core')} (`--cores` changes that), if nothing has been computed yet.",
-        f"Downloads come on top of that. The largest job asks for {largest / 1e3:.1f} GB.",
+        f"That excludes downloads. The largest job asks for {largest / 1e3:.1f} GB of memory.",
         "Work that studies share is in each study's row, but only once in the total.",
     ]
     if plan.config.batch:
@@ -92,6 +92,6 @@ def _at_paper_budget(plan: Plan, seconds: JobSeconds) -> str:
     try:
         paper = build_plan(plan.config.model_copy(update={"budget": "paper"}), STUDIES)
     except PhasemiError as error:
-        return f"The paper budget cannot run: {error}"
+        return f"With `budget: paper`, this config cannot run: {error}"
     hours = _core_hours(paper, seconds)
-    return f"At the paper budget: {hours:,.2f} core-hours in {len(paper.stages):,} jobs."
+    return f"With `budget: paper`: {hours:,.2f} core-hours in {len(paper.stages):,} jobs."

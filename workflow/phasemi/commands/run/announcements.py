@@ -33,7 +33,7 @@ _DOING = {
     "before_cue": "cutting trials",
     "pool": "gathering other subjects",
     "rest": "fitting resting spectra",
-    "readings": "scoring other readings",
+    "readings": "scoring variants of Chen and Thompson's method",
     "score": "scoring",
     "replay": "replaying later runs",
     "save_decoder": "saving decoders",
@@ -103,8 +103,8 @@ def offer_to_go_on(run: Run) -> None:
     if not given and Path(LOCAL_CONFIG).exists():  # which `phasemi run` would read
         command.insert(len(program) + 1, f"--configfile={defaults}")
     advice = (
-        "phasemi: Some jobs failed, so there is no report yet. This command tries them again, "
-        "finishes the rest without them, and reports what is missing:"
+        "phasemi: Some jobs failed, so there is no report yet. Run the command below to retry "
+        "them. If they fail again, it makes the report without them, and lists what is missing:"
     )
     atexit.register(print, advice, shlex.join(command), sep="\n", file=sys.stderr)
 

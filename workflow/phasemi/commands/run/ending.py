@@ -12,8 +12,8 @@ from phasemi.storage import read_json
 #: Limits that keep the whole output within 60 lines.
 MOST_CAUSES, MOST_SENTENCES, LAST_LINES = 8, 14, 25
 LOCKED = (
-    "phasemi: Another run has locked this folder. Wait for it, or if it was killed, go on with "
-    "`phasemi resume` and the same arguments."
+    "phasemi: Another run has locked this folder. Wait for it to finish. If it was killed, run "
+    "`phasemi resume` with the same arguments."
 )
 
 
@@ -25,7 +25,7 @@ def missing(results: str) -> list[str]:
     if not lines:
         return []
     table = Path(results, "missing.csv")
-    advice = f"{table} has the details. The same command tries again, and keeps what is done."
+    advice = f"{table} has the details. Run the same command again to retry what is missing."
     return ["", "THIS RUN IS INCOMPLETE.", *lines, advice]
 
 
@@ -45,7 +45,7 @@ def conclude(last: Attempt, missing_lines: Sequence[str]) -> None:
         print("\n".join([f"Done: {len(progress.jobs)} jobs.", *missing_lines]))
     elif last.was_stopped:
         done = f"{progress.finished} of {len(progress.jobs)} jobs"
-        say([f"Stopped after {done}. The same command goes on."])
+        say([f"Stopped after {done}. Run the same command again to continue."])
     else:
         say(_failures(progress, messages))
 
@@ -70,7 +70,7 @@ def _failures(progress: Progress, messages: Sequence[str]) -> list[str]:
     return [
         "",
         *(causes or messages[-LAST_LINES:]),
-        f"The run failed after {progress.finished} of {len(progress.jobs)} jobs, which are kept. "
-        "`--full-output` shows all of Snakemake's messages.",
+        f"The run failed after {progress.finished} of {len(progress.jobs)} jobs. Their results "
+        "are kept. `--full-output` shows all of Snakemake's messages.",
         *(logs[-1:] if entries else []),
     ]

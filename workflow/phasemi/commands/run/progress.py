@@ -16,7 +16,9 @@ from phasemi.execution.provenance import CAUSE
 VARIABLE = "PHASEMI_STATUS"
 DOWNLOADING = "downloading"
 REPORT_LINE = "The report is at "
-NO_CAUSE = "It ended without a message, as when a job is killed for its memory or its time."
+NO_CAUSE = (
+    "It ended without a message. It may have been killed for exceeding a memory or time limit."
+)
 
 
 def modified(path: str) -> int | None:
