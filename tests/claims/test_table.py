@@ -164,7 +164,7 @@ def test_few_subjects_are_shown_in_place_of_an_interval(judge, tmp_path):
     table = judge("phase", "physionet", rows("left_right", "phase_svm", [45, 65]))
     claim = table.loc["phase.left_right.phase_svm"]
     assert (claim["strict each"], claim["in this run"]) == ("45.0, 65.0", "inconclusive")
-    assert "| 55 (45.0, 65.0) |" in (tmp_path / "claims.md").read_text()
+    assert "| 55.0 (45.0, 65.0) |" in (tmp_path / "claims.md").read_text()
 
 
 def test_always_answering_imagined_reproduces_nothing(judge):
@@ -212,7 +212,7 @@ def test_a_control_that_scores_as_well_stands_beside_the_verdict(judge):
     claim = judge("tfpf", "physionet", *scores).loc["tfpf.left_real.tfpf"]
     assert claim["verdict"] == "reproduced" and "eyes" not in claim["caveats"]
     assert "before the cue scores about as high, or higher (86.0)" in claim["caveats"]
-    assert "whole runs held out it scores 60.0" in claim["caveats"]
+    assert "whole runs held out, the score is 60.0" in claim["caveats"]
 
 
 def test_named_subjects_are_paired_with_their_printed_values(judge):
@@ -305,7 +305,7 @@ def test_the_best_reading_can_save_a_claim_but_not_confirm_it(judge, best, verdi
     claim = table.loc["phase.left_right.phase_svm"]
     assert (claim["verdict"], claim["strict"]) == (verdict, 52)
     assert (
-        f"144 readings of the paper scores {best}.0, which is {abs(82.5 - best)}"
+        f"144 ways to implement the paper scores {best}.0, which is {abs(82.5 - best)}"
         in claim["caveats"]
     )
 

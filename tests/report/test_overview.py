@@ -15,6 +15,7 @@ from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, j
 from phasemi.evaluation.metrics import DEPENDENCE, wilson
 from phasemi.preprocessing.rhythms import power_change, spectrum
 from phasemi.preprocessing.trials import Trials
+from phasemi.report.overview import people
 from phasemi.report.overview.papers import paper_sentences
 from phasemi.report.overview.rows import Block, Row
 from phasemi.report.plain_words import plain_cell, plain_text
@@ -183,9 +184,34 @@ def test_a_papers_sentence_quotes_a_result_that_has_a_verdict():
         row = Row(label="Left", detail="", marks=marks, outcome=outcome, tone="", caveats="")
         return Block(title="", dataset=dataset, rows=[row])
 
-    run = SimpleNamespace(study="phase", authors="Chen")
+    paper = SimpleNamespace(study="phase", authors="Chen", missing=())
     blocks = [block("physionet", "not comparable", 70), block("bci2a", "not reproduced", 52)]
     claims = [{"study": "phase", "verdict": "not reproduced"}]
-    assert paper_sentences([run], claims, {"phase": blocks})[1] == (
+    assert paper_sentences([paper], claims, {"phase": blocks})[1] == (
         "Chen: 1 not reproduced. Left on BCI IV-2a: 82.5% printed, 52.0% strict."
     )
+
+
+def test_a_paper_whose_data_is_missing_still_gets_a_sentence():
+    paper = SimpleNamespace(study="wpli", authors="Zapata", missing=("cho2017",))
+    claims = [{"study": "wpli", "verdict": "not assessed: its results are missing"}]
+    assert paper_sentences([paper], claims, {})[1] == (
+        "Zapata: no verdict, as the run has no results on Cho 2017."
+    )
+
+
+def test_the_baseline_is_named_even_if_three_methods_beat_it(monkeypatch):
+    accuracy = {"ensemble": 70, "ensemble_no_phase": 69, "tangent_lr": 65, "csp_lda": 60}
+    scores = SimpleNamespace(
+        values=lambda column: list(accuracy),
+        rows=lambda task, model: [model],
+        mean=lambda task, model, metric=None: 50 if metric else accuracy[model],
+        subjects=lambda task: ("1", "2"),
+        task_title=lambda task: "Left vs right",
+        flagged_note=lambda task, model: "",
+    )
+    monkeypatch.setattr(people, "Scores", lambda stage: scores)
+    run = SimpleNamespace(scores=None, dataset="lab", simulated=False)
+    assert people.method_sentence(run, "left_right").endswith("CSP + LDA, scores 60.0%.")
+    accuracy["csp_lda"] = 80
+    assert people.method_sentence(run, "left_right").count("CSP + LDA") == 1

@@ -149,3 +149,5 @@ def test_a_run_without_any_data_still_says_so_in_a_report(tmp_path):
     verdicts = pd.read_csv(tmp_path / "results/claims.csv")["verdict"]
     assert "not assessed: its results are missing" in set(verdicts)
     assert verdicts.str.startswith("not assessed").all()
+    page = (tmp_path / "results/report.html").read_text()
+    assert "<h3>Zapata et al., on Cho 2017</h3>" in page and 'id="part1"' not in page

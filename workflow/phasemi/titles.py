@@ -16,9 +16,9 @@ _TASKS = {
     "all_classes": "All classes",
 }
 DIFFERENT_RUNS = (
-    "Where classes come from different runs, files or blocks, a decoder may tell those apart "
-    "rather than the tasks; 'new runs' holds whole runs out, and the precue control shows what "
-    "the run alone gives."
+    "Where classes come from different runs, files or blocks, a decoder may recognise those and "
+    "not the task. The score on 'new runs' holds whole runs out, and the precue control shows how "
+    "well the classes can be told apart before the cue."
 )
 #: A network's two ways to split its folds.
 SPLITS = {"published": "split by window (our guess)", "strict": "split by trial (strict)"}

@@ -78,7 +78,7 @@ class Accuracy(_Scored):
         columns, caveats = controls_beside(scores, self.tasks, self.model)
         if assessment.printed <= columns["chance"]:
             caveats.append(
-                f"Always calling the largest class scores {columns['chance']:.1f}, which is no "
+                f"Always guessing the largest class scores {columns['chance']:.1f}, which is no "
                 "less than the printed value."
             )
         for name in self.rivals:
@@ -92,6 +92,10 @@ class Accuracy(_Scored):
         return self._beside_readings(assessment, evidence)
 
     def _beside_readings(self, assessment: Assessment, evidence: Evidence) -> Assessment:
+        if found := evidence.findings.get(self.tasks[0], {}).get(self.best_reading):
+            excess = Estimate.from_finding(found) - assessment.printed
+            note = _best_reading_note(found, assessment.printed)
+            assessment = assessment.beside_reading(judge_value(excess=excess, lead=None), note)
         for name in self.readings:
             if other := self._judged(evidence, strict_model=name, published_model=name):
                 note = (
@@ -100,10 +104,6 @@ class Accuracy(_Scored):
                 if not isnan(other.published.value):
                     note += f", and {other.published.value:.1f} as published"
                 assessment = assessment.beside_reading(other.outcome, f"{note}.")
-        if found := evidence.findings.get(self.tasks[0], {}).get(self.best_reading):
-            excess = Estimate.from_finding(found) - assessment.printed
-            note = _best_reading_note(found, assessment.printed)
-            assessment = assessment.beside_reading(judge_value(excess=excess, lead=None), note)
         return assessment
 
     def _judged(
@@ -200,21 +200,24 @@ class Beats(_Scored):
         )
         if found := evidence.findings.get(self.task, {}).get(self.best_reading):
             outcome = judge_comparison(gain=Estimate.from_finding(found), printed=printed.mean())
-            note = f"With each under its own best reading, the gain is {found['strict']:.1f}."
+            note = (
+                "If each method is implemented in the way that scores best, the difference is "
+                f"{found['strict']:.1f} points."
+            )
             return assessment.beside_reading(outcome, note)
         return assessment
 
 
 def _best_reading_note(found: Mapping[str, Any], printed: float) -> str:
-    note = f"The best of {found['count']} readings of the paper scores {found['strict']:.1f}"
+    note = f"The best of {found['count']} ways to implement the paper scores {found['strict']:.1f}"
     if not isnan(printed):
         gap = found["strict"] - printed
         note += f", which is {abs(gap):.1f} {'above' if gap > 0 else 'below'} the printed value"
-    note += f" ({found['reading']})."
+    note += f". It uses these choices: {found['reading']}."
     if "p" in found:
         note += (
-            f" With permuted labels, the best typically scores {found['null median']:.1f}, and "
-            f"the real best has p = {found['p']:.2g} against that."
+            f" With permuted labels the best typically scores {found['null median']:.1f}, and a "
+            f"permutation test of the real best gives p = {found['p']:.2g}."
         )
     return note
 

@@ -47,10 +47,10 @@ class Assessment:
         one of many may pass by luck.
         """
         if self.outcome in REFUTED and outcome not in REFUTED:
-            note += " That reading does not refute the claim."
+            note += " That implementation does not refute the claim."
             return replace(self, outcome=INCONCLUSIVE, caveats=(*self.caveats, note))
         if self.outcome == NOT_REPRODUCED and outcome == ONLY_AS_PUBLISHED:
-            note += " That reading reproduces it under the published protocol."
+            note += " That implementation reproduces the claim under the published protocol."
             return replace(self, outcome=outcome, caveats=(*self.caveats, note))
         return replace(self, caveats=(*self.caveats, note))
 

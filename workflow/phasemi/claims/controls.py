@@ -23,6 +23,11 @@ def explaining_controls(controls: Mapping[str, float], ours: float, chance: floa
     return [control for control in present if scores_as_well(controls[control], ours, chance)]
 
 
+def confound_caveat(confound: str) -> str:
+    """`confound` is a score's caveat, such as "classes come from different runs"."""
+    return f"The {confound}, so a decoder may separate them by drift and not by the task."
+
+
 def controls_beside(
     scores: Scores, tasks: tuple[str, ...], model: str
 ) -> tuple[dict[str, float], list[str]]:
@@ -43,7 +48,8 @@ def controls_beside(
         caveats.append(f"Under the published protocol, shuffled labels score {score:.1f}.")
     if found := [caveat for task in tasks if (caveat := scores.caveat(task, model))]:
         columns["new runs"] = held_out = mean("cross_run")
-        then = "" if isnan(held_out) else f"; with whole runs held out it scores {held_out:.1f}"
-        caveats.append(f"The {found[0]}, which a decoder may read{then}.")
+        caveats.append(confound_caveat(found[0]))
+        if not isnan(held_out):
+            caveats.append(f"With whole runs held out, the score is {held_out:.1f}.")
     caveats += [note for task in tasks if (note := scores.flagged_note(task, model))]
     return columns, caveats

@@ -16,6 +16,7 @@ FEWEST_SUBJECTS = 10
 @dataclass(frozen=True, kw_only=True)
 class Paper:
     study: str
+    authors: str
     printed: Path
     claims: tuple[Claim, ...]
     #: The caveat beside any score under `published`, if that protocol is not the paper's own word.

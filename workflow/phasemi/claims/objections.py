@@ -26,7 +26,7 @@ def objections(
     run: Experiment, claim: Claim, assessment: Assessment, evidence: Evidence
 ) -> Iterator[Objection]:
     if remedy := run.remedy(*claim.needs):
-        yield Objection(f"It takes {remedy} to settle it.", stands=True)
+        yield Objection(f"To settle this claim, set {remedy}.", stands=True)
     if assessment.decodings and run.remedy("epochs"):
         yield _fewer_epochs(run, claim, assessment, evidence)
     if assessment.decodings and run.remedy("folds"):
@@ -40,7 +40,7 @@ def objections(
     if claim.best_reading and not any(
         claim.best_reading in evidence.findings.get(task, {}) for task, _ in assessment.decodings
     ):
-        note = "One reading of the paper can refute nothing. It takes `readings: true`."
+        note = "Only one way to implement the paper was tried. Set `readings: true` to try others."
         yield Objection(note, stands=True)
     judged = {model for _, model in assessment.decodings}
     if run.alternative and run.alternative not in judged:
@@ -75,8 +75,8 @@ def _fewer_epochs(
         if state.shape not in shapes:
             return Objection(
                 f"The learning curve of {model} has not flattened in "
-                f"{counted(state.epochs, 'epoch')}, so it takes {run.remedy('epochs')} to settle "
-                "it.",
+                f"{counted(state.epochs, 'epoch')}. To settle this claim, set "
+                f"{run.remedy('epochs')}.",
                 stands=True,
             )
         gains.append(state.gain)
@@ -95,7 +95,7 @@ def _fewer_folds(
     task, gain = _gain_over_main(run, run.all_folds, evidence.scores)
     if isnan(gain.low):
         return Objection(
-            f"The run trains on fewer trials than the paper, so it takes {remedy} to settle it.",
+            f"The run trains on fewer trials than the paper. To settle this claim, set {remedy}.",
             stands=True,
         )
     note = (
@@ -107,7 +107,7 @@ def _fewer_folds(
     moved = [claim.assess(replace(evidence, offset=end)) for end in (gain.low, gain.high)]
     if all(other and other.outcome == assessment.outcome for other in moved):
         return Objection(f"{note} No change in that range alters the verdict.", stands=False)
-    return Objection(f"{note} That may matter, so it takes {remedy} to settle it.", stands=True)
+    return Objection(f"{note} That may alter the verdict. To settle it, set {remedy}.", stands=True)
 
 
 def _blind_method(method: str, evidence: Evidence) -> Objection:
@@ -115,7 +115,7 @@ def _blind_method(method: str, evidence: Evidence) -> Objection:
     found = evidence.findings.get(PLANTED, {}).get(method)
     if not found:
         return Objection(
-            f"Without a positive control, {method} can refute nothing. It takes `planted: true`.",
+            f"Without a positive control, {method} can refute nothing. Set `planted: true`.",
             stands=True,
         )
     effect, unit = found["effect"], found["unit"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
-from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
+from phasemi.claims.controls import CONTROL_MEANS, confound_caveat, explaining_controls
 from phasemi.scores import CONTROLS
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
         ]
         outcome = EXPLAINED if caveats else DECODED
         if isinstance(row["caveat"], str):
-            caveats.append(f"The {row['caveat']}, which a decoder may read.")
+            caveats.append(confound_caveat(row["caveat"]))
             outcome = CONFOUNDED if outcome == DECODED else outcome
         if missing := [control for control in CONTROL_MEANS if control not in controls]:
             doubts = " or ".join(dict.fromkeys(UNCHECKED[control] for control in missing))

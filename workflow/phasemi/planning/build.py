@@ -207,6 +207,7 @@ def _claims(
         papers=tuple(
             Paper(
                 study=study.name,
+                authors=study.authors,
                 printed=printed_file(study.name),
                 claims=tuple(study.stated.claims),
                 guess=study.stated.guess,

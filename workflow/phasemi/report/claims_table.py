@@ -9,15 +9,16 @@ from phasemi.scores import INTERVAL
 
 CAPTION = (
     "Accuracies are in percent, and a comparison shows the difference. 'paper' is the printed "
-    f"value, for our subjects where the paper prints each. {INTERVAL} Where the run is not the "
-    "paper's experiment, 'in this run' shows what the rule would say. The report's terms explain "
-    "the protocols and the verdicts. claims.csv also holds the controls and each claim's source."
+    "value; if the paper prints one for each subject, it is their mean over the subjects that we "
+    f"ran. {INTERVAL} For a claim that is not comparable, 'in this run' gives the verdict that it "
+    "would otherwise get. The report's terms explain the protocols and the verdicts. claims.csv "
+    "also holds the controls and each claim's source."
 )
 _SHOWN = (
     "study", "claim", "dataset", "verdict", "paper", "strict", "published", "chance", "p",
     "subjects", "in this run", "caveats",
 )  # fmt: skip
-_FORMATS = {"published": ".3g", "strict": ".3g", "chance": ".3g", "paper": ".4g", "p": ".2g"}
+_FORMATS = {"published": "#.3g", "strict": "#.3g", "chance": "#.3g", "paper": ".4g", "p": ".2g"}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -59,5 +59,5 @@ class CurvesFigure(FigureStage):
             "Thin lines are subjects, pooled over their folds, and thick lines their mean. The "
             f"strict curve has flattened if it moves by under {FLAT_GAIN:g} points from the "
             "second quarter of the epochs to the last, and the training loss has fallen by "
-            f"{FITTED:.0%} or has settled. These curves choose no strict score.",
+            f"{FITTED:.0%} or has settled. The strict score is always that of the last epoch.",
         )

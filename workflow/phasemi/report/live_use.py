@@ -34,7 +34,7 @@ def would_it_work(replay: Replay) -> str:
     elif false_rate > FALSE_ALLOWANCE * max(replay.decoder.false_per_minute, 1):
         answer = "probably not, since there are too many false commands"
     elif replay.confound:
-        answer = f"perhaps, but the {replay.confound}, which the decoder may read"
+        answer = f"perhaps, but the {replay.confound}, which may give the class away"
     elif p_of_guessing > 0.05:
         answer = "perhaps, but so few commands could be right by luck"
     else:

@@ -1,4 +1,4 @@
-"""report.html. It reads by itself and offline; its links lead to the files beside it."""
+"""report.html. It is one self-contained file; its links lead to the files beside it."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -75,7 +75,8 @@ class HtmlReport(RunOutput):
             dataset_title=dataset_title,
             dataset_name=dataset_name,
             claims=self.claims,
-            sections=self.sections,
+            sections=[section for section in self.sections if section.exhibits],
+            empty_sections=[section for section in self.sections if not section.exhibits],
             shown=shown,
             score_files=[Path(part.file(".csv")).name for part in self.scores],
             problems=self.problems,

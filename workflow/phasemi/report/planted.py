@@ -10,10 +10,11 @@ from phasemi.stages.sensitivity import Sensitivity
 from phasemi.storage import read_csv
 
 METHOD = (
-    "The labels of the study's trials were shuffled, and an effect of each new class was then "
-    "planted in the cleaned signals. So the effects are artificial, and say nothing about motor "
-    "imagery. A method finds an effect where its 95% interval, over all its subjects' trials, lies "
-    "above chance. A method that finds none can refute no claim."
+    "This tests whether each method can find an effect that is known to be there. The labels of "
+    "the study's trials were shuffled, and an artificial effect that depends on the shuffled label "
+    "was added to the cleaned signals. So these accuracies say nothing about motor imagery. A "
+    "method finds the effect if its 95% interval, over all its subjects' trials, lies above "
+    "chance. If a method finds no effect, its scores cannot refute a claim."
 )
 MARKERS = "osD^v"
 

@@ -40,8 +40,8 @@ class SummaryTable(TableStage):
         order = {column: ours.values(column) for column in columns}
         rows.sort(key=lambda row: [order[column].index(row[column]) for column in columns])
         caption = (
-            f"Percent, as means over subjects. {INTERVAL} Chance is the largest class's share. "
-            "Time is that of features and prediction. p is each subject's own, from permuted "
-            "labels and uncorrected."
+            f"Scores are means over subjects, in percent. {INTERVAL} Chance is the largest class's "
+            "share. 'ms per trial' is the time to compute one trial's features and predict its "
+            "class. Each subject has their own p value, from permuted labels and uncorrected."
         )
         return Table(rows, caption + ours.caption_notes(), formats={"ms per trial": ".2f"})

@@ -50,7 +50,9 @@ def _cell(row: Mapping[str, Any], column: str, form: str) -> str:
         value = row.get(column + suffix)
         if value is None or (isinstance(value, float | np.floating) and np.isnan(value)):
             return ""
-        return format(value, form) if isinstance(value, float) else " ".join(str(value).split())
+        if isinstance(value, float):
+            return format(value, form).removesuffix(".")  # which "#.3g" leaves after 100
+        return " ".join(str(value).split())
 
     spread = f" ± {number(' sd')}" if number(" sd") else ""
     interval = f" [{number(' low')}, {number(' high')}]" if number(" low") else ""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import isnan
 
-from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
+from phasemi.claims.controls import CONTROL_MEANS, confound_caveat, explaining_controls
 from phasemi.claims.experiment import Experiment
 from phasemi.claims.people import DECODED, NOT_DECODED, Person
 from phasemi.errors import counted
@@ -105,7 +105,7 @@ def _row(result: DatasetResult) -> Row:
         for control in explaining_controls(marks, mean.value, chance)
     ]
     if confound := ours.caveat(task, main):
-        caveats.append(f"The {confound}, which a decoder may read.")
+        caveats.append(confound_caveat(confound))
     if not_run := [control for control in CONTROL_MEANS if control not in marks]:
         caveats.append(f"These controls did not run: {', '.join(not_run)}.")
     decoded, _, _ = result.counts()

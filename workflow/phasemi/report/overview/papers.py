@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from phasemi.claims.controls import explaining_controls
-from phasemi.claims.experiment import Experiment
+from phasemi.claims.experiment import Experiment, Paper
 from phasemi.claims.verdicts import INCONCLUSIVE, NOT_REPRODUCED, ONLY_AS_PUBLISHED, REPRODUCED
 from phasemi.errors import counted
 from phasemi.report.overview.rows import Block, Row
@@ -56,7 +56,7 @@ def _row(task: str, claim: ClaimRow) -> Row:
 
 
 def paper_sentences(
-    runs: Sequence[Experiment], claims: Sequence[ClaimRow], blocks: Mapping[str, Sequence[Block]]
+    papers: Sequence[Paper], claims: Sequence[ClaimRow], blocks: Mapping[str, Sequence[Block]]
 ) -> list[str]:
     """One for all the papers, and one for each."""
     sentences = ["No claim of the papers got a verdict in this run."]
@@ -66,11 +66,11 @@ def paper_sentences(
         sentences = [f"{count} of the papers got a verdict: {_tally(judged)}."]
         if repeats:
             sentences[0] += " Claims that rest on the same score count once."
-    for study, authors in {run.study: run.authors for run in runs if run.authors}.items():
-        own = [claim for claim in claims if claim["study"] == study]
-        sentence = f"{authors}: {_tally(own) or _no_verdict(own)}."
-        if study in blocks:
-            sentence += f" {_first_result(blocks[study])}"
+    for paper in papers:
+        own = [claim for claim in claims if claim["study"] == paper.study]
+        sentence = f"{paper.authors}: {_tally(own) or _no_verdict(paper, own)}."
+        if paper.study in blocks:
+            sentence += f" {_first_result(blocks[paper.study])}"
         sentences.append(sentence)
     return sentences
 
@@ -80,13 +80,16 @@ def _tally(claims: Iterable[ClaimRow]) -> str:
     return ", ".join(f"{counts[verdict]} {verdict}" for verdict in TONES if counts[verdict])
 
 
-def _no_verdict(claims: Iterable[ClaimRow]) -> str:
-    """With the commonest reason, if the run is not comparable."""
+def _no_verdict(paper: Paper, claims: Iterable[ClaimRow]) -> str:
+    """With the commonest reason why the run is not comparable, or else the missing datasets."""
     verdicts = [claim["verdict"].partition(": ") for claim in claims]
     reasons = Counter(why for outcome, _, why in verdicts if outcome == "not comparable")
-    if not reasons:
-        return "no verdict"
-    return f"no verdict, as the run has {reasons.most_common(1)[0][0]}"
+    if reasons:
+        return f"no verdict, as the run has {reasons.most_common(1)[0][0]}"
+    if paper.missing:
+        datasets = " or ".join(dataset_title(dataset) for dataset in paper.missing)
+        return f"no verdict, as the run has no results on {datasets}"
+    return "no verdict"
 
 
 def _first_result(blocks: Sequence[Block]) -> str:

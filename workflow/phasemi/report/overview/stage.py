@@ -30,7 +30,7 @@ class Overview(RunOutput):
         claims = [row.dropna().to_dict() for _, row in table.iterrows() if "id" in row]
         by_study = papers.paper_blocks(self.runs, claims)
         paper_blocks = [block for blocks in by_study.values() for block in blocks]
-        sentences = papers.paper_sentences(self.runs, claims, by_study) if by_study else []
+        sentences = papers.paper_sentences(self.claims.papers, claims, by_study) if by_study else []
 
         people_blocks, results, by_dataset = [], [], []
         for dataset in dict.fromkeys(run.dataset for run in self.runs):

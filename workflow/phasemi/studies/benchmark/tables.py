@@ -5,6 +5,7 @@ from typing import Any
 
 from phasemi.evaluation.statistics import Estimate, holm, paired_p
 from phasemi.models.registry import MODELS
+from phasemi.report.plain_words import model_title
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Scores, estimate_cell
 from phasemi.stages.score import CohortScores
@@ -103,6 +104,6 @@ class PairedTable(TableStage):
         if borrowers := [name for name in models if name in MODELS and MODELS[name].borrows]:
             caption += (
                 " Unlike the other methods, these also learn from other subjects' trials: "
-                f"{'; '.join(borrowers)}."
+                f"{'; '.join(map(model_title, borrowers))}."
             )
         return Table(rows, caption, formats={"p": ".3f", "p (Holm)": ".3f"})

@@ -14,9 +14,10 @@ from phasemi.studies.phase.readings import CHOICES
 from phasemi.studies.phase.specification import BEST_PHASE, Specification
 
 MEANING = (
-    "A reading is one choice of each thing that the paper leaves open. All share their folds. "
-    "The cleanings `ica` and `regression` also reject bad trials. The best reading is chosen on "
-    "the test trials, so its accuracy is too high, and reproduces nothing."
+    "A reading is one way to implement the paper, with a choice for everything that it leaves "
+    "open. All readings use the same folds. The cleanings `ica` and `regression` also reject bad "
+    "trials. The best reading is picked by its test accuracy, which is therefore too high and "
+    "cannot confirm a claim."
 )
 
 
@@ -85,8 +86,9 @@ class SpecificationFigure(FigureStage):
         )
         if "p" in best:
             caption += (
-                f" With permuted labels, the best typically scores {best['null median']:.1f}%, "
-                f"and the real best has p = {best['p']:.2g} against that. (With fewer than three "
-                "subjects, this test cannot give a small p.)"
+                f" With permuted labels the best typically scores {best['null median']:.1f}%, and "
+                f"a permutation test of the real best gives p = {best['p']:.2g}."
             )
+            if len(self.specification.readings) < 3:
+                caption += " With fewer than three subjects, this test cannot give a small p."
         return Drawing(figure, f"{caption} {MEANING}")
