@@ -210,9 +210,19 @@ def test_a_control_that_scores_as_well_stands_beside_the_verdict(judge):
         )
     ]
     claim = judge("tfpf", "physionet", *scores).loc["tfpf.left_real.tfpf"]
-    assert claim["verdict"] == "reproduced" and "eyes" not in claim["caveats"]
+    assert claim["verdict"] == "reproduced" and "frontal" not in claim["caveats"]
     assert "before the cue scores about as high, or higher (86.0)" in claim["caveats"]
     assert "whole runs held out, the score is 60.0" in claim["caveats"]
+
+
+def test_a_comparison_says_whose_controls_stand_beside_it(judge):
+    psnet = rows("four_class", "psnet", 54, chance=25)
+    frontal = rows("four_class", "psnet", 60, chance=25, control="frontal")
+    table = judge("psnet", "physionet", psnet, frontal, rows("four_class", "donet", 58, chance=25))
+    caveats = table.loc["psnet.four_class.beats_donet", "caveats"]
+    assert "(60.0). These control scores are those of psnet, and not of donet." in caveats
+    assert "not of" not in table.loc["psnet.four_class.psnet", "caveats"]
+
 
 
 def test_named_subjects_are_paired_with_their_printed_values(judge):

@@ -176,6 +176,8 @@ class Beats(_Scored):
         chance = scores.by_subject(tasks, model, metric="chance")
         published = Estimate.of(gain(ours_published, "published"))
         _, caveats = controls_beside(scores, tasks, self.model)
+        if caveats and other:
+            caveats.append(f"These control scores are those of {self.model}, and not of {other}.")
         caveats += self._alternative_notes(scores, tasks)
         if len(self.others) > 1:
             caveats.append(f"The comparison is with the best of the others, {other}.")

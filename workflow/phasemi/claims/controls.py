@@ -7,7 +7,7 @@ from phasemi.claims.verdicts import MARGIN
 from phasemi.scores import CONTROLS, Scores
 
 CONTROL_MEANS = {
-    "frontal": "The channels nearest the eyes alone score about as high, or higher",
+    "frontal": "The frontal channels alone score about as high, or higher",
     "precue": "The signal before the cue scores about as high, or higher",
     "shuffled": "Shuffled labels score about as high, or higher",
 }

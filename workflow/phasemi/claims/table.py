@@ -152,7 +152,7 @@ def _published_notes(run: Experiment, assessment: Assessment, outcome: str) -> l
     remedy = run.remedy("epochs", "folds", "repeats")
     if outcome == NOT_REPRODUCED and remedy and not isnan(excess):
         return [
-            "The published protocol does not reach the printed value either. But its score rises "
-            f"with more epochs and repeats, so it might at {remedy}."
+            "The published protocol does not reach the printed value either. But its result "
+            f"depends on the numbers of epochs and repeats, so it might at {remedy}."
         ]
     return []

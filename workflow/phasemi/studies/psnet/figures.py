@@ -91,8 +91,8 @@ class LockingFigure(FigureStage):
             figure,
             f"{_subject(stored)}: all {len(label)} trials, each in the fold that held it "
             "out. Every fold learns its own pairs, so they are matched by rank: 1 is the pair "
-            "whose classes differ most on that fold's training trials. Short, narrow bands lock "
-            "by chance, as the untrained network shows.",
+            "whose classes differ most on that fold's training trials. In a short trial, any two "
+            "narrow-band signals have a PLV well above 0, as the untrained network shows.",
         )
 
 

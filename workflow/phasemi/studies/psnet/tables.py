@@ -56,8 +56,8 @@ class ComparisonTable(TableStage):
             "Accuracy in percent. 'paper' rows are printed values, and their mean is over the "
             "subjects shown. 'published' takes each fold's best test epoch and then the best "
             f"repeat; 'strict' takes the last epoch and averages the repeats. {INTERVAL} C-LSTM, "
-            "MSFBCNN, the 3-D CNN, KFCNet and DoNet are reconstructions. The slow potentials are "
-            "five means of each channel, with no rhythm and no phase. The paper does not say how "
-            "PSNet's weights start or which filter it used, so other readings have rows of their "
-            "own." + ours.caption_notes(),
+            "MSFBCNN, the 3-D CNN, KFCNet and DoNet are reconstructions. The slow-potential "
+            "baseline sees only each channel's mean in five time bins, so no rhythm and no phase. "
+            "The paper does not say how PSNet's weights start or which filter it used, so other "
+            "choices have rows of their own." + ours.caption_notes(),
         )
