@@ -224,7 +224,6 @@ def test_a_comparison_says_whose_controls_stand_beside_it(judge):
     assert "not of" not in table.loc["psnet.four_class.psnet", "caveats"]
 
 
-
 def test_named_subjects_are_paired_with_their_printed_values(judge):
     paper = Printed(printed_file("psnet"), "physionet")
     printed = paper.by_subject("four_class", "psnet", map(str, range(1, 11))).to_numpy()
@@ -340,6 +339,15 @@ def test_the_better_centring_is_judged_and_single_measures_are_compared(judge):
     table = judge("tfpf", "physionet", *[rows("left_right", *own) for own in means.items()])
     assert table.loc["tfpf.left_right.tfpf", ["verdict", "strict"]].tolist() == ["reproduced", 90]
     assert table.loc["tfpf.combination_helps", ["verdict", "strict"]].tolist() == ["reproduced", 4]
+
+
+@pytest.mark.parametrize(("curve", "is_learning"), [(FLAT, False), (RISING, True)])
+def test_a_caveat_says_if_the_other_centring_is_still_learning(judge, curve, is_learning):
+    scores = rows("left_right", "tfpf", 59), rows("left_right", "tfpf_uncentred", 52)
+    caveats = judge("tfpf", "physionet", *scores, curve=curve).loc[
+        "tfpf.left_right.tfpf", "caveats"
+    ]
+    assert ("tfpf_uncentred is still learning" in caveats) == is_learning
 
 
 def test_what_choosing_the_best_subjects_could_give(judge):

@@ -145,9 +145,14 @@ class Scores:
             "authors flag as bad."
         )
 
-    def caption_notes(self) -> str:
-        """For the end of a caption: which tasks have classes from different runs, or bad trials."""
+    def caption_notes(self, tasks: Sequence[str] | None = None) -> str:
+        """For the end of a caption: which tasks have classes from different runs, or bad trials.
+
+        `tasks` are those that the table or the figure shows; by default, all.
+        """
         strict = self.frame[self.frame["protocol"] == "strict"]
+        if tasks is not None:
+            strict = strict[strict["task"].isin(tasks)]
         notes = [DIFFERENT_RUNS] if strict["caveat"].notna().any() else []
         first_models = strict.groupby("task", sort=False)["model"].first()
         notes += [self.flagged_note(str(task), model) for task, model in first_models.items()]

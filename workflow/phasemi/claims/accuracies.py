@@ -11,6 +11,7 @@ import numpy as np
 
 from phasemi.claims.claim import Assessment, Claim, Evidence
 from phasemi.claims.controls import controls_beside, scores_as_well
+from phasemi.claims.learning_curve import progress
 from phasemi.claims.verdicts import MARGIN, judge_comparison, judge_value
 from phasemi.evaluation.statistics import Estimate
 from phasemi.scores import Printed, Scores
@@ -43,6 +44,9 @@ class _Scored(Claim):
                     f"The paper allows both {best} and {name}. The first is judged, since the "
                     f"second scores less ({own.mean():.1f})."
                 )
+                curves = scores.curves(tasks[0], name)
+                if len(curves) and progress(curves).shape == "not flat":
+                    notes.append(f"But {name} is still learning, so more epochs may raise it.")
         if best != self.model:
             notes.append(f"The controls are those of {self.model}.")
         return notes

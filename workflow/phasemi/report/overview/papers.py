@@ -47,7 +47,7 @@ def _row(task: str, claim: ClaimRow) -> Row:
     caveats = plain_text(claim.get("caveats", ""))
     return Row(
         label=task_title(task),
-        detail=f"printed {claim['paper']:.1f}, strict {claim['strict']:.1f}",
+        detail=f"printed {claim['paper']:.4g}, strict {claim['strict']:.1f}",
         marks={name: claim[name] for name in MARKS if name in claim},
         outcome=outcome,
         tone=TONES.get(outcome, "open"),
@@ -99,7 +99,7 @@ def _first_result(blocks: Sequence[Block]) -> str:
     block, row = (judged or results)[0]
     marks = row.marks
     sentence = (
-        f"{row.label} on {dataset_title(block.dataset)}: {marks['paper']:.1f}% printed, "
+        f"{row.label} on {dataset_title(block.dataset)}: {marks['paper']:.4g}% printed, "
         f"{marks['strict']:.1f}% strict."
     )
     as_good = [

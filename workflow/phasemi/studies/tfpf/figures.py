@@ -51,7 +51,7 @@ class StepFigure(FigureStage):
             "chance. A smaller step makes a trial's windows more alike, which helps when they may "
             "fall on both sides of a split. The paired test is Friedman's, or Wilcoxon's for two "
             "steps; the ANOVA ignores that every step has the same subjects."
-            + ours.caption_notes(),
+            + ours.caption_notes([task]),
         )
 
 
@@ -63,7 +63,9 @@ class SubjectsFigure(FigureStage):
 
     def draw(self) -> Drawing:
         ours, paper = Scores(self.scores), Printed(self.printed, self.place.dataset)
-        subjects, tasks = ours.values("subject"), self.tasks
+        tasks = self.tasks
+        scored = {subject for task in tasks for subject in ours.subjects(task)}
+        subjects = [subject for subject in ours.values("subject") if subject in scored]
         figure = new_figure(min(14, max(7.5, 0.45 * len(subjects))), 1.4 + 1.8 * len(tasks))
         axes = figure.subplots(len(tasks), squeeze=False, sharex=True)[:, 0]
         for ax, task in zip(axes, tasks, strict=True):
@@ -103,7 +105,7 @@ class SubjectsFigure(FigureStage):
         return Drawing(
             figure,
             "Bars are accuracies, with 95% intervals over trials. Chance for them is the share of "
-            "the subject's largest class." + ours.caption_notes(),
+            "the subject's largest class." + ours.caption_notes(tasks),
         )
 
 

@@ -113,7 +113,7 @@ class CnnFigure(FigureStage):
         top.colorbar(image, ax=axes[1:], shrink=0.7, label="absolute value")
         maps, hidden = network.first.out_features, network.second.out_features
         steps = [
-            ("One window's\nplanes", shape_text(volume.shape)),
+            ("One window's\nmatrices", shape_text(volume.shape)),
             (f"Conv3d {shape_text(network.kernel)}\nReLU", shape_text((maps, *network.positions))),
             (f"Conv3d {shape_text(network.positions)}\nReLU", str(hidden)),
             ("Linear\nsoftmax", f"{self.classes} classes"),
