@@ -220,7 +220,7 @@ def test_a_comparison_says_whose_controls_stand_beside_it(judge):
     frontal = rows("four_class", "psnet", 60, chance=25, control="frontal")
     table = judge("psnet", "physionet", psnet, frontal, rows("four_class", "donet", 58, chance=25))
     caveats = table.loc["psnet.four_class.beats_donet", "caveats"]
-    assert "(60.0). These control scores are those of psnet, and not of donet." in caveats
+    assert "(60.0). These scores are those of psnet, and not of donet." in caveats
     assert "not of" not in table.loc["psnet.four_class.psnet", "caveats"]
 
 
@@ -347,7 +347,7 @@ def test_a_caveat_says_if_the_other_centring_is_still_learning(judge, curve, is_
     caveats = judge("tfpf", "physionet", *scores, curve=curve).loc[
         "tfpf.left_right.tfpf", "caveats"
     ]
-    assert ("tfpf_uncentred is still learning" in caveats) == is_learning
+    assert ("tfpf_uncentred has not flattened" in caveats) == is_learning
 
 
 def test_what_choosing_the_best_subjects_could_give(judge):

@@ -46,7 +46,10 @@ class _Scored(Claim):
                 )
                 curves = scores.curves(tasks[0], name)
                 if len(curves) and progress(curves).shape == "not flat":
-                    notes.append(f"But {name} is still learning, so more epochs may raise it.")
+                    notes.append(
+                        f"But the learning curve of {name} has not flattened, so more epochs may "
+                        "raise its score."
+                    )
         if best != self.model:
             notes.append(f"The controls are those of {self.model}.")
         return notes
@@ -181,7 +184,7 @@ class Beats(_Scored):
         published = Estimate.of(gain(ours_published, "published"))
         _, caveats = controls_beside(scores, tasks, self.model)
         if caveats and other:
-            caveats.append(f"These control scores are those of {self.model}, and not of {other}.")
+            caveats.append(f"These scores are those of {self.model}, and not of {other}.")
         caveats += self._alternative_notes(scores, tasks)
         if len(self.others) > 1:
             caveats.append(f"The comparison is with the best of the others, {other}.")

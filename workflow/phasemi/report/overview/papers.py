@@ -99,7 +99,7 @@ def _first_result(blocks: Sequence[Block]) -> str:
     block, row = (judged or results)[0]
     marks = row.marks
     sentence = (
-        f"{row.label} on {dataset_title(block.dataset)}: {marks['paper']:.4g}% printed, "
+        f"{row.label} on {dataset_title(block.dataset)}: {marks['paper']:.1f}% printed, "
         f"{marks['strict']:.1f}% strict."
     )
     as_good = [
