@@ -73,10 +73,10 @@ def _fewer_epochs(
     for task, model in assessment.decodings:
         state = progress(evidence.scores.curves(task, model))
         if state.shape not in shapes:
+            trend = "is still falling after" if state.shape == "falling" else "has not flattened in"
             return Objection(
-                f"The learning curve of {model} has not flattened in "
-                f"{counted(state.epochs, 'epoch')}. To settle this claim, set "
-                f"{run.remedy('epochs')}.",
+                f"The learning curve of {model} {trend} {counted(state.epochs, 'epoch')}. To "
+                f"settle this claim, set {run.remedy('epochs')}.",
                 stands=True,
             )
         gains.append(state.gain)

@@ -47,8 +47,8 @@ def _confounds(cohorts: Sequence[Cohort]) -> list[str]:
     return [
         f"In task {task} of {dataset}, the {why} for subject {listing(own, 8)}. A decoder can then "
         "separate the classes by drift and not by the imagery, so a high score proves nothing. "
-        "When you record, mix the classes within each run. For this data, compare the score with the "
-        "`precue` control, and with the score on held-out runs if there is one."
+        "When you record, mix the classes within each run. For this data, compare the score with "
+        "the `precue` control, and with the score on held-out runs if there is one."
         for (dataset, task, why), own in subjects.items()
     ]
 
