@@ -108,4 +108,6 @@ def other_channels():
 
 
 if __name__ == "__main__":
+    # A shell starts its background jobs with Ctrl-C ignored, and our children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     {"player": player, "faults": faults, "other_channels": other_channels}[sys.argv[1]]()

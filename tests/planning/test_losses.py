@@ -117,5 +117,5 @@ def test_data_that_a_paper_did_not_use_is_announced_with_its_jobs():
     alone = planned(config | {"studies": ["wpli"]})
     jobs = [s for s in alone.stages.values() if s not in alone.summaries]
     jobs = [s for s in jobs if s.folder not in ("rhythms", "subject_page")]
-    assert f"wpli (109 subjects, {len(jobs)} jobs) on physionet" in notice
+    assert f"wpli (109 subjects, {len(jobs)} jobs) will run on physionet" in notice
     assert "phase" not in notice and "exclude" in notice
