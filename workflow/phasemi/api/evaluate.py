@@ -20,7 +20,7 @@ from phasemi.errors import PhasemiError
 from phasemi.evaluation.cross_validation import CrossValidation, Samples
 from phasemi.evaluation.metrics import score_rows
 from phasemi.models.own import OwnDecoder
-from phasemi.models.registry import MODELS
+from phasemi.models.registry import MODELS, REFERENCE
 from phasemi.models.user_code import UserCodeError, blamed_on, is_estimator
 from phasemi.preprocessing.trials import Trials
 from phasemi.seeds import derive_seed, subject_identity
@@ -29,7 +29,6 @@ from phasemi.stages.train import channels_for
 from phasemi.stages.training.samples import samples_of
 from phasemi.tasks import TASKS, labels_of
 
-REFERENCE = MODELS["csp_lda"]
 FILTERED = "the epochs are filtered, which may smear activity from after the cue to before it"
 
 
@@ -102,10 +101,10 @@ def evaluate(
         (from 0 to 1), `ci_low` and `ci_high` (its 95% interval), `chance`, `p_value` and `caveat`.
         The others are those of the workflow's scores.csv.
     """
-    if folds < 2 or repeats < 1 or permutations < 0 or name == REFERENCE.name:
+    if folds < 2 or repeats < 1 or permutations < 0 or name == REFERENCE:
         raise PhasemiError(
             "`folds` must be 2 or more, `repeats` 1 or more, `permutations` 0 or more, and `name` "
-            f"other than {REFERENCE.name}."
+            f"other than {REFERENCE}."
         )
     epochs = epochs_input.loaded(epochs)
     whole = epochs_input.whole_epochs(epochs, y, runs)
@@ -118,9 +117,9 @@ def evaluate(
 
     def samples(row: _Row, own_seed: int) -> Samples:
         picked = row.trials.pick(row.trials.channel_set(channels_for(row.control)))
-        if row.model == REFERENCE.name:
+        if row.model == REFERENCE:
             facts = {"sfreq": picked.sfreq, "margin": picked.margin}
-            return samples_of(picked, REFERENCE.build(**facts))
+            return samples_of(picked, MODELS[REFERENCE].build(**facts))
         decoder = OwnDecoder(lambda: make(picked.names), name=name, random_state=own_seed)
         return samples_of(picked, decoder)
 
@@ -129,7 +128,8 @@ def evaluate(
         for repeat in range(repeats if row.split == "trial" else 1):
             own_seed = derive_seed(seed, subject_identity(str(subject)), task, repeat)
             is_quick = (
-                row.model == name or len(set(trials.index["label"])) <= REFERENCE.permutes_up_to
+                row.model == name
+                or len(set(trials.index["label"])) <= MODELS[REFERENCE].permutes_up_to
             )
             is_tested = is_quick and (row.control, row.split, repeat) == ("none", "trial", 0)
             names = {"subject": str(subject), "task": task, "model": row.model, "repeat": repeat}
@@ -238,8 +238,8 @@ def _rows(name: str, trials: Trials, whole: Trials) -> list[_Row]:
         rows.append(_Row(model=name, control="precue", trials=before))
     has_runs = len(set(trials.index["run"])) > 1
     rows += [_Row(model=name, split="run", trials=trials)] * has_runs
-    rows.append(_Row(model=REFERENCE.name, trials=trials))
-    return rows + [_Row(model=REFERENCE.name, split="run", trials=trials)] * has_runs
+    rows.append(_Row(model=REFERENCE, trials=trials))
+    return rows + [_Row(model=REFERENCE, split="run", trials=trials)] * has_runs
 
 
 def _scored(validations: Sequence[CrossValidation], confound: str | None) -> list[dict[str, Any]]:

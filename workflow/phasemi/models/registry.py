@@ -81,3 +81,6 @@ MODELS: dict[str, Model] = {model.name: model for model in (
                   cohort_weight=0, permutes_up_to=ANY_CLASSES),
 )}
 # fmt: on
+
+#: The name of the baseline that other decoders are compared with.
+REFERENCE = "csp_lda"

@@ -8,12 +8,12 @@ from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
 from phasemi.claims.experiment import Experiment
 from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
 from phasemi.errors import counted, listing
+from phasemi.models.registry import REFERENCE
 from phasemi.report.overview.rows import Block, Row
 from phasemi.report.plain_words import dataset_name, model_title
 from phasemi.scores import Scores
 from phasemi.titles import subject_title
 
-BASELINE = "csp_lda"
 TONES = {DECODED: "good", EXPLAINED: "mixed", CONFOUNDED: "mixed", NOT_DECODED: "open"}
 
 
@@ -120,8 +120,9 @@ def method_sentence(run: Experiment, task: str) -> str:
         what = "Highest mean accuracies over" if len(means) > 1 else "Mean accuracy over"
     details = f"{ours.task_title(task).lower()}, chance {chance:.1f}%"
     sentence = f"{what} {_who(subjects, run)} ({details}): {scores}."
-    if BASELINE in means and BASELINE not in ranked:
-        sentence += f" The usual baseline, {model_title(BASELINE)}, scores {means[BASELINE]:.1f}%."
+    if REFERENCE in means and REFERENCE not in ranked:
+        baseline = model_title(REFERENCE)
+        sentence += f" The usual baseline, {baseline}, scores {means[REFERENCE]:.1f}%."
     return f"{sentence} {ours.flagged_note(task, ranked[0])}".strip()
 
 
@@ -138,9 +139,9 @@ def own_decoder_sentences(run: Experiment) -> list[str]:
             f"{_who(list(accuracy.index), run)} ({ours.task_title(task).lower()}, "
             f"chance {chance:.1f}%)"
         )
-        reference = ours.by_subject([task], BASELINE).reindex(accuracy.index)
+        reference = ours.by_subject([task], REFERENCE).reindex(accuracy.index)
         if reference.notna().all():
-            sentence += f", and {model_title(BASELINE)} {reference.mean():.1f}%"
+            sentence += f", and {model_title(REFERENCE)} {reference.mean():.1f}%"
         controls = {name: own for name, own in ours.controls(task, model).items() if not isnan(own)}
         doubts = [
             f" {CONTROL_MEANS[name]} ({controls[name]:.1f}%)."
