@@ -2,18 +2,15 @@
 
 import logging
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from inspect import signature
 from typing import Any
 
 import mne
-import numpy as np
 import pandas as pd
-from sklearn.base import clone
 from tqdm import tqdm
 
-from phasemi.api import epochs_input, independence
+from phasemi.api import epochs_input, estimator_input, independence
 from phasemi.choices import Condition, Split
 from phasemi.datasets import confounds
 from phasemi.errors import PhasemiError
@@ -21,7 +18,7 @@ from phasemi.evaluation.cross_validation import CrossValidation, Samples
 from phasemi.evaluation.metrics import score_rows
 from phasemi.models.own import OwnDecoder
 from phasemi.models.registry import MODELS, REFERENCE
-from phasemi.models.user_code import UserCodeError, blamed_on, is_estimator
+from phasemi.models.user_code import UserCodeError
 from phasemi.preprocessing.trials import Trials
 from phasemi.seeds import derive_seed, subject_identity
 from phasemi.stages.score import KEYS, METRICS
@@ -108,7 +105,7 @@ def evaluate(
         )
     epochs = epochs_input.loaded(epochs)
     whole = epochs_input.whole_epochs(epochs, y, runs)
-    make = _maker(estimator, name, whole.sfreq)
+    make = estimator_input.maker(estimator, name, whole.sfreq)
     whole = whole.take(independence.without_overlaps(epochs_input.in_window(whole, window), epochs))
     epochs_input.require_classes(whole.index["label"])
     whole.index["group"] = independence.task_groups(whole.index["label"])
@@ -163,45 +160,6 @@ def evaluate(
         is_precue = table["control"] == "precue"
         table.loc[is_precue, "caveat"] = f"{confound}; {FILTERED}" if confound else FILTERED
     return table.assign(study="benchmark", dataset="epochs", budget="", simulated=False)
-
-
-def _maker(estimator: Any, name: str, sfreq: float) -> Callable[[list[str]], Any]:
-    """A function from the channels' names to a new, unfitted estimator."""
-    is_given = is_estimator(estimator)
-    if not is_given and not callable(estimator):
-        raise PhasemiError(
-            "`estimator` must have `fit` and `predict`, or be a function that returns one."
-        )
-    settings = estimator.get_params() if is_given and hasattr(estimator, "get_params") else {}
-    for key, value in settings.items():
-        is_rate = key.rpartition("__")[2] == "sfreq" and value
-        if is_rate and not np.isclose(value, sfreq, rtol=0.01):
-            raise PhasemiError(
-                f"These epochs have {sfreq:g} Hz, but the estimator's `{key}` is {value:g}."
-            )
-    if any(getattr(part, "initialized_", False) for part in (estimator, *settings.values())):
-        raise PhasemiError(
-            "This skorch network has been trained or initialised, and its copies could keep what "
-            "it has seen. Give a new one, or a function that returns one."
-        )
-
-    def make(ch_names: list[str]) -> Any:
-        with blamed_on(name):
-            if is_given:
-                own = {key: ch_names for key in settings if key.rpartition("__")[2] == "ch_names"}
-                copy = clone(estimator, safe=False)
-                return copy.set_params(**own) if own else copy
-            facts = {"sfreq": sfreq, "ch_names": ch_names}
-            made = estimator(
-                **{k: v for k, v in facts.items() if k in signature(estimator).parameters}
-            )
-        if not is_estimator(made):
-            raise PhasemiError(
-                f"`estimator` returned {made!r:.80}, which lacks `fit` or `predict`."
-            )
-        return made
-
-    return make
 
 
 def _task(trials: Trials) -> str:
