@@ -42,6 +42,8 @@ class Segment:
     #: Seconds on its file's clock. None means that it follows the segment before it.
     begins: float | None = None
     ends: float | None = None
+    #: False where the run's classes were recorded mixed, but are stored in another order.
+    in_order: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

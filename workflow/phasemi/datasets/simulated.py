@@ -18,6 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phasemi import montage
+from phasemi.datasets.order import FileOrder
 from phasemi.datasets.recording import Cue, Recording, Segment
 from phasemi.datasets.source import Description, Reader, Request, Source, numbered
 from phasemi.tasks import executed
@@ -40,7 +41,7 @@ LAGS = {
     "feet": (-1, 0, -1),
 }
 ABILITY = (1.0, 0.68, 0.15)
-IMAGERY_RUNS, MOVEMENT_RUNS = 3, 1
+IMAGERY_RUNS, MOVEMENT_RUNS = 3, 2
 TASK_SECONDS, PAUSE_SECONDS, REST_SECONDS = 3.0, 2.5, 62.0
 
 
@@ -61,9 +62,10 @@ class Simulated(Source):
         counts = dict.fromkeys(LAGS, self.per_run * IMAGERY_RUNS)
         counts |= {executed(label): self.per_run * MOVEMENT_RUNS for label in LAGS}
         seconds = sum(counts.values()) * (TASK_SECONDS + PAUSE_SECONDS) + REST_SECONDS
-        runs = numbered(IMAGERY_RUNS + MOVEMENT_RUNS)
-        runs_of = dict.fromkeys(LAGS, runs[:IMAGERY_RUNS])
-        runs_of |= {executed(label): runs[IMAGERY_RUNS:] for label in LAGS}
+        order = []
+        for run in range(1, IMAGERY_RUNS + MOVEMENT_RUNS + 1):
+            labels = tuple(map(executed, LAGS)) if run > IMAGERY_RUNS else tuple(LAGS)
+            order.append(FileOrder(run=str(run), labels=labels * self.per_run))
         return Description(
             eeg=tuple(CHANNELS.split()),
             sfreq=SFREQ,
@@ -71,7 +73,7 @@ class Simulated(Source):
             task_seconds=TASK_SECONDS,
             seconds=seconds,
             pause=PAUSE_SECONDS,
-            runs_of=runs_of,
+            order=tuple(order),
             has_rest=True,
             runs=IMAGERY_RUNS,
         )
@@ -149,7 +151,7 @@ def _run(
 def simulate(
     files: Sequence[str] = (), subject: int = 1, per_run: int = 8, effect: float = 1, seed: int = 0
 ) -> Recording:
-    """Simulate one subject: a rest run, three imagery runs and one run of executed movement.
+    """Simulate one subject: a rest run, three imagery runs and two of executed movement.
 
     Parameters
     ----------

@@ -4,12 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import combinations
 from pathlib import Path
 
 from phasemi import channels
 from phasemi.choices import ChannelSet
-from phasemi.datasets import confounds
+from phasemi.datasets.order import FileOrder
 from phasemi.datasets.recording import Recording
 
 #: Assumed where a dataset's channels are unknown before its download.
@@ -30,14 +29,13 @@ class Description:
     eog: tuple[str, ...] = ()
     span: tuple[float, float] = (-2.0, 4.0)  # seconds around the cue that the trials hold
     pause: float = 2.0  # seconds before a cue that are recorded, and free of the previous task
-    #: The runs that hold each label; empty where every run holds all, or where that is unknown.
-    runs_of: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     #: The factors by which it may be decimated. Each cue must stay on a sample.
     decimations: tuple[int, ...] = ()
-    #: The labels of each file's trials, in time; empty where that is unknown.
-    order: tuple[tuple[str, ...], ...] = ()
+    #: Empty where every run mixes all classes, or where only the files will tell.
+    order: tuple[FileOrder, ...] = ()
     has_rest: bool = False
     sessions: int = 1
+    sessions_are_ordered: bool = True  # whether it is known which came first
     runs: int = 1
     why_runs_are_unknown: str = ""  # if several were recorded that the files do not tell apart
     unit_is_known: bool = True  # otherwise the signal is in volts only up to some factor
@@ -46,17 +44,6 @@ class Description:
     lost: Mapping[str, int] = field(default_factory=dict)  # as in `Recording`
     ignored: Mapping[str, int] = field(default_factory=dict)
     origin: str = ""  # where the subject is listed, for messages; empty if the counts are nominal
-
-    def in_different_runs(self, labels: Sequence[str]) -> bool:
-        """Whether two of these classes never share a run, so that the run gives the class away."""
-        runs = [set(self.runs_of[label]) for label in labels if label in self.runs_of]
-        return any(not first & second for first, second in combinations(runs, 2))
-
-    def confound(self, labels: Sequence[str]) -> str | None:
-        """What gives these classes away, other than the task."""
-        if self.in_different_runs(labels):
-            return confounds.RUNS
-        return confounds.confound(self.order, labels)
 
     def decimation(self, highest: float) -> int:
         """The largest factor that keeps the frequencies up to `highest`."""

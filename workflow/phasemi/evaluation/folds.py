@@ -1,9 +1,9 @@
 """Train and test positions. They depend on labels and a seed, never on the model."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
-from sklearn.model_selection import StratifiedKFold
 
 from phasemi.errors import PhasemiError
 
@@ -17,6 +17,8 @@ def stratified_folds(
 
     Trials of one of the `groups` have one label, and stay in one fold.
     """
+    from sklearn.model_selection import StratifiedKFold
+
     if groups is not None:
         _, first, group_of = np.unique(groups, return_index=True, return_inverse=True)
         tested = [
@@ -52,12 +54,20 @@ def run_groups(runs: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
 
 def held_out_folds(groups: np.ndarray, labels: np.ndarray) -> list[Fold]:
-    """Hold out each run, session or subject in turn, unless a class would vanish from training."""
+    """Hold out each group of runs, or each subject, unless training would lack a class."""
     folds = [
         (np.flatnonzero(groups != group), np.flatnonzero(groups == group))
         for group in dict.fromkeys(groups)
     ]
     return [(train, test) for train, test in folds if set(labels[train]) == set(labels)]
+
+
+def fold_numbers(folds: Sequence[Fold]) -> np.ndarray:
+    """The number of the fold that tests each trial, for folds that test each one once."""
+    numbers = np.empty(sum(len(test) for _, test in folds), int)
+    for number, (_, test) in enumerate(folds):
+        numbers[test] = number
+    return numbers
 
 
 def shuffled(

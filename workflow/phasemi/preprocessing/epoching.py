@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from phasemi.datasets.order import UNORDERED
 from phasemi.datasets.recording import Recording, Segment
 from phasemi.errors import PhasemiError
 from phasemi.preprocessing.trials import Trials
@@ -55,6 +56,13 @@ def _groups(cuts: Sequence[_Cut]) -> np.ndarray:
             else first.setdefault((cut.segment.origin, cut.group), cut.number)
             for cut in cuts
         ]
+    )
+
+
+def _files(cuts: Sequence[_Cut]) -> np.ndarray:
+    origins = list(dict.fromkeys(cut.segment.origin for cut in cuts))
+    return np.array(
+        [origins.index(cut.segment.origin) if cut.segment.in_order else UNORDERED for cut in cuts]
     )
 
 
@@ -157,6 +165,7 @@ def cut_trials(
         "label": np.array([cut.label for cut in cuts]),
         "session": np.array([cut.segment.session for cut in cuts]),
         "run": np.array([cut.segment.run for cut in cuts]),
+        "file": _files(cuts),
         "flagged": np.array([cut.flagged for cut in cuts]),
         "group": _groups(cuts),
     }

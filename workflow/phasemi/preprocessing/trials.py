@@ -14,6 +14,10 @@ import numpy as np
 from phasemi import channels, montage
 from phasemi.errors import PhasemiError
 
+#: What is known of each trial. `trial` and `file` are numbers, and the pieces of one long task
+#: share a `group`.
+INDEX = ("trial", "label", "session", "run", "file", "flagged", "group")
+
 
 @dataclass
 class Trials:
@@ -30,9 +34,7 @@ class Trials:
     positions: np.ndarray
     start: float  # of the analysis window, in seconds after the cue
     margin: float
-    #: Per trial: trial (its number), label, session, run, flagged, and group, which the pieces of
-    #: one long task share.
-    index: dict[str, np.ndarray]
+    index: dict[str, np.ndarray]  # by the names in `INDEX`
     notes: list[str] = field(default_factory=list)
     quality: dict[str, Any] = field(default_factory=dict)
 

@@ -29,8 +29,10 @@ class OwnReader(Reader):
         recordings = []
         for entry, (recording, facts) in loaded.items():
             if recording and (entry in subject.tasks or entry in subject.rests):
-                run = subject.run_of(entry)
-                recording.segments = [replace(own, run=run) for own in recording.segments]
+                run, in_order = subject.run_of(entry), subject.is_in_order(entry)
+                recording.segments = [
+                    replace(own, run=run, in_order=in_order) for own in recording.segments
+                ]
                 if facts.is_epoched and entry in subject.tasks:
                     recording = recording.only_segments_with_cues()
                 recordings.append(recording)

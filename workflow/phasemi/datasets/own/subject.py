@@ -3,9 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
+from phasemi.datasets.order import FileOrder, are_numbered
 from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.cues.repeats import PREVIEW, REPEAT
 from phasemi.datasets.own.facts import Facts
@@ -55,6 +57,10 @@ class Subject:
         """A run of one trial cannot be in both training and test, so it tells a decoder nothing."""
         return SINGLE_TRIALS if self._trials_by_run[entry.session, entry.run] == 1 else entry.run
 
+    def is_in_order(self, entry: Entry) -> bool:
+        """The list of files says nothing of when their single trials were recorded."""
+        return self.run_of(entry) != SINGLE_TRIALS
+
     def cues(self) -> list[tuple[Entry, FileCue]]:
         """Every cue, with its final fate."""
         return [
@@ -72,13 +78,16 @@ class Subject:
         task_seconds = min(after, *(facts.task_seconds for facts in self.tasks.values()))
         usual_lead = float(np.median([cue.before for cue in trials]))
 
-        runs_of: dict[str, set[str]] = defaultdict(set)
-        order: dict[str, list[str]] = defaultdict(list)  # by file
-        for entry, facts in self.tasks.items():
-            run = f"{entry.session}/{self.run_of(entry)}"
-            order[run if run.endswith(SINGLE_TRIALS) else entry.path] += facts.labels
-            for label in facts.labels:
-                runs_of[label].add(run)
+        order = [
+            FileOrder(
+                session=entry.session,
+                run=self.run_of(entry),
+                labels=_task_labels(facts.trials),
+                in_order=self.is_in_order(entry),
+            )
+            for entry, facts in self.tasks.items()
+        ]
+        sessions = {entry.session for entry in self.tasks}
         runs = {(entry.kind, entry.session, self.run_of(entry)) for entry in self.tasks}
         used = [self.files[entry] for entry in (*self.tasks, *self.rests)]
         return Description(
@@ -90,10 +99,10 @@ class Subject:
             seconds=sum(facts.seconds for facts in used),
             span=(-before, after),
             pause=min([usual_lead, *(gap - task_seconds for gap in gaps)]),
-            runs_of={label: tuple(sorted(own)) for label, own in runs_of.items()},
-            order=tuple(tuple(labels) for labels in order.values()),
+            order=tuple(order),
             has_rest=bool(self.rests),
-            sessions=len({entry.session for entry in self.tasks}),
+            sessions=len(sessions),
+            sessions_are_ordered=are_numbered(sessions),
             runs=max(Counter(kind for kind, _, _ in runs).values()),
             notes=tuple(
                 dict.fromkeys([*self._layout_notes(), *(n for f in used for n in f.notes)])
@@ -206,6 +215,15 @@ def _is_too_poor(facts: Facts, files: Mapping[Entry, Facts]) -> bool:
     if share > MANY_CUES:
         lacking &= set(facts.lost_channels)
     return len(lacking) > share * len(usual)
+
+
+def _task_labels(trials: Sequence[FileCue]) -> tuple[str, ...]:
+    """One for each task, however many pieces it was cut into."""
+    labels = [cue.label for cue in trials[:1]]
+    for last, cue in pairwise(trials):
+        if cue.group is None or cue.group != last.group:
+            labels.append(cue.label)
+    return tuple(labels)
 
 
 def _by_reason(cues: Sequence[FileCue]) -> dict[str, int]:

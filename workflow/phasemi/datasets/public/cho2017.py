@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from phasemi.datasets.order import FileOrder
 from phasemi.datasets.public.nemar import NemarFile
 from phasemi.datasets.recording import Cue, Recording, Segment
 from phasemi.datasets.source import Description, Reader, Request, Source, numbered
@@ -43,9 +44,10 @@ class Cho2017(Source):
             seconds=seconds,
             span=(-2.0, 5.0),
             pause=1023 / 512,
-            runs_of={
-                label: ("movement",) if is_executed(label) else ("imagery",) for label in counts
-            },
+            order=tuple(
+                FileOrder(run=KINDS[is_executed(label)], labels=(label,) * count, in_order=False)
+                for label, count in counts.items()
+            ),
             decimations=(2, 4),
             has_rest=True,
             why_runs_are_unknown="the imagery was recorded in five or six runs, but the files do "
@@ -139,7 +141,8 @@ def read(files: Sequence[str]) -> Recording:
                 start = trial * length
                 data = getattr(eeg, f"{kind}_{side}")[:64, start : start + length]  # 65-68 are EMG
                 cue = Cue(int(sample - start), label, trial in bad)
-                pieces.append((data * 1e-6, Segment(length, "1", kind, (cue,), origin=path)))
+                segment = Segment(length, "1", kind, (cue,), origin=path, in_order=False)
+                pieces.append((data * 1e-6, segment))
     if np.ndim(getattr(eeg, "rest", ())) != 2 or len(eeg.rest) != 68 or not eeg.rest.size:
         notes.append("It holds no rest recording of 68 rows.")
     else:

@@ -9,6 +9,7 @@ import mne
 
 from phasemi.checksums import sha256
 from phasemi.datasets.channel_names import standard_name
+from phasemi.datasets.order import FileOrder
 from phasemi.datasets.public.caches import nemar_paths
 from phasemi.datasets.public.download import ensure
 from phasemi.datasets.recording import Cue, Recording, Segment, resample
@@ -55,9 +56,7 @@ class PhysioNet(Source):
             task_seconds=4.0,
             seconds=1560,
             pause=4.1,
-            runs_of={
-                label: tuple(str(run) for run in RUNS if label in RUNS[run]) for label in counts
-            },
+            order=tuple(FileOrder(run=str(run), labels=RUNS[run] * 7) for run in sorted(RUNS)),
             has_rest=True,
             runs=3,
         )
