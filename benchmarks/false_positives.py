@@ -16,9 +16,9 @@ from phasemi import connectivity, models
 from phasemi.connectivity.band_wpli import BandWpli
 from phasemi.datasets.public import physionet
 from phasemi.evaluation import statistics
-from phasemi.evaluation.folds import stratified_folds
 from phasemi.evaluation.metrics import DEPENDENCE, wilson
 from phasemi.evaluation.permutation import permutation_p, refitter
+from phasemi.evaluation.splits import Recorded
 from phasemi.graphs.clustering import as_points, partition
 from phasemi.graphs.thresholds import edges
 from phasemi.paths import default_data_dir
@@ -137,7 +137,8 @@ def null_accuracies(
         x = decoder.extract(trials.data)
         for draw in range(30):
             labels = borrowed_labels(cohort, trials)
-            folds = stratified_folds(labels, 5, draw)
+            recorded = Recorded.of(trials.index | {"label": labels})
+            folds = recorded.strict_folds(5, draw)
             right = sum(
                 np.sum(
                     refitter(decoder.head(), x[train], x[test], {})(labels[train]) == labels[test]
@@ -149,7 +150,7 @@ def null_accuracies(
             missed.append(not low <= 0.5 <= high)
             if draw < 15:
                 significant.append(
-                    permutation_p(decoder.head(), x, labels, folds, 99, draw) < ALPHA
+                    permutation_p(decoder.head(), x, recorded, folds, 99, draw) < ALPHA
                 )
     show(f"one subject's interval misses chance, {name}", missed)
     show(f"one subject's permutation test, {name}", significant)

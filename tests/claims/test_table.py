@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-
 from phasemi.datasets.confounds import RUNS
+
 from phasemi.report.claims_table import Claims
 from phasemi.report.overview.papers import paper_sentences
 from phasemi.scores import Printed, printed_file

@@ -11,8 +11,8 @@ Cut = Literal["quantile", "absolute"]
 FeatureKind = Literal["phase", "power"]
 Measure = Literal["pcc", "coherence", "plv", "morlet_plv", "pli", "wpli", "imaginary_coherence"]
 ReferenceName = Literal["none", "average", "bipolar", "laplacian"]
-#: What the folds of one subject are split by.
-Split = Literal["trial", "window", "run", "session"]
+#: What the folds of one subject are split by. For `strict`, that follows from the recordings.
+Split = Literal["strict", "trial", "window", "run", "session"]
 
 #: Low and high, in Hz.
 Band = tuple[float, float]

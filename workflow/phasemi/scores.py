@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from phasemi.errors import counted
 from phasemi.evaluation.statistics import Estimate
 from phasemi.paths import ROOT
 from phasemi.stages.score import CohortScores
 from phasemi.storage import read_csv
-from phasemi.titles import DIFFERENT_RUNS, task_title
+from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,9 +37,23 @@ def estimate_cell(name: str, estimate: Estimate, each: Sequence[float] = ()) -> 
     return cell
 
 
+def _with_all_published(frame: pd.DataFrame) -> pd.DataFrame:
+    """A paper's split by trial is stored only for the subjects whose strict folds differ from it.
+    So that its mean is over the same subjects, the others' strict scores stand for it."""
+    import pandas as pd
+
+    plain = frame[frame["control"] == "none"]
+    published = plain[plain["protocol"] == "published"]
+    same = plain[plain["protocol"] == "strict"].merge(
+        published[["task", "model"]].drop_duplicates()
+    )
+    filled = pd.concat([frame, same.assign(protocol="published")], ignore_index=True)
+    return filled.drop_duplicates(["subject", "task", "model", "protocol", "control"])
+
+
 class Scores:
     def __init__(self, stage: CohortScores) -> None:
-        self.frame = read_csv(stage.file(".csv"))
+        self.frame = _with_all_published(read_csv(stage.file(".csv")))
         self.curve_points = read_csv(stage.file(".curves.csv"))
         self._labels = {
             decoding.task.name: decoding.task.labels
@@ -115,24 +130,8 @@ class Scores:
     def controls(self, task: str, model: str) -> dict[str, float]:
         return {control: self.mean(task, model, "strict", control) for control in CONTROLS}
 
-    def caveat(
-        self, task: str, model: str, protocol: str = "strict", control: str = "none"
-    ) -> str | None:
-        """What holds for any of the subjects' scores."""
-        caveats = self.rows(task, model, protocol, control)["caveat"].dropna()
-        return "; ".join(dict.fromkeys(part for own in caveats for part in own.split("; "))) or None
-
-    def across_runs(self, task: str, model: str) -> dict[str, Any]:
-        """Where classes come from different runs: the score on held-out runs, and the caveat."""
-        return {"new runs": self.mean(task, model, "cross_run"), "caveat": self.caveat(task, model)}
-
     def task_title(self, task: str) -> str:
         return task_title(task, self._labels.get(task, ()))
-
-    def title(self, task: str, model: str) -> str:
-        """The task's title with its caveat, for a figure."""
-        title, caveat = self.task_title(task), self.caveat(task, model)
-        return f"{title} ({caveat})" if caveat else title
 
     def flagged_note(self, task: str, model: str) -> str:
         """How many bad trials a score includes; empty if it has none."""
@@ -145,15 +144,32 @@ class Scores:
             "authors flag as bad."
         )
 
+    def folds_note(self, tasks: Sequence[str]) -> str:
+        """Which of these tasks have strict folds that are not split by trial; empty if none has."""
+        strict = self.frame[self.frame["protocol"] == "strict"]
+        whole = strict[strict["task"].isin(tasks) & (strict["held_out"] != "trial")]
+        if whole.empty:
+            return ""
+        subjects = whole.groupby("task", sort=False)["subject"].nunique()
+        where = [
+            f"{self.task_title(str(task)).lower()} ({counted(count, 'subject')})"
+            for task, count in subjects.items()
+        ]
+        parts = " or ".join(f"{level}s" for level in dict.fromkeys(whole["held_out"]))
+        return (
+            f"Strict folds hold out whole {parts} where those differ in their classes: "
+            f"{'; '.join(where)}."
+        )
+
     def caption_notes(self, tasks: Sequence[str] | None = None) -> str:
-        """For the end of a caption: which tasks have classes from different runs, or bad trials.
+        """For the end of a caption: which tasks hold whole runs out, or have bad trials.
 
         `tasks` are those that the table or the figure shows; by default, all.
         """
         strict = self.frame[self.frame["protocol"] == "strict"]
         if tasks is not None:
             strict = strict[strict["task"].isin(tasks)]
-        notes = [DIFFERENT_RUNS] if strict["caveat"].notna().any() else []
+        notes = [self.folds_note(list(dict.fromkeys(strict["task"])))]
         first_models = strict.groupby("task", sort=False)["model"].first()
         notes += [self.flagged_note(str(task), model) for task, model in first_models.items()]
         return "".join(f" {note}" for note in notes if note)

@@ -15,13 +15,8 @@ _TASKS = {
     "feet_real": "Feet, imagined vs executed",
     "all_classes": "All classes",
 }
-DIFFERENT_RUNS = (
-    "Where classes come from different runs, files or blocks, a decoder may recognise those and "
-    "not the task. The score on 'new runs' holds whole runs out, and the precue control shows how "
-    "well the classes can be told apart before the cue."
-)
 #: A network's two ways to split its folds.
-SPLITS = {"published": "split by window (our guess)", "strict": "split by trial (strict)"}
+SPLITS = {"published": "split by window (our guess)", "strict": "strict"}
 
 
 def task_title(task: str, labels: Sequence[str] = ()) -> str:

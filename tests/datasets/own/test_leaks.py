@@ -5,6 +5,7 @@ import itertools
 import mne
 import numpy as np
 import pytest
+from phasemi.datasets.confounds import BLOCKS, FILES, confound
 
 from layouts import EVENTS, save, simulated_run, write_sheet
 from own import (
@@ -22,7 +23,6 @@ from own import (
     write_edf,
 )
 from phasemi import cli
-from phasemi.datasets.confounds import BLOCKS, FILES, confound
 from phasemi.preprocessing.epoching import cut_trials
 from running import run_in_process, scores
 

@@ -1,5 +1,6 @@
 """From a user's `mne.Epochs` to the trials that the workflow would score."""
 
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,6 +18,7 @@ from phasemi.preprocessing.mne_epochs import good_channels, good_eeg
 from phasemi.preprocessing.trials import Trials
 
 MARGIN = 1.0  # seconds beside the window that our own decoders' filters may use
+LOWEST_OFFLINE = 0.5  # Hz; a lower high-pass is taken for the amplifier's, which looks only back
 FEWEST_TRIALS = 3  # of a class, so that each fold trains on two
 
 
@@ -34,7 +36,9 @@ def loaded(epochs: Any) -> Any:
     return epochs
 
 
-def whole_epochs(epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | None) -> Trials:
+def whole_epochs(
+    epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | None, sessions: Sequence[Any] | None
+) -> Trials:
     """Their good EEG and EOG, under 10-05 names where they have them."""
     eeg = good_eeg(epochs)
     assert eeg is not None
@@ -52,10 +56,9 @@ def whole_epochs(epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | Non
 
     names_of = {code: name for name, code in epochs.event_id.items()}
     labels = [names_of[code] for code in epochs.events[:, 2]] if y is None else y
-    if runs is None:
-        has_runs = epochs.metadata is not None and "run" in epochs.metadata
-        runs = epochs.metadata["run"] if has_runs else ["1"] * len(data)
-    for what, values in (("y", labels), ("runs", runs)):
+    runs = _from_metadata(epochs, "run") if runs is None else runs
+    sessions = _from_metadata(epochs, "session") if sessions is None else sessions
+    for what, values in (("y", labels), ("runs", runs), ("sessions", sessions)):
         if np.shape(values) != (len(data),):
             raise PhasemiError(f"`{what}` must hold one value for each of the {len(data)} epochs.")
         if pd.isna(np.asarray(values, object)).any():
@@ -64,8 +67,9 @@ def whole_epochs(epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | Non
     index = {
         "trial": np.arange(len(data)),
         "label": np.asarray(labels).astype(str),
-        "session": np.full(len(data), "1"),
+        "session": np.asarray(sessions).astype(str),
         "run": np.asarray(runs).astype(str),
+        "file": np.zeros(len(data), int),
         "flagged": np.zeros(len(data), bool),
         "group": np.arange(len(data)),
     }
@@ -79,6 +83,18 @@ def whole_epochs(epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | Non
         margin=0,
         index=index,
     )
+
+
+def _from_metadata(epochs: Any, column: str) -> Sequence[Any]:
+    has_column = epochs.metadata is not None and column in epochs.metadata
+    return epochs.metadata[column] if has_column else ["1"] * len(epochs)
+
+
+def in_order_of_events(whole: Trials, epochs: Any) -> Trials:
+    """Epochs that were cut from one recording keep their true times, however they were sorted."""
+    if not isinstance(epochs, mne.Epochs):  # the times of an array or a file may be made up
+        return whole
+    return whole.take(np.argsort(epochs.events[whole.index["trial"], 0], kind="stable"))
 
 
 def require_classes(labels: np.ndarray) -> None:
@@ -108,10 +124,33 @@ def in_window(whole: Trials, window: Sequence[float] | None) -> Trials:
     return replace(whole, data=data, start=window[0], margin=margin / whole.sfreq)
 
 
-def before_cue(whole: Trials, seconds: float) -> Trials | None:
-    """Up to so many seconds that end just before the cue; None if the epochs hold too little."""
-    last = round((-PRECUE_GUARD - whole.start) * whole.sfreq)
-    first = max(0, last - round(seconds * whole.sfreq))
-    if not SHORTEST_PRECUE * whole.sfreq <= last - first or last > whole.data.shape[-1]:
-        return None
-    return replace(whole, data=whole.data[..., first:last], start=whole.start + first / whole.sfreq)
+def before_cue(whole: Trials, trials: Trials, *, gap: float, info: Any) -> Trials | None:
+    """As many seconds as `trials` have, before the cue; None if the epochs hold too few.
+
+    They start after the previous trial's window, whose cue came `gap` seconds earlier. They end
+    where the epochs' filter, if it is MNE's default, can have spread nothing from after the cue.
+    """
+    seconds, reach = trials.window().shape[-1] / whole.sfreq, _filter_reach(info)
+    end = -PRECUE_GUARD - reach
+    start = max(whole.start, end - seconds, trials.start + seconds - gap)
+    first, last = (round((time - whole.start) * whole.sfreq) for time in (start, end))
+    if SHORTEST_PRECUE * whole.sfreq <= last - first and last <= whole.data.shape[-1]:
+        return replace(whole, data=whole.data[..., first:last], start=start)
+    if reach and whole.start <= -PRECUE_GUARD - SHORTEST_PRECUE:
+        warnings.warn(
+            f"The precue control is left out, since the epochs' filter spreads the task "
+            f"{reach:.1f} s back in time. Give unfiltered epochs, and put the filter into your "
+            "estimator.",
+            stacklevel=3,
+        )
+    return None
+
+
+def _filter_reach(info: Any) -> float:
+    """Half the length, in seconds, of MNE's default filter for the epochs' band."""
+    low = info["highpass"] if info["highpass"] >= LOWEST_OFFLINE else None
+    high = info["lowpass"] if info["lowpass"] < info["sfreq"] / 2 else None
+    if low is None and high is None:
+        return 0
+    taps = mne.filter.create_filter(None, info["sfreq"], low, high, verbose="error")
+    return (len(taps) - 1) / 2 / info["sfreq"]

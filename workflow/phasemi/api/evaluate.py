@@ -3,7 +3,7 @@
 import logging
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import mne
@@ -12,10 +12,10 @@ from tqdm import tqdm
 
 from phasemi.api import epochs_input, estimator_input, independence
 from phasemi.choices import Condition, Split
-from phasemi.datasets import confounds
 from phasemi.errors import PhasemiError
-from phasemi.evaluation.cross_validation import CrossValidation, Samples
+from phasemi.evaluation.cross_validation import CrossValidation, Samples, within_subject
 from phasemi.evaluation.metrics import score_rows
+from phasemi.evaluation.splits import Recorded
 from phasemi.models.own import OwnDecoder
 from phasemi.models.registry import MODELS, REFERENCE
 from phasemi.models.user_code import UserCodeError
@@ -26,8 +26,6 @@ from phasemi.stages.train import channels_for
 from phasemi.stages.training.samples import samples_of
 from phasemi.tasks import TASKS, labels_of
 
-FILTERED = "the epochs are filtered, which may smear activity from after the cue to before it"
-
 
 @dataclass(frozen=True, kw_only=True)
 class _Row:
@@ -35,7 +33,7 @@ class _Row:
 
     model: str
     control: Condition = "none"
-    split: Split = "trial"
+    splits: tuple[Split, ...] = ("strict",)
     trials: Trials
 
 
@@ -45,6 +43,7 @@ def evaluate(
     y: Sequence[Any] | None = None,
     *,
     runs: Sequence[Any] | None = None,
+    sessions: Sequence[Any] | None = None,
     window: Sequence[float] | None = None,
     folds: int = 5,
     repeats: int = 1,
@@ -57,8 +56,13 @@ def evaluate(
 
     The controls are `shuffled` (shuffled labels), `frontal` (the EOG, or the channels nearest the
     eyes), `motor` (the FC, C and CP rows) and `precue` (the signal before the cue). `frontal` and
-    `motor` need two such channels, and `precue` needs epochs that start 0.6 s or more before the
-    cue. An epoch that overlaps an earlier one is left out, with a warning.
+    `motor` need two such channels. `precue` needs 0.5 s of signal that neither the previous trial
+    nor the epochs' filter reaches. An epoch that overlaps an earlier one is left out, with a
+    warning.
+
+    The folds are split by trial, unless a trial's session, run or block says something of its
+    class. Those are then held out whole, and if none can be, `evaluate` raises an error. Blocks are
+    found from the order of the epochs, so give them in the order of their recording.
 
     Parameters
     ----------
@@ -76,12 +80,15 @@ def evaluate(
     runs : array of (trials,), optional
         Each epoch's run, by default from the metadata column `run`. If there are several runs, the
         table also has scores on held-out runs, in rows whose `protocol` is `cross_run`.
+    sessions : array of (trials,), optional
+        Each epoch's session, by default from the metadata column `session`. If there are several,
+        the rows `cross_session` test each one after training on the earlier ones. Their order is
+        that of the numbers in their names, or else that of the epochs.
     window : (float, float), optional
         The start and the end of the part to decode, in seconds after the cue. By default the whole
         epoch is decoded, including any time before the cue.
     folds, repeats : int
-        The number of stratified folds, and how often the cross-validation is repeated with new
-        folds.
+        The largest number of folds, and how often a split by trial is repeated with new folds.
     permutations : int
         The largest number of label permutations for the p value. Each permutation refits every
         fold. With 0, no p value is computed.
@@ -95,7 +102,7 @@ def evaluate(
     pandas.DataFrame
         A row for each `model`, `protocol` and `control`. The first row is your estimator's main
         score, with the protocol `strict` and the control `none`. The main columns are `accuracy`
-        (from 0 to 1), `ci_low` and `ci_high` (its 95% interval), `chance`, `p_value` and `caveat`.
+        (from 0 to 1), `ci_low` and `ci_high` (its 95% interval), `chance` and `p_value`.
         The others are those of the workflow's scores.csv.
     """
     if folds < 2 or repeats < 1 or permutations < 0 or name == REFERENCE:
@@ -104,13 +111,21 @@ def evaluate(
             f"other than {REFERENCE}."
         )
     epochs = epochs_input.loaded(epochs)
-    whole = epochs_input.whole_epochs(epochs, y, runs)
+    whole = epochs_input.whole_epochs(epochs, y, runs, sessions)
+    gap = independence.shortest_gap(whole, epochs)
     make = estimator_input.maker(estimator, name, whole.sfreq)
     whole = whole.take(independence.without_overlaps(epochs_input.in_window(whole, window), epochs))
+    whole = epochs_input.in_order_of_events(whole, epochs)
     epochs_input.require_classes(whole.index["label"])
     whole.index["group"] = independence.task_groups(whole.index["label"])
     trials = epochs_input.in_window(whole, window)
-    task, confound = _task(trials), _confound(trials)
+    if why := Recorded.of(trials.index).why_no_score():
+        raise PhasemiError(
+            f"These epochs get no score, because {why}. If they were recorded mixed and you have "
+            "sorted them by class, give them in the order of their recording."
+        )
+    task = _task(trials)
+    before = epochs_input.before_cue(whole, trials, gap=gap, info=epochs.info)
 
     def samples(row: _Row, own_seed: int) -> Samples:
         picked = row.trials.pick(row.trials.channel_set(channels_for(row.control)))
@@ -122,30 +137,29 @@ def evaluate(
 
     def validations(row: _Row) -> list[CrossValidation]:
         found = []
-        for repeat in range(repeats if row.split == "trial" else 1):
+        is_quick = (
+            row.model == name or len(set(trials.index["label"])) <= MODELS[REFERENCE].permutes_up_to
+        )
+        for repeat in range(repeats):
             own_seed = derive_seed(seed, subject_identity(str(subject)), task, repeat)
-            is_quick = (
-                row.model == name
-                or len(set(trials.index["label"])) <= MODELS[REFERENCE].permutes_up_to
-            )
-            is_tested = is_quick and (row.control, row.split, repeat) == ("none", "trial", 0)
+            is_tested = is_quick and (row.control, repeat) == ("none", 0)
             names = {"subject": str(subject), "task": task, "model": row.model, "repeat": repeat}
-            validation = CrossValidation.within_subject(
+            found += within_subject(
                 samples(row, own_seed),
                 names=names | {"control": row.control},
-                split=row.split,
+                splits=row.splits,
                 folds=folds,
                 seed=own_seed,
+                permutations=permutations if is_tested else 0,
             )
-            found.append(replace(validation, permutations=permutations if is_tested else 0))
         return found
 
     rows = []
     quiet = max(mne.utils.logger.level, logging.WARNING)  # or MNE reports on each of many fits
-    for row in _rows(name, trials, whole):
+    for row in _rows(name, trials, before):
         try:
             with mne.use_log_level(quiet):
-                rows += _scored(validations(row), confound)
+                rows += _scored(validations(row))
         except UserCodeError as error:
             if row.control not in ("frontal", "motor", "precue"):
                 raise
@@ -156,9 +170,6 @@ def evaluate(
                 stacklevel=2,
             )
     table = pd.DataFrame(rows, columns=KEYS + METRICS)
-    if epochs.info["highpass"] > 0 or epochs.info["lowpass"] < whole.sfreq / 2:
-        is_precue = table["control"] == "precue"
-        table.loc[is_precue, "caveat"] = f"{confound}; {FILTERED}" if confound else FILTERED
     return table.assign(study="benchmark", dataset="epochs", budget="", simulated=False)
 
 
@@ -170,40 +181,24 @@ def _task(trials: Trials) -> str:
     )
 
 
-def _confound(trials: Trials) -> str | None:
-    labels, runs = trials.index["label"], trials.index["run"]
-    by_run = [labels[runs == run].tolist() for run in dict.fromkeys(runs)]
-    found = confounds.confound(by_run, sorted(set(labels.tolist())))
-    if found:
-        found = found.replace(confounds.FILES, confounds.RUNS)
-        warnings.warn(
-            f"The {found}. A decoder can then separate the classes by drift and not by the "
-            "imagery, so a high score proves nothing. If you have sorted the epochs by class, give "
-            "them in the order of their recording.",
-            stacklevel=3,
-        )
-    return found
-
-
-def _rows(name: str, trials: Trials, whole: Trials) -> list[_Row]:
+def _rows(name: str, trials: Trials, before_cue: Trials | None) -> list[_Row]:
     """The estimator with the controls that these trials allow, and then the reference."""
-    rows = [_Row(model=name, trials=trials), _Row(model=name, control="shuffled", trials=trials)]
+    splits: tuple[Split, ...] = ("strict", "run", "session")  # one of each gives no such fold
+    rows = [_Row(model=name, splits=splits, trials=trials)]
+    rows.append(_Row(model=name, control="shuffled", trials=trials))
     controls: tuple[Condition, ...] = ("frontal", "motor")
     for control in controls:
         if len(trials.channel_set(control)) >= 2:
             rows.append(_Row(model=name, control=control, trials=trials))
-    if before := epochs_input.before_cue(whole, seconds=trials.window().shape[-1] / trials.sfreq):
-        rows.append(_Row(model=name, control="precue", trials=before))
-    has_runs = len(set(trials.index["run"])) > 1
-    rows += [_Row(model=name, split="run", trials=trials)] * has_runs
-    rows.append(_Row(model=REFERENCE, trials=trials))
-    return rows + [_Row(model=REFERENCE, split="run", trials=trials)] * has_runs
+    if before_cue:
+        rows.append(_Row(model=name, control="precue", trials=before_cue))
+    return [*rows, _Row(model=REFERENCE, splits=splits, trials=trials)]
 
 
-def _scored(validations: Sequence[CrossValidation], confound: str | None) -> list[dict[str, Any]]:
+def _scored(validations: Sequence[CrossValidation]) -> list[dict[str, Any]]:
     """One row's repeats. A progress bar appears once they have taken two seconds."""
     first = validations[0]
-    title = f"{first.names['model']}, {first.protocol}, control {first.names['control']}"
+    title = f"{first.names['model']}, control {first.names['control']}"
     total = sum(len(own.folds) for own in validations) + first.permutations * len(first.folds)
     predictions = []
     with tqdm(desc=title, total=total, unit="fit", delay=2, leave=False) as progress:
@@ -214,7 +209,4 @@ def _scored(validations: Sequence[CrossValidation], confound: str | None) -> lis
         tests = (
             [first.test(lambda: progress.update(len(first.folds)))] if first.permutations else []
         )
-    known = {first.names["subject"]: {first.names["task"]: confound}} if confound else {}
-    return (
-        score_rows(pd.DataFrame(predictions), tests=tests, confounds=known) if predictions else []
-    )
+    return score_rows(pd.DataFrame(predictions), tests=tests)

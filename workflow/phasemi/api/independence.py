@@ -20,11 +20,7 @@ MOST_COMPARED = 50  # pairs of epochs
 def without_overlaps(trials: Trials, epochs: Any) -> np.ndarray:
     """The positions of the trials to keep. As in the workflow, one that overlaps an earlier one is
     left out, with a warning."""
-    signals = trials.window()
-    pairs = set(overlap.shifts(list(signals), rows=range(signals.shape[1])))
-    by_events = _event_shifts(epochs, trials.sfreq, samples=signals.shape[-1])
-    if isinstance(epochs, mne.Epochs) or _signals_agree(signals, by_events):
-        pairs |= set(by_events)
+    signals, pairs = trials.window(), _overlaps(trials, epochs)
     dropped: set[int] = set()
     for earlier, later in sorted((min(pair), max(pair)) for pair in pairs):
         if earlier not in dropped:
@@ -45,6 +41,19 @@ def without_overlaps(trials: Trials, epochs: Any) -> np.ndarray:
         raise PhasemiError(f"A whole class would be lost. {message}")
     warnings.warn(message, stacklevel=3)
     return kept
+
+
+def shortest_gap(whole: Trials, epochs: Any) -> float:
+    """The fewest seconds between the cues of two epochs that overlap; infinity if none do."""
+    return min(filter(None, _overlaps(whole, epochs).values()), default=np.inf) / whole.sfreq
+
+
+def _overlaps(trials: Trials, epochs: Any) -> Shifts:
+    signals = trials.window()
+    found = overlap.shifts(list(signals), rows=range(signals.shape[1]))
+    by_events = _event_shifts(epochs, trials.sfreq, samples=signals.shape[-1])
+    are_real = isinstance(epochs, mne.Epochs) or _signals_agree(signals, by_events)
+    return found | by_events if are_real else found
 
 
 def _event_shifts(epochs: Any, sfreq: float, samples: int) -> Shifts:

@@ -12,7 +12,13 @@ import numpy as np
 from phasemi.claims.claim import Assessment, Claim, Evidence
 from phasemi.claims.controls import controls_beside, scores_as_well
 from phasemi.claims.learning_curve import progress
-from phasemi.claims.verdicts import MARGIN, judge_comparison, judge_value
+from phasemi.claims.verdicts import (
+    MARGIN,
+    ONLY_AS_PUBLISHED,
+    REFUTED,
+    judge_comparison,
+    judge_value,
+)
 from phasemi.evaluation.statistics import Estimate
 from phasemi.scores import Printed, Scores
 
@@ -102,7 +108,13 @@ class Accuracy(_Scored):
         if found := evidence.findings.get(self.tasks[0], {}).get(self.best_reading):
             excess = Estimate.from_finding(found) - assessment.printed
             note = _best_reading_note(found, assessment.printed)
-            assessment = assessment.beside_reading(judge_value(excess=excess, lead=None), note)
+            outcome = judge_value(excess=excess, lead=None)
+            if "by trial" in found:
+                by_trial = Estimate.from_finding(found["by trial"])
+                note += f" With the paper's split by trial, the best scores {by_trial.value:.1f}."
+                if judge_value(excess=by_trial - assessment.printed, lead=None) not in REFUTED:
+                    outcome = ONLY_AS_PUBLISHED if outcome in REFUTED else outcome
+            assessment = assessment.beside_reading(outcome, note)
         for name in self.readings:
             if other := self._judged(evidence, strict_model=name, published_model=name):
                 note = (

@@ -1,7 +1,6 @@
 """What the controls say about an accuracy."""
 
 from collections.abc import Mapping
-from math import isnan
 
 from phasemi.claims.verdicts import MARGIN
 from phasemi.scores import CONTROLS, Scores
@@ -23,11 +22,6 @@ def explaining_controls(controls: Mapping[str, float], ours: float, chance: floa
     return [control for control in present if scores_as_well(controls[control], ours, chance)]
 
 
-def confound_caveat(confound: str) -> str:
-    """`confound` is a score's caveat, such as "classes come from different runs"."""
-    return f"The {confound}, so a decoder may separate them by drift and not by the task."
-
-
 def controls_beside(
     scores: Scores, tasks: tuple[str, ...], model: str
 ) -> tuple[dict[str, float], list[str]]:
@@ -46,10 +40,5 @@ def controls_beside(
     if columns["shuffled, published"] > chance + 2 * MARGIN:
         score = columns["shuffled, published"]
         caveats.append(f"Under the published protocol, shuffled labels score {score:.1f}.")
-    if found := [caveat for task in tasks if (caveat := scores.caveat(task, model))]:
-        columns["new runs"] = held_out = mean("cross_run")
-        caveats.append(confound_caveat(found[0]))
-        if not isnan(held_out):
-            caveats.append(f"With whole runs held out, the score is {held_out:.1f}.")
     caveats += [note for task in tasks if (note := scores.flagged_note(task, model))]
     return columns, caveats

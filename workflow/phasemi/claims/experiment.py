@@ -40,6 +40,7 @@ class Experiment:
     subjects_are_named: bool  # otherwise any ten will do
     departures: tuple[str, ...]  # settings that differ from what the paper states
     shortfalls: dict[str, int]  # the paper's value of each part of the budget where ours is less
+    refused: tuple[str, ...] = ()  # the tasks in which a subject's runs allow no strict score
     own_models: tuple[str, ...] = ()  # the user's decoders
     all_folds: str = ""  # the model that is the main one with the paper's number of folds
     alternative: str = ""  # a model that follows the paper as closely, scored on one task

@@ -29,7 +29,8 @@ def objections(
         yield Objection(f"To settle this claim, set {remedy}.", stands=True)
     if assessment.decodings and run.remedy("epochs"):
         yield _fewer_epochs(run, claim, assessment, evidence)
-    if assessment.decodings and run.remedy("folds"):
+    strict = [evidence.scores.rows(task, model) for task, model in assessment.decodings]
+    if run.remedy("folds") and any("trial" in set(rows["held_out"]) for rows in strict):
         yield _fewer_folds(run, claim, assessment, evidence)
     if assessment.outcome not in REFUTED:
         return

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import isnan
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
-from phasemi.claims.controls import CONTROL_MEANS, confound_caveat, explaining_controls
+from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
 from phasemi.scores import CONTROLS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 DECODED, EXPLAINED, NOT_DECODED = "decoded", "a control explains it", "not clearly above chance"
-CONFOUNDED = "the recording's order may explain it"
+ALPHA = 0.05
 #: What stays unchecked without each control.
 UNCHECKED = {"frontal": "eye movements", "precue": "leaks", "shuffled": "leaks"}
 
@@ -42,20 +43,14 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
     """
     import pandas as pd
 
-    from phasemi.evaluation.metrics import DEPENDENCE, wilson
-
     plain = rows[rows["control"] == "none"]
     is_lead = (plain["study"] == lead[0]) & (plain["model"] == lead[1])
-    others = plain[~is_lead]
-    z = NormalDist().inv_cdf(1 - 0.025 / max(len(others), 1))
-    is_clear = [
-        wilson(row["accuracy"], row["n_trials"] / DEPENDENCE, z)[0] > row["chance"]
-        for _, row in others.iterrows()
-    ]
-    lead_rows = plain[is_lead]
-    lead_passes = lead_rows[lead_rows["ci_low"] > lead_rows["chance"]]
-    others_pass = others.loc[is_clear].sort_values("accuracy", ascending=False, kind="stable")
-    passes = pd.concat([lead_passes, others_pass])
+    lead_rows, others = plain[is_lead], plain[~is_lead]
+    lead_passes = lead_rows.loc[[_passes(row, tests=1) for _, row in lead_rows.iterrows()]]
+    others_pass = others.loc[[_passes(row, tests=len(others)) for _, row in others.iterrows()]]
+    passes = pd.concat(
+        [lead_passes, others_pass.sort_values("accuracy", ascending=False, kind="stable")]
+    )
     # The first that passes is shown, and failing that the lead.
     row = (passes if len(passes) else pd.concat([lead_rows, others])).iloc[0]
 
@@ -72,9 +67,6 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
             for control in explaining_controls(controls, strict, chance)
         ]
         outcome = EXPLAINED if caveats else DECODED
-        if isinstance(row["caveat"], str):
-            caveats.append(confound_caveat(row["caveat"]))
-            outcome = CONFOUNDED if outcome == DECODED else outcome
         if missing := [control for control in CONTROL_MEANS if control not in controls]:
             doubts = " or ".join(dict.fromkeys(UNCHECKED[control] for control in missing))
             caveats.append(
@@ -94,3 +86,16 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
         others={str(model): 100 * accuracy for model, accuracy in rest.items()},
         caveats=tuple(caveats),
     )
+
+
+def _passes(row: pd.Series, tests: int) -> bool:
+    """Whether the accuracy is above chance, and also by a test that respects the runs.
+
+    That test is the permutation's where there is one, and otherwise the score's own interval.
+    """
+    from phasemi.evaluation.metrics import DEPENDENCE, wilson
+
+    z = NormalDist().inv_cdf(1 - ALPHA / 2 / tests)
+    if wilson(row["accuracy"], row["n_trials"] / DEPENDENCE, z)[0] <= row["chance"]:
+        return False
+    return row["ci_low"] > row["chance"] if isnan(row["p_value"]) else row["p_value"] <= ALPHA

@@ -16,7 +16,7 @@ _COLUMNS = (
     "published", "published low", "published high", "strict", "strict low", "strict high",
     "verdict", "in this run", "shuffled", "shuffled, published", "frontal", "motor", "chance",
     "subjects", "budget", "data", "source",
-    "id", "strict each", "margin", "p", "precue", "new runs", "caveats", "same score as",
+    "id", "strict each", "margin", "p", "precue", "caveats", "same score as",
 )  # fmt: skip
 _ORDER = (
     REPRODUCED, ONLY_AS_PUBLISHED, NOT_REPRODUCED, INCONCLUSIVE,
@@ -60,6 +60,8 @@ def _run_rows(run: Experiment, paper: Paper | None) -> Iterator[dict[str, Any]]:
             yield row
         else:
             why = "the run did not measure it"
+            if isinstance(claim, Accuracy) and set(claim.tasks) & set(run.refused):
+                why = "its classes were recorded in separate runs, and none can be held out"
             yield shared | _unassessed(run.study, claim, evidence.paper, why)
 
     # The paper's questions, asked of other data; and the main model's tasks that have no claim.

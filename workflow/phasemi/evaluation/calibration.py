@@ -1,11 +1,14 @@
 """How many labelled trials does a new person need?"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
+
+from phasemi.datasets.order import UNORDERED
+from phasemi.evaluation.splits import Recorded
 
 #: The last trials of the recording are tested, and none of them is seen before.
 TESTED_SHARE = 1 / 3
@@ -21,30 +24,31 @@ class Point:
     chance: float  # the largest class's share of the tested trials
 
 
-def likely_order(labels: np.ndarray) -> np.ndarray:
-    """The trials' positions in time. They are taken as stored, unless they are sorted by class, as
-    Cho's are. Then each class keeps its own order, and is spread evenly over the recording."""
-    classes = np.unique(labels)
-    if np.count_nonzero(labels[1:] != labels[:-1]) >= len(classes):
-        return np.arange(len(labels))
-    moments = np.empty(len(labels))
-    for label in classes:
-        count = np.count_nonzero(labels == label)
-        moments[labels == label] = (np.arange(count) + 0.5) / count
-    return np.argsort(moments, kind="stable")
+def _tested_last(index: Mapping[str, np.ndarray]) -> tuple[np.ndarray, int]:
+    """The trials in the order in which they are labelled, and how many are not tested."""
+    recorded, labels = Recorded.of(index), index["label"]
+    if recorded.level == "trial" and UNORDERED not in index["file"]:
+        tasks = recorded.parts["trial"]
+        first_tested = np.sort(tasks)[len(tasks) - round(TESTED_SHARE * len(tasks))]
+        return np.argsort(tasks, kind="stable"), int(np.sum(tasks < first_tested))
+    # Each class keeps its own order, and is spread evenly over the earlier trials.
+    is_later, moments = recorded.later(), np.ones(len(labels))
+    for label in np.unique(labels):
+        own = (labels == label) & ~is_later
+        moments[own] = (np.arange(own.sum()) + 0.5) / own.sum()
+    return np.argsort(moments, kind="stable"), int(np.sum(~is_later))
 
 
 def calibration_curve(
-    head: Any, x: np.ndarray, labels: np.ndarray, cohort: Any | None
+    head: Any, x: np.ndarray, index: Mapping[str, np.ndarray], cohort: Any | None
 ) -> Iterator[Point]:
     """With a person's first 0, 4, 8, 16 and so on trials labelled, and with all the earlier ones.
 
     Earlier trials that are not labelled may still re-centre the person. A count is skipped where
     its trials lack a class, and 0 where there is no `cohort` to learn from.
     """
-    order = likely_order(labels)
-    x, labels, classes = x[order], labels[order], np.unique(labels)
-    earlier = len(x) - round(TESTED_SHARE * len(x))
+    order, earlier = _tested_last(index)
+    x, labels, classes = x[order], index["label"][order], np.unique(index["label"])
     tested = np.sum(labels[earlier:, None] == classes, axis=0)
     if not tested.all():
         return

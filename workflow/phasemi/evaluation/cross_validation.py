@@ -9,9 +9,11 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import clone
 
-from phasemi.evaluation.folds import Fold, held_out_folds, run_groups, shuffled, stratified_folds
+from phasemi.choices import Split
+from phasemi.evaluation.folds import Fold, shuffled, stratified_folds
 from phasemi.evaluation.permutation import permutation_p
 from phasemi.evaluation.protocols import PROTOCOLS, Watcher
+from phasemi.evaluation.splits import Recorded
 
 CURVE_POINTS = 8
 
@@ -34,16 +36,9 @@ class Samples:
         index["window"] = np.tile(np.arange(windows), trials)
         return replace(self, x=self.x.reshape(-1, 1, *self.x.shape[2:]), index=index)
 
-    def folds(self, split: str, count: int, seed: int) -> list[Fold]:
-        """`count` shuffled folds of the samples, or a fold for each `run` or `session`."""
-        labels = self.index["label"]
-        if split == "run":
-            runs = self.index["session"] + "/" + self.index["run"]
-            return held_out_folds(run_groups(runs, labels), labels)
-        if split == "session":
-            return held_out_folds(self.index["session"], labels)
-        groups = None if split == "window" else self.index.get("group")
-        return stratified_folds(labels, count, seed, groups=groups)
+    def shuffled_folds(self, count: int, seed: int) -> list[Fold]:
+        groups = None if "window" in self.index else self.index["group"]
+        return stratified_folds(self.index["label"], count, seed, groups=groups)
 
 
 def pooled(by_subject: Mapping[str, Samples]) -> Samples:
@@ -68,26 +63,13 @@ class CrossValidation:
     names: dict[str, Any]  # the columns that say which one it is
     samples: Samples
     folds: Sequence[Fold]
-    protocol: str
-    best_epoch: bool = False  # also score `published`, and keep the last epoch's weights
+    protocols: tuple[str, ...]  # that have these folds, and so share the fits
+    best_epoch: bool = False  # also score `published`, at each fold's best test epoch
+    keeps_weights: bool = False  # those of a network's last epoch
     curve: bool = False  # record a network's learning curve
     permutations: int = 0  # for a p value
     seed: int = 0  # of the permutations
     fit_params: dict[str, Any] = field(default_factory=dict)
-
-    @classmethod
-    def within_subject(
-        cls, samples: Samples, *, names: dict[str, Any], split: str, folds: int, seed: int
-    ) -> Self:
-        """`samples` have their true labels, which are shuffled if `names` has that `control`."""
-        if names["control"] == "shuffled":
-            samples = samples.with_shuffled_labels(seed)
-        if split == "window":
-            samples = samples.by_window()
-        own_folds = samples.folds(split, count=folds, seed=seed)
-        return cls(
-            names=names, samples=samples, folds=own_folds, protocol=PROTOCOLS[split], seed=seed
-        )
 
     def fold(self, number: int) -> FoldRecord:
         """Fit a new estimator on one fold's training samples, and predict its test samples.
@@ -106,7 +88,7 @@ class CrossValidation:
         start = perf_counter()
         estimator.fit(x[train], labels[train], **self.fit_params, **watching)
         fitted = perf_counter()
-        probabilities = {self.protocol: estimator.predict_proba(x[test])}
+        probabilities = dict.fromkeys(self.protocols, estimator.predict_proba(x[test]))
         per_trial = self.samples.feature_seconds + (perf_counter() - fitted) / len(test)
         cost = {"fit_seconds": fitted - start - watcher.seconds, "ms_per_trial": 1e3 * per_trial}
         cost |= {"device": getattr(estimator, "device_name_", "cpu")}
@@ -114,10 +96,12 @@ class CrossValidation:
         weights, epochs = None, {}
         if self.best_epoch:
             probabilities["published"] = watcher.best_probabilities
-            epochs = {self.protocol: estimator.epochs, "published": watcher.best_epoch}
+            epochs = dict.fromkeys(self.protocols, estimator.epochs)
+            epochs["published"] = watcher.best_epoch
+        if self.keeps_weights:
             held_out = self.samples.index["trial"][test].tolist()
             weights = estimator.state() | {"test_trials": held_out}
-        tested = self.names | {"protocol": self.protocol, "fold": number, "tested": len(test)}
+        tested = self.names | {"protocol": self.protocols[0], "fold": number, "tested": len(test)}
         return FoldRecord(
             predictions=self._predictions(number, estimator.classes_, probabilities, epochs),
             costs=[self.names | cost | {"protocol": protocol} for protocol in probabilities],
@@ -137,15 +121,14 @@ class CrossValidation:
         p = permutation_p(
             self.samples.estimator,
             self.samples.x,
-            self.samples.index["label"],
+            Recorded.of(self.samples.index),
             self.folds,
             permutations=self.permutations,
             seed=self.seed,
             after_each=after_each,
-            groups=self.samples.index.get("group"),
             **self.fit_params,
         )
-        return self.names | {"protocol": self.protocol, "p_value": p}
+        return self.names | {"protocol": self.protocols[0], "p_value": p}
 
     def _predictions(
         self,
@@ -165,3 +148,63 @@ class CrossValidation:
                 row |= {f"p_{label}": p for label, p in zip(classes, own, strict=True)}
                 rows.append(row)
         return rows
+
+
+def within_subject(
+    samples: Samples,
+    *,
+    names: dict[str, Any],
+    splits: Sequence[Split],
+    folds: int,
+    seed: int,
+    permutations: int = 0,
+    best_epoch: bool = False,
+) -> list[CrossValidation]:
+    """One repeat of a decoder's cross-validations, in which no fit is made twice.
+
+    `samples` have their true labels, which are shuffled if `names` has that `control`. The split by
+    `trial` is left out where it equals the first of the `splits`. `best_epoch` applies to folds by
+    trial.
+    """
+    recorded = Recorded.of(samples.index)
+    samples = replace(samples, index=samples.index | {"part": recorded.drifting_parts})
+    if names["control"] == "shuffled":
+        samples = samples.with_shuffled_labels(seed)
+
+    validations: list[CrossValidation] = []
+    for split in splits:
+        own = samples.by_window() if split == "window" else samples
+        by_trial = split == "trial" or (split == "strict" and recorded.level == "trial")
+        # Whole parts give the same folds in every repeat, so only a network's start is new there.
+        is_new = names["repeat"] == 0 or (split == "strict" and hasattr(own.estimator, "epochs"))
+        if by_trial or split == "window":
+            own_folds = own.shuffled_folds(folds, seed)
+        elif not is_new:
+            continue
+        elif split == "session":
+            own_folds = recorded.later_session_folds()
+        elif split == "run":
+            own_folds = recorded.run_folds(folds)
+        else:
+            own_folds = recorded.strict_folds(folds, seed)
+
+        if not validations or not _are_equal(own_folds, validations[0].folds):
+            validation = CrossValidation(
+                names=names | {"held_out": recorded.level if split == "strict" else split},
+                samples=own,
+                folds=own_folds,
+                protocols=(PROTOCOLS[split],),
+                best_epoch=best_epoch and by_trial,
+                keeps_weights=best_epoch and split == "strict",
+                permutations=permutations if split == "strict" else 0,
+                seed=seed,
+            )
+            validations.append(validation)
+        elif split != "trial":
+            first = validations[0]
+            validations[0] = replace(first, protocols=(*first.protocols, PROTOCOLS[split]))
+    return validations
+
+
+def _are_equal(folds: Sequence[Fold], others: Sequence[Fold]) -> bool:
+    return [test.tolist() for _, test in folds] == [test.tolist() for _, test in others]

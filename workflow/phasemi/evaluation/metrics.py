@@ -5,13 +5,10 @@ a plain scoring job's time. The tests hold them equal to scikit-learn's.
 """
 
 from collections.abc import Mapping, Sequence
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
-
-from phasemi.datasets.confounds import RUNS
 
 Z95 = 1.959963984540054
 #: In a cross-validation, each trial is tested by the others and helps to test them. That up to
@@ -57,25 +54,34 @@ def brier(predictions: pd.DataFrame) -> float:
     return float(np.mean(np.sum((probabilities.to_numpy() - is_true) ** 2, axis=1)) / 2)
 
 
-def caveat(predictions: pd.DataFrame, confound: str | None = None) -> str:
-    """What a reader of these predictions' score must know. `confound` is known beforehand."""
-    notes = []
-    runs = predictions["session"] + "/" + predictions["run"]
-    by_class = [set(own) for _, own in runs.groupby(predictions["label"].to_numpy())]
-    if any(not first & second for first, second in combinations(by_class, 2)):
-        notes.append(RUNS)
-    elif confound:
-        notes.append(confound)
-    if "window" in predictions and predictions["window"].notna().any():
-        notes.append("split by window, our guess at the paper's protocol")
-    return "; ".join(notes)
+def independent_trials(predictions: pd.DataFrame) -> float:
+    """How many independent trials these predictions are worth.
+
+    The pieces of one task (`group`) count once. A decoder may also lean to one class for a whole
+    run (`part`), and is then right or wrong by that run's share of the class. The variance of that
+    luck limits the number: runs of a single class count as one trial each, and even runs in full.
+    """
+    trials = predictions.get("group", predictions["trial"]).nunique()
+    if "part" not in predictions or predictions["part"].isna().any():
+        return trials
+    _, parts = np.unique(predictions["part"], return_inverse=True)
+    classes, codes = np.unique(
+        predictions[["label", "predicted"]].to_numpy(str), return_inverse=True
+    )
+    codes = codes.reshape(-1, 2)
+    true, called = np.zeros((2, parts.max() + 1, len(classes)))
+    np.add.at(true, (parts, codes[:, 0]), 1 / len(parts))
+    np.add.at(called, (parts, codes[:, 1]), 1 / len(parts))
+    weights, shares = true.sum(axis=1, keepdims=True), true.sum(axis=0)
+    luck = np.sum((true - weights * shares) * (called / weights - shares), axis=1)
+    agreement, variance = shares @ shares, luck @ luck
+    return min(trials, agreement * (1 - agreement) / variance) if variance else trials
 
 
 def score(predictions: pd.DataFrame, best_repeat: bool = False) -> dict[str, float]:
     """Pool the folds of each repeat, then average the repeats, or take the best one.
 
-    The interval counts trials, even where windows were scored, and the pieces of one task as one
-    trial: they are not independent.
+    The interval counts `independent_trials`, even where windows were scored.
     """
     repeats = pd.DataFrame(
         metrics(rows["label"].to_numpy(str), rows["predicted"].to_numpy(str))
@@ -84,8 +90,7 @@ def score(predictions: pd.DataFrame, best_repeat: bool = False) -> dict[str, flo
     )
     chosen = repeats.loc[repeats["accuracy"].idxmax()] if best_repeat else repeats.mean()
     trials = predictions["trial"].nunique()
-    independent = predictions.get("group", predictions["trial"]).nunique()
-    low, high = wilson(chosen["accuracy"], independent / DEPENDENCE)
+    low, high = wilson(chosen["accuracy"], independent_trials(predictions) / DEPENDENCE)
     first = {"accuracy": chosen["accuracy"], "n_trials": trials, "ci_low": low, "ci_high": high}
     counts = {"n_folds": predictions["fold"].nunique(), "n_repeats": len(repeats)}
     flagged = predictions.query("flagged") if "flagged" in predictions else predictions[:0]
@@ -97,13 +102,11 @@ def score_rows(
     predictions: pd.DataFrame,
     *,
     tests: Sequence[Mapping[str, Any]],
-    confounds: Mapping[str, Mapping[str, str]],
     best_repeat: bool = False,
 ) -> list[dict[str, Any]]:
     """A row for each subject, task, model, protocol and control.
 
-    `tests` hold the p values, and `confounds` are by subject and task. `best_repeat` applies to the
-    protocol `published`.
+    `tests` hold the p values. `best_repeat` applies to the protocol `published`.
     """
     keys = ["task", "model", "protocol", "control"]
     p_values = {tuple(test[key] for key in keys): test["p_value"] for test in tests}
@@ -111,6 +114,8 @@ def score_rows(
     for (subject, *key), table in predictions.groupby(["subject", *keys], sort=False):
         row: dict[str, Any] = {"subject": subject} | dict(zip(keys, key, strict=True))
         row |= score(table, best_repeat=best_repeat and row["protocol"] == "published")
-        known = confounds.get(str(subject), {}).get(row["task"])
-        rows.append(row | {"p_value": p_values.get(tuple(key)), "caveat": caveat(table, known)})
+        row["held_out"] = table["held_out"].iloc[0]
+        by_window = row["held_out"] == "window"
+        caveat = "split by window, our guess at the paper's protocol" if by_window else ""
+        rows.append(row | {"p_value": p_values.get(tuple(key)), "caveat": caveat})
     return rows

@@ -1,6 +1,7 @@
 """Is a cross-validated accuracy above chance? A permutation test (Ojala and Garriga 2010)."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,13 @@ from sklearn import config_context
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from phasemi.evaluation.folds import Fold, shuffled
+from phasemi.evaluation.folds import Fold, fold_numbers
+from phasemi.evaluation.splits import Recorded
 
 #: Stop once so many permutations have done as well (Besag and Clifford 1991).
 ENOUGH_AS_GOOD = 5
+#: Rounds of exchanges between folds, from one permutation to the next.
+EXCHANGES = 20
 #: First steps of a pipeline that never look at labels, and so are fitted once for each fold.
 _LABEL_FREE = ("StandardScaler", "TangentSpace")
 
@@ -19,22 +23,61 @@ _LABEL_FREE = ("StandardScaler", "TangentSpace")
 Refit = Callable[[np.ndarray], np.ndarray]
 
 
+def permuted_labels(
+    recorded: Recorded, folds: Sequence[Fold], rng: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """Endless permutations within runs, in which runs of a single class swap labels as wholes.
+
+    Each fold also keeps its numbers of each class. Unequal folds score below chance, and so would
+    make the true labels look better than they are.
+    """
+    wholes, sets = recorded.exchangeable()
+    _, first, whole_of = np.unique(wholes, return_index=True, return_inverse=True)
+    classes, codes = np.unique(recorded.labels[first], return_inverse=True)
+    sets, fold_of = sets[first], fold_numbers(folds)[first]
+    while True:
+        codes = codes[_shuffle_within([sets, fold_of], rng)]
+        for _ in range(EXCHANGES if len(set(sets)) > 1 else 0):
+            _exchange_between_folds(codes, sets, fold_of, rng)
+        yield classes[codes][whole_of]
+
+
+def _shuffle_within(keys: Sequence[np.ndarray], rng: np.random.Generator) -> np.ndarray:
+    """A random order that moves only those positions among each other whose keys are all equal."""
+    order = np.empty(len(keys[0]), int)
+    order[np.lexsort(keys)] = np.lexsort([rng.random(len(order)), *keys])
+    return order
+
+
+def _exchange_between_folds(
+    codes: np.ndarray, sets: np.ndarray, fold_of: np.ndarray, rng: np.random.Generator
+) -> None:
+    """Change the class `codes` in place, while each set and each fold keeps its numbers of them.
+
+    A run may have only one trial in each fold. So trials are paired at random within their sets.
+    Two pairs with the same two folds and the same two classes can trade their labels.
+    """
+    order = np.lexsort([rng.random(len(codes)), sets])[rng.integers(2) :]
+    pairs = order[: len(order) // 2 * 2].reshape(-1, 2)
+    pairs = pairs[sets[pairs[:, 0]] == sets[pairs[:, 1]]]
+    pairs = np.take_along_axis(pairs, fold_of[pairs].argsort(axis=1), axis=1)
+    keys = [*fold_of[pairs].T, *np.sort(codes[pairs], axis=1).T]
+    codes[pairs] = codes[pairs[_shuffle_within(keys, rng)]]
+
+
 def permutation_p(
     estimator: Any,
     x: np.ndarray,
-    labels: np.ndarray,
+    recorded: Recorded,
     folds: Sequence[Fold],
     permutations: int,
     seed: int,
-    groups: np.ndarray | None = None,
     after_each: Callable[[], object] | None = None,
     **fit_params: Any,
 ) -> float:
-    """One-sided p. The decoder is fitted anew, in every fold, to each permutation.
+    """One-sided p. The decoder is fitted anew, in every fold, to each of `permuted_labels`.
 
-    Labels swap within each fold's test trials, so the folds stay stratified as the observed ones
-    are. Trials of one of the `groups` keep a common label. Where the test stops early, p is valid
-    but coarse.
+    Where the test stops early, p is valid but coarse.
     """
     refits = [refitter(estimator, x[train], x[test], fit_params) for train, test in folds]
 
@@ -45,15 +88,10 @@ def permutation_p(
             count += int(np.sum(refit(labels[train]) != labels[test]))
             yield count
 
-    rng, as_good = np.random.default_rng(seed), 0
-    observed = max(errors(labels))
+    observed, as_good = max(errors(recorded.labels)), 0
+    labellings = islice(permuted_labels(recorded, folds, np.random.default_rng(seed)), permutations)
     with config_context(assume_finite=True, skip_parameter_validation=True):
-        for done in range(1, permutations + 1):
-            permuted = labels.copy()
-            for _, test in folds:
-                permuted[test] = shuffled(
-                    labels[test], rng, None if groups is None else groups[test]
-                )
+        for done, permuted in enumerate(labellings, 1):
             # Once a permutation has made more errors, its other folds need not be fitted.
             if all(count <= observed for count in errors(permuted)):
                 as_good += 1

@@ -8,7 +8,8 @@ import numpy as np
 
 #: What a score is called, by what its folds are split by.
 PROTOCOLS = {
-    "trial": "strict",
+    "strict": "strict",
+    "trial": "published",
     "window": "published",
     "run": "cross_run",
     "session": "cross_session",

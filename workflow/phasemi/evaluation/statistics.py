@@ -148,16 +148,16 @@ def prediction_p(predictor: np.ndarray, target: np.ndarray, permutations: int = 
 
 
 def circular_test(
-    angles: np.ndarray, labels: np.ndarray, subjects: np.ndarray, permutations: int, seed: int
+    angles: np.ndarray, labels: np.ndarray, runs: np.ndarray, permutations: int, seed: int
 ) -> np.ndarray:
     """Per column of (trials, features) angles, p for "the classes' mean vectors are equal".
 
-    The statistic is the between-class sum of squares of the unit vectors, within each subject and
-    summed, so subjects may differ in their preferred angles. Labels are permuted within subject.
+    The statistic is the between-class sum of squares of the unit vectors, within each subject's run
+    and summed, so the runs may differ in their preferred angles. Labels are permuted within runs.
     """
     rng, statistic = np.random.default_rng(seed), np.zeros((permutations + 1, angles.shape[1]))
-    for subject in np.unique(subjects):
-        own = subjects == subject
+    for run in np.unique(runs):
+        own = runs == run
         vectors = np.exp(1j * angles[own])
         orders = np.vstack(
             [labels[own], rng.permuted(np.tile(labels[own], (permutations, 1)), axis=1)]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Generic
 
 from phasemi.choices import Condition, Window
@@ -11,6 +12,7 @@ from phasemi.config.schema import Config
 from phasemi.datasets.catalog import Catalog
 from phasemi.datasets.source import Description
 from phasemi.errors import PhasemiError, listing
+from phasemi.evaluation.splits import Recorded
 from phasemi.models.model import Model
 from phasemi.planning.design import Design, ModelT, SettingsT
 from phasemi.report.exhibit import Heading
@@ -30,6 +32,19 @@ class Case:
     subject: str
     task: Task
     facts: Description = field(compare=False)
+
+    @cached_property
+    def recorded(self) -> Recorded | None:
+        return Recorded.planned(self.facts.order, self.task.labels)
+
+    @property
+    def holds_out_parts(self) -> bool:
+        """Whether its strict folds are known to hold out whole sessions, runs, files or blocks."""
+        return self.recorded is not None and self.recorded.level != "trial"
+
+    @cached_property
+    def why_no_score(self) -> str | None:
+        return self.recorded.why_no_score() if self.recorded else None
 
     @property
     def precue_seconds(self) -> float:
@@ -100,7 +115,12 @@ class Cohort(Generic[SettingsT, ModelT]):
         self.models: list[ModelT] = study.chosen_models(config)
         self.main: ModelT = study.models[0] if study.models[0] in self.models else self.models[0]
         cases = self._cases(self.settings.tasks or config.tasks)
-        self.cases = [case for case in cases if case not in lost]
+        #: The cases that get no strict score, because only their runs may tell their classes apart.
+        self.refused = [case for case in cases if case.why_no_score and case not in lost]
+        self.cases = [case for case in cases if not case.why_no_score and case not in lost]
+        for case in self.refused:
+            what = f"the strict score of subject {case.subject} in task {case.task.name}"
+            self.leave_out(what, str(case.why_no_score))
         #: The cases that failed jobs have cost, and whether they have cost all of the scores.
         self.lost = [case for case in cases if case in lost]
         self.is_missing = False
@@ -185,20 +205,6 @@ class Cohort(Generic[SettingsT, ModelT]):
             else:
                 chosen.append(control)
         return chosen
-
-    def holds_out_runs(self, case: Case, model: Model) -> bool:
-        """Whether this model is also scored on whole runs, as the classes come from different ones.
-
-        Among networks, only those that get the controls are.
-        """
-        labels = case.task.labels
-        if not case.facts.in_different_runs(labels):
-            return False
-        if any(len(case.facts.runs_of[label]) < 2 for label in labels):
-            what = f"held-out runs in task {case.task.name} of subject {case.subject}"
-            self.leave_out(what, case.facts.why_runs_are_unknown or "a class has one run only")
-            return False
-        return not model.needs_epochs or self._gets_controls(model)
 
     def _gets_controls(self, model: Model) -> bool:
         return model.is_own or model.name == self.main.name or self.config.control_models == "all"

@@ -43,7 +43,6 @@ def scored(
             study=cohort.study.name,
             budget=cohort.config.budget,
             simulated=cohort.source.simulated,
-            confounds=_confounds(cohort, [subject]),
             best_repeat=best_of,
         )
         for subject, own in by_subject.items()
@@ -55,31 +54,16 @@ def scored(
                 study=cohort.study.name,
                 budget=cohort.config.budget,
                 simulated=cohort.source.simulated,
-                confounds=_confounds(cohort, list(by_subject)),
             )
         )
     return CohortScores(scores=tuple(parts))
-
-
-def _confounds(cohort: Cohort, subjects: Sequence[str]) -> dict[str, dict[str, str]]:
-    found: dict[str, dict[str, str]] = defaultdict(dict)
-    for case in cohort.cases:
-        if case.subject in subjects and (why := case.facts.confound(case.task.labels)):
-            found[case.subject][case.task.name] = why
-    return dict(found)
-
-
-def _random_folds(decoding: Decoding) -> bool:
-    """Holding out whole runs or sessions draws nothing at random, and so is not repeated."""
-    return decoding.split in ("trial", "window")
 
 
 def _batch(cohort: Cohort, decoding: Decoding) -> str:
     """Decodings of one subject share a job if this is the same."""
     task = decoding.task.name
     if decoding.model.needs_epochs or decoding.model.is_own:
-        variant = decoding.control if _random_folds(decoding) else f"by_{decoding.split}"
-        return f"{task}_{decoding.model.name}_{variant}"
+        return f"{task}_{decoding.model.name}_{decoding.control}"
     if decoding.pool:  # these stand apart, as another subject changes their result
         return f"{task}_{cohort.study.name}_borrowing"
     return f"{task}_{cohort.study.name}"
@@ -90,14 +74,12 @@ def _within_subject(
 ) -> tuple[WithinSubject, ...]:
     batches = defaultdict(list)
     for decoding in decodings:
-        for repeat in range(repeats if _random_folds(decoding) else 1):
+        for repeat in range(repeats):
             batches[_batch(cohort, decoding), repeat].append(decoding)
     stages = []
     for (batch, repeat), members in batches.items():
         first = members[0]
-        kind: type[WithinSubject] = Fit
-        if first.model.needs_epochs:
-            kind = for_networks if _random_folds(first) else Train
+        kind: type[WithinSubject] = for_networks if first.model.needs_epochs else Fit
         who = subject_identity(first.data.subject)
         stages.append(
             kind(

@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from phasemi.config.schema import Config
-from phasemi.errors import counted, listing
+from phasemi.errors import counted, listing, subject_list
 from phasemi.planning.cohort import Cohort
 from phasemi.planning.study import Results
 from phasemi.stages.base import ancestry
-from phasemi.tasks import is_executed
 
 
 def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
@@ -25,30 +24,28 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
             if name not in models
         ),
         *of_recordings(cohorts),
-        *_confounds(cohorts),
     ]
 
 
 def of_recordings(cohorts: Sequence[Cohort]) -> list[str]:
-    """What may be wrong in how the user's own files were read."""
+    """What may be wrong in how the user's own files were read, and which of them get no score."""
     subjects = [facts for cohort in cohorts for facts in cohort.facts.values()]
-    return list(dict.fromkeys(warning for facts in subjects for warning in facts.warnings))
+    warnings = dict.fromkeys(warning for facts in subjects for warning in facts.warnings)
+    return [*_refusals(cohorts), *warnings]
 
 
-def _confounds(cohorts: Sequence[Cohort]) -> list[str]:
-    """For users' own data. Imagined and executed trials never share a run, so the report's caveat
-    will do for those."""
+def _refusals(cohorts: Sequence[Cohort]) -> list[str]:
+    """For users' own data, since nobody can record a public dataset again."""
     subjects: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
     for cohort in cohorts:
-        for case in cohort.cases:
-            why = case.facts.confound(case.task.labels)
-            if why and case.facts.origin and not any(map(is_executed, case.task.labels)):
-                subjects[cohort.dataset, case.task.name, why][case.subject] = None
+        for case in cohort.refused:
+            if case.facts.origin:
+                key = (cohort.dataset, case.task.name, str(case.why_no_score))
+                subjects[key][case.subject] = None
     return [
-        f"In task {task} of {dataset}, the {why} for subject {listing(own, 8)}. A decoder can then "
-        "separate the classes by drift and not by the imagery, so a high score proves nothing. "
-        "When you record, mix the classes within each run. For this data, compare the score with "
-        "the `precue` control, and with the score on held-out runs if there is one."
+        f"In task {task} of {dataset}, there is no score for {subject_list(list(own))}, because "
+        f"{why}. If the classes were recorded mixed, and are only stored apart, set "
+        f"`recordings.{dataset}.recorded_mixed: true`."
         for (dataset, task, why), own in subjects.items()
     ]
 

@@ -44,7 +44,12 @@ def positive_control(
             renamed = replace(model, name=own.name, permutes_up_to=0)
             decodings += [
                 Decoding(
-                    data=trials[case], task=task, model=renamed, folds=folds, effect=own.effect
+                    data=trials[case],
+                    task=task,
+                    model=renamed,
+                    splits=("trial",),  # the labels are shuffled, so the runs say nothing of them
+                    folds=folds,
+                    effect=own.effect,
                 )
                 for case in cases
             ]

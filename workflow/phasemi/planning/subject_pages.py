@@ -53,7 +53,7 @@ def _part(cohort: Cohort, results: Results, case: Case, scores: Score) -> Part:
         (decoding.model.name, training)
         for training in scores.predictions
         for decoding in training.decodings
-        if (decoding.task, decoding.control, decoding.split) == (case.task, "none", "trial")
+        if (decoding.task, decoding.control) == (case.task, "none") and "strict" in decoding.splits
     ]
     # Not every subject's channels allow the main model.
     model, training = next((own for own in plain if own[0] == cohort.main.name), plain[0])

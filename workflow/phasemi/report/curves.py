@@ -9,7 +9,6 @@ from phasemi.report.plain_words import model_title
 from phasemi.report.style import GREY, PROTOCOLS, Drawing, new_figure
 from phasemi.scores import Scores
 from phasemi.stages.score import CohortScores
-from phasemi.titles import SPLITS
 
 COLUMNS = 4
 SHAPES = {"flat": "has flattened", "falling": "is falling", "not flat": "may still rise"}
@@ -28,14 +27,14 @@ class CurvesFigure(FigureStage):
         axes = figure.subplots(rows, columns, squeeze=False, sharey=True).ravel()
         legend = {}
         for ax, (task, model) in zip(axes, panels, strict=False):
-            for protocol, label in SPLITS.items():
+            for protocol in ("published", "strict"):
                 curves = ours.curves(task, model, protocol)
                 if len(curves):
                     by_subject = 100 * curves.pivot(
                         index="epoch", columns="subject", values="accuracy"
                     )
                     ax.plot(by_subject, color=PROTOCOLS[protocol], lw=0.4, alpha=0.35)
-                    (legend[label],) = ax.plot(
+                    (legend[protocol],) = ax.plot(
                         by_subject.mean(axis=1),
                         color=PROTOCOLS[protocol],
                         lw=2,

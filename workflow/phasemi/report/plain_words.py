@@ -29,7 +29,7 @@ _DATASETS = {
 }
 _PROTOCOLS = {
     "cross_run": "new run",
-    "cross_session": "new session",
+    "cross_session": "later session",
     "cross_subject": "new subject",
 }
 

@@ -152,9 +152,8 @@ class SubjectPage(Output):
                     [part.title, titles[str(task)], model_title(str(model))]
                     + [f"{percent['none']:.1f} {interval}", f"{100 * plain['chance']:.1f}"]
                     + [f"{percent[name]:.1f}" if name in percent else "–" for name in CONTROLS]
-                    + [plain["caveat"] if isinstance(plain["caveat"], str) else "–"]
                 )
-        header = ["study", "task", "method", "strict", "chance", *CONTROLS, "caveat"]
+        header = ["study", "task", "method", "strict", "chance", *CONTROLS]
         return {"header": header, "rows": rows}
 
     def _trials(self) -> dict[str, Any]:

@@ -35,7 +35,6 @@ class SummaryTable(TableStage):
                 | {"flagged trials": int(subjects["n_flagged"].sum()) or None}
                 | {"ms per trial": subjects["ms_per_trial"].median()}
                 | {"subjects with p < 0.05": _significant(subjects["p_value"])}
-                | {"caveat": ours.caveat(*key)}
             )
         order = {column: ours.values(column) for column in columns}
         rows.sort(key=lambda row: [order[column].index(row[column]) for column in columns])

@@ -72,9 +72,10 @@ class FitAcrossSubjects(CohortStage):
             log.warning("The subjects' sites differ, so %s cannot cross subjects.", model.name)
             return None
         samples = pooled(by_subject)
+        names = {"task": transfer.task.name, "model": model.name, "control": "none", "repeat": 0}
         return CrossValidation(
-            names={"task": transfer.task.name, "model": model.name, "control": "none", "repeat": 0},
+            names=names | {"held_out": "subject"},
             samples=samples,
             folds=held_out_folds(samples.index["subject"], samples.index["label"]),
-            protocol=PROTOCOLS["subject"],
+            protocols=(PROTOCOLS["subject"],),
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 KEYS = ["study", "dataset", "subject", "task", "model", "protocol", "control", "budget"]
 METRICS = ["accuracy", "n_trials", "ci_low", "ci_high", "chance", "balanced_accuracy"]
 METRICS += ["precision", "recall", "f1", "kappa", "n_folds", "n_repeats", "simulated"]
-METRICS += ["p_value", "caveat", "brier", "n_flagged"]
+METRICS += ["p_value", "caveat", "brier", "n_flagged", "held_out"]
 CURVES = ["subject", "task", "model", "protocol", "epoch", "accuracy", "loss"]
 COSTS = ["fit_seconds", "ms_per_trial", "device"]
 
@@ -37,8 +37,6 @@ class _Scoring(Stage):
     study: str
     budget: str
     simulated: bool
-    #: By subject and task: what gives its classes away, as far as planning knows.
-    confounds: dict[str, dict[str, str]] = field(default_factory=dict, hash=False)
     best_repeat: bool = False  # under `published`, in place of the repeats' mean
 
     @property
@@ -82,7 +80,6 @@ class _Scoring(Stage):
         rows = score_rows(
             pd.concat(tables),
             tests=self._checks("tests"),
-            confounds=self.confounds,
             best_repeat=self.best_repeat,
         )
         for row in rows:

@@ -35,7 +35,7 @@ class Decoding:
     task: Task
     model: Model
     control: Condition = "none"
-    split: Split = "trial"
+    splits: tuple[Split, ...] = ("strict",)
     folds: int | None = None  # in place of the study's number
     first_folds: int | None = None  # run only so many of the folds
     pool: Pool | None = None  # what other subjects lend, for a model that borrows
@@ -52,12 +52,16 @@ class Decoding:
     @property
     def gets_p_value(self) -> bool:
         quick = len(self.task.labels) <= self.model.permutes_up_to
-        return quick and self.control == "none" and self.split == "trial"
+        return quick and self.control == "none" and "strict" in self.splits
 
-    def unshuffled_by_trial(self) -> Decoding:
+    def also_by_trial(self) -> Decoding:
+        """With a paper's own split by trial as `published`, wherever `strict` differs from it."""
+        return replace(self, splits=(*self.splits, "trial"))
+
+    def plainest(self) -> Decoding:
         """The plainest decoding that has the same samples."""
         control = "none" if self.control == "shuffled" else self.control
-        return replace(self, control=control, split="trial", folds=None, first_folds=None)
+        return replace(self, control=control, splits=("strict",), folds=None, first_folds=None)
 
     def samples(self, seed: int = 0) -> Samples:
         """With their true labels, in recording order."""
@@ -104,36 +108,40 @@ class WithinSubject(SubjectStage):
     def _validations(self) -> Iterator[CrossValidation]:
         """One decoding's samples are in memory at a time. The next decoding shares them if it
         differs only in its labels or its folds."""
-        for _, group in groupby(self.decodings, key=Decoding.unshuffled_by_trial):
+        for _, group in groupby(self.decodings, key=Decoding.plainest):
             decodings = list(group)
             samples = decodings[0].samples(self.seed)
             for decoding in decodings:
-                yield self._prepare(decoding, samples)
+                yield from self._prepare(decoding, samples)
 
-    def _prepare(self, decoding: Decoding, samples: Samples) -> CrossValidation:
-        from phasemi.evaluation.cross_validation import CrossValidation
+    def _prepare(self, decoding: Decoding, samples: Samples) -> Iterator[CrossValidation]:
+        from phasemi.evaluation.cross_validation import within_subject
 
-        validation = CrossValidation.within_subject(
+        names = {
+            "subject": self.subject,
+            "task": decoding.task.name,
+            "model": decoding.model.name,
+            "control": decoding.control,
+            "repeat": self.repeat,
+        }
+        for validation in within_subject(
             samples,
-            names={
-                "subject": self.subject,
-                "task": decoding.task.name,
-                "model": decoding.model.name,
-                "control": decoding.control,
-                "repeat": self.repeat,
-            },
-            split=decoding.split,
+            names=names,
+            splits=decoding.splits,
             folds=decoding.folds or self.folds,
             seed=self.seed,
-        )
-        return replace(
-            validation,
-            folds=validation.folds[: decoding.first_folds],
-            best_epoch=self.best_epoch,
-            curve=decoding.control == "none" and decoding.model.needs_epochs,
             permutations=self.permutations if decoding.gets_p_value else 0,
-            fit_params={"cohort": decoding.cohort()} if decoding.pool else {},
-        )
+            best_epoch=self.best_epoch,
+        ):
+            is_drawn = decoding.control == "none" and not validation.protocols[0].startswith(
+                "cross"
+            )
+            yield replace(
+                validation,
+                folds=validation.folds[: decoding.first_folds],
+                curve=is_drawn and decoding.model.needs_epochs,
+                fit_params={"cohort": decoding.cohort()} if decoding.pool else {},
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from phasemi.commands.plan.machine_speed import MachineSpeed
+from phasemi.evaluation.splits import Recorded
 from phasemi.models.kinds import ConnectivityNetwork, NetworkModel
 from phasemi.models.model import Model
 from phasemi.models.registry import MODELS
@@ -54,6 +55,15 @@ def _plain(model: Model) -> Model:
     return replace(model, name="", title="")
 
 
+def _fold_counts(stage: WithinSubject, decoding: Decoding) -> list[int]:
+    """Of each cross-validation. Whole runs or sessions give some three folds."""
+    recorded = Recorded.planned(decoding.data.facts.order, decoding.task.labels)
+    strict = "run" if recorded and recorded.level != "trial" else "trial"
+    splits = {strict if split == "strict" else split for split in decoding.splits}
+    folds = decoding.folds or stage.folds
+    return [folds if split in ("trial", "window") else min(folds, 3) for split in splits]
+
+
 class JobSeconds:
     """A `forked` job has its libraries loaded already."""
 
@@ -71,7 +81,11 @@ class JobSeconds:
         signal = rates.signal_stage() * stage.largest_signal
         match stage:
             case WithinSubject():
-                return sum(self._decoding(stage, decoding) for decoding in stage.decodings)
+                return sum(
+                    self._decoding(stage, decoding, folds)
+                    for decoding in stage.decodings
+                    for folds in _fold_counts(stage, decoding)
+                )
             case FitAcrossSubjects():
                 return sum(self._transfer(transfer) for transfer in stage.transfers)
             case Calibration():  # some five counts
@@ -132,9 +146,8 @@ class JobSeconds:
         steps, window = size.seconds / STEP, decoder.window[1] - decoder.window[0]
         return 1.5 * steps * window * rate["extract"] + 2 * rate["fit"] + self.unit
 
-    def _decoding(self, stage: WithinSubject, decoding: Decoding) -> float:
+    def _decoding(self, stage: WithinSubject, decoding: Decoding, folds: int) -> float:
         model, size = decoding.model, decoding.size
-        folds = (decoding.folds or stage.folds) if decoding.split in ("trial", "window") else 3
         if isinstance(model, NetworkModel):
             share = min(folds, decoding.first_folds or folds) / folds
             return share * self._network(model, decoding.data, size, folds, stage.best_epoch)

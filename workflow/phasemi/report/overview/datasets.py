@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import isnan
 
-from phasemi.claims.controls import CONTROL_MEANS, confound_caveat, explaining_controls
+from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
 from phasemi.claims.experiment import Experiment
 from phasemi.claims.people import DECODED, NOT_DECODED, Person
 from phasemi.errors import counted
@@ -61,7 +61,7 @@ def headline(results: Sequence[DatasetResult]) -> str:
         "subjects can be decoded above chance."
     )
     if in_doubt:
-        sentence += f" A control or the order of the recording may explain {in_doubt} of them."
+        sentence += f" A control may explain {in_doubt} of them."
     return sentence
 
 
@@ -104,8 +104,6 @@ def _row(result: DatasetResult) -> Row:
         f"{CONTROL_MEANS[control]} ({marks[control]:.1f})."
         for control in explaining_controls(marks, mean.value, chance)
     ]
-    if confound := ours.caveat(task, main):
-        caveats.append(confound_caveat(confound))
     if not_run := [control for control in CONTROL_MEANS if control not in marks]:
         caveats.append(f"These controls did not run: {', '.join(not_run)}.")
     decoded, _, _ = result.counts()

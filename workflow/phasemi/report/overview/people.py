@@ -6,7 +6,7 @@ from math import isnan
 
 from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
 from phasemi.claims.experiment import Experiment
-from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
+from phasemi.claims.people import DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
 from phasemi.errors import counted, listing
 from phasemi.models.registry import REFERENCE
 from phasemi.report.overview.rows import Block, Row
@@ -14,7 +14,7 @@ from phasemi.report.plain_words import dataset_name, model_title
 from phasemi.scores import Scores
 from phasemi.titles import subject_title
 
-TONES = {DECODED: "good", EXPLAINED: "mixed", CONFOUNDED: "mixed", NOT_DECODED: "open"}
+TONES = {DECODED: "good", EXPLAINED: "mixed", NOT_DECODED: "open"}
 
 
 def people_by_task(runs: Sequence[Experiment]) -> dict[str, list[Person]]:
@@ -83,10 +83,6 @@ def people_sentences(run: Experiment, task: str, persons: Sequence[Person]) -> l
             f"A control scores as well for {subjects(explained)}, so the decoder may be reading "
             "something other than the task."
         )
-    if confounded := [person for person in above if person.outcome == CONFOUNDED]:
-        doubts.append(
-            f"The order of the recording gives the class away for {subjects(confounded)}."
-        )
     if unchecked := [p for p in above if p.outcome == DECODED and p.caveats]:
         doubts.append(
             f"Some controls did not run for {subjects(unchecked)}; the report says which."
@@ -102,7 +98,7 @@ def other_tasks_sentence(by_title: Mapping[str, Sequence[Person]]) -> str:
 
 def _outcomes(persons: Sequence[Person]) -> str:
     counts = Counter(person.outcome for person in persons)
-    doubtful = counts[EXPLAINED] + counts[CONFOUNDED]
+    doubtful = counts[EXPLAINED]
     text = f"{counts[DECODED]} of {len(persons)} decoded"
     return f"{text}, and {doubtful} more in doubt" if doubtful else text
 

@@ -12,10 +12,8 @@ from phasemi.errors import PhasemiError
 from phasemi.evaluation.cross_validation import Samples
 from phasemi.evaluation.planting import Effect
 from phasemi.models.model import Model
-from phasemi.preprocessing.trials import Trials, read_header
+from phasemi.preprocessing.trials import INDEX, Trials, read_header
 from phasemi.stages.data import FeatureStage, TrialStage
-
-INDEX = ("trial", "label", "session", "run", "flagged", "group")
 
 
 def shared_channels(subjects: Sequence[TrialStage], which: ChannelSet) -> list[str]:

@@ -33,7 +33,7 @@ class Calibration(SubjectStage):
             samples = decoding.samples()
             names = {"subject": self.subject, "task": self.label, "model": decoding.model.name}
             curve = calibration_curve(
-                samples.estimator, samples.x, samples.index["label"], decoding.cohort()
+                samples.estimator, samples.x, samples.index, decoding.cohort()
             )
             rows += [names | asdict(point) for point in curve]
         write_csv(f"{out}.csv", pd.DataFrame(rows, columns=COLUMNS))

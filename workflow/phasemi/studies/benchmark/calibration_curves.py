@@ -17,8 +17,9 @@ METHOD = (
     "Each decoder is trained on a person's first n trials, and tested on their last third. With "
     "n = 0, it learns from the other people, and is re-centred on the person's earlier trials "
     "without their labels. With more, CSP + LDA learns from those n trials alone. An n is shown "
-    "only if it includes two trials of each class for every person. If a file stores its trials "
-    "class by class, the first n are taken from each class in turn."
+    "only if it includes two trials of each class for every person. Where runs differ in their "
+    "classes, whole runs are tested. There, and where the order of the trials is unknown, the "
+    "first n are taken from each class in turn."
 )
 NO_CURVE = "no person has every class both among their earlier trials and in their last third."
 
@@ -52,14 +53,8 @@ class CalibrationTable(TableStage):
 
     def table(self) -> Table:
         ours = Scores(self.scores)
-        rows = [
-            row
-            | {
-                "task": ours.task_title(row["task"]),
-                "caveat": ours.caveat(row["task"], row["model"]),
-            }
-            for row in _mean_curves(self.calibrations)
-        ]
+        curves = _mean_curves(self.calibrations)
+        rows = [row | {"task": ours.task_title(row["task"])} for row in curves]
         if not rows:
             return Table([], f"Left out: {NO_CURVE}")
         return Table(rows, f"Accuracy in percent, with its 95% interval over people. {METHOD}")
@@ -90,7 +85,7 @@ class CalibrationFigure(FigureStage):
             ticks = own.drop_duplicates("labelled")
             ax.set_xticks(ticks["mean count"], [f"{count:.0f}" for count in ticks["mean count"]])
             ax.set(xlabel="the person's own labelled trials", ylabel="accuracy (%)")
-            ax.set_title(ours.title(str(task), own["model"].iloc[0]))
+            ax.set_title(ours.task_title(str(task)))
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
         return Drawing(
             figure,

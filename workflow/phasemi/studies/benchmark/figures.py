@@ -35,9 +35,7 @@ class AccuracyFigure(FigureStage):
                 ax.plot([low, high], [row, row], "-", mean, row, "D", color=BLUE, lw=2)
             ax.axvline(ours.mean(task, models[0], metric="chance"), color=GREY, ls=":")
             ax.set_yticks(range(len(models)), [f"{titles[m]}: {means[m]:.1f}" for m in models])
-            ax.set(
-                title=ours.title(task, models[0]), xlabel="strict accuracy (%)", xlim=(None, 102)
-            )
+            ax.set(title=ours.task_title(task), xlabel="strict accuracy (%)", xlim=(None, 102))
         return Drawing(
             figure,
             "Dots are subjects, and blue is the mean with its 95% interval. With two or three "

@@ -157,7 +157,7 @@ def _usable(cohort: BenchmarkCohort, case: Case, model: Model) -> bool:
 def _decodings(
     cohort: BenchmarkCohort, case: Case, model: Model, trials: Mapping[Case, Epoch]
 ) -> list[Decoding]:
-    """The plain run, its controls, and the run that holds out whole runs or sessions."""
+    """The plain run, which also tests on new runs or later sessions, and its controls."""
     decodings = []
     for control in cohort.controls(case, model):
         adapted = model.for_frontal_control() if control == "frontal" else model
@@ -167,9 +167,7 @@ def _decodings(
             Decoding(data=data, task=case.task, model=adapted, control=control, pool=pool)
         )
     if split := _transfer_split(cohort, case):
-        decodings.append(replace(decodings[0], split=split))
-    if split != "run" and cohort.holds_out_runs(case, model):
-        decodings.append(replace(decodings[0], split="run"))
+        decodings[0] = replace(decodings[0], splits=("strict", split))
     return decodings
 
 
@@ -221,7 +219,13 @@ def _transfer_split(cohort: BenchmarkCohort, case: Case) -> Split | None:
     if not cohort.settings.cross_run:
         return None
     if case.facts.sessions > 1:
-        return "session"
+        if case.facts.sessions_are_ordered:
+            return "session"
+        why = (
+            "the sessions' names do not say which came first. List them in that order under "
+            f"`recordings.{cohort.dataset}.sessions`"
+        )
+        cohort.leave_out(f"scores on later sessions of subject {case.subject}", why)
     if case.facts.runs > 1:
         return "run"
     why = case.facts.why_runs_are_unknown or "there is one run only"

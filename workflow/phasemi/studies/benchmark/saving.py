@@ -57,7 +57,6 @@ def saved_decoders(
             decoder=decoder,
             shuffled="shuffled" in cohort.config.controls,
             seed=cohort.seed(case, case.task.name, "replay"),
-            confound=case.facts.confound(case.task.labels) or "",
         )
         if isinstance(simulation := decoder.recording.reader, Simulation):
             run = SimulateRun(owner=decoder.recording.place, simulation=simulation)

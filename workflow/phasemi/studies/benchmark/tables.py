@@ -10,7 +10,11 @@ from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Scores, estimate_cell
 from phasemi.stages.score import CohortScores
 
-TRANSFERS = {"cross_run": "new run", "cross_session": "new session", "cross_subject": "new subject"}
+TRANSFERS = {
+    "cross_run": "new run",
+    "cross_session": "later session",
+    "cross_subject": "new subject",
+}
 #: Beside each model against the reference: what the ensemble's parts add, and the ensemble against
 #: a baseline that has the same help from other subjects, and without that help.
 _FURTHER_PAIRS = (
@@ -53,13 +57,13 @@ class RankingTable(TableStage):
                         "Brier": own["brier"].mean(),
                         "fit, s": own["fit_seconds"].median(),
                         "ms per trial": own["ms_per_trial"].median(),
-                        "caveat": ours.caveat(task, model),
                     }
                 )
         return Table(
             rows,
             f"Accuracy in percent. {INTERVAL} 'strict' is within subject; the 'new' columns hold "
-            "out one run, session or subject at a time. The Brier score judges the probabilities: "
+            "out whole runs or subjects, and a later session is tested after training on the "
+            "earlier ones. The Brier score judges the probabilities: "
             "0 is perfect, and a fair coin gives 0.25. Costs are medians on one thread: fitting "
             "one fold, and the features and prediction of one trial." + ours.caption_notes(),
             formats={"Brier": ".3f", "fit, s": ".2f", "ms per trial": ".2f"},

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from phasemi.evaluation.splits import Recorded
 from phasemi.evaluation.statistics import circular_test, holm
+from phasemi.preprocessing.trials import INDEX
 from phasemi.stages.base import CohortStage
 from phasemi.stages.data import ArrayStage, FindingStage
 from phasemi.storage import write_arrays, write_json
@@ -33,6 +35,13 @@ class Angles(ArrayStage, FindingStage, CohortStage):
     def about(self) -> str:
         return self.task.name
 
+    def _tested(self, stored: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """A subject's rows, with one piece of each task, and the run or block of each."""
+        rows = np.flatnonzero(np.isin(stored["label"], self.task.labels))
+        parts = Recorded.of({name: stored[name][rows] for name in INDEX}).parts
+        _, first = np.unique(parts["trial"], return_index=True)
+        return rows[first], parts["block"][first]
+
     def run(self, out: Path) -> None:
         stored = [own.load() for own in self.features]
         tables = [dict(zip(own["angle"], own["angles"].T, strict=True)) for own in stored]
@@ -41,15 +50,15 @@ class Angles(ArrayStage, FindingStage, CohortStage):
         for band in ("mu ", "beta "):
             names += [name for name in shared if name.startswith(band) and " part " not in name][:6]
 
-        label = np.concatenate([own["label"] for own in stored])
-        keep = np.isin(label, self.task.labels)
-        subject = np.repeat(
-            [own.subject for own in self.features], [len(own["label"]) for own in stored]
-        )
-        angles = np.empty((keep.sum(), len(names)))
+        kept, blocks = zip(*(self._tested(own) for own in stored), strict=True)
+        label = np.concatenate([own["label"][rows] for own, rows in zip(stored, kept, strict=True)])
+        subject = np.repeat([own.subject for own in self.features], [len(rows) for rows in kept])
+        angles = np.empty((len(label), len(names)))
         for column, name in enumerate(names):
-            angles[:, column] = np.concatenate([table[name] for table in tables])[keep]
-        uncorrected = circular_test(angles, label[keep], subject[keep], PERMUTATIONS, self.seed)
+            by_subject = [table[name][rows] for table, rows in zip(tables, kept, strict=True)]
+            angles[:, column] = np.concatenate(by_subject)
+        runs = np.char.add(subject, [f"/{block}" for block in np.concatenate(blocks)])
+        uncorrected = circular_test(angles, label, runs, PERMUTATIONS, self.seed)
         statement_of = {site: name for name, sites in STATEMENTS.items() for site in sites}
         families = np.array([statement_of.get(name.partition(" ")[2], "") for name in names])
         p, family_size, findings = np.empty(len(names)), np.empty(len(names), int), {}
@@ -63,8 +72,8 @@ class Angles(ArrayStage, FindingStage, CohortStage):
             values=angles,
             dims=["trial", "angle"],
             angle=names,
-            label=label[keep],
-            subject=subject[keep],
+            label=label,
+            subject=subject,
             p=p,
             family_size=family_size,
         )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +42,8 @@ REJECT = 4
 @dataclass(frozen=True, kw_only=True)
 class Readings(SubjectStage):
     """A row for each reading and `labelling`. Labelling 0 is the true one.
+
+    Where the strict folds are not the paper's, `published` has its accuracy split by trial.
 
     All readings share their folds and their permutations, so that their maximum can be tested.
     """
@@ -79,23 +81,29 @@ class Readings(SubjectStage):
         rows = []
         for choices, index, feature_sets in prepared:
             own = design.loc[index["trial"]]
-            labellings, fold = own.drop(columns="fold").to_numpy(str).T, own["fold"].to_numpy()
-            if not _can_train(labellings, fold):
+            fold, by_trial = own["fold"].to_numpy(), own["by_trial"].to_numpy()
+            labellings = own.drop(columns=["fold", "by_trial"]).to_numpy(str).T
+            if not (_can_train(labellings, fold) and _can_train(labellings[:1], by_trial)):
                 continue
             for features, selection, classifier in product(feature_sets, SELECTIONS, CLASSIFIERS):
                 x = feature_sets[features]
                 kept = max(1, round(SELECTIONS[selection] * x.shape[1]))
-                reading = choices | {
+                reading: dict[str, Any] = choices | {
                     "features": features,
                     "selection": selection,
                     "classifier": classifier,
                 }
                 accuracies = _accuracies(x, labellings, fold, classifier=classifier, select=kept)
+                if not np.array_equal(fold, by_trial):
+                    (reading["published"],) = _accuracies(
+                        x, labellings[:1], by_trial, classifier=classifier, select=kept
+                    )
                 rows += [
                     reading | {"labelling": number, "accuracy": accuracy}
                     for number, accuracy in enumerate(accuracies)
                 ]
-        write_csv(f"{out}.csv", pd.DataFrame(rows, columns=[*CHOICES, "labelling", "accuracy"]))
+        columns = [*CHOICES, "labelling", "accuracy", "published"]
+        write_csv(f"{out}.csv", pd.DataFrame(rows, columns=columns))
 
     def _trials(self) -> Iterator[tuple[dict[str, str], Trials]]:
         """For each window, reference and cleaning that the subject's channels allow."""
@@ -145,27 +153,26 @@ class Readings(SubjectStage):
         return sets | {AMPLITUDE: BandPowerClassifier(**settings).extract(trials.data)}
 
     def _design(self, indexes: list[dict[str, np.ndarray]]) -> pd.DataFrame:
-        """For each trial that any reading keeps: its `fold`, and its label in each labelling.
-
-        Labels swap within a fold's test trials, so the folds stay stratified.
-        """
+        """For each trial that any reading keeps: its strict `fold`, its fold `by_trial`, and its
+        label in each labelling."""
         import pandas as pd
 
-        from phasemi.evaluation.folds import shuffled, stratified_folds
+        from phasemi.evaluation.folds import fold_numbers, stratified_folds
+        from phasemi.evaluation.permutation import permuted_labels
+        from phasemi.evaluation.splits import Recorded
 
         if not indexes:
             return pd.DataFrame()
         trials = pd.concat(pd.DataFrame(index) for index in indexes)
         trials = trials.drop_duplicates("trial").set_index("trial").sort_index()
-        labels, groups = trials["label"].to_numpy(str), trials["group"].to_numpy()
-        folds = stratified_folds(labels, self.folds, self.seed, groups=groups)
-        fold, labellings = np.empty(len(labels), int), np.tile(labels, (1 + self.permutations, 1))
-        rng = np.random.default_rng(self.seed)
-        for number, (_, test) in enumerate(folds):
-            fold[test] = number
-            for permuted in labellings[1:]:
-                permuted[test] = shuffled(labels[test], rng, groups=groups[test])
-        return pd.DataFrame(labellings.T, index=trials.index).assign(fold=fold)
+        recorded = Recorded.of({str(name): np.array(own.tolist()) for name, own in trials.items()})
+        labels, tasks = recorded.labels, recorded.parts["trial"]
+        folds = recorded.strict_folds(self.folds, self.seed)
+        permuted = permuted_labels(recorded, folds, np.random.default_rng(self.seed))
+        labellings = np.array([labels, *islice(permuted, self.permutations)])
+        by_trial = stratified_folds(labels, self.folds, self.seed, groups=tasks)
+        design = pd.DataFrame(labellings.T, index=trials.index)
+        return design.assign(fold=fold_numbers(folds), by_trial=fold_numbers(by_trial))
 
 
 def _can_train(labellings: np.ndarray, fold: np.ndarray) -> bool:

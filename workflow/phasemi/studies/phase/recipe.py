@@ -82,10 +82,8 @@ def recipe(cohort: PhaseCohort) -> Results | None:
         for model in models:
             for control in cohort.controls(case, model):
                 data = features(case, model.features, control)
-                decodings.append(Decoding(data=data, task=case.task, model=model, control=control))
-            if cohort.holds_out_runs(case, model):
-                data = features(case, model.features)
-                decodings.append(Decoding(data=data, task=case.task, model=model, split="run"))
+                decoding = Decoding(data=data, task=case.task, model=model, control=control)
+                decodings.append(decoding.also_by_trial() if control == "none" else decoding)
     transfers = []
     if settings.cross_subject:
         for task in cohort.tasks:

@@ -82,6 +82,14 @@ class Specification(FindingStage, CohortStage):
         write_csv(f"{out}.csv", table.sort_values("accuracy", ascending=False, kind="stable"))
         best_phase, phase_finding = self._best(phase)
         best_amplitude, amplitude_finding = self._best(amplitude)
+        if scores["published"].notna().any():  # the best readings under the paper's own split
+            true_labels = scores[scores["labelling"] == 0].set_index([*CHOICES, "subject"])
+            published = true_labels["published"].fillna(true_labels["accuracy"])
+            by_trial = 100 * published.unstack("subject").loc[wide.index]
+            is_amplitude = by_trial.index.get_level_values("features") == AMPLITUDE
+            for finding, own in ((phase_finding, ~is_amplitude), (amplitude_finding, is_amplitude)):
+                best = by_trial[own].mean(axis=1).argmax()
+                finding["by trial"] = Estimate.of(by_trial[own].iloc[best]).as_finding()
         findings = {
             BEST_PHASE: phase_finding,
             BEST_AMPLITUDE: amplitude_finding,

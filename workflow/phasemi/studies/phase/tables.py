@@ -29,12 +29,13 @@ class PhaseTable(TableStage):
                 | {"chance": ours.mean(task, main, metric="chance")}
                 | ours.controls(task, main)
                 | {"new subject": ours.mean(task, main, "cross_subject")}
-                | ours.across_runs(task, main)
+                | {"phase, by trial": ours.mean(task, phase, "published")}
+                | {"amplitude, by trial": ours.mean(task, power, "published")}
             )
         return Table(
             rows,
             f"Accuracy in percent with the {self.classifier.upper()}, mean ± SD over subjects. "
-            f"{INTERVAL} The paper's folds are by trial, so its protocol is the strict one. The "
-            "controls and 'new subject' (leave-one-subject-out) are those of the first method "
-            f"shown.{ours.caption_notes()}",
+            f"{INTERVAL} The paper's folds are by trial, and those scores stand beside the "
+            "strict ones where they differ. The controls and 'new subject' "
+            f"(leave-one-subject-out) are those of the first method shown.{ours.caption_notes()}",
         )

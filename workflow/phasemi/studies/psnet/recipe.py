@@ -42,17 +42,16 @@ def recipe(cohort: PsnetCohort) -> Results | None:
     # Cut one second of each trial of the first session, and band-pass it.
     trials = {case: _trials(cohort, case, window, cohort.main) for case in cohort.cases}
 
-    # Train every network in the same way. One training gives both protocols.
+    # Train every network in the same way. With folds by trial, one training gives both protocols.
     models = [_configured(cohort, model) for model in cohort.models]
     decodings = []
     for case in cohort.cases:
         for model in models:
             for control in cohort.controls(case, model):
                 data = _trials(cohort, case, window, model, control)
-                decodings.append(Decoding(data=data, task=case.task, model=model, control=control))
-            if cohort.holds_out_runs(case, model):
-                data = _trials(cohort, case, window, model)
-                decodings.append(Decoding(data=data, task=case.task, model=model, split="run"))
+                decoding = Decoding(data=data, task=case.task, model=model, control=control)
+                is_judged = control in ("none", "shuffled")
+                decodings.append(decoding.also_by_trial() if is_judged else decoding)
     scores = scored(cohort, decodings, best_of=True)
 
     judged = {network.name for network in SIGNAL_NETWORKS}

@@ -11,11 +11,6 @@ from phasemi.scores import CONTROLS, INTERVAL, Printed, Scores
 from phasemi.stages.score import CohortScores
 
 
-def _score_name(protocol: str, control: str) -> str:
-    name = "new runs" if protocol == "cross_run" else protocol
-    return name if control == "none" else f"{name}, {control}"
-
-
 @dataclass(frozen=True, kw_only=True)
 class ComparisonTable(TableStage):
     scores: CohortScores
@@ -32,7 +27,6 @@ class ComparisonTable(TableStage):
             for control in ("none", *CONTROLS)
             for protocol in ("strict", "published")
         ]
-        keys.insert(2, ("cross_run", "none"))
         for task in ours.values("task"):
             for model, title in self.titles.items():
                 head: dict[str, Any] = {"task": ours.task_title(task), "method": title}
@@ -45,19 +39,18 @@ class ComparisonTable(TableStage):
                     if len(accuracy):
                         rows.append(
                             head
-                            | {"score": _score_name(protocol, control)}
+                            | {"score": protocol if control == "none" else f"{protocol}, {control}"}
                             | ours.cell("mean", task, model, protocol, control)
                             | {column[subject]: value for subject, value in accuracy.items()}
                             | {"chance": ours.mean(task, model, metric="chance")}
-                            | {"caveat": ours.caveat(task, model, protocol, control)}
                         )
         return Table(
             rows,
             "Accuracy in percent. 'paper' rows are printed values, and their mean is over the "
-            "subjects shown. 'published' takes each fold's best test epoch and then the best "
-            f"repeat; 'strict' takes the last epoch and averages the repeats. {INTERVAL} C-LSTM, "
-            "MSFBCNN, the 3-D CNN, KFCNet and DoNet are reconstructions. The slow-potential "
-            "baseline sees only each channel's mean in five time bins, so no rhythm and no phase. "
-            "The paper does not say how PSNet's weights start or which filter it used, so other "
-            "choices have rows of their own." + ours.caption_notes(),
+            "subjects shown. 'published' splits by trial, and takes each fold's best test epoch "
+            "and then the best repeat; 'strict' takes the last epoch and averages the repeats. "
+            f"{INTERVAL} C-LSTM, MSFBCNN, the 3-D CNN, KFCNet and DoNet are reconstructions. The "
+            "slow-potential baseline sees only each channel's mean in five time bins, so no rhythm "
+            "and no phase. The paper does not say how PSNet's weights start or which filter it "
+            "used, so other choices have rows of their own." + ours.caption_notes(),
         )

@@ -69,7 +69,8 @@ class SubjectsFigure(FigureStage):
         figure = new_figure(min(14, max(7.5, 0.45 * len(subjects))), 1.4 + 1.8 * len(tasks))
         axes = figure.subplots(len(tasks), squeeze=False, sharex=True)[:, 0]
         for ax, task in zip(axes, tasks, strict=True):
-            chance = 100 * ours.rows(task, "tfpf").reindex(subjects)["chance"]
+            chance = 100 * ours.rows(task, "tfpf", "published").reindex(subjects)["chance"]
+            chance = (100 * ours.rows(task, "tfpf")["chance"]).reindex(subjects).fillna(chance)
             unequal = task.endswith("_real") and chance.mean() > 55
             for side, protocol in zip((-0.2, 0.2), SPLITS, strict=True):
                 rows = ours.rows(task, "tfpf", protocol).reindex(subjects)
@@ -93,7 +94,7 @@ class SubjectsFigure(FigureStage):
                 ax.axhline(50, color=GREY, ls="-.", lw=1, label="chance for balanced accuracy")
             if np.isfinite(printed := paper.find(task, "tfpf")["value"]):
                 ax.axhline(printed, color=RED, ls="--", lw=1, label="the paper's mean")
-            ax.set(title=ours.title(task, "tfpf"), ylabel="accuracy (%)", ylim=(0, 104))
+            ax.set(title=ours.task_title(task), ylabel="accuracy (%)", ylim=(0, 104))
         axes[-1].set_xticks(range(len(subjects)), subjects)
         axes[-1].set(xlabel="subject", xlim=(-0.8, len(subjects) - 0.2))
         legend = {

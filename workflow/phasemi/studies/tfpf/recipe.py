@@ -62,10 +62,14 @@ def recipe(cohort: TfpfCohort) -> Results | None:
             else:
                 picked = replace(planes, channels=channels_for(control))
                 decodings += _protocols(cohort, replace(plain, data=picked, control=control))
-        if cohort.holds_out_runs(case, network):
-            decodings.append(replace(plain, split="run"))
         if case.task == first_task:
             decodings += _variants(cohort, case, planes, network)
+    for case in cohort.refused if cohort.is_papers_dataset else ():  # for the paper's own figures
+        planes = _planes(cohort, _trials(cohort, case), settings.step)
+        plain = _by_window(cohort, Decoding(data=planes, task=case.task, model=network))
+        decodings.append(plain)
+        if "shuffled" in cohort.controls(case, network):
+            decodings.append(replace(plain, control="shuffled"))
     scores = scored(cohort, decodings)
 
     # Keep the edges that beat their surrogates.
@@ -166,11 +170,15 @@ def _protocols(cohort: TfpfCohort, decoding: Decoding) -> list[Decoding]:
     Strict scores on shuffled labels test the folds and not the task, so of the paper's own tasks
     only the first gets them. Split by window, they bear on each task's verdict.
     """
-    by_window = replace(decoding, split="window", first_folds=cohort.budget.window_folds)
+    by_window = _by_window(cohort, decoding)
     chosen = cohort.config.tasks or cohort.settings.tasks or cohort.settings.control_tasks
     if decoding.control == "shuffled" and decoding.task != cohort.tasks[0] and not chosen:
         return [by_window]
-    return [replace(decoding, split="trial"), by_window]
+    return [decoding, by_window]
+
+
+def _by_window(cohort: TfpfCohort, decoding: Decoding) -> Decoding:
+    return replace(decoding, splits=("window",), first_folds=cohort.budget.window_folds)
 
 
 def _other_steps(settings: TfpfSettings) -> dict[str, float]:
@@ -196,7 +204,7 @@ def _variants(
 
     position, budget = cohort.of(case.task).index(case), cohort.budget
     has_fewer_folds = cohort.is_papers_dataset and budget.folds < paper["folds"]
-    if has_fewer_folds and position < budget.all_folds_subjects:
+    if has_fewer_folds and not case.holds_out_parts and position < budget.all_folds_subjects:
         decodings.append(replace(variant(ALL_FOLDS, planes), folds=paper["folds"]))
     if not cohort.is_on(cohort.config.readings) or position >= budget.reading_subjects:
         return decodings
@@ -277,7 +285,7 @@ def _accuracy_by_subject(
     In the paper, Fig. 8 is Cho's, and Figs 6 and 7 are PhysioNet's, which other data follows. The
     remaining ones regroup the same bars, so they are files only.
     """
-    ran = [task.name for task in cohort.tasks]
+    ran = {decoding.task.name for own in scores.predictions for decoding in own.decodings}
     panels: list[tuple[int, str, Sequence[str]]] = [
         (6, "Imagery", (*IMAGERY, "all_classes")),
         (7, "Imagined against executed", EXECUTED),

@@ -12,6 +12,7 @@ from phasemi.stages.score import CohortScores
 from phasemi.storage import read_csv
 from phasemi.studies.tfpf.graphs import Graphs
 from phasemi.studies.tfpf.names import ALL_FOLDS, OTHER_READING, STACKED, measure_name
+from phasemi.titles import SPLITS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +30,7 @@ class LiteratureTable(TableStage):
             {
                 "method": method,
                 "task": ours.task_title(task),
-                "subjects": len(ours.rows(task, model)),
+                "subjects": max(len(ours.rows(task, model, own)) for own in SPLITS),
             }
             | paper.cell("paper", task, "tfpf")
             | ours.cell("published", task, model, "published")
@@ -42,10 +43,9 @@ class LiteratureTable(TableStage):
             | {"chance": ours.mean(task, model, metric="chance")}
             | {"shuffled, published": ours.mean(task, model, "published", "shuffled")}
             | ours.controls(task, model)
-            | ours.across_runs(task, model)
             for model, method in methods.items()
             for task in ours.values("task")
-            if len(ours.rows(task, model))
+            if len(ours.rows(task, model)) or len(ours.rows(task, model, "published"))
         ]
         rows += [
             {
@@ -61,8 +61,8 @@ class LiteratureTable(TableStage):
             "Accuracy in percent. 'published' splits the folds by window and scores windows. That "
             "is our guess at a paper that does not say how it split. 'published less paper' is "
             "that score minus the printed value; where it is large, the paper may have split "
-            "otherwise. 'strict' splits by trial, and a "
-            f"trial's windows vote. {INTERVAL} Rows marked as quoted are copied from the paper's "
+            "otherwise. Under 'strict', a trial's windows stay in one fold, "
+            f"and vote. {INTERVAL} Rows marked as quoted are copied from the paper's "
             "Table 1, and were not run here."
         )
         return Table(rows, caption + ours.caption_notes(), formats={"paper": ".2f"})

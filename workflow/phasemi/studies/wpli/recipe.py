@@ -56,9 +56,8 @@ def recipe(cohort: WpliCohort) -> Results | None:
     for case, referenced in trials.items():
         for control in cohort.controls(case, model):
             data = _for_control(case, referenced, control)
-            decodings.append(Decoding(data=data, task=case.task, model=model, control=control))
-        if cohort.holds_out_runs(case, model):
-            decodings.append(Decoding(data=referenced, task=case.task, model=model, split="run"))
+            decoding = Decoding(data=data, task=case.task, model=model, control=control)
+            decodings.append(decoding.also_by_trial() if control == "none" else decoding)
         for name, length in shorter.items():
             variant = replace(model, name=name, seconds=length, permutes_up_to=0)
             decodings.append(Decoding(data=referenced, task=case.task, model=variant))
