@@ -7,6 +7,7 @@ import torch
 from mne.decoding import CSP, Scaler, Vectorizer
 from pyriemann.classification import MDM
 from pyriemann.estimation import Covariances
+from sklearn.base import clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import cross_val_score
@@ -116,10 +117,10 @@ def test_cross_val_score_takes_epochs_and_reads_only_their_good_eeg(decoder):
     epochs = epochs_of()
     labels = epochs.events[:, 2]
     scores = cross_val_score(decoder, epochs, labels, cv=2, error_score="raise")
-    if getattr(decoder, "ch_names", None) is None and "Ensemble" not in repr(decoder):
-        np.testing.assert_array_equal(
-            scores, cross_val_score(decoder, epochs.get_data(EEG), labels, cv=2)
-        )
+    named = clone(decoder).set_params(ch_names=EEG) if hasattr(decoder, "ch_names") else decoder
+    np.testing.assert_array_equal(
+        scores, cross_val_score(named, epochs.get_data(EEG), labels, cv=2)
+    )
     assert scores.mean() < 0.75
 
 
@@ -162,7 +163,7 @@ def test_a_control_that_the_model_cannot_do_is_left_out_with_the_reason():
         ({"epochs": np.zeros((9, 2, 99))}, "mne.EpochsArray"),
         ({"estimator": "svm"}, "`fit` and `predict`"),
         ({"estimator": lambda: None}, "returned None"),
-        ({"estimator": models.CSPLDAClassifier()}, "100 Hz, but the estimator's `sfreq` is 160"),
+        ({"estimator": models.CSPLDAClassifier(160)}, "100 Hz, but the estimator's `sfreq` is 160"),
         ({"estimator": SVC()}, "(?s)Your decoder `mine` raised.*Traceback.*dim 3"),
         ({"estimator": network(EEG).initialize()}, "trained or initialised"),
         ({"y": [1, 2]}, "one value for each of the 40"),

@@ -76,7 +76,7 @@ def test_runs_of_different_kinds_are_held_out_together():
         models.TangentLRClassifier(100),
         models.CSPLDAClassifier(100),
         models.EnsembleClassifier(100),
-        models.SlowPotentialClassifier(),
+        models.SlowPotentialClassifier(100),
     ],
     ids=lambda decoder: type(decoder).__name__,
 )

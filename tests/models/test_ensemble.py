@@ -234,8 +234,8 @@ def test_epochs_bring_their_names_and_must_fit():
     np.testing.assert_array_equal(decoder.predict(epochs), decoder.predict(epochs.get_data()))
     with pytest.raises(PhasemiError, match="reorder_channels"):
         decoder.predict(epochs.copy().reorder_channels(NAMES[::-1]))
-    with pytest.raises(PhasemiError, match="100 Hz, but the decoder 160"):
-        CSPLDAClassifier().fit(epochs, y)
+    with pytest.raises(PhasemiError, match="100 Hz, but the decoder's `sfreq` is 160"):
+        CSPLDAClassifier(160).fit(epochs, y)
 
 
 @pytest.mark.parametrize(

@@ -32,12 +32,6 @@ def off_forehead(eeg: Sequence[str]) -> list[str]:
     return [name for name in eeg if not _FOREHEAD.fullmatch(name)]
 
 
-def sensorimotor(eeg: Sequence[str]) -> list[str]:
-    """The motor rows; where fewer than two are named so, all that is not on the forehead."""
-    motor = select("motor", eeg)
-    return motor if len(motor) >= 2 else off_forehead(eeg)
-
-
 def phase_sites(names: Sequence[str]) -> list[str]:
     """C3, C4 and Cz; lacking two of them, up to six channels, from the motor rows if possible."""
     sites = [name for name in MOTOR_SITES if name in names]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phasemi.errors import PhasemiError, listing
-from phasemi.preprocessing.mne_epochs import good_eeg
+from phasemi.preprocessing.mne_epochs import good_eeg, require_rate
 
 _BATCH_SAMPLES = 1 << 17  # small enough for the CPU's cache
 
@@ -19,8 +19,8 @@ def checked(
     Of `mne.Epochs`, it takes the good EEG channels, and their rate must be `sfreq`.
     """
     if eeg := good_eeg(x):
-        if sfreq and not np.isclose(eeg.sfreq, sfreq, rtol=0.01):
-            raise PhasemiError(f"These epochs have {eeg.sfreq:g} Hz, but `sfreq` is {sfreq:g}.")
+        if sfreq:
+            require_rate(eeg.sfreq, sfreq, "`sfreq`")
         x, names = eeg.data, eeg.names
     x = np.asarray(x)
     if x.ndim != 3 or x.shape[-1] < 2 or 0 in x.shape or np.iscomplexobj(x):

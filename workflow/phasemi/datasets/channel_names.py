@@ -1,6 +1,7 @@
 """Channel names as amplifiers write them, mapped to the 10-05 system."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 
 from phasemi import montage
@@ -31,6 +32,14 @@ def standard_name(name: str) -> str:
     """`C3..`, `EEG C3-REF` and `c3` give `C3`, and `T3` gives `T7`. Others are only trimmed."""
     bare = _REFERENCE.sub("", _PREFIX.sub("", name.strip(" ."))).strip(" .")
     return _standard().get(bare.lower(), name.strip())
+
+
+def standard_names(names: Iterable[str]) -> list[str]:
+    """The `standard_name` of each. Channels that would then share a name keep their own."""
+    given = [str(name) for name in names]
+    standard = [standard_name(name) for name in given]
+    pairs = zip(given, standard, strict=True)
+    return [new if standard.count(new) == 1 else old for old, new in pairs]
 
 
 def channel_type(name: str, declared: str) -> str:

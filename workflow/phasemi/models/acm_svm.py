@@ -50,8 +50,8 @@ class AugmentedCovarianceClassifier(CovarianceDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     band : (float, float)
         The decoder band-passes the trials to this band, in Hz.
     margin : float
@@ -61,10 +61,10 @@ class AugmentedCovarianceClassifier(CovarianceDecoder):
     def extract(self, x: np.ndarray) -> np.ndarray:
         channels = x.shape[1]
         order = max((own for own in ORDERS if own * channels <= WIDEST), default=ORDERS[0])
-        lag = max(round(LAG * self.sfreq), 1)
+        lag = max(round(LAG * self.rate), 1)
         covariances = []
         for some in np.array_split(x, max(1, len(x) // 32)):
-            filtered = crop(bandpass(some, self.sfreq, self.band), self.sfreq, self.margin)
+            filtered = crop(bandpass(some, self.rate, self.band), self.rate, self.margin)
             copies = [filtered[..., n * lag : (n - order) * lag] for n in range(order)]
             covariances.append(shrunk_covariance(1e6 * np.concatenate(copies, axis=1)))
         return np.concatenate(covariances).reshape(-1, order, channels, order, channels)

@@ -7,12 +7,41 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
+from phasemi.datasets.channel_names import standard_names
 from phasemi.errors import PhasemiError
-from phasemi.preprocessing.mne_epochs import good_channels, good_eeg, info_of
+from phasemi.preprocessing.mne_epochs import (
+    good_channels,
+    good_eeg,
+    info_of,
+    require_names,
+    require_rate,
+)
+
+NO_RATE = (
+    "An array does not say its sampling rate. Give the decoder `sfreq` in Hz, or give it "
+    "`mne.Epochs` directly."
+)
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
-    """A classifier of (trials, channels, times) in volts, or of the good EEG in `mne.Epochs`."""
+    """A classifier of (trials, channels, times) in volts, or of the good EEG in `mne.Epochs`.
+
+    A subclass may take the parameters `sfreq` and `ch_names`. It reads them as `rate` and `names`,
+    which also know what the epochs of the fit said.
+    """
+
+    @property
+    def rate(self) -> float:
+        """The sampling rate, in Hz."""
+        if not (rate := self._known_rate()):
+            raise PhasemiError(NO_RATE)
+        return rate
+
+    @property
+    def names(self) -> list[str]:
+        """The channels' standard names; empty if they are not known."""
+        given = getattr(self, "epochs_names_", None) or getattr(self, "ch_names", None)
+        return [] if given is None else standard_names(given)
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Give each trial's probabilities. Only those of `EnsembleClassifier` are calibrated.
@@ -44,7 +73,15 @@ class Decoder(ClassifierMixin, BaseEstimator):
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 
+    def params_for_control(self, names: list[str]) -> dict[str, Any]:
+        """The parameters to change, so that it reads the few channels that a control leaves."""
+        return {}
+
+    def _known_rate(self) -> float | None:
+        return getattr(self, "sfreq", None) or getattr(self, "epochs_rate_", None)
+
     def _checked(self, X: Any) -> np.ndarray:
+        """The signals. Epochs must have the rate and the names that the decoder knows."""
         eeg = good_eeg(X)
         x = np.asarray(eeg.data if eeg else X)
         if x.ndim < 3 or not x.size:
@@ -52,38 +89,36 @@ class Decoder(ClassifierMixin, BaseEstimator):
         if not np.isfinite(x).all():
             channel = np.argwhere(~np.isfinite(x))[0, 1]
             raise PhasemiError(f"X holds non-finite samples in channel {channel}. Drop it first.")
-        rate = getattr(self, "sfreq", None)
-        if eeg and rate and not np.isclose(eeg.sfreq, rate, rtol=0.01):
-            raise PhasemiError(
-                f"These epochs have {eeg.sfreq:g} Hz, but the decoder {rate:g}. Pass `sfreq`."
-            )
+        if eeg and (rate := self._known_rate()):
+            require_rate(eeg.sfreq, rate, "the decoder's `sfreq`")
+        if eeg and (fitted := getattr(self, "epochs_names_", None)):
+            require_names(eeg.names, fitted, "the epochs of the fit")
+        elif eeg and self.names:
+            # `ch_names` may also list the epochs' other channels, such as the trigger.
+            others = set(standard_names(info_of(X).ch_names)) - set(standard_names(eeg.names))
+            stated = [name for name in self.names if name not in others]
+            require_names(eeg.names, stated, "the decoder's `ch_names`")
         return x
 
-    def _require_same_channels(self, X: Any) -> None:
-        known, info = getattr(self, "epochs_names_", None), info_of(X)
-        if known and info and good_channels(info) != known:
-            raise PhasemiError(
-                "These epochs' good EEG channels are not those of the fit. Use `reorder_channels`, "
-                "and mark the same channels as bad."
-            )
-
-    def _given_names(self) -> list[str] | None:
-        """`ch_names`. If those name all the channels of the fit's epochs, only the good EEG's."""
-        given, is_used = getattr(self, "ch_names", None), getattr(self, "is_used_", ())
-        if given is not None and len(given) == len(is_used):
-            return [name for name, used in zip(given, is_used, strict=True) if used]
-        return None if given is None else list(given)
+    def _start_fit(self, X: Any) -> np.ndarray:
+        """The signals. What they say of their rate, names and shape replaces an earlier fit's."""
+        self.epochs_rate_: float | None = None
+        self.epochs_names_: list[str] | None = None
+        x = self._checked(X)
+        if info := info_of(X):
+            self.epochs_rate_, self.epochs_names_ = info["sfreq"], good_channels(info)
+        elif hasattr(self, "sfreq") and self.sfreq is None:
+            raise PhasemiError(NO_RATE)
+        if self.names and len(self.names) != x.shape[1]:
+            raise PhasemiError(f"X has {x.shape[1]} channels, but `ch_names` {len(self.names)}.")
+        self.input_shape_ = x.shape[1:]
+        return x
 
     def _signals(self, X: Any, fitting: bool = False) -> np.ndarray:
-        x = self._checked(X)
         if fitting:
-            info = info_of(X)
-            self.epochs_names_ = names = good_channels(info) if info else None
-            self.is_used_ = [name in names for name in info.ch_names] if info and names else []
-            self.input_shape_ = x.shape[1:]
-            return x
+            return self._start_fit(X)
         check_is_fitted(self, "classes_")
-        self._require_same_channels(X)
+        x = self._checked(X)
         if x.shape[1:] != self.input_shape_:
             raise PhasemiError(
                 f"The decoder was fitted on trials of shape {self.input_shape_}, but these have "

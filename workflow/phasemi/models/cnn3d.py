@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from phasemi.errors import PhasemiError
 from phasemi.models.layers.blocks import features_of
 from phasemi.models.training import Network, NeuralDecoder
 
@@ -65,8 +64,8 @@ class MultiBranch3DClassifier(NeuralDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     epochs : int
         The number of passes through the training trials.
     random_state : int | None
@@ -80,13 +79,13 @@ class MultiBranch3DClassifier(NeuralDecoder):
     device : str
         "auto", "cpu" or "cuda".
     ch_names : list of str | None
-        The channels' 10-10 names, which place them on the grid. With None, or if a name is not a
-        10-10 name, the channels fill a square in their order. `mne.Epochs` do not supply the names.
+        The channels' 10-10 names, which place them on the grid; `mne.Epochs` bring their own.
+        Without names, or if one is not a 10-10 name, the channels fill a square in their order.
     """
 
     def __init__(
         self,
-        sfreq: float = 160.0,
+        sfreq: float | None = None,
         epochs: int = 200,
         random_state: int | None = 0,
         lr: float = 1e-3,
@@ -99,7 +98,4 @@ class MultiBranch3DClassifier(NeuralDecoder):
         self.ch_names = ch_names
 
     def build(self, shape: tuple[int, ...], classes: int) -> MultiBranch3D:
-        names = self._given_names() or [""] * shape[0]
-        if len(names) != shape[0]:
-            raise PhasemiError(f"`ch_names` has {len(names)} names for {shape[0]} channels.")
-        return MultiBranch3D(grid_cells(names), shape[1], classes)
+        return MultiBranch3D(grid_cells(self.names or [""] * shape[0]), shape[1], classes)

@@ -14,8 +14,8 @@ class DoNetClassifier(NeuralDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     epochs : int
         The number of passes through the training trials.
     random_state : int | None
@@ -31,6 +31,6 @@ class DoNetClassifier(NeuralDecoder):
     """
 
     def build(self, shape: tuple[int, ...], classes: int) -> TranscoderNetwork:
-        bank = fir_bank(self.sfreq, even_bands(self.sfreq, 2.5, 1.25, 26), shape[1])
-        lag = min(round(0.4 * self.sfreq), (shape[1] - bank.shape[1] + 1) // 2)
+        bank = fir_bank(self.rate, even_bands(self.rate, 2.5, 1.25, 26), shape[1])
+        lag = min(round(0.4 * self.rate), (shape[1] - bank.shape[1] + 1) // 2)
         return TranscoderNetwork(shape[0], classes, bank, lag=lag)

@@ -62,8 +62,8 @@ class EEGNetClassifier(NeuralDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     epochs : int
         The number of passes through the training trials.
     random_state : int | None
@@ -79,4 +79,4 @@ class EEGNetClassifier(NeuralDecoder):
     """
 
     def build(self, shape: tuple[int, ...], classes: int) -> EEGNet:
-        return EEGNet(shape[0], shape[1], classes, self.sfreq)
+        return EEGNet(shape[0], shape[1], classes, self.rate)

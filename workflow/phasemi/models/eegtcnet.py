@@ -47,8 +47,8 @@ class EEGTCNetClassifier(NeuralDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     epochs : int
         The number of passes through the training trials.
     random_state : int | None
@@ -64,4 +64,4 @@ class EEGTCNetClassifier(NeuralDecoder):
     """
 
     def build(self, shape: tuple[int, ...], classes: int) -> EEGTCNet:
-        return EEGTCNet(shape[0], classes, self.sfreq)
+        return EEGTCNet(shape[0], classes, self.rate)

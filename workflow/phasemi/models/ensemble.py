@@ -132,12 +132,12 @@ class EnsembleClassifier(FeatureDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     ch_names : list of str | None
         The channels' 10-05 names; `mne.Epochs` bring their own. With names, the decoder computes a
         second set of features from the FC, C and CP electrodes alone. Without names it uses every
-        channel, whatever `motor_only` says.
+        channel.
     motor_only : bool | None
         True uses only the FC, C and CP electrodes, and False every channel. None leaves out those
         near the eyes: the F row and all in front of it, FT9 and FT10.
@@ -162,7 +162,7 @@ class EnsembleClassifier(FeatureDecoder):
 
     def __init__(
         self,
-        sfreq: float = 160.0,
+        sfreq: float | None = None,
         ch_names: Sequence[str] | None = None,
         motor_only: bool | None = None,
         bands: Sequence[Sequence[float]] = BANDS,
@@ -178,15 +178,21 @@ class EnsembleClassifier(FeatureDecoder):
         self.cohort_weight = cohort_weight
         self.margin = margin
 
-    def _names(self) -> list[str]:
-        return self._given_names() or getattr(self, "epochs_names_", None) or []
-
     def used_channels(self) -> list[str]:
         """The names of the channels that it uses, in the recording's order; empty if unnamed."""
-        names = self._names()
         if self.motor_only is None:
-            return channels.off_forehead(names)
-        return channels.sensorimotor(names) if self.motor_only else names
+            return channels.off_forehead(self.names)
+        if not self.motor_only:
+            return self.names
+        if len(motor := channels.select("motor", self.names)) < 2:
+            raise PhasemiError(
+                "`motor_only` needs two channels of the FC, C and CP rows. Give their 10-05 names, "
+                "in `ch_names` or in the epochs, or leave `motor_only` unset."
+            )
+        return motor
+
+    def params_for_control(self, names: list[str]) -> dict[str, Any]:
+        return {"motor_only": False}
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         """Cross-spectra, (trials, bands, channels, channels). The last band spans the others."""
@@ -195,17 +201,16 @@ class EnsembleClassifier(FeatureDecoder):
                 "`bands` must list pairs, as in [(8, 13), (13, 30)], and `cohort_weight` must not "
                 "be negative."
             )
-        if names := self._names():
-            if len(names) != x.shape[1]:
-                raise PhasemiError(f"X has {x.shape[1]} channels, but `ch_names` {len(names)}.")
-            x = x[:, [names.index(name) for name in self.used_channels()]]
+        names, used = self.names, self.used_channels()
+        if names:
+            x = x[:, [names.index(name) for name in used]]
         if x.shape[1] < 2:
             raise PhasemiError("The ensemble needs two channels off the forehead.")
         whole = (np.min(self.bands), np.max(self.bands))
-        return cross_spectra(x, self.sfreq, [*self.bands, whole], self.margin)
+        return cross_spectra(x, self.rate, [*self.bands, whole], self.margin)
 
     def head(self) -> EnsembleHead:
-        names = self.used_channels() if self._names() else None
+        names = self.used_channels() or None
         return EnsembleHead(names, phase=self.phase, cohort_weight=self.cohort_weight)
 
     def lend(self, X: ArrayLike) -> np.ndarray:
@@ -254,7 +259,6 @@ class EnsembleClassifier(FeatureDecoder):
         return self
 
     def _borrowed(self, X: ArrayLike, y: np.ndarray) -> np.ndarray:
-        self._require_same_channels(X)
         x = self._checked(X)
         if x.shape[1] != self.input_shape_[0]:
             raise PhasemiError(f"it has {x.shape[1]} channels, but yours {self.input_shape_[0]}.")

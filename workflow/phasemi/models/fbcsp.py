@@ -50,8 +50,8 @@ class FilterBankCSPClassifier(FeatureDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     margin : float
         Seconds at both ends of each trial that are cropped after filtering.
     seconds : float | None
@@ -63,7 +63,7 @@ class FilterBankCSPClassifier(FeatureDecoder):
 
     def __init__(
         self,
-        sfreq: float = 160.0,
+        sfreq: float | None = None,
         margin: float = 0.0,
         seconds: float | None = None,
         shrinkage: float = 0.1,
@@ -75,9 +75,9 @@ class FilterBankCSPClassifier(FeatureDecoder):
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         if self.seconds:
-            x = x[..., : round((self.seconds + 2 * self.margin) * self.sfreq)]
-        bands = [(low, low + 4) for low in range(4, 40, 4) if low + 4 < self.sfreq / 2]
-        covariances = [band_covariance(x, self.sfreq, band, self.margin) for band in bands]
+            x = x[..., : round((self.seconds + 2 * self.margin) * self.rate)]
+        bands = [(low, low + 4) for low in range(4, 40, 4) if low + 4 < self.rate / 2]
+        covariances = [band_covariance(x, self.rate, band, self.margin) for band in bands]
         return np.stack(covariances, axis=1, dtype=np.float32)  # they are shrunk, so it will do
 
     def head(self) -> Any:

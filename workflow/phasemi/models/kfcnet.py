@@ -35,8 +35,8 @@ class KFCNetClassifier(NeuralDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     epochs : int
         The number of passes through the training trials.
     random_state : int | None
@@ -52,5 +52,5 @@ class KFCNetClassifier(NeuralDecoder):
     """
 
     def build(self, shape: tuple[int, ...], classes: int) -> KFCNet:
-        bank = fir_bank(self.sfreq, even_bands(self.sfreq), shape[1])
+        bank = fir_bank(self.rate, even_bands(self.rate), shape[1])
         return KFCNet(shape[0], shape[1], classes, bank)

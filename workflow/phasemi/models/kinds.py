@@ -95,6 +95,10 @@ class OwnModel(Model):
     is_own = True
 
     factory: Factory
+    is_frontal: bool = False
+
+    def for_frontal_control(self) -> Self:
+        return replace(self, is_frontal=True)
 
     def arguments(self) -> dict[str, Any]:
-        return {"factory": self.factory, "label": self.name}
+        return {"factory": self.factory, "label": self.name, "is_frontal": self.is_frontal}

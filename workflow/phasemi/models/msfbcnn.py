@@ -34,8 +34,8 @@ class MSFBCNNClassifier(NeuralDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     epochs : int
         The number of passes through the training trials.
     random_state : int | None
@@ -51,4 +51,4 @@ class MSFBCNNClassifier(NeuralDecoder):
     """
 
     def build(self, shape: tuple[int, ...], classes: int) -> MSFBCNN:
-        return MSFBCNN(shape[0], shape[1], classes, self.sfreq)
+        return MSFBCNN(shape[0], shape[1], classes, self.rate)

@@ -9,9 +9,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from phasemi.datasets.channel_names import standard_names
 from phasemi.errors import PhasemiError
 from phasemi.models.base import Decoder
 from phasemi.models.user_code import Factory, blamed_on
+from phasemi.preprocessing.mne_epochs import require_names, require_rate
 
 
 class OwnDecoder(Decoder):
@@ -59,20 +61,65 @@ class OwnDecoder(Decoder):
 
 
 def from_factory(
-    factory: Factory, label: str, sfreq: float, ch_names: Sequence[str], random_state: int = 0
+    factory: Factory,
+    label: str,
+    sfreq: float,
+    ch_names: Sequence[str],
+    is_frontal: bool = False,
+    random_state: int = 0,
 ) -> OwnDecoder:
     """`label` is the decoder's name in the config."""
 
     def make() -> Any:
-        return factory.make(label, sfreq=sfreq, ch_names=list(ch_names))
+        made = factory.make(label, sfreq=sfreq, ch_names=list(ch_names))
+        return prepared(made, sfreq=sfreq, names=list(ch_names), is_control=is_frontal)
 
     make()  # so that torch is imported, if it is needed, by the time that it is seeded
     return OwnDecoder(make, name=label, random_state=random_state)
 
 
+def fill_in(estimator: Any, *, sfreq: float, names: list[str], is_control: bool) -> None:
+    """Set every `sfreq` and `ch_names` in it, since it will only get arrays.
+
+    What it already says must agree. Its `ch_names` may also list channels that are not used.
+    """
+    settings = estimator.get_params() if hasattr(estimator, "get_params") else {}
+    for key, stated in settings.items():
+        kind, whose = key.rpartition("__")[2], f"the estimator's `{key}`"
+        if kind == "sfreq" and stated is None:
+            estimator.set_params(**{key: sfreq})
+        elif kind == "sfreq" and stated:
+            require_rate(sfreq, stated, whose)
+        elif kind == "ch_names":
+            if stated is not None and not is_control:
+                require_names(names, [n for n in standard_names(stated) if n in names], whose)
+            estimator.set_params(**{key: names})
+
+
+def prepared(made: Any, *, sfreq: float, names: list[str], is_control: bool) -> Any:
+    """An estimator, with any of our decoders in it set up for these trials.
+
+    Only one that stands alone is filled in, since a step before it might resample or pick channels.
+    """
+    if not any(isinstance(part, Decoder) for part in parts_of(made)):
+        return made
+    made = deepcopy(made)
+    if isinstance(made, Decoder):
+        fill_in(made, sfreq=sfreq, names=names, is_control=is_control)
+    for part in parts_of(made):
+        if is_control and isinstance(part, Decoder) and part.names:
+            part.set_params(**part.params_for_control(part.names))
+    return made
+
+
+def parts_of(estimator: Any) -> list[Any]:
+    """The estimator and its parameters' values, among which are the steps of a pipeline."""
+    settings = estimator.get_params() if hasattr(estimator, "get_params") else {}
+    return [estimator, *settings.values()]
+
+
 def _holds_skorch(estimator: Any) -> bool:
-    parts = estimator.get_params().values() if hasattr(estimator, "get_params") else ()
-    kinds = [kind for part in (estimator, *parts) for kind in type(part).__mro__]
+    kinds = [kind for part in parts_of(estimator) for kind in type(part).__mro__]
     return any(kind.__module__.startswith("skorch.") for kind in kinds)
 
 

@@ -1,20 +1,26 @@
 """Chen and Thompson's simple phase features, and band power as their baseline."""
 
+import re
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from phasemi.channels import phase_sites
-from phasemi.errors import PhasemiError, unknown
+from phasemi.channels import MOTOR_SITES, phase_sites
+from phasemi.datasets.channel_names import standard_names
+from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.models.base import FeatureDecoder
 from phasemi.models.layers.lda import ShrinkageLDA
 from phasemi.models.layers.selection import StrongestFeatures
 from phasemi.models.layers.svm import SoftmaxSVC
 from phasemi.preprocessing.filtering import analytic
+
+#: A cap that counts so far, as BioSemi's do, numbers a bank of electrodes: its C3 is not 10-05's.
+_BANK_LABEL = re.compile(r"C([7-9]|\d\d)")
 
 
 class _SiteClassifier(FeatureDecoder):
@@ -22,7 +28,7 @@ class _SiteClassifier(FeatureDecoder):
 
     def __init__(
         self,
-        sfreq: float = 160.0,
+        sfreq: float | None = None,
         ch_names: Sequence[str] | None = None,
         classifier: str = "svm",
         mu: Sequence[float] = (8, 13),
@@ -33,6 +39,7 @@ class _SiteClassifier(FeatureDecoder):
         average_reference: bool = False,
         random_state: int | None = 0,
         select: int | Literal["all"] = 16,
+        sites: Sequence[str] | None = None,
     ) -> None:
         self.sfreq = sfreq
         self.ch_names = ch_names
@@ -45,19 +52,45 @@ class _SiteClassifier(FeatureDecoder):
         self.average_reference = average_reference
         self.random_state = random_state
         self.select = select
+        self.sites = sites
+
+    def fit(self, X: ArrayLike, y: ArrayLike, **head_params: Any) -> Self:
+        # Only the workflow, which calls `extract` itself, may take the stand-ins of `phase_sites`.
+        self._start_fit(X)
+        found = set(MOTOR_SITES) & set(self.names)
+        has_sites = len(found) >= 2 and not any(map(_BANK_LABEL.fullmatch, self.names))
+        if self.names and self.sites is None and not has_sites:
+            raise PhasemiError(
+                "This decoder needs two of the 10-05 sites C3, C4 and Cz, but the channels are "
+                f"{listing(self.names, 8)}. Give them 10-05 names, or choose others as `sites`."
+            )
+        return super().fit(X, y, **head_params)
+
+    def params_for_control(self, names: list[str]) -> dict[str, Any]:
+        own = standard_names(() if self.sites is None else self.sites)
+        return {"sites": [site for site in own if site in names] or phase_sites(names)}
+
+    def _sites(self, names: list[str]) -> list[str]:
+        if self.sites is None:
+            return phase_sites(names) if self.names else names
+        sites = standard_names(self.sites)
+        if not sites or not set(sites) <= set(self.names):
+            raise PhasemiError(
+                f"`sites` must be among the channels' names, but they are {listing(sites)}, and "
+                f"the names are {listing(self.names) or 'not given; pass `ch_names`'}."
+            )
+        return sites
 
     def _analytic(self, x: np.ndarray) -> tuple[list[str], dict[str, np.ndarray]]:
         """The sites, and per band their analytic signals."""
-        names = [str(n) for n in self._given_names() or range(x.shape[1])]
-        if len(names) != x.shape[1]:
-            raise PhasemiError(f"`ch_names` has {len(names)} names for {x.shape[1]} channels.")
-        sites = names if self.ch_names is None else phase_sites(names)
+        names = self.names or [str(number) for number in range(x.shape[1])]
+        sites = self._sites(names)
         signals = x[:, [names.index(site) for site in sites]].astype(float)
         if self.average_reference and len(names) > 2:
             signals -= x.mean(axis=1, keepdims=True)
         bands = {"mu": self.mu, "beta": self.beta}
         return sites, {
-            name: analytic(signals, self.sfreq, band, self.margin, self.order)
+            name: analytic(signals, self.rate, band, self.margin, self.order)
             for name, band in bands.items()
         }
 
@@ -84,11 +117,10 @@ class PhaseFeatureClassifier(_SiteClassifier):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     ch_names : list of str | None
-        The channels' names. Give them to use only C3, C4 and Cz. If fewer than two of those exist,
-        up to six other channels are used. With None every channel is used, also from `mne.Epochs`.
+        The channels' names; `mne.Epochs` bring their own. Without names, every channel is a site.
     classifier : str
         "svm" (RBF kernel), "lda" (with shrinkage) or "rf" (random forest).
     mu : (float, float)
@@ -107,6 +139,8 @@ class PhaseFeatureClassifier(_SiteClassifier):
         The seed of the random forest.
     select : int | "all"
         How many features to keep, by their F statistic on the training trials.
+    sites : list of str | None
+        The channels to read. None means C3, C4 and Cz, of which two must be there.
     """
 
     def angles(self, x: np.ndarray) -> dict[str, np.ndarray]:
@@ -115,7 +149,7 @@ class PhaseFeatureClassifier(_SiteClassifier):
         phasors = {band: np.exp(1j * np.angle(z)) for band, z in signals.items()}
         series = {}
         for band, z in phasors.items():
-            parts = max(1, round(z.shape[-1] / (self.subwindow * self.sfreq)))
+            parts = max(1, round(z.shape[-1] / (self.subwindow * self.rate)))
             for row, site in enumerate(sites):
                 series[f"{band} {site}"] = z[:, row]
                 for number, part in enumerate(np.array_split(z[:, row], parts, axis=-1), 1):
@@ -138,11 +172,10 @@ class BandPowerClassifier(_SiteClassifier):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     ch_names : list of str | None
-        The channels' names. Give them to use only C3, C4 and Cz. If fewer than two of those exist,
-        up to six other channels are used. With None every channel is used, also from `mne.Epochs`.
+        The channels' names; `mne.Epochs` bring their own. Without names, every channel is a site.
     classifier : str
         "svm" (RBF kernel), "lda" (with shrinkage) or "rf" (random forest).
     mu : (float, float)
@@ -161,6 +194,8 @@ class BandPowerClassifier(_SiteClassifier):
         The seed of the random forest.
     select : int | "all"
         How many features to keep, by their F statistic on the training trials.
+    sites : list of str | None
+        The channels to read. None means C3, C4 and Cz, of which two must be there.
     """
 
     def extract(self, x: np.ndarray) -> np.ndarray:

@@ -17,8 +17,8 @@ class PSNetClassifier(NeuralDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     epochs : int
         The number of passes through the training trials.
     phase_shifter : bool
@@ -40,7 +40,7 @@ class PSNetClassifier(NeuralDecoder):
 
     def __init__(
         self,
-        sfreq: float = 160.0,
+        sfreq: float | None = None,
         epochs: int = 200,
         phase_shifter: bool = False,
         random_state: int | None = 0,
@@ -55,7 +55,7 @@ class PSNetClassifier(NeuralDecoder):
         self.start_scale = start_scale
 
     def build(self, shape: tuple[int, ...], classes: int) -> TranscoderNetwork:
-        bank = fir_bank(self.sfreq, even_bands(self.sfreq), shape[1])
+        bank = fir_bank(self.rate, even_bands(self.rate), shape[1])
         network = TranscoderNetwork(shape[0], classes, bank, shifter=self.phase_shifter)
         with torch.no_grad():
             network.spatial.weight *= self.start_scale

@@ -40,8 +40,8 @@ class RegularisedCSPClassifier(CovarianceDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     band : (float, float)
         The decoder band-passes the trials to this band, in Hz.
     margin : float

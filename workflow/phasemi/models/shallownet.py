@@ -30,8 +30,8 @@ class ShallowNetClassifier(NeuralDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     epochs : int
         The number of passes through the training trials.
     random_state : int | None
@@ -47,4 +47,4 @@ class ShallowNetClassifier(NeuralDecoder):
     """
 
     def build(self, shape: tuple[int, ...], classes: int) -> ShallowNet:
-        return ShallowNet(shape[0], shape[1], classes, self.sfreq)
+        return ShallowNet(shape[0], shape[1], classes, self.rate)

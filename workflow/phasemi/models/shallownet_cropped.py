@@ -28,8 +28,8 @@ class CroppedShallowNetClassifier(NeuralDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     epochs : int
         The number of passes through the training trials.
     random_state : int | None
@@ -45,4 +45,4 @@ class CroppedShallowNetClassifier(NeuralDecoder):
     """
 
     def build(self, shape: tuple[int, ...], classes: int) -> CroppedShallowNet:
-        return CroppedShallowNet(shape[0], shape[1], classes, self.sfreq)
+        return CroppedShallowNet(shape[0], shape[1], classes, self.rate)

@@ -15,13 +15,13 @@ class SlowPotentialClassifier(FeatureDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        Not used. It is there so that every decoder takes it first.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     bins : int
         The number of equal parts of the trial, over each of which the signal is averaged.
     """
 
-    def __init__(self, sfreq: float = 160.0, bins: int = 5) -> None:
+    def __init__(self, sfreq: float | None = None, bins: int = 5) -> None:
         self.sfreq = sfreq
         self.bins = bins
 

@@ -114,8 +114,8 @@ class TFPFClassifier(FeatureDecoder):
 
     Parameters
     ----------
-    sfreq : float
-        The sampling rate, in Hz.
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
     epochs : int
         The number of passes through the training trials.
     random_state : int | None
@@ -146,7 +146,7 @@ class TFPFClassifier(FeatureDecoder):
 
     def __init__(
         self,
-        sfreq: float = 160.0,
+        sfreq: float | None = None,
         epochs: int = 100,
         random_state: int | None = 0,
         measures: Sequence[str] = ("pcc", "coherence", "plv"),
@@ -175,8 +175,8 @@ class TFPFClassifier(FeatureDecoder):
         self.stacked = stacked
 
     def extract(self, x: np.ndarray) -> np.ndarray:
-        x = crop(bandpass(x, self.sfreq, self.band), self.sfreq, self.margin)
-        return window_planes(x, self.sfreq, self.measures, self.band, self.width, self.step)
+        x = crop(bandpass(x, self.rate, self.band), self.rate, self.margin)
+        return window_planes(x, self.rate, self.measures, self.band, self.width, self.step)
 
     def head(self) -> PlanesClassifier:
         return PlanesClassifier(

@@ -72,7 +72,7 @@ class NeuralDecoder(Decoder):
 
     def __init__(
         self,
-        sfreq: float = 160.0,
+        sfreq: float | None = None,
         epochs: int = 200,
         random_state: int | None = 0,
         lr: float = 1e-3,

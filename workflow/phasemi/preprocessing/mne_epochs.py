@@ -1,12 +1,14 @@
 """The EEG in `mne.Epochs`. Their other channels must not reach a decoder: a trigger channel holds
 the class itself."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from phasemi.datasets.channel_names import channel_type, standard_name
+from phasemi.datasets.channel_names import channel_type, standard_name, standard_names
 from phasemi.errors import PhasemiError, listing
 
 _EEG = ("eeg", "csd")  # the second is EEG after a surface Laplacian
@@ -30,6 +32,27 @@ def good_channels(info: Any, types: tuple[str, ...] = _EEG) -> list[str]:
         if kind in types and name not in info["bads"]:
             good.append(name)
     return good
+
+
+def require_rate(found: float, stated: float, whose: str) -> None:
+    """Refuse epochs at another rate than `stated`, which `whose` names for the message."""
+    if not np.isclose(found, stated, rtol=0.01):
+        raise PhasemiError(
+            f"These epochs have {found:g} Hz, but {whose} is {stated:g}. Correct that, or resample "
+            "the epochs."
+        )
+
+
+def require_names(found: Sequence[str], stated: Sequence[str], whose: str) -> None:
+    """Refuse epochs with other channels than `stated`, or with the same in another order."""
+    pairs = zip_longest(standard_names(found), standard_names(stated), fillvalue="missing")
+    for number, (own, other) in enumerate(pairs, start=1):
+        if own != other:
+            raise PhasemiError(
+                f"The good EEG channel number {number} is {own} in these epochs, but {other} in "
+                f"{whose}. They must be the same channels in the same order; see "
+                "`reorder_channels` and `info['bads']`."
+            )
 
 
 def info_of(given: Any) -> Any:

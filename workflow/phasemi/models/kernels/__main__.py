@@ -8,9 +8,9 @@ from phasemi.models.tfpf import TFPFClassifier
 
 noise, labels = np.random.default_rng(0).normal(0, 1e-5, (20, 6, 320)), np.arange(20) % 2
 for decoder in (
-    TFPFClassifier(epochs=1, device="cpu"),
-    PSNetClassifier(epochs=1, device="cpu"),
-    PSNetClassifier(epochs=1, phase_shifter=True, device="cpu"),
-    DoNetClassifier(epochs=1, device="cpu"),
+    TFPFClassifier(sfreq=160, epochs=1, device="cpu"),
+    PSNetClassifier(sfreq=160, epochs=1, device="cpu"),
+    PSNetClassifier(sfreq=160, epochs=1, phase_shifter=True, device="cpu"),
+    DoNetClassifier(sfreq=160, epochs=1, device="cpu"),
 ):
     decoder.fit(noise, labels).predict(noise)
