@@ -69,7 +69,7 @@ def whole_epochs(
         "label": np.asarray(labels).astype(str),
         "session": np.asarray(sessions).astype(str),
         "run": np.asarray(runs).astype(str),
-        "file": np.zeros(len(data), int),
+        "file_number": np.zeros(len(data), int),
         "flagged": np.zeros(len(data), bool),
         "group": np.arange(len(data)),
     }

@@ -30,7 +30,7 @@ def index_of(files: Sequence[FileOrder], labels: Collection[str]) -> dict[str, n
         if label in labels
     ]
     columns = map(np.array, zip(*rows, strict=True))
-    index = dict(zip(("label", "session", "run", "file"), columns, strict=True))
+    index = dict(zip(("label", "session", "run", "file_number"), columns, strict=True))
     return index | {"group": np.arange(len(rows))}
 
 

@@ -27,7 +27,7 @@ class Point:
 def _tested_last(index: Mapping[str, np.ndarray]) -> tuple[np.ndarray, int]:
     """The trials in the order in which they are labelled, and how many are not tested."""
     recorded, labels = Recorded.of(index), index["label"]
-    if recorded.level == "trial" and UNORDERED not in index["file"]:
+    if recorded.level == "trial" and UNORDERED not in index["file_number"]:
         tasks = recorded.parts["trial"]
         first_tested = np.sort(tasks)[len(tasks) - round(TESTED_SHARE * len(tasks))]
         return np.argsort(tasks, kind="stable"), int(np.sum(tasks < first_tested))

@@ -38,18 +38,18 @@ class Recorded:
 
     @classmethod
     def of(cls, index: Mapping[str, np.ndarray]) -> Self:
-        """`index` has the `label`, `session`, `run`, `file` and `group` of `Trials.index`.
+        """`index` has the `label`, `session`, `run`, `file_number` and `group` of `Trials.index`.
 
         A file's trials are in the order of time, unless its number is `UNORDERED`.
         """
         labels = index["label"]
         sessions = _within(np.zeros(len(labels), int), index["session"])
         runs = _within(sessions, index["run"])
-        files = _within(runs, index["file"])
+        files = _within(runs, index["file_number"])
         _, first, tasks = np.unique(index["group"], return_index=True, return_inverse=True)
 
         blocks = np.zeros(len(first), int)
-        ordered = np.unique(files[index["file"] != UNORDERED])
+        ordered = np.unique(files[index["file_number"] != UNORDERED])
         members = [np.flatnonzero(files[first] == file) for file in ordered]
         found = block_numbers([labels[first][own] for own in members])
         for own, numbers in zip(members, found, strict=True):

@@ -165,7 +165,7 @@ def cut_trials(
         "label": np.array([cut.label for cut in cuts]),
         "session": np.array([cut.segment.session for cut in cuts]),
         "run": np.array([cut.segment.run for cut in cuts]),
-        "file": _files(cuts),
+        "file_number": _files(cuts),
         "flagged": np.array([cut.flagged for cut in cuts]),
         "group": _groups(cuts),
     }

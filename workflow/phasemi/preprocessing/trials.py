@@ -14,9 +14,8 @@ import numpy as np
 from phasemi import channels, montage
 from phasemi.errors import PhasemiError
 
-#: What is known of each trial. `trial` and `file` are numbers, and the pieces of one long task
-#: share a `group`.
-INDEX = ("trial", "label", "session", "run", "file", "flagged", "group")
+#: What is known of each trial. `trial` is its number, and the pieces of one long task share a `group`.
+INDEX = ("trial", "label", "session", "run", "file_number", "flagged", "group")
 
 
 @dataclass
