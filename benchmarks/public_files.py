@@ -1,11 +1,41 @@
-"""SIMULATED noise in the exact layouts of 2a and Cho 2017, for the tests and the benchmarks."""
+"""SIMULATED noise in the exact layouts of 2a and Cho 2017, for the tests and the benchmarks.
 
+phasemi refuses a file whose checksum is not the published one. So each file that is written here is
+declared as published, under its own name, to this process and to those that it starts.
+"""
+
+import atexit
+import os
+import runpy
+import shutil
+import tempfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from scipy.io import savemat
 
-from phasemi.datasets.public import bci2a, cho2017
+from phasemi.checksums import sha256
+from phasemi.datasets.public import bci2a, cho2017, nemar
+
+HOOK = Path(__file__).with_name("generated_checksums") / "sitecustomize.py"
+
+
+@cache
+def _declarations() -> Path:
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    os.environ["GENERATED_CHECKSUMS"] = folder
+    os.environ["PYTHONPATH"] = os.pathsep.join(
+        filter(None, [str(HOOK.parent), os.environ.get("PYTHONPATH")])
+    )
+    runpy.run_path(str(HOOK))["accept_generated_files"](nemar)
+    return Path(folder)
+
+
+def _publish(path: Path, variables: dict[str, object]) -> None:
+    savemat(path, variables)
+    (_declarations() / f"{path.name}.{sha256(path)}").touch()
 
 
 def write_bci2a(
@@ -33,7 +63,7 @@ def write_bci2a(
                 "gender": "female",
                 "age": 22,
             }
-        savemat(folder / f"A{subject:02d}{session}.mat", {"data": cells})
+        _publish(folder / f"A{subject:02d}{session}.mat", {"data": cells})
     return [str(folder / f"A{subject:02d}{session}.mat") for session in "TE"]
 
 
@@ -72,5 +102,5 @@ def write_cho(
     }
     path = cache / cho2017.FOLDER / f"s{subject:02d}.mat"
     path.parent.mkdir(parents=True, exist_ok=True)
-    savemat(path, {"eeg": eeg | fields})
+    _publish(path, {"eeg": eeg | fields})
     return str(path)

@@ -64,7 +64,7 @@ def test_a_departure_that_subjects_share_is_told_once(tmp_path):
         write_bci2a(tmp_path, subject, runs=1)
     config = {"studies": ["psnet"], "datasets": ["bci2a"], "results_dir": str(tmp_path)}
     printed = check(planned(config))
-    assert printed.count("not as published") == 1 and "Subjects 1, 2 of bci2a" in printed
+    assert printed.count("not as published") == 1 and "For subject 1, 2, it has" in printed
 
 
 def test_a_run_without_check_still_tells_of_a_departure(tmp_path):

@@ -130,8 +130,7 @@ def test_a_rest_run_that_arrives_later_is_read(tmp_path, monkeypatch):
         path = tmp_path / physionet.FOLDER / f"S001/S001R{number:02d}.edf"
         save(simulated_run(run=1, channels=["C3", "C4"]), path)
 
-    monkeypatch.setattr(physionet, "sha256", lambda path: "sound")
-    monkeypatch.setattr(physionet, "checksum", lambda name: "sound")
+    monkeypatch.setattr(physionet.PhysioNetRun, "is_published", lambda file, sha256: True)
     config = {"studies": "wpli", "datasets": "physionet", "subjects": {"physionet": [1]}}
     for number in (4, 8, 12):
         put(number)

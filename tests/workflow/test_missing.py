@@ -63,8 +63,6 @@ def test_a_host_that_dies_half_way_costs_only_its_files_until_the_next_run(tmp_p
     assert table["cause"].str.contains("cannot be reached").all()
     for text in (printed, first_screen(tmp_path)):
         assert "there are no results for subjects 2, 3" in text and "cannot be reached" in text
-        assert "differ from their published checksum were used: A01E.mat, A01T.mat" in text
-        assert "2 files also failed the audit" in text
     assert scores(tmp_path)["subject"].tolist() == ["1"]
     claims = pd.read_csv(tmp_path / "results/claims.csv").set_index(["id", "dataset"])
     verdict = claims.loc[("phase.left_right.phase_lda", "bci2a")]

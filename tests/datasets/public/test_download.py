@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import shutil
 import socket
 import stat
 import subprocess
@@ -203,18 +204,39 @@ def test_nemars_list_has_every_file_and_the_published_sizes():
         assert {len(bytes.fromhex(row["sha256"])) for row in rows} == {32}
 
 
-@pytest.mark.parametrize("is_published", [True, False])
-def test_only_a_file_with_other_bytes_is_warned_of(tmp_path, monkeypatch, is_published):
-    path = Path(write_cho(tmp_path, 1, 2, 1, 1))
-    if is_published:
-        checksum = hashlib.sha256(path.read_bytes()).hexdigest()
-        monkeypatch.setitem(nemar.published_files()["s01.mat"], "sha256", checksum)
-    config = {"studies": ["wpli"], "subjects": {"cho2017": [1]}, "offline": True}
-    (read,) = planned(config | {"results_dir": str(tmp_path)}).of_type(Read)
+def test_a_copy_of_one_session_under_the_others_name_is_never_read(tmp_path):
+    first, second = map(Path, write_bci2a(tmp_path, runs=1))
+    sound = second.read_bytes()
+    config = TINY | {"datasets": ["bci2a"], "subjects": {"bci2a": [1]}, "offline": True}
+    config |= {"results_dir": str(tmp_path / "results")}
+    (read,) = planned(config).of_type(Read)
     for stage in (*read.receipts, read):
         run(stage)
-    assert read.altered_files() == ([] if is_published else ["s01.mat"])
-    assert any("checksum" in note for note in read.load().notes) != is_published
+    signal = read.load().data
+
+    shutil.copy(first, second)
+    with pytest.raises(PhasemiError, match=r"published A01E\.mat is not in the cache"):
+        run(read)
+    with pytest.raises(PhasemiError, match=f"{second} is damaged or is another file"):
+        run(read.receipts[1])
+
+    with serve(sound) as server:
+        online = config | {"offline": False, "mirrors": {"bci2a": server.url}}
+        (again,) = planned(online).of_type(Read)
+        for stage in (*again.receipts, again):
+            run(stage)
+    assert again.name == read.name and (again.load().data == signal).all()
+    assert second.read_bytes() == first.read_bytes()
+
+
+def test_a_source_with_other_bytes_is_passed_over(tmp_path, monkeypatch, waits):
+    own = Dataset("bci2a", tmp_path, monkeypatch)
+    other_session = (tmp_path / "made" / bci2a.FOLDER / "A01E.mat").read_bytes()
+    with serve(other_session) as first, serve(own.body) as second:
+        monkeypatch.setattr(bci2a, "URL", first.url)
+        monkeypatch.setattr(nemar, "URL", second.url)
+        assert own.fetch(None) == [own.target]
+    assert own.target.read_bytes() == own.body
 
 
 @pytest.mark.filterwarnings("ignore:Unverified HTTPS")
@@ -229,22 +251,36 @@ def test_certificates_are_verified_and_their_error_names_both_fixes(each, tmp_pa
         assert each.fetch(server.url) == [each.target]
 
 
-def test_a_damaged_cached_file_is_named_and_kept(each):
+def test_a_damaged_cached_file_is_kept_and_another_takes_its_place(each, closed_url):
     each.target.parent.mkdir(parents=True)
     each.target.write_bytes(each.body[:5000])
-    with serve(each.body) as server, pytest.raises(PhasemiError, match=f"{each.target} is damaged"):
-        each.fetch(server.url)
-    assert (each.target.read_bytes(), server.requests) == (each.body[:5000], [])
+    with pytest.raises(PhasemiError, match=f"{each.target} is damaged") as caught:
+        each.fetch(closed_url)
+    assert not isinstance(caught.value, UnavailableError)  # no substitute may paper over it
+    with serve(each.body) as server:
+        (spare,) = each.fetch(server.url)
+        assert each.fetch(server.url) == [spare] and len(server.requests) == 1
+    assert (each.target.read_bytes(), spare.read_bytes()) == (each.body[:5000], each.body)
+
+    spare.write_bytes(b"damaged too")
+    with pytest.raises(PhasemiError, match=f"Move {spare} away"):
+        each.fetch(closed_url)
 
 
-def test_a_file_that_one_may_not_read_is_not_called_damaged(one):
-    def refuse(path):
-        raise PermissionError
+def test_a_sound_copy_in_another_cache_comes_before_a_download(each, tmp_path, closed_url):
+    theirs = tmp_path / "theirs" / each.remote.path
+    for path, body in ((each.target, b"damaged"), (theirs, each.body)):
+        path.parent.mkdir(parents=True)
+        path.write_bytes(body)
+    assert each.fetch(closed_url, other_caches=(str(tmp_path / "theirs"),)) == [theirs]
 
+
+def test_a_file_that_one_may_not_read_is_not_called_damaged(one, monkeypatch, closed_url):
     one.target.parent.mkdir(parents=True)
     one.target.touch()
+    monkeypatch.setattr(os, "access", lambda path, mode: mode == os.F_OK and path.exists())
     with pytest.raises(PhasemiError, match="chmod"):
-        download.ensure(one.target, [], refuse, one.site)
+        one.fetch(closed_url)
 
 
 @pytest.mark.parametrize(

@@ -169,16 +169,15 @@ class Config(Section):
     """The download cache. Unset means where MNE and MOABB keep theirs: `MNE_DATASETS_*_PATH` or
     `MNE_DATA`, from the environment or MNE's config file, and else `~/mne_data`."""
     offline: bool = False
-    """Never try to download `physionet`, `bci2a` or `cho2017` files."""
+    """Never try to download a dataset's files."""
     download_patience: NonNegativeFloat = 300
     """How many seconds to wait for a host that has stopped sending, before going on without it."""
     mirrors: dict[Downloaded, str] = {}
     """Per dataset, a base URL to download from in place of the original. Its files are at
     `<base>S001/S001R04.edf`, `<base>A01T.mat` or `<base>s01.mat`."""
-    skip_certificate_check: Annotated[list[Downloaded], Items] = []
+    skip_certificate_check: Annotated[list[str], Items] = []
     """Datasets to download without verifying the server's TLS certificate. Checksums are still
-    compared, but a 2a or Cho file that differs is used, with a warning, if it has the right
-    layout."""
+    compared, except for `moabb-` datasets, which have none."""
     moabb: dict[str, dict[str, JsonValue]] = {}
     """Per MOABB class, the arguments of its constructor: `{Shin2017A: {accept: true}}`."""
     results_dir: Annotated[str, Some] = "results"

@@ -1,12 +1,13 @@
 """What the planner knows of a dataset before any signal is read."""
 
+import os
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from phasemi import channels
+from phasemi.checksums import sha256
 from phasemi.choices import ChannelSet
 from phasemi.datasets.order import FileOrder
 from phasemi.datasets.recording import Recording
@@ -15,6 +16,8 @@ from phasemi.datasets.recording import Recording
 USUAL_CHANNELS = 64
 #: A decimated recording is faithful up to this share of its rate: 48 Hz at 128 Hz.
 USABLE_SHARE = 0.375
+#: Under a cache: where a download goes if another file has taken its usual place.
+SPARE_FOLDER = "phasemi-downloads"
 
 
 @dataclass(frozen=True)
@@ -87,27 +90,31 @@ class Remote(ABC):
         return Path(self.path).name or self.name
 
     @property
-    def published_sha256(self) -> str | None:
-        """Given where a file with other bytes is still used, so that the report can warn of it."""
-        return None
-
-    @property
     def other_paths(self) -> tuple[str, ...]:
         """Under a cache: where other versions of MNE and MOABB put it."""
         return ()
 
-    def locate(self, site: Site) -> Path:
-        """Where it is, or else where it will go."""
+    def is_published(self, sha256: str) -> bool:
+        """Whether a file with this checksum is the one that the dataset's authors published."""
+        return True
+
+    def copies(self, site: Site) -> list[Path]:
+        """The files that lie where it may, whatever they hold."""
         places = [
             Path(cache, path)
             for cache in (site.cache, *site.other_caches)
-            for path in (self.path, *self.other_paths)
+            for path in (self.path, *self.other_paths, f"{SPARE_FOLDER}/{self.path}")
         ]
-        for place in places:
-            with suppress(PermissionError):  # a folder that is closed to this user
-                if place.exists():
-                    return place
-        return places[0]
+        return [place for place in places if os.access(place, os.F_OK)]
+
+    def locate(self, site: Site) -> Path:
+        """Where it seems to be, or else where it will go. No file is opened."""
+        return next(iter(self.copies(site)), Path(site.cache, self.path))
+
+    def verified(self, site: Site, checksum: Callable[[Path], str] = sha256) -> Path | None:
+        """The first copy that has the published checksum."""
+        readable = [copy for copy in self.copies(site) if os.access(copy, os.R_OK)]
+        return next((copy for copy in readable if self.is_published(checksum(copy))), None)
 
     @abstractmethod
     def fetch(self, site: Site) -> list[Path]:

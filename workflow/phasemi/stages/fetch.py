@@ -1,7 +1,9 @@
 """Fetch or verify a file in the download cache."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from phasemi.checksums import checksum
@@ -47,11 +49,18 @@ class Fetch(Stage):
         return self.remote.locate(self.site)
 
     def path_of(self, name: str) -> Path:
-        """Of a file that a receipt names. The name is its usual path, wherever it was found."""
-        return self.target if name == self.remote.path else Path(self.site.cache, name)
+        """Of a file that a receipt names. The name is its usual path, wherever it was found.
+
+        A file with another checksum than the published one counts as absent, and the path of an
+        absent one is no file.
+        """
+        if name != self.remote.path:
+            return Path(self.site.cache, name)
+        found = self.remote.verified(self.site, partial(checksum, memo=self.place.memo))
+        return found or Path(os.devnull)
 
     def _name_of(self, file: Path) -> str:
-        if file == self.target:
+        if file in self.remote.copies(self.site):
             return self.remote.path
         cache = Path(self.site.cache)
         return (file.relative_to(cache) if file.is_relative_to(cache) else file).as_posix()

@@ -1,20 +1,16 @@
 """Turn a subject's files into one recording."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from phasemi.checksums import checksum, combined
 from phasemi.datasets.public.audit import departures
-from phasemi.datasets.recording import Recording
 from phasemi.datasets.source import Description, Reader
 from phasemi.errors import PhasemiError
 from phasemi.stages.base import Place, Size
 from phasemi.stages.data import RecordingStage
 from phasemi.stages.fetch import Fetch
 from phasemi.storage import read_json, write_json
-
-NOT_AS_PUBLISHED = "The file is not as published: "
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,14 +63,17 @@ class Read(RecordingStage):
         for fetch in self.receipts:
             receipt = fetch.receipt()
             assert receipt is not None
-            cached |= {name: fetch.path_of(name) for name in receipt.checksums}
+            for name in receipt.checksums:
+                cached[name] = fetch.path_of(name)
+                if not cached[name].is_file():
+                    raise PhasemiError(
+                        f"The published {Path(name).name} is not in the cache. Run again with "
+                        "`--forcerun fetch`."
+                    )
             if receipt.missing:
                 notes.append(
                     f"{fetch.target.name} is not in the cache and could not be downloaded."
                 )
-        for path in cached.values():
-            if not path.exists():
-                raise PhasemiError(f"{path} has left the cache. Run again with `--forcerun fetch`.")
 
         names = [*sorted(cached), *self.own_files]
         checksums = {name: checksum(cached.get(name, name), self.place.memo) for name in names}
@@ -83,10 +82,8 @@ class Read(RecordingStage):
 
         recording = self.reader.read([str(path) for path in cached.values()])
         recording.notes += notes
-        for name in self._unlike_published(checksums):
-            recording.notes.append(f"{name} differs from its published checksum.")
         if self.audited and (found := departures(recording, self.description, self.share)):
-            recording.notes.append(f"{NOT_AS_PUBLISHED}{'; '.join(found)}.")
+            recording.notes.append(f"The recording is not as published: {'; '.join(found)}.")
         if self.decimation > 1:
             from phasemi.datasets.decimation import decimated
 
@@ -95,24 +92,6 @@ class Read(RecordingStage):
         write_json(f"{out}.json", checksums)
         self._ledger.parent.mkdir(parents=True, exist_ok=True)
         write_json(self._ledger, checksums)
-
-    def altered_files(self) -> list[str]:
-        """The names of the files that it read although their checksum is not the published one."""
-        return self._unlike_published(self.checksums() or {})
-
-    def departure(self) -> str | None:
-        """How the recording that it wrote differs from the dataset's published facts."""
-        notes = Recording.load(self.file("_raw.fif"), with_signal=False).notes
-        found = (note for note in notes if note.startswith(NOT_AS_PUBLISHED))
-        return next((note.removeprefix(NOT_AS_PUBLISHED) for note in found), None)
-
-    def _unlike_published(self, checksums: Mapping[str, str]) -> list[str]:
-        remotes = [fetch.remote for fetch in self.receipts if fetch.remote.published_sha256]
-        return [
-            remote.file_name
-            for remote in remotes
-            if checksums.get(remote.path) not in (None, remote.published_sha256)
-        ]
 
     @property
     def _ledger(self) -> Path:

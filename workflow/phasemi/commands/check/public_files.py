@@ -1,6 +1,5 @@
 """For `phasemi check`: open the cached files of the datasets whose readers have met no real one."""
 
-import os
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
@@ -39,8 +38,6 @@ def audited(cohorts: Sequence[Cohort]) -> tuple[list[str], list[str]]:
             f"Files of {dataset}: {sound} of the {len(found)} subjects in the cache have the "
             "published rate, trial counts and cue timing."
         )
-        if altered := [name for own in found.values() for name in own["altered"]]:
-            lines.append(f"  These differ from their published checksum: {listing(altered, 6)}.")
         if curves := {subject: own["curve"] for subject, own in found.items() if own["curve"]}:
             sentence, fits = audit.desynchronisation(curves)
             lines.append(f"  {sentence}")
@@ -54,35 +51,26 @@ def audited(cohorts: Sequence[Cohort]) -> tuple[list[str], list[str]]:
 
 
 def _problem(dataset: str, subjects: Sequence[str], departure: str) -> str:
-    if len(subjects) == 1:
-        return (
-            f"Subject {subjects[0]} of {dataset} is not as published: {departure}. Download the "
-            "files again, or list the subject under `exclude`."
-        )
     return (
-        f"Subjects {listing(subjects, 12)} of {dataset} are not as published. For each, "
-        f"{departure}. Download one subject's file again. If the difference remains, phasemi may "
-        "be misreading these files: do not trust their scores, and report this as a bug."
+        f"In {dataset}, what phasemi reads is not as published. For subject "
+        f"{listing(subjects, 12)}, {departure}. The files are the published ones, so phasemi may "
+        "be misreading them. List these subjects under `exclude`, and report this as a bug."
     )
 
 
 def _subject(cohort: Cohort, subject: str, facts: Description) -> dict[str, Any] | None:
     """None if the subject's files are not in the cache. The first session alone will do."""
+    known_checksum = partial(checksum, memo=cohort.place.memo)
     for first_session in (False, True):
         request = cohort.source.request(subject, list(facts.counts), True, first_session)
-        files = [remote.locate(cohort.site) for remote in request.remotes]
-        if all(file.exists() for file in files):
+        copies = [remote.verified(cohort.site, known_checksum) for remote in request.remotes]
+        files = [copy for copy in copies if copy]
+        if len(files) == len(copies):
             break
     else:
         return None
     key = ["audit", __version__, [(str(f), f.stat().st_size, f.stat().st_mtime_ns) for f in files]]
-    altered = [
-        remote.file_name
-        for remote, file in zip(request.remotes, files, strict=True)
-        if os.access(file, os.R_OK) and checksum(file, cohort.place.memo) != remote.published_sha256
-    ]
-    examined = remembered(cohort.place.memo, key, partial(_examine, request, files, facts))
-    return examined | {"altered": altered}
+    return remembered(cohort.place.memo, key, partial(_examine, request, files, facts))
 
 
 def _examine(request: Request, files: Sequence[Path], facts: Description) -> dict[str, Any]:

@@ -53,7 +53,7 @@ def conclude(last: Attempt, missing_lines: Sequence[str]) -> None:
 def _headlines(report: Path) -> list[str]:
     overview = read_json(report.with_name("overview.json"))
     sentences = [*overview["sentences"], *overview["datasets"]["sentences"]]
-    return [*at_most(MOST_SENTENCES, sentences, rest="see the report"), *overview["warnings"]]
+    return at_most(MOST_SENTENCES, sentences, rest="see the report")
 
 
 def _failures(progress: Progress, messages: Sequence[str]) -> list[str]:

@@ -64,9 +64,6 @@ class Bci2aFile(NemarFile):
         older = f"MNE-bnci-data/database/data-sets/001-2014/{self.file_name}"
         return (older, *super().other_paths)
 
-    def check_structure(self, path: Path) -> None:
-        _runs(path)
-
 
 @dataclass(frozen=True, kw_only=True)
 class Bci2aReader(Reader):

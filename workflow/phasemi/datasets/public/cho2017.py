@@ -70,9 +70,6 @@ class Cho2017File(NemarFile):
     def original_url(self) -> str:
         return URL + self.file_name
 
-    def check_structure(self, path: Path) -> None:
-        _struct(path)
-
 
 @dataclass(frozen=True, kw_only=True)
 class Cho2017Reader(Reader):

@@ -1,14 +1,16 @@
 """Put a verified file into the download cache, without ever harming what is there."""
 
 import logging
+import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from filelock import BaseFileLock, FileLock
 
+from phasemi.checksums import sha256
 from phasemi.datasets.public.transfer import (
     CertificateError,
     PartialFile,
@@ -17,7 +19,7 @@ from phasemi.datasets.public.transfer import (
     UnreachableError,
     transfer,
 )
-from phasemi.datasets.source import Site
+from phasemi.datasets.source import SPARE_FOLDER, Remote, Site
 from phasemi.errors import PhasemiError
 from phasemi.paths import slug
 
@@ -47,18 +49,16 @@ class _Source:
         self.failures, self.waited = 0, 0.0  # since the last new byte
         self.wait_left = 0.0
 
-    def attempt(self, partial: PartialFile, verify: Callable[[Path], object]) -> None:
+    def attempt(self, partial: PartialFile, remote: Remote) -> None:
         transfer(self.url, partial, self.site.check_certificate)
         self._mark("answered")
         with suppress(OSError):
             self._marker("given-up").unlink()
-        try:
-            verify(partial.path)
-        except Exception as error:
+        if not remote.is_published(sha256(partial.path)):
             partial.discard()
             self.unsound_files += 1
             kind = TransferError if self.unsound_files < 2 else RefusedError
-            raise kind(f"the file is unsound ({error})") from error
+            raise kind("the file's SHA-256 is not the published one")
 
     def came_further(self, size: int) -> bool:
         """Whether it has now brought more than ever before, which renews the patience."""
@@ -102,45 +102,55 @@ class _Source:
             return False
 
 
-def ensure(
-    target: Path, urls: Sequence[str], verify: Callable[[Path], object], site: Site
-) -> list[Path]:
-    """Make `target` a verified copy from one of `urls`, and return it.
+def ensure(remote: Remote, urls: Sequence[str], site: Site) -> list[Path]:
+    """Return a copy with the published checksum, from a cache or else from one of `urls`.
 
-    `verify` raises if a file is unsound. A cached file is verified and never touched; a new one
-    takes its final name only when it is whole and verified.
+    A cached file is never touched; a new one takes its final name only when it is verified.
     """
-    if not target.exists():
-        if site.offline:
-            raise UnavailableError(
-                f"{target.name} is missing and `offline` is set. {_advice(target, urls)}"
-            )
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with cache_lock(site.cache, target.name):  # another run may share the cache
-            if not target.exists():
-                _download(target, urls, verify, site)
-                return [target]
+    if found := remote.verified(site):
+        return [found]
+    refused = " ".join(_refusal(copy) for copy in remote.copies(site))
     try:
-        verify(target)
-    except PermissionError as error:
-        raise PhasemiError(
-            f"You may not read {target}. Ask its owner to run `chmod a+r` on it, or set `data_dir`."
-        ) from error
-    except Exception as error:
-        raise PhasemiError(
-            f"{target} is damaged: {error}. Move it away to download it again, or list the "
-            "subject under `exclude`."
-        ) from error
-    return [target]
+        return [_add_to_cache(remote, urls, site)]
+    except (PhasemiError, PermissionError) as error:
+        if not refused:
+            raise
+        raise PhasemiError(f"{refused} {error}") from error
+
+
+def _refusal(copy: Path) -> str:
+    if not os.access(copy, os.R_OK):
+        return f"You may not read {copy}; ask its owner to run `chmod a+r` on it."
+    return f"{copy} is damaged or is another file: its SHA-256 is not the published one."
+
+
+def _add_to_cache(remote: Remote, urls: Sequence[str], site: Site) -> Path:
+    if site.offline:
+        target = _free_place(remote, site)
+        raise UnavailableError(
+            f"{target.name} is missing and `offline` is set. {_advice(target, urls)}"
+        )
+    with cache_lock(site.cache, remote.file_name):  # another run may share the cache
+        if found := remote.verified(site):
+            return found
+        target = _free_place(remote, site)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _download(target, urls, remote, site)
+    return target
+
+
+def _free_place(remote: Remote, site: Site) -> Path:
+    for place in (Path(site.cache, remote.path), Path(site.cache, SPARE_FOLDER, remote.path)):
+        if not os.path.lexists(place):
+            return place
+    raise PhasemiError(f"Move {place} away, so that {remote.file_name} can be downloaded again.")
 
 
 def cache_lock(cache: str, name: str) -> BaseFileLock:
     return FileLock(Path(cache, ".phasemi", f"{name}.lock"))
 
 
-def _download(
-    target: Path, urls: Sequence[str], verify: Callable[[Path], object], site: Site
-) -> None:
+def _download(target: Path, urls: Sequence[str], remote: Remote, site: Site) -> None:
     """Try the sources in turn, and wait only when all that are left have to be waited for."""
     sources = [_Source(url, site) for url in urls]
     partial, left = PartialFile(target), list(sources)
@@ -153,7 +163,7 @@ def _download(
                 own.wait_left -= pause
         size_before = partial.size
         try:
-            source.attempt(partial, verify)
+            source.attempt(partial, remote)
         except TransferError as error:
             is_under_way = partial.size != size_before and source.came_further(partial.size)
             if not source.will_retry(error):

@@ -11,7 +11,6 @@ from functools import cache
 from pathlib import Path
 from typing import ClassVar
 
-from phasemi.checksums import sha256
 from phasemi.datasets.public.caches import nemar_paths
 from phasemi.datasets.public.download import ensure
 from phasemi.datasets.source import Remote, Site
@@ -36,31 +35,20 @@ class NemarFile(Remote):
     @abstractmethod
     def original_url(self) -> str: ...
 
-    @abstractmethod
-    def check_structure(self, path: Path) -> None:
-        """Raise if the file does not have the dataset's layout."""
-
-    @property
-    def published_sha256(self) -> str:
-        return published_files()[self.file_name]["sha256"]
-
     @property
     def nemar_url(self) -> str:
-        size = published_files()[self.file_name]["bytes"]
-        return f"{URL}{self.deposit}/objects/SHA256E-s{size}--{self.published_sha256}.mat"
+        row = published_files()[self.file_name]
+        return f"{URL}{self.deposit}/objects/SHA256E-s{row['bytes']}--{row['sha256']}.mat"
 
     @property
     def other_paths(self) -> tuple[str, ...]:
         return nemar_paths(self.deposit, self.original_url)
 
+    def is_published(self, sha256: str) -> bool:
+        return sha256 == published_files()[self.file_name]["sha256"]
+
     def fetch(self, site: Site) -> list[Path]:
         urls = [self.original_url, self.nemar_url]
         if site.mirror:
             urls = [site.mirror + self.file_name]
-        return ensure(self.locate(site), urls, self._verify, site)
-
-    def _verify(self, path: Path) -> None:
-        """A host may have replaced a file, so other bytes in the right layout are accepted too.
-        The report then warns of them."""
-        if sha256(path) != self.published_sha256:
-            self.check_structure(path)
+        return ensure(self, urls, site)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import mne
 
-from phasemi.checksums import sha256
 from phasemi.datasets.channel_names import standard_name
 from phasemi.datasets.order import FileOrder
 from phasemi.datasets.public.caches import nemar_paths
@@ -88,15 +87,12 @@ class PhysioNetRun(Remote):
     def other_paths(self) -> tuple[str, ...]:
         return nemar_paths("on004362", URL + _name(self.subject, self.run))
 
+    def is_published(self, sha256: str) -> bool:
+        return sha256 == checksum(_name(self.subject, self.run))
+
     def fetch(self, site: Site) -> list[Path]:
-        name = _name(self.subject, self.run)
-
-        def verify(path: Path) -> None:
-            if sha256(path) != checksum(name):
-                raise ValueError("its SHA-256 checksum is not the published one")
-
         bases = [site.mirror] if site.mirror else [URL, SECOND_URL]
-        return ensure(self.locate(site), [base + name for base in bases], verify, site)
+        return ensure(self, [base + _name(self.subject, self.run) for base in bases], site)
 
 
 @dataclass(frozen=True, kw_only=True)

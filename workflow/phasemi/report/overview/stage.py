@@ -6,12 +6,10 @@ from pathlib import Path
 
 from phasemi.claims.experiment import Experiment
 from phasemi.claims.people import Person
-from phasemi.errors import counted, listing
 from phasemi.report.claims_table import Claims
 from phasemi.report.overview import datasets, papers, people
 from phasemi.scores import Scores
-from phasemi.stages.base import RunOutput, ancestry
-from phasemi.stages.read import Read
+from phasemi.stages.base import RunOutput
 from phasemi.storage import read_csv, write_json
 
 
@@ -54,7 +52,6 @@ class Overview(RunOutput):
             f"{out}.json",
             {
                 "sentences": sentences or ["No study could be scored on this data."],
-                "warnings": self._warnings(),
                 "datasets": {
                     "header": datasets.HEADER,
                     "rows": [datasets.table_row(result) for result in table],
@@ -65,32 +62,6 @@ class Overview(RunOutput):
                 "people": [asdict(block) for block in people_blocks],
             },
         )
-
-    def _warnings(self) -> list[str]:
-        """On the files that were used although their checksum is not the published one."""
-        reads = [stage for stage in ancestry([self]).values() if isinstance(stage, Read)]
-        altered = [read for read in reads if read.altered_files()]
-        if not altered:
-            return []
-        names = sorted({name for read in altered for name in read.altered_files()})
-        failing = {
-            name: why
-            for read in altered
-            if (why := read.departure())
-            for name in read.altered_files()
-        }
-        audit = "They have the published rate, trial counts and cue timing."
-        if failing:
-            example = min(failing)
-            audit = (
-                f"{counted(len(failing), 'file')} also failed the audit, so do not compare these "
-                f"results with the papers'. In {example}, for example, {failing[example]}"
-            )
-        return [
-            f"Files that differ from their published checksum were used: {listing(names, 6)}. "
-            f"{audit} To replace one, move it out of the cache, and run `phasemi run download "
-            "--forcerun fetch` before the next run."
-        ]
 
 
 def _title(task: str, runs: Sequence[Experiment]) -> str:
