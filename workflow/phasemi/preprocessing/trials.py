@@ -14,7 +14,7 @@ import numpy as np
 from phasemi import channels, montage
 from phasemi.errors import PhasemiError
 
-#: What is known of each trial. `trial` is its number, and the pieces of one long task share a `group`.
+#: What is known of each trial, whose number is `trial`. The pieces of one task share a `group`.
 INDEX = ("trial", "label", "session", "run", "file_number", "flagged", "group")
 
 
