@@ -127,12 +127,13 @@ def in_window(whole: Trials, window: Sequence[float] | None) -> Trials:
 def before_cue(whole: Trials, trials: Trials, *, gap: float, info: Any) -> Trials | None:
     """As many seconds as `trials` have, before the cue; None if the epochs hold too few.
 
-    They start after the previous trial's window, whose cue came `gap` seconds earlier. They end
-    where the epochs' filter, if it is MNE's default, can have spread nothing from after the cue.
+    They start after the end of the previous epoch, whose cue came `gap` seconds earlier. At both
+    ends they keep out of the reach of the epochs' filter, if that is MNE's default.
     """
     seconds, reach = trials.window().shape[-1] / whole.sfreq, _filter_reach(info)
     end = -PRECUE_GUARD - reach
-    start = max(whole.start, end - seconds, trials.start + seconds - gap)
+    previous_end = whole.start + whole.data.shape[-1] / whole.sfreq - gap
+    start = max(whole.start, end - seconds, previous_end + reach)
     first, last = (round((time - whole.start) * whole.sfreq) for time in (start, end))
     if SHORTEST_PRECUE * whole.sfreq <= last - first and last <= whole.data.shape[-1]:
         return replace(whole, data=whole.data[..., first:last], start=start)
