@@ -143,12 +143,6 @@ def test_overlapping_epochs_are_left_out_with_a_warning():
         assert set(table["n_trials"]) == {20}
 
 
-def test_classes_in_blocks_are_warned_of_beside_every_score():
-    with pytest.warns(UserWarning, match="classes come in blocks"):
-        table = phasemi.evaluate(riemann(), epochs_of(labels=[0] * 15 + [1] * 15), permutations=0)
-    assert set(table["caveat"]) == {"classes come in blocks"}
-
-
 def test_a_control_that_the_model_cannot_do_is_left_out_with_the_reason():
     epochs = epochs_of(trials=20)
     fixed = make_pipeline(Scaler(epochs.copy().pick(EEG).info), Vectorizer(), SVC())

@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from phasemi.datasets.confounds import RUNS
 
 from phasemi.report.claims_table import Claims
 from phasemi.report.overview.papers import paper_sentences
@@ -24,11 +23,12 @@ POOR_READINGS = {
 }
 
 
-def rows(task, model, mean, subjects=12, chance=50, caveat=None, **key):
+def rows(task, model, mean, subjects=12, chance=50, **key):
     """Scores around `mean`, which may also be a value for each subject."""
     accuracy = mean if np.ndim(mean) else mean + np.resize([-2, 2], subjects)
-    columns = {"task": task, "model": model, "protocol": "strict", "control": "none"} | key
-    columns |= {"subject": [str(n + 1) for n in range(len(accuracy))], "caveat": caveat}
+    columns = {"task": task, "model": model, "protocol": "strict", "control": "none"}
+    columns |= {"held_out": "trial"} | key
+    columns |= {"subject": [str(n + 1) for n in range(len(accuracy))]}
     columns |= {"n_trials": 45, "n_flagged": 0}
     return pd.DataFrame(columns | {"accuracy": np.divide(accuracy, 100), "chance": chance / 100})
 
@@ -127,7 +127,7 @@ def test_few_subjects_are_shown_in_place_of_an_interval(judge, tmp_path):
 
 
 def test_always_answering_imagined_reproduces_nothing(judge):
-    always = rows("left_real", "tfpf", np.full(20, 250 / 3), chance=250 / 3, caveat=RUNS)
+    always = rows("left_real", "tfpf", np.full(20, 250 / 3), chance=250 / 3)
     claim = judge("tfpf", "cho2017", always).loc["tfpf.left_real.tfpf"]
     assert claim["verdict"] == "inconclusive"
     assert "largest class scores 83.3" in claim["caveats"] and "different runs" in claim["caveats"]
@@ -160,18 +160,36 @@ def test_a_falling_curve_can_refute_but_not_reproduce(judge):
 
 def test_a_control_that_scores_as_well_stands_beside_the_verdict(judge):
     scores = [
-        rows("left_real", "tfpf", mean, caveat="runs", **key)
+        rows("left_real", "tfpf", mean, **key)
         for mean, key in (
             (88, {}),
             (86, {"control": "precue"}),
             (70, {"control": "frontal"}),
-            (60, {"protocol": "cross_run"}),
         )
     ]
     claim = judge("tfpf", "physionet", *scores).loc["tfpf.left_real.tfpf"]
     assert claim["verdict"] == "reproduced" and "frontal" not in claim["caveats"]
     assert "before the cue scores about as high, or higher (86.0)" in claim["caveats"]
-    assert "whole runs held out, the score is 60.0" in claim["caveats"]
+
+
+def test_the_papers_own_split_by_trial_keeps_its_verdict_fair(judge):
+    strict = rows("four_class", "phase_svm", 40, chance=25, held_out="run")
+    by_trial = rows("four_class", "phase_svm", 68, chance=25, protocol="published")
+    name = "phase.four_class.phase_svm"
+    fair = "only under the published protocol"
+    assert judge("phase", "physionet", strict).loc[name, "verdict"] == "not reproduced"
+    assert judge("phase", "physionet", strict, by_trial).loc[name, "verdict"] == fair
+    best = POOR | {"by trial": {"strict": 68, "strict low": 65, "strict high": 71}}
+    findings = POOR_READINGS | {"best phase": best}
+    assert judge("phase", "physionet", strict, findings=findings).loc[name, "verdict"] == fair
+
+
+def test_a_task_without_a_run_to_hold_out_gets_no_verdict(judge):
+    by_window = rows("left_real", "tfpf", 99, protocol="published", held_out="window")
+    table = judge("tfpf", "cho2017", rows("left_right", "tfpf", 60), by_window)
+    assert (
+        "not assessed: its classes were recorded in" in table.loc["tfpf.left_real.tfpf", "verdict"]
+    )
 
 
 def test_a_comparison_says_whose_controls_stand_beside_it(judge):

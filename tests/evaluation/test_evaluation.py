@@ -3,17 +3,19 @@ import pandas as pd
 import pytest
 from scipy import stats
 from sklearn import metrics as sk
-from sklearn.base import BaseEstimator
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
 
+from nearest_mean import NearestMean
 from phasemi import models
+from phasemi.datasets.order import FileOrder
 from phasemi.errors import PhasemiError
 from phasemi.evaluation import statistics
 from phasemi.evaluation.cross_validation import CrossValidation, Samples
-from phasemi.evaluation.folds import held_out_folds, run_groups, stratified_folds
+from phasemi.evaluation.folds import held_out_folds, stratified_folds
 from phasemi.evaluation.metrics import DEPENDENCE, metrics, score, wilson
-from phasemi.evaluation.permutation import permutation_p, refitter
+from phasemi.evaluation.permutation import permutation_p, permuted_labels, refitter
+from phasemi.evaluation.splits import Recorded
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -63,12 +65,6 @@ def test_impossible_folds():
     assert [test.tolist() for _, test in folds] == [[2], [3]]
 
 
-def test_runs_of_different_kinds_are_held_out_together():
-    runs, labels = np.repeat(list("123456"), 2), np.array(list("abccabccabcc"))
-    assert run_groups(runs, labels).tolist() == [0] * 4 + [1] * 4 + [2] * 4
-    assert len(set(run_groups(runs, np.array(list("ab" * 6))))) == 6
-
-
 @pytest.mark.parametrize(
     "decoder",
     [
@@ -92,13 +88,8 @@ def test_a_quick_refit_equals_a_whole_one(decoder):
         )
 
 
-class NearestMean(BaseEstimator):
-    def fit(self, x, y):
-        self.classes_ = np.unique(y)
-        self.means_ = np.array([x[y == label].mean(axis=0) for label in self.classes_])
-
-    def predict_proba(self, x):
-        return -((x[:, None] - self.means_) ** 2).sum(axis=-1)
+def one_run(labels):
+    return Recorded.planned([FileOrder(run="1", labels=tuple(labels))], set(labels))
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -111,14 +102,11 @@ def test_skipping_the_folds_of_a_lost_permutation_changes_no_p_value(seed):
         refits = [(refitter(NearestMean(), x[a], x[b], {}), a, b) for a, b in folds]
         return sum(np.sum(refit(labels[a]) == labels[b]) for refit, a, b in refits)
 
-    as_good = []
+    as_good, labellings = [], permuted_labels(one_run(y), folds, rng)
     while len(as_good) < 39 and sum(as_good) < 5:
-        permuted = y.copy()
-        for _, test in folds:
-            permuted[test] = rng.permutation(y[test])
-        as_good.append(right(permuted) >= right(y))
+        as_good.append(right(next(labellings)) >= right(y))
     expected = np.mean(as_good) if sum(as_good) == 5 else (sum(as_good) + 1) / 40
-    assert permutation_p(NearestMean(), x, y, folds, 39, seed) == expected
+    assert permutation_p(NearestMean(), x, one_run(y), folds, 39, seed) == expected
 
 
 def test_one_subjects_p_value_and_interval_hold_their_level():
@@ -126,12 +114,12 @@ def test_one_subjects_p_value_and_interval_hold_their_level():
     folds, p, missed = stratified_folds(y, 5, 0), [], []
     for seed in range(300):
         x = rng.normal(size=(40, 10))
-        p.append(permutation_p(NearestMean(), x, y, folds, 39, seed))
+        p.append(permutation_p(NearestMean(), x, one_run(y), folds, 39, seed))
         right = sum(np.sum(refitter(NearestMean(), x[a], x[b], {})(y[a]) == y[b]) for a, b in folds)
         low, high = wilson(right / 40, 40 / DEPENDENCE)
         missed.append(not low <= 0.5 <= high)
     assert 0.01 < np.mean(np.less_equal(p, 0.05)) < 0.075 and np.mean(missed) < 0.06
-    assert permutation_p(NearestMean(), x + 2 * y[:, None], y, folds, 39, 0) == 1 / 40
+    assert permutation_p(NearestMean(), x + 2 * y[:, None], one_run(y), folds, 39, 0) == 1 / 40
 
 
 def one_fold(network, **options):
@@ -141,7 +129,7 @@ def one_fold(network, **options):
     samples = Samples(x=x, index=index, estimator=network, feature_seconds=0)
     folds = [(np.arange(24), np.arange(24, 40))]
     validation = CrossValidation(
-        names={}, samples=samples, folds=folds, protocol="strict", **options
+        names={}, samples=samples, folds=folds, protocols=("strict",), **options
     )
     return validation.fold(0)
 

@@ -8,6 +8,7 @@ from sklearn.kernel_ridge import KernelRidge
 from sklearn.metrics import brier_score_loss
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
 
+from phasemi.datasets.order import FileOrder, index_of
 from phasemi.errors import PhasemiError
 from phasemi.evaluation.calibration import calibration_curve
 from phasemi.evaluation.metrics import brier
@@ -178,11 +179,13 @@ def test_lenders_share_a_limit_and_keep_their_classes():
     assert np.bincount(share.labels).tolist() == [60, 30, 10]
 
 
-def curve(decoder, x, y, lenders=4):
+def curve(decoder, x, y, lenders=4, in_order=True):
     head, others = decoder.head(), alternating(60)
     lent = [head.lend(decoder.extract(person(others, seed, 0.7))) for seed in range(1, lenders + 1)]
     shares = [Lent.share_of(str(n), own, others, lenders) for n, own in enumerate(lent)]
-    points = calibration_curve(head, decoder.extract(x), y, Lent.joined(shares) if shares else None)
+    index = index_of([FileOrder(run="1", labels=tuple(y), in_order=in_order)], set(y))
+    cohort = Lent.joined(shares) if shares else None
+    points = calibration_curve(head, decoder.extract(x), index, cohort)
     return {point.labelled: point.accuracy for point in points}
 
 
@@ -216,7 +219,9 @@ def test_trials_that_are_stored_class_by_class_get_the_curve_of_their_recording(
     y = alternating(60)
     x, decoder, by_class = person(y), NewcomerCSP(SFREQ), np.argsort(y, kind="stable")
     expected = curve(decoder, x, y)
-    assert len(expected) == 6 and curve(decoder, x[by_class], y[by_class]) == expected
+    assert (
+        len(expected) == 6 and curve(decoder, x[by_class], y[by_class], in_order=False) == expected
+    )
 
 
 def test_a_lopsided_start_does_not_undo_what_was_borrowed():

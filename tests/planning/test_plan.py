@@ -170,13 +170,13 @@ def test_jobs_that_hold_a_cohort_ask_for_more_as_it_grows():
 
 def test_each_verdict_of_tfpf_keeps_the_controls_that_bear_on_it(default):
     ran = {
-        (d.task.name, d.control, d.split)
+        (d.task.name, d.control, *d.splits)
         for stage in default.of_type(WithinSubject)
         for d in stage.decodings
         if stage.place.dataset == "physionet" and isinstance(d.data, Connectivity)
     }
-    assert ("left_right", "shuffled", "trial") in ran
-    assert ("left_real", "shuffled", "trial") not in ran
+    assert ("left_right", "shuffled", "strict") in ran
+    assert ("left_real", "shuffled", "strict") not in ran
     for task in {task for task, _, _ in ran}:
-        kept = [("shuffled", "window"), ("precue", "trial"), ("frontal", "trial")]
+        kept = [("shuffled", "window"), ("precue", "strict"), ("frontal", "strict")]
         assert {(task, *control) for control in kept} <= ran

@@ -11,7 +11,7 @@ from mne.time_frequency import psd_array_welch
 from sklearn.metrics import confusion_matrix
 
 from layouts import save, simulated_run, write_sheet
-from phasemi.claims.people import CONFOUNDED, DECODED, EXPLAINED, NOT_DECODED, judge_person
+from phasemi.claims.people import DECODED, EXPLAINED, NOT_DECODED, judge_person
 from phasemi.evaluation.metrics import DEPENDENCE, wilson
 from phasemi.preprocessing.rhythms import power_change, spectrum
 from phasemi.preprocessing.trials import Trials
@@ -27,14 +27,14 @@ LEAD = ("benchmark", "ensemble")
 CLEAN = {"shuffled": 0.5, "frontal": 0.52, "precue": 0.48}
 
 
-def person(accuracies, controls=CLEAN, caveat=np.nan):
+def person(accuracies, controls=CLEAN, **columns):
     """100 trials of two classes. The controls are the lead's."""
     keys = [(model, "none", value) for model, value in accuracies.items()]
     keys += [("ensemble", control, value) for control, value in controls.items()]
     rows = pd.DataFrame(keys, columns=["model", "control", "accuracy"])
     rows[["ci_low", "ci_high"]] = [wilson(value, 100 / DEPENDENCE) for value in rows["accuracy"]]
-    rows = rows.assign(study="benchmark", subject="1", n_trials=100, chance=0.5, caveat=caveat)
-    return judge_person(rows, LEAD)
+    rows = rows.assign(study="benchmark", subject="1", n_trials=100, chance=0.5, p_value=np.nan)
+    return judge_person(rows.assign(**columns), LEAD)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,9 @@ def person(accuracies, controls=CLEAN, caveat=np.nan):
         (0.8, {"controls": CLEAN | {"frontal": 0.78}}, EXPLAINED),
         (0.8, {"controls": CLEAN | {"precue": 0.9}}, EXPLAINED),
         (0.8, {"controls": CLEAN | {"motor": 0.8}}, DECODED),
-        (0.8, {"caveat": "classes come in blocks"}, CONFOUNDED),
+        (1, {"p_value": 0.25}, NOT_DECODED),
+        (1, {"ci_low": 0.44}, NOT_DECODED),
+        (0.8, {"ci_low": 0.44, "p_value": 0.01}, DECODED),
     ],
 )
 def test_a_persons_outcome(lead, options, outcome):

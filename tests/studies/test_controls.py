@@ -21,10 +21,9 @@ CHEAP = {
 }
 
 
-def write_run(path, codes, seed, gain=1.0, evoked=0.0, period=6):
-    """Noise. `gain` scales C3 throughout, and `evoked` adds a burst and a step after a left cue."""
+def write_run(path, codes, seed, evoked=0.0, period=6):
+    """Noise. `evoked` adds a burst and a step after a left cue."""
     x = np.random.default_rng(seed).normal(size=(4, SFREQ * period * (len(codes) + 1)))
-    x[0] *= gain
     onsets = period * np.arange(1, len(codes) + 1) - 2
     times = np.arange(2 * SFREQ) / SFREQ
     for onset in onsets[np.equal(codes, "769")]:
@@ -44,7 +43,7 @@ def test_nothing_after_a_cue_reaches_the_signal_before_it():
         filter_recording(before_cues(r, 2, 0.1), (1, 48), fir=True) for r in (quiet, loud)
     )
     np.testing.assert_array_equal(first.data, second.data)
-    assert [len(segment.cues) for segment in first.segments] == [1] * 32
+    assert [len(segment.cues) for segment in first.segments] == [1] * 40
 
 
 def test_a_real_effect_is_gone_before_the_cue(tmp_path):
@@ -59,28 +58,6 @@ def test_a_real_effect_is_gone_before_the_cue(tmp_path):
         table.loc["none", "accuracy"].min() > 0.9 and (table.loc["none", "p_value"] == 0.025).all()
     )
     assert table.loc["precue", "accuracy"].max() < 0.7
-
-
-def test_classes_from_different_runs_are_exposed(tmp_path):
-    """The classes do not differ, but each run has its own gain."""
-    runs = [
-        write_run(tmp_path / f"{number}_raw.fif", [code] * 8, number, gain)
-        for number, (code, gain) in enumerate(
-            [("769", 1), ("770", 2), ("769", 16), ("770", 32), ("769", 4), ("770", 8)]
-        )
-    ]
-    config = CHEAP | {"studies": "phase", "models": {"phase": "power_rf"}}
-    phase = {"reject": None, "reference": "none"}
-    lab = write_sheet(tmp_path, *runs, task_seconds=2.5)
-    run_in_process(tmp_path, recordings={"lab": lab}, phase=phase, **config)
-    table = scores(tmp_path).set_index("control")
-    assert table.loc[["none", "precue"], "accuracy"].min() > 0.7 > table.loc["shuffled", "accuracy"]
-    assert table.loc["none", "caveat"] == "classes come from different runs"
-    (held_out,) = scores(tmp_path, "transfer").itertuples()
-    assert (held_out.protocol, held_out.n_folds) == ("cross_run", 3) and held_out.accuracy < 0.6
-    for name in ("phase/lab/table1.md", "phase/lab/summary.md", "claims.md"):
-        assert "lasses come from different runs" in (tmp_path / "results" / name).read_text()
-    assert "before the cue scores about as high" in (tmp_path / "results/report.html").read_text()
 
 
 def test_without_a_pause_the_control_is_left_out_and_said(tmp_path):
@@ -115,20 +92,3 @@ def test_a_file_for_each_trial_limits_the_control_to_its_lead_in(tmp_path):
         CHEAP | {"recordings": {"lab": write_sheet(tmp_path, *files)}, "budget": "quick"}
     )
     assert {stage.seconds for stage in plan.of_type(BeforeCue)} == {0.89}
-
-
-@pytest.mark.parametrize(
-    ("dataset", "tasks"),
-    [
-        (
-            "physionet",
-            {"three_class", "four_class", "left_real", "right_real", "hands_real", "feet_real"},
-        ),
-        ("cho2017", set()),  # its files do not tell the runs apart
-    ],
-)
-def test_whole_runs_are_held_out_wherever_classes_come_from_different_ones(dataset, tasks):
-    plan = planned({"studies": "tfpf", "datasets": dataset, "subjects": {dataset: [1]}})
-    decodings = [d for stage in plan.stages.values() for d in getattr(stage, "decodings", ())]
-    assert {d.task.name for d in decodings if d.split == "run"} == tasks
-    assert any("five or six runs" in why for why in plan.cohorts[0].left_out) == (not tasks)
