@@ -7,16 +7,21 @@ loud trials, bursts and volume conduction. A sound test is wrong about 5% of the
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import signal, stats
 from threadpoolctl import threadpool_limits
 
 from phasemi import connectivity, models
+from phasemi.claims.people import DECODED, judge_person
 from phasemi.connectivity.band_wpli import BandWpli
+from phasemi.datasets.order import FileOrder, index_of
 from phasemi.datasets.public import physionet
 from phasemi.evaluation import statistics
-from phasemi.evaluation.metrics import DEPENDENCE, wilson
+from phasemi.evaluation.cross_validation import Samples, within_subject
+from phasemi.evaluation.metrics import DEPENDENCE, score_rows, wilson
 from phasemi.evaluation.permutation import permutation_p, refitter
 from phasemi.evaluation.splits import Recorded
 from phasemi.graphs.clustering import as_points, partition
@@ -29,6 +34,18 @@ from phasemi.studies.wpli.findings import jackknife
 
 ALPHA, BANDS = 0.05, [(8, 13), (13, 30)]
 RNG = np.random.default_rng(0)
+#: Each run's share of one class.
+CLASS_SHARES = {
+    "2 runs of 55:45 and 45:55": (0.55, 0.45),
+    "2 runs of 65:35 and 35:65": (0.65, 0.35),
+    "2 runs of 75:25 and 25:75": (0.75, 0.25),
+    "4 runs of 75:25 and 25:75": (0.75, 0.25) * 2,
+    "4 runs of 90:10 and 10:90": (0.9, 0.1) * 2,
+    "4 runs of one class each": (1, 0) * 2,
+    "12 runs of one class each": (1, 0) * 6,
+}
+RUN_TRIALS = 40
+PLANTED = np.log(4)  # of the mu power at C3: one class has twice the amplitude
 
 
 def show(test: str, wrong: Sequence[object] | np.ndarray) -> None:
@@ -105,11 +122,11 @@ def label_tests(cohort: Sequence[Trials]) -> None:
     angles = np.concatenate(
         [np.column_stack(list(decoder.angles(t.data).values())) for t in cohort]
     )
-    subjects = np.repeat(range(len(cohort)), [len(trials.data) for trials in cohort])
+    runs = np.array([f"{n}/{run}" for n, own in enumerate(cohort) for run in own.index["run"]])
     circular = []
     for seed in range(50):
         labels = np.concatenate([borrowed_labels(cohort, trials) for trials in cohort])
-        circular.append(statistics.circular_test(angles, labels, subjects, 199, seed) < ALPHA)
+        circular.append(statistics.circular_test(angles, labels, runs, 199, seed) < ALPHA)
     show("circular test of an angle", np.array(circular))
 
     contrasts, welch = [], []
@@ -155,6 +172,58 @@ def null_accuracies(
     show(f"one subject's interval misses chance, {name}", missed)
     show(f"one subject's permutation test, {name}", significant)
     return np.reshape(accuracies, (len(cohort), -1)) - 0.5
+
+
+def drifting_runs(cohort: Sequence[Trials]) -> None:
+    """Each run is another person's EEG, which is far more drift than a real day brings. Its labels
+    are drawn at random, with the stated share of one class."""
+    decoder = models.BandPowerClassifier(cohort[0].sfreq, cohort[0].names, margin=1)
+    features = [decoder.extract(trials.data) for trials in cohort]
+    found = []
+    for title, shares in CLASS_SHARES.items():
+        null = [drifting_score(decoder.head(), features, shares, 0) for _ in range(200)]
+        for test in ("permutation test", "interval above chance"):
+            show(f"drifting runs, {title}: {test}", [own[test] for own in null])
+        planted = [drifting_score(decoder.head(), features, shares, PLANTED) for _ in range(40)]
+        means = pd.DataFrame(null).mean(), pd.DataFrame(planted).mean()
+        cells = [means[0]["published"], means[0]["strict"], means[1]["strict"], means[1]["decoded"]]
+        found.append(f"| {title} | {' | '.join(f'{100 * cell:.0f}' for cell in cells)} |")
+    print("\n| runs | noise, by trial | noise, strict | planted, strict | planted, decoded |")
+    print("| --- " * 5 + "|", *found, sep="\n")
+
+
+def drifting_score(
+    head: Any, features: Sequence[np.ndarray], shares: Sequence[float], effect: float
+) -> dict[str, float]:
+    """One subject's scores, as in the workflow. `effect` is added to one class's first feature."""
+    people = RNG.choice(len(features), len(shares), replace=False)
+    x = np.concatenate([features[person][:RUN_TRIALS] for person in people])
+    is_left = [RNG.permutation(np.arange(RUN_TRIALS) < round(own * RUN_TRIALS)) for own in shares]
+    runs = [
+        FileOrder(run=str(run), labels=tuple(np.where(own, "left", "right")))
+        for run, own in enumerate(is_left)
+    ]
+    index = index_of(runs, ["left", "right"]) | {"trial": np.arange(len(x))}
+    x[:, 0] += effect * np.concatenate(is_left)
+    validations = within_subject(
+        Samples(x=x, index=index, estimator=head, feature_seconds=0),
+        names={"study": "", "subject": "", "task": "", "model": "", "control": "none", "repeat": 0},
+        splits=("strict", "trial"),
+        folds=5,
+        seed=int(RNG.integers(2**31)),
+        permutations=39,
+    )
+    folds = [own.fold(number) for own in validations for number in range(len(own.folds))]
+    predictions = pd.DataFrame([row for fold in folds for row in fold.predictions])
+    rows = score_rows(predictions, tests=[validations[0].test()])
+    person = judge_person(pd.DataFrame(rows[:1]).assign(study=""), lead=("", ""))
+    return {
+        "strict": rows[0]["accuracy"],
+        "published": rows[-1]["accuracy"],
+        "permutation test": rows[0]["p_value"] <= ALPHA,
+        "interval above chance": rows[0]["ci_low"] > rows[0]["chance"],
+        "decoded": person.outcome == DECODED,
+    }
 
 
 def cohorts(null: np.ndarray, conditions: int) -> Iterator[np.ndarray]:
@@ -224,6 +293,7 @@ def main() -> None:
     null = null_accuracies(cohort, models.CSPLDAClassifier(sfreq, margin=1), "csp_lda")
     across_subjects(cohort, null)
     groups()
+    drifting_runs(cohort)
 
 
 if __name__ == "__main__":
