@@ -11,7 +11,6 @@ from own import (
     VOLTS,
     assert_trials,
     marker_channel,
-    noted,
     read,
     refusal,
     write_text,
@@ -53,7 +52,7 @@ def test_continuous_arrays(tmp_path, events):
         "channelNames": np.array(NAMES, object),
     }
     savemat(tmp_path / "a.mat", fields | events)
-    assert_trials(read(tmp_path, "a.mat"))
+    assert_trials(read(tmp_path, "a.mat", cue_delay=0 if "trial" in events else None))
 
 
 def test_an_arrays_own_start_and_remarks_that_are_no_rate(tmp_path):
@@ -77,7 +76,7 @@ def test_a_mat_file_with_a_struct_for_each_run(tmp_path, as_cells):
         runs.append({"X": 1e6 * VOLTS[:, first:last].T, "trial": trial, "y": y, "fs": RATE})
     structs = np.array([tuple(run.values()) for run in runs], [(key, object) for key in runs[0]])
     savemat(tmp_path / "a.mat", {"data": np.array(runs, object) if as_cells else structs})
-    assert noted(read(tmp_path, "a.mat", channels=NAMES), "`cue_delay`")
+    assert "Set `cue_delay`" in refusal(tmp_path, "1\ta.mat", channels=NAMES)
     recording = read(tmp_path, "a.mat", channels=NAMES, cue_delay=2)
     assert_trials(recording)
     assert len(recording.segments) == 3

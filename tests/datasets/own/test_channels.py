@@ -42,6 +42,15 @@ def test_what_is_not_eeg_is_set_aside_with_a_note(tmp_path, kind):
     assert noted(recording, "set aside", OTHERS[kind][0])
 
 
+def test_a_word_among_numbered_channels_is_no_electrode(tmp_path):
+    names = [f"Ch{number}" for number in range(8)]
+    signals = [
+        (name, "uV", values) for name, (_, _, values) in zip(names, eeg_signals(), strict=True)
+    ]
+    force = ("Force", *OTHERS["noisy state"][1:])
+    assert_trials(read(tmp_path, write_edf(tmp_path / "a.edf", [*signals, force])), names=names)
+
+
 def test_the_user_can_overrule_that(tmp_path):
     name = write_edf(tmp_path / "a.edf", [*eeg_signals(), ("EXG1", "uV", NOISE[:SAMPLES])])
     assert read(tmp_path, name, eeg_channels=["EXG1"]).names == [*NAMES, "EXG1"]

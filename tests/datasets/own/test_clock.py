@@ -61,12 +61,18 @@ def test_a_quarter_of_the_samples_lost_in_small_steps_leaves_the_rate():
 
 
 @pytest.mark.parametrize(
-    ("stated", "given", "used", "is_problem"),
-    [(250, None, 125, True), (250, 125, 125, False), (250, 250, 250, True), (None, 250, 250, True)],
+    ("true", "stated", "given", "used"),
+    [(125, 250, 125, 125), (125, 250, 250, 250), (93, 100, None, 93), (260, 250, None, 260)],
 )
-def test_a_rate_that_the_stamps_clearly_contradict(stated, given, used, is_problem):
-    found = clock.from_stamps(np.arange(9000) / 125, stated=stated, given=given)
-    assert (found.sfreq, bool(found.problems), found.breaks) == (used, is_problem, [])
+def test_a_rate_that_the_stamps_contradict_is_settled(true, stated, given, used):
+    found = clock.from_stamps(np.arange(9000) / true, stated=stated, given=given)
+    assert (found.sfreq, found.problems, found.breaks) == (used, [], [])
+
+
+@pytest.mark.parametrize(("stated", "given"), [(250, None), (None, 250), (250, 500), (None, 128)])
+def test_or_else_it_is_a_question(stated, given):
+    with pytest.raises(PhasemiError, match=f"Set `sfreq` to 125, .*{stated or given}"):
+        clock.from_stamps(np.arange(9000) / 125, stated=stated, given=given)
 
 
 def test_stamps_that_go_backwards_shift_no_later_cue():
@@ -82,9 +88,8 @@ def test_a_few_samples_that_are_lost_evenly_leave_the_stated_rate():
     times = np.flatnonzero(np.arange(15000) % 50) / 125
     found = clock.from_stamps(times, stated=125, given=None)
     assert found.sfreq == 125 and not found.problems and np.abs(found.times - times).max() < 0.03
-    assert (
-        "125 Hz with lost samples" in clock.from_stamps(times, stated=None, given=None).problems[0]
-    )
+    with pytest.raises(PhasemiError, match="125 Hz with lost samples"):
+        clock.from_stamps(times, stated=None, given=None)
 
 
 def test_a_few_wild_stamps_are_no_break_but_a_clock_that_is_set_back_is():
@@ -95,4 +100,4 @@ def test_a_few_wild_stamps_are_no_break_but_a_clock_that_is_set_back_is():
     np.testing.assert_allclose(found.times, np.arange(9000) / 125, atol=0.03)
     stamps[6000:] -= 800
     found = clock.from_stamps(stamps, stated=125, given=None)
-    assert found.breaks == [6000] and "jump backwards" in found.problems[0]
+    assert found.breaks == [6000] and found.is_set_back

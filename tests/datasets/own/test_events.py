@@ -1,5 +1,7 @@
 """Which event, and when; and what people marked as bad."""
 
+from contextlib import nullcontext
+
 import mne
 import numpy as np
 import pytest
@@ -18,14 +20,15 @@ from own import (
     marker_channel,
     noted,
     read,
+    refusal,
     write_edf,
     write_fif,
+    write_text,
 )
 from phasemi.config.schema import RecordingsSettings
 from phasemi.datasets.own.source import OwnSource
 from phasemi.errors import PhasemiError
 from phasemi.preprocessing.epoching import cut_trials
-from running import planned
 
 
 def fif(folder, marks=CUES, data=VOLTS):
@@ -148,6 +151,50 @@ def test_bids_is_narrowed_and_its_runs_differ_in_kind(tmp_path):
     assert runs(kinds={"other": "movement"}) == {"other3": True}
     with pytest.raises(PhasemiError, match="`runs` '7'"):
         runs(runs=[7])
+    with pytest.raises(PhasemiError, match=r"_eeg.edf: which of the tasks mi, other .* `kinds`"):
+        runs()
+
+
+@pytest.mark.parametrize(
+    ("tasks", "is_open"),
+    [
+        (["mi", "rest"], False),
+        (["imagLeft", "imagRight"], False),
+        (["imagery", "real"], True),
+        (["MotorExecution"], True),
+    ],
+)
+def test_which_bids_tasks_are_imagery(tmp_path, tasks, is_open):
+    for run, task in enumerate(tasks, 1):
+        write_bids(tmp_path, [], run, task)
+    source = OwnSource("lab", RecordingsSettings(bids=str(tmp_path), events=EVENTS), tmp_path)
+    with pytest.raises(PhasemiError, match="`kinds`") if is_open else nullcontext():
+        source.check(["01"])
+
+
+@pytest.mark.parametrize("column", ["stamps", "onset", "sample"])
+@pytest.mark.parametrize("clock", ["first_sample", "file"])
+def test_a_table_that_fits_two_clocks_is_a_question(tmp_path, column, clock):
+    if column == "stamps":
+        seconds = 1 + np.arange(VOLTS.shape[1]) / RATE
+        name = write_text(tmp_path / "a.csv", [",".join(["time", *NAMES])], [seconds, *VOLTS], ",")
+    else:
+        raw = mne.io.RawArray(VOLTS, RUN.info, first_samp=RATE, verbose="error")
+        name = save(raw, tmp_path / "a_raw.fif").name
+    head, unit = ("sample", 1) if column == "sample" else ("onset", RATE)
+    rows = [f"{(at + RATE * (clock == 'file')) / unit},{code}" for at, code in CUES]
+    (tmp_path / "e.csv").write_text("\n".join([f"{head},code", *rows]))
+    with pytest.raises(PhasemiError, match=r"starts at 1 s.*`events_clock` to `first_sample`"):
+        read(tmp_path, f"1\t{name}\te.csv")
+    assert_trials(read(tmp_path, f"1\t{name}\te.csv", events_clock=clock))
+
+
+@pytest.mark.parametrize("first", [0, 500 * RATE])
+def test_a_table_that_fits_one_clock_is_not(tmp_path, first):
+    save(mne.io.RawArray(VOLTS, RUN.info, 500 * RATE, verbose="error"), tmp_path / "a_raw.fif")
+    rows = [f"{first + at},{code}" for at, code in CUES]
+    (tmp_path / "e.csv").write_text("\n".join(["sample,code", *rows]))
+    assert_trials(read(tmp_path, "1\ta_raw.fif\te.csv"))
 
 
 @pytest.mark.parametrize(
@@ -201,21 +248,15 @@ def test_numbers_for_named_epochs_are_explained_or_refused(tmp_path):
         read(tmp_path, "a-epo.fif", events={"1": "left_hand", "2": "right_hand"})
 
 
-def test_places_that_contradict_each_other_are_told_and_those_that_add_up_are_joined(tmp_path):
+def test_places_that_contradict_each_other_are_a_question_and_those_that_add_up_are_joined(
+    tmp_path,
+):
     presses = np.roll(marker_channel(), 2 * RATE)
     presses[5] = 769
     name = write_edf(tmp_path / "a.edf", [*eeg_signals(), ("Trigger", "", presses)])
-    assert_trials(read(tmp_path, name))
-    config = {
-        "studies": "phase",
-        "datasets": "lab",
-        "budget": "quick",
-        "results_dir": str(tmp_path),
-    }
-    (warning,) = planned(
-        config | {"recordings": {"lab": write_sheet(tmp_path, f"1\t{name}")}}
-    ).warnings
-    assert "differently, in `Trigger`" in warning and "`stim_channel`" in warning
+    asked = refusal(tmp_path, f"1\t{name}")
+    assert name in asked and "Set `stim_channel` to `annotations` or to `Trigger`" in asked
+    assert_trials(read(tmp_path, name, stim_channel="annotations"))
     assert cues_of(read(tmp_path, name, stim_channel="Trigger"))[0] == (5, "left_hand")
 
     apart = [(f"Marker{c}", "", marker_channel() * (marker_channel() == c)) for c in (769, 770)]

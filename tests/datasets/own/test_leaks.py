@@ -5,7 +5,7 @@ import itertools
 import mne
 import numpy as np
 import pytest
-from phasemi.datasets.confounds import BLOCKS, FILES, confound
+from scipy import signal, stats
 
 from layouts import EVENTS, save, simulated_run, write_sheet
 from own import (
@@ -23,14 +23,16 @@ from own import (
     write_edf,
 )
 from phasemi import cli
+from phasemi.datasets.own import source
+from phasemi.datasets.own.cues import overlap
 from phasemi.preprocessing.epoching import cut_trials
 from running import run_in_process, scores
 
 
-@pytest.mark.parametrize("lag", [2, RATE + 32])
-def test_a_cue_that_is_marked_again_is_one_trial(tmp_path, lag):
+@pytest.mark.parametrize(("lag", "choice"), [(2, None), (RATE + 32, "first")])
+def test_a_cue_that_is_marked_again_is_one_trial(tmp_path, lag, choice):
     notes = [((at + late) / RATE, code) for at, code in CUES for late in (0, lag)]
-    recording = read(tmp_path, write_edf(tmp_path / "a.edf", notes=notes))
+    recording = read(tmp_path, write_edf(tmp_path / "a.edf", notes=notes), repeated_cues=choice)
     assert_trials(recording)
     assert recording.lost == {"a repeat of the cue before it": 12}
 
@@ -63,6 +65,46 @@ def test_epochs_that_are_sliding_windows_give_one_trial_each(tmp_path):
     recording = read(tmp_path, "a.npz")
     assert_trials(recording)
     assert recording.lost == {"sharing its signal with another epoch": 24}
+
+
+EACH_ALONE = {
+    "scaled": lambda x: 1e-5 * stats.zscore(x, axis=-1),
+    "filtered": lambda x: signal.sosfiltfilt(
+        signal.butter(4, (8, 30), "bandpass", fs=RATE, output="sos"), x
+    ),
+}
+
+
+@pytest.mark.parametrize("change", EACH_ALONE)
+def test_so_do_shuffled_windows_that_were_each_changed_on_their_own(tmp_path, change):
+    starts = np.random.default_rng(0).permutation(
+        [(at + n * 64, int(code)) for at, code in CUES for n in range(3)]
+    )
+    windows = EACH_ALONE[change](np.array([VOLTS[:, at : at + 2 * RATE] for at, _ in starts]))
+    np.savez(tmp_path / "a.npz", X=windows, y=starts[:, 1], fs=RATE, ch_names=NAMES)
+    assert read(tmp_path, "a.npz").lost == {"sharing its signal with another epoch": 24}
+
+
+@pytest.mark.parametrize("shared", ["mains", "evoked", "spikes"])
+def test_what_separate_epochs_have_in_common_is_no_overlap(shared):
+    rng = np.random.default_rng(0)
+    epochs = rng.normal(size=(60, 4, 2 * RATE))
+    if shared == "mains":
+        epochs += 300 * np.sin(
+            2 * np.pi * 50 * np.arange(2 * RATE) / RATE + rng.uniform(0, 7, (60, 1, 1))
+        )
+    elif shared == "evoked":
+        epochs += 5 * rng.normal(size=epochs.shape[1:])
+    else:
+        epochs[np.arange(60), :, rng.integers(0, 2 * RATE, 60)] += 100
+    assert not overlap.shifts(list(epochs), rows=range(4))
+
+
+def test_among_many_files_a_cropped_and_filtered_copy_is_found_by_its_cues(tmp_path, monkeypatch):
+    monkeypatch.setattr(source, "ALL_PAIRS_UP_TO", 1)
+    save(RUN, tmp_path / "a_raw.fif")
+    save(RUN.copy().crop(20).filter(8, 30, verbose="error"), tmp_path / "b_raw.fif")
+    assert "is the same recording" in refusal(tmp_path, "1\ta_raw.fif", "2\tb_raw.fif")
 
 
 DERIVED = {

@@ -109,6 +109,7 @@ def test_broken_input_names_the_file_the_row_and_the_fix(tmp_path, raw, monkeypa
         tmp_path, "1\ta.edf\trests", header="subject\tpath\tkind"
     )
 
+    assert "state 128 Hz" in refusal(tmp_path, "1\ta.edf", sfreq=250)
     assert "rest only" in refusal(tmp_path, "1\ta.edf\trest", header="subject\tpath\tkind")
     save(raw.copy().crop(0, 60), tmp_path / "few_raw.fif")
     assert "row 2: too few trials for the 5 folds" in refusal(tmp_path, "1\tfew_raw.fif")

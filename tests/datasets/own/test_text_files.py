@@ -138,6 +138,7 @@ def test_decimal_commas_and_a_unicorns_own_sites(tmp_path):
     file.write_text(file.read_text().replace(".", ","), "utf-16")
     sites = ["Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"]
     assert_trials(read(tmp_path, "a.csv", sfreq=RATE), names=sites)
+    assert_trials(read(tmp_path, "a.csv", sfreq=RATE, channels=NAMES))
     assert read(tmp_path, "a.csv", task_seconds=1).sfreq == 250
 
 

@@ -74,7 +74,7 @@ def test_two_eeg_streams_at_once_are_a_question(tmp_path, other, ours):
 def test_two_marker_streams_that_both_fit_are_a_question(tmp_path):
     responses = markers([(at + RATE, code) for at, code in CUES], name="keys")
     name = write_xdf(tmp_path / "a.xdf", [eeg(), responses, markers()])
-    assert "`keys` and, differently, in `cues`" in problems(tmp_path, name)
+    assert "`keys` and, differently, in `cues`" in refusal(tmp_path, f"1\t{name}")
     assert_trials(read(tmp_path, name, stim_channel="cues"))
     assert not problems(tmp_path, name, stim_channel="cues")
 
@@ -82,8 +82,22 @@ def test_two_marker_streams_that_both_fit_are_a_question(tmp_path):
 def test_so_are_two_of_one_name_of_which_one_has_more_events(tmp_path):
     both = markers(sorted([*CUES, *((at + 4 * RATE, code) for at, code in CUES[:6])]))
     name = write_xdf(tmp_path / "a.xdf", [eeg(), markers(), both])
-    assert_trials(read(tmp_path, name))
-    assert "`cues` and, differently, in `cues#2`" in problems(tmp_path, name)
+    assert "`cues` and, differently, in `cues#2`" in refusal(tmp_path, f"1\t{name}")
+    assert_trials(read(tmp_path, name, stim_channel="cues"))
+
+
+def test_responses_never_stand_in_for_the_named_stream(tmp_path):
+    others = markers([(at, "9") for at, _ in CUES])
+    name = write_xdf(tmp_path / "a.xdf", [eeg(), others, markers(name="keys")])
+    assert "Such codes stand in keys" in refusal(tmp_path, f"1\t{name}", stim_channel="cues")
+
+
+def test_after_a_clock_is_set_back_only_sample_numbers_place_the_cues(tmp_path):
+    stamps = STAMPS - 20 * (CUES[5][0] + 4 * RATE < INDEX)
+    name = write_xdf(tmp_path / "a.xdf", [eeg(stamps), markers(CUES, stamps)])
+    assert "jump backwards" in refusal(tmp_path, f"1\t{name}")
+    (tmp_path / "e.csv").write_text("\n".join(["sample,code", *(f"{n},{c}" for n, c in CUES)]))
+    assert_trials(read(tmp_path, f"1\t{name}\te.csv"))
 
 
 def test_a_file_without_footers_is_read_and_one_that_is_cut_off_is_a_problem(tmp_path):

@@ -36,8 +36,8 @@ class RecordingsSettings(Section):
     """Class name by event code. Unset, events named like `left_hand` are their own class."""
     kinds: dict[str, Kind] = {}
     """For BIDS: `imagery`, `movement` or `rest` by task, or by run as in `{run-0: movement}`. If
-    it names tasks, only those are read. Otherwise tasks that start with "rest" are rest, and all
-    others imagery."""
+    it names tasks, only those are read. Otherwise tasks that start with "rest" are rest, and the
+    other task is imagery. If there are several, the run stops and asks."""
     tasks: Texts = []
     """For BIDS: read only these tasks."""
     sessions: Texts = []
@@ -59,12 +59,15 @@ class RecordingsSettings(Section):
     list of events is called `annotations`."""
     cue: str | None = None
     """The code of the events that a bare list of labels belongs to, where that is not clear."""
-    cue_delay: float = 0
-    """Seconds from each event to the cue, where the events mark a trial's start."""
+    cue_delay: float | None = None
+    """Seconds from each event to the cue, where the events mark a trial's start. Unset means 0."""
+    events_clock: Literal["first_sample", "file"] | None = None
+    """For a file whose own clock does not start at 0: whether the times in its table of events
+    count from its `first_sample`, or are on the clock of the `file`."""
     repeated_cues: Literal["first", "last", "each", "separate"] | None = None
     """Where a task is marked more than once: take its `first` mark, its `last`, or `each` as a
     trial, with a task's pieces in one fold. `separate` means that every mark is a trial of its own.
-    If this is not set, `phasemi check` asks."""
+    If this is needed and not set, the run stops and asks."""
     task_seconds: Positive = 4.0
     """How long the task lasts after a cue, at most."""
     sfreq: Positive | None = None

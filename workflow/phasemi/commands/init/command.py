@@ -3,24 +3,27 @@
 import csv
 import json
 import os
+import textwrap
 from collections import Counter
 from pathlib import Path
 
-from phasemi.commands.init.survey import Survey, survey_bids, survey_folder
-from phasemi.datasets.own.cues.events import SELF_NAMED
+from phasemi.commands.init.survey import Survey, known_classes, survey_bids, survey_folder
 from phasemi.errors import PhasemiError, counted, listing
 
 SHEET = Path("recordings.tsv")
-#: The cues that the GDF standard defines.
-_KNOWN = {"769": "left_hand", "770": "right_hand", "771": "feet", "772": "tongue"}
-_OPENVIBE = {"OVTK_GDF_Left": "left_hand", "OVTK_GDF_Right": "right_hand"}
+#: An answer to show for each question that has none of its own, and a remark.
 _ASKED = {
-    "sfreq": "sfreq: 250  # the rate in Hz",
-    "channels": "channels: [C3, Cz, C4]  # every channel's 10-05 name, in the file's order",
-    "variables": "variables: {signals: X, labels: y}  # the arrays' names in your files",
-    "stream": "stream: name  # of the EEG stream",
-    "eeg_channels": "eeg_channels: [EXG1, EXG2]  # those that hold the EEG",
-    "unit": "unit: uV  # or V, mV",
+    "sfreq": ("250", "the rate in Hz"),
+    "channels": ("[C3, Cz, C4]", "every channel's 10-05 name, in the file's order"),
+    "variables": ("{signals: X, labels: y}", "the arrays' names in your files"),
+    "stream": ("name", "of the EEG stream"),
+    "eeg_channels": ("[EXG1, EXG2]", "those that hold the EEG"),
+    "unit": ("uV", "or V, mV"),
+    "repeated_cues": ("first", "or last, each, separate"),
+    "stim_channel": ("name", "the place that holds the cues"),
+    "events_clock": ("first_sample", "or file"),
+    "cue_delay": ("0", "in seconds"),
+    "kinds": ("{}", "imagery, movement or rest for each task"),
 }
 _REMARKS = {"start": "  # the epochs' first sample, in seconds after the cue. PLEASE CHECK"}
 _TEMPLATE = """\
@@ -47,11 +50,7 @@ def _yaml(value: object) -> str:
 
 
 def _events(codes: Counter[str]) -> str:
-    """A lone GDF cue may stand for anything, so classes are filled in only for left and right."""
-    known = {name: name for name in SELF_NAMED}
-    for standard in (_KNOWN, _OPENVIBE):
-        if set(list(standard)[:2]) <= set(codes):
-            known |= standard
+    known = known_classes(codes)
     lines = []
     for code, count in sorted(codes.most_common(40)):
         line = f"{_yaml(code)}: {known.get(code, 'class_name')}"
@@ -73,7 +72,19 @@ def _bids_lines(found: Survey) -> list[str]:
         if len(own) > 1
     ]
     example = f"run-{min(values['runs'])}" if len(values["runs"]) > 1 else min(values["tasks"])
-    return [*lines, f"# kinds: {{{example}: movement}}  # marks runs as movement or rest"]
+    if "kinds" not in found.asked:
+        lines.append(f"# kinds: {{{example}: movement}}  # marks runs as movement or rest")
+    return lines
+
+
+def _question_lines(found: Survey) -> list[str]:
+    lines = []
+    for key, question in found.asked.items():
+        answer, remark = _ASKED[key]
+        answer = answer if question.example is None else _yaml(question.example)
+        lines += [f"# {line}" for line in textwrap.wrap(str(question), 94, break_long_words=False)]
+        lines.append(f"# {key}: {answer}  # {remark}. PLEASE FILL IN")
+    return lines
 
 
 def _write_sheet(found: Survey) -> None:
@@ -101,7 +112,7 @@ def init(folder: Path, config: Path) -> str:
     settings += [
         f"{key}: {_yaml(value)}{_REMARKS.get(key, '')}" for key, value in found.guessed.items()
     ]
-    settings += [f"# {_ASKED[key]}. PLEASE FILL IN" for key in found.asked]
+    settings += _question_lines(found)
     text = _TEMPLATE.format(
         settings="\n".join(f"    {line}" for line in settings), events=_events(found.codes)
     )

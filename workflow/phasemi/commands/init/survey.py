@@ -2,23 +2,28 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from phasemi.datasets import placing
 from phasemi.datasets.own.companions import files_of
 from phasemi.datasets.own.copies import Trace, same_signal
+from phasemi.datasets.own.cues.events import SELF_NAMED
 from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.file_errors import MissingSettingError
 from phasemi.datasets.own.files import load
-from phasemi.datasets.own.listing import ARRAYS, FORMATS, TEXT, Entry, read_bids
+from phasemi.datasets.own.listing import ARRAYS, FORMATS, TEXT, Entry, read_bids, require_kinds
 from phasemi.datasets.own.options import Options
-from phasemi.datasets.own.source import ALL_PAIRS_UP_TO
+from phasemi.datasets.own.source import ALL_PAIRS_UP_TO, delay_question
 from phasemi.datasets.recording import Recording
 from phasemi.errors import PhasemiError, listing
 
-#: Stand-ins for missing settings, so that a file's codes can still be listed.
-_STAND_INS = {"sfreq": Options(sfreq=250, unit="V"), "unit": Options(unit="V")}
+#: The cues that the GDF standard defines, and OpenViBE's names for them.
+_GDF = {"769": "left_hand", "770": "right_hand", "771": "feet", "772": "tongue"}
+_OPENVIBE = {"OVTK_GDF_Left": "left_hand", "OVTK_GDF_Right": "right_hand"}
+#: Answers that stand in for the user's, so that a file's codes can still be listed.
+_STAND_INS = Options(events={"": "no class"}, unit="V", events_clock="first_sample")
 _TABLE = re.compile(r"[_.-](events?|labels?|markers?)$", re.IGNORECASE)
 _DERIVED = re.compile(r"filt|clean|proc|ica|resamp|epo|copy", re.IGNORECASE)
 FEWEST_SAMPLES = 500  # a shorter table is no recording
@@ -29,35 +34,50 @@ class Survey:
     entries: list[Entry] = field(default_factory=list)
     codes: Counter[str] = field(default_factory=Counter)
     guessed: dict[str, object] = field(default_factory=dict)  # settings that the files agree on
-    asked: list[str] = field(default_factory=list)  # settings that the user must give
+    #: The settings that the user must give, each with the first question that it answers.
+    asked: dict[str, MissingSettingError] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
-    def ask(self, key: str) -> None:
-        if key not in self.asked:
-            self.asked.append(key)
+    def ask(self, *questions: MissingSettingError | None) -> None:
+        for question in filter(None, questions):
+            self.asked.setdefault(question.key, question)
 
     def add(self, entry: Entry, recording: Recording, facts: Facts) -> None:
         self.entries.append(entry)
         if entry.kind != "rest":
             self.codes.update(facts.codes)
         for key, value in facts.guessed.items():
-            if self.guessed.setdefault(key, value) != value:
+            if key != "cue_delay" and self.guessed.setdefault(key, value) != value:
                 self.guessed[key] = {}
         if not placing.known(recording.positions).any():
-            self.ask("channels")
+            self.ask(MissingSettingError("channels", ""))
 
 
-def _load(entry: Entry) -> tuple[Recording, Facts, str | None]:
-    """The file, and the setting that a stand-in was used for."""
+def known_classes(codes: Collection[str]) -> dict[str, str]:
+    """A lone GDF cue may stand for anything, so classes are filled in only for left and right."""
+    known = {name: name for name in SELF_NAMED}
+    for standard in (_GDF, _OPENVIBE):
+        if set(list(standard)[:2]) <= set(codes):
+            known |= standard
+    return {code: label for code, label in known.items() if code in codes}
+
+
+def _load(entry: Entry) -> tuple[Recording, Facts, MissingSettingError | None]:
+    """The file, and the first question that a run would ask about it."""
     if entry.problem:
         raise PhasemiError(entry.problem)
     try:
-        return *_with_eeg(entry, Options()), None
+        classes = known_classes([*SELF_NAMED, *_GDF, *_OPENVIBE])
+        return *_with_eeg(entry, Options(events=classes)), None
     except MissingSettingError as error:
-        if error.key not in _STAND_INS:
-            raise
-        return *_with_eeg(entry, _STAND_INS[error.key]), error.key
+        question = error
+    sfreq = question.example if isinstance(question.example, float) else 250
+    recording, facts = _with_eeg(
+        entry, replace(_STAND_INS, sfreq=sfreq if question.key == "sfreq" else None)
+    )
+    is_about_cues = question.key in ("repeated_cues", "stim_channel")
+    return recording, facts, None if is_about_cues and not known_classes(facts.codes) else question
 
 
 def _with_eeg(entry: Entry, options: Options) -> tuple[Recording, Facts]:
@@ -71,14 +91,17 @@ def survey_bids(root: Path) -> Survey:
     found = Survey()
     for entry in read_bids(root, {}):
         try:
-            recording, facts, missing = _load(entry)
+            recording, facts, question = _load(entry)
         except PhasemiError as error:
             found.entries.append(entry)
             found.problems.append(str(error))
             continue
         found.add(entry, recording, facts)
-        if missing:
-            found.ask(missing)
+        found.ask(question)
+    try:
+        require_kinds(found.entries)
+    except MissingSettingError as error:
+        found.ask(error)
     return found
 
 
@@ -132,10 +155,10 @@ def survey_folder(folder: Path) -> Survey:
     for entry in candidates:
         may_be_other = Path(entry.path).suffix.lower() in (*TEXT, *ARRAYS)
         try:
-            recording, facts, missing = _load(entry)
+            recording, facts, question = _load(entry)
         except PhasemiError as error:
             if isinstance(error, MissingSettingError) and Path(entry.path).stat().st_size > 1e5:
-                found.ask(error.key)
+                found.ask(error)
             elif may_be_other and Path(entry.path).stat().st_size < 1e5:
                 passed_over.append(entry.path)
                 continue
@@ -158,8 +181,7 @@ def survey_folder(folder: Path) -> Survey:
             continue
         traces[entry] = trace
         found.add(entry, recording, facts)
-        if missing:
-            found.ask(missing)
+        found.ask(question, delay_question(entry, facts))
     if not found.entries:
         raise PhasemiError(f"{folder} holds no recording ({listing(FORMATS)}). Name another.")
     if passed_over:

@@ -32,6 +32,7 @@ class Clock:
     breaks: list[int]  # the first sample after each
     measured_sfreq: float  # with the amplifier's drift
     start: float = 0  # the time of the first sample, on the clock of the stamps
+    is_set_back: bool = False  # so that a time on that clock may mean two samples
     notes: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
@@ -39,12 +40,7 @@ class Clock:
 def from_stamps(stamps: np.ndarray, *, stated: float | None, given: float | None) -> Clock:
     """`stamps` are in seconds. `stated` is the file's own rate, and `given` is the user's."""
     stamps, resets = _without_faults(stamps)
-    sfreq, measured, notes, problems = _rate(_local_rates(stamps), stated=stated, given=given)
-    if resets:
-        problems.append(
-            "Its time stamps jump backwards, which counts as a break. Cues that have stamps of "
-            "their own may be misplaced after it, so look at the subject's timeline."
-        )
+    sfreq, measured, notes = _rate(_local_rates(stamps), stated=stated, given=given)
 
     steady = np.arange(len(stamps)) / measured
     # The least lateness ahead of each sample removes packets and stalls. The greatest of those
@@ -61,16 +57,16 @@ def from_stamps(stamps: np.ndarray, *, stated: float | None, given: float | None
     times = np.maximum.accumulate(0.99 * steady + envelope - envelope[0]) + 0.01 * steady
     steps = np.diff(envelope)
     lost_share = steps[(steps > 1.5 / measured) & (steps < LONGEST_PACKET)].sum() / times[-1]
-    if lost_share > NEAR_RATE:
-        problems.append(f"{lost_share:.0%} of its samples were lost, in many short gaps.")
+    loss = f"{lost_share:.0%} of its samples were lost, in many short gaps."
     return Clock(
         sfreq=sfreq,
         times=times,
         breaks=sorted({*resets, *(np.flatnonzero(steps > BREAK) + 1).tolist()}),
         measured_sfreq=measured,
         start=float(envelope[0]),
+        is_set_back=bool(resets),
         notes=notes,
-        problems=problems,
+        problems=[loss] if lost_share > NEAR_RATE else [],
     )
 
 
@@ -105,21 +101,21 @@ def _local_rates(stamps: np.ndarray) -> np.ndarray:
 
 def _rate(
     rates: np.ndarray, *, stated: float | None, given: float | None
-) -> tuple[float, float, list[str], list[str]]:
-    """The rate to use, the measured one, and notes and problems."""
+) -> tuple[float, float, list[str]]:
+    """The rate to use, the measured one, and notes."""
 
     def fitting(rate: float) -> np.ndarray:
         return rates[np.abs(rates / rate - 1) < SAME_RATE]
 
     expected = stated or given
     if expected and len(fitting(expected)) >= FITS_STATED * len(rates):
-        return expected, float(np.median(fitting(expected))), [], []
+        return expected, float(np.median(fitting(expected))), []
 
     measured = float(np.median(rates))
     share = len(fitting(measured)) / len(rates)
     if share < FITS_MEASURED or not 10 < measured < 1e5:
         if expected:
-            return expected, expected, [], []
+            return expected, expected, []
         low, high = np.percentile(rates, (10, 90))
         raise MissingSettingError(
             "sfreq",
@@ -130,18 +126,24 @@ def _rate(
     is_usual = abs(nearest / measured - 1) < SAME_RATE
     rounded = float(nearest if is_usual else round(measured, 1))
     evidence = f"{share:.0%} of its time stamps give {rounded:g} Hz, to within {SAME_RATE:.0%}"
-    if not expected:
-        if not is_usual and 0 < 1 - measured / nearest < NEAR_RATE:
-            problem = f"{evidence}. If it is {nearest} Hz with lost samples, set `sfreq` to that."
-            return rounded, measured, [], [problem]
-        return rounded, measured, [f"The file states no rate, but {evidence}."], []
     if given and abs(given / measured - 1) < SAME_RATE:
-        return given, measured, [], []
-    if abs(expected / measured - 1) < NEAR_RATE and not is_usual:
-        return expected, measured, [f"{expected:g} Hz is kept, although {evidence}."], []
-    if given:
-        return expected, measured, [], [f"{evidence}, but {expected:g} Hz is used. Check `sfreq`."]
-    problem = (
-        f"It states {expected:g} Hz, but {evidence}, which is used. Set `sfreq` to the right one."
+        return given, measured, []
+    full_rate = expected or nearest
+    may_lose_samples = not is_usual and 0 < 1 - measured / full_rate < NEAR_RATE
+    # Stamps at a usual rate may have been computed from a wrong one. Others are a real clock's.
+    if not given and not may_lose_samples and not (stated and is_usual):
+        says = f"{stated:g} Hz" if stated else "no rate"
+        return rounded, measured, [f"The file states {says}, but {evidence}, which is used."]
+    if expected and (may_lose_samples or stated == given):
+        return expected, measured, [f"{expected:g} Hz is kept, although {evidence}."]
+    if stated:
+        otherwise = f"or to the {stated:g} that the file states if the time stamps are wrong"
+    elif given:
+        otherwise = f"not {given:g}, or remove the time stamps if they are wrong"
+    else:
+        otherwise = f"or to {nearest} if it is {nearest} Hz with lost samples"
+    raise MissingSettingError(
+        "sfreq",
+        f"{evidence}. What is its rate? Set `sfreq` to {rounded:g}, {otherwise}.",
+        example=rounded,
     )
-    return rounded, measured, [], [problem]

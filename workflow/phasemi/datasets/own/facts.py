@@ -16,7 +16,7 @@ class Facts:
     cues: list[FileCue]
     codes: dict[str, int]  # every code in the file, with its count
     ignored: dict[str, int]  # those without a class, in the place that the cues were taken from
-    code_channels: list[str]  # that hold the user's codes, if no known place of events does
+    code_places: list[str]  # that hold the user's codes, if it gives no cues
     notes: list[str]
     problems: list[str]  # which the user should act on
     guessed: dict[str, Any]  # as in `Stored`

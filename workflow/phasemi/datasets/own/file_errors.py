@@ -10,11 +10,11 @@ class FileError(PhasemiError):
 
 
 class MissingSettingError(FileError):
-    """The file does not say something that the setting `key` has to."""
+    """A question that only the setting `key` can answer. `example` is one of its answers."""
 
-    def __init__(self, key: str, message: str) -> None:
+    def __init__(self, key: str, message: str, example: object = None) -> None:
         super().__init__(message)
-        self.key = key
+        self.key, self.example = key, example
 
 
 def truncated(evidence: str) -> FileError:

@@ -26,7 +26,7 @@ from phasemi.datasets.own.listing import Entry
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Events, Stored, code_of
 from phasemi.datasets.recording import Cue, Recording, Segment
-from phasemi.errors import unknown
+from phasemi.errors import listing, unknown
 from phasemi.tasks import executed
 
 
@@ -59,8 +59,13 @@ def _load(entry: Entry, options: Options, only_to_trace: bool) -> tuple[Recordin
             cue.lost = "in a file without EEG"
         return None, facts
 
-    facts.gap, problems = fates.judge_overlap(cues, stored, chosen.eeg_rows, options)
     kept_names = {stored.names[row] for row in chosen.rows}
+    if strays := [name for name in stored.projected if name not in kept_names]:
+        raise FileError(
+            f"its projectors mix the EEG with {listing(strays, 12)}, which would be set aside. "
+            "List these under `bad_channels`, or under `eeg_channels` if they are sound EEG."
+        )
+    facts.gap = fates.judge_overlap(cues, stored, chosen.eeg_rows, options)
     remarks = events.remarks(stored.events, _classes(entry, options), kept_names)
     parts = [
         split(
@@ -78,7 +83,7 @@ def _load(entry: Entry, options: Options, only_to_trace: bool) -> tuple[Recordin
     facts.names, facts.eog, facts.lost_channels = chosen.names, chosen.eog, chosen.lost
     facts.signatures = overlap.signatures(facts.trials, stored, chosen.first_row)
     facts.notes += [*chosen.notes, *unit_notes, *_timing_notes(parts, facts)]
-    facts.problems += [*problems, *_pace_problems(facts, options.task_seconds)]
+    facts.problems += _pace_problems(facts, options.task_seconds)
     eeg = [name for name in chosen.names if name not in chosen.eog]
     names = traced_channels(eeg) if only_to_trace else chosen.names
     picks = [chosen.names.index(name) for name in names]
@@ -102,7 +107,7 @@ def find_cues(stored: Stored, entry: Entry, options: Options) -> Facts:
     stored.names = sensors.name_channels(stored, options.channels)
     stored.events += _marker_channels(stored, options.stim_channel)
     # A table takes the place of the file's own cues, but what people marked as bad still holds.
-    table = from_table(Path(entry.events), stored, options.cue, entry.bids) if entry.events else []
+    table = from_table(Path(entry.events), stored, options, entry.bids) if entry.events else []
     facts = _with_cues(stored, table or stored.events, _classes(entry, options), options)
     stored.events += table
     return facts
@@ -142,10 +147,10 @@ def _with_cues(
     places = dict.fromkeys([*(own.name for own in (*sources, *stored.events)), *stored.names])
     if options.stim_channel and options.stim_channel not in places and stored.zero is None:
         raise FileError(str(unknown("stim_channel", options.stim_channel, places)))
-    choice = events.choose(sources, classes, preferred=options.stim_channel)
-    cues = events.cues(choice.marks, classes, stored, delay=options.cue_delay)
-    problems = fates.judge_timing(cues, stored, options)
-    counts = Counter(mark.code for mark in choice.marks if classes)
+    marks, notes = events.choose(sources, classes, preferred=options.stim_channel)
+    cues = events.cues(marks, classes, stored, delay=options.cue_delay)
+    fates.judge_timing(cues, stored, options)
+    counts = Counter(mark.code for mark in marks if classes)
     codes: dict[str, int] = {}
     for source in reversed(sources):  # so that the first place that has a code gives its count
         codes |= Counter(mark.code for mark in source.marks)
@@ -158,20 +163,22 @@ def _with_cues(
         cues=cues,
         codes=codes,
         ignored={code: n for code, n in counts.items() if not events.class_of(code, classes)},
-        code_channels=[] if cues else _channels_with_codes(stored, classes),
-        notes=[*stored.notes, *choice.notes],
-        problems=[*stored.problems, *choice.problems, *problems],
+        code_places=[] if cues else _places_with_codes(stored, sources, classes),
+        notes=[*stored.notes, *notes],
+        problems=stored.problems,
         guessed=stored.guessed,
     )
 
 
-def _channels_with_codes(stored: Stored, classes: Mapping[str, str]) -> list[str]:
-    found = []
+def _places_with_codes(
+    stored: Stored, sources: Sequence[Events], classes: Mapping[str, str]
+) -> list[str]:
+    found = [source.name for source in sources if events.with_class(source.marks, classes)]
     for row, name in enumerate(stored.names if classes else ()):
         values = np.unique(stored.data[:, row])
         if 1 < len(values) < 100 and any(events.class_of(code_of(v), classes) for v in values):
             found.append(name)
-    return found
+    return list(dict.fromkeys(found))
 
 
 def _windows(cues: Sequence[FileCue], stored: Stored, task_seconds: float) -> list[Window]:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phasemi.datasets.own.companions import entities, files_of, sidecar
+from phasemi.datasets.own.file_errors import MissingSettingError
 from phasemi.datasets.own.tables import read_table
-from phasemi.errors import PhasemiError, unknown
+from phasemi.errors import PhasemiError, listing, unknown
 
 TEXT, ARRAYS = (".csv", ".tsv", ".txt"), (".mat", ".npz", ".npy")
 #: What `init` and BIDS look for. A sheet may also list anything else that MNE opens.
@@ -33,6 +34,7 @@ class Entry:
     events: str | None = None
     bids: bool = False
     task: str = ""  # in BIDS
+    kind_is_guessed: bool = False  # from that task's name
     problem: str = ""  # with its row, which matters only if its subject is run
 
     @property
@@ -150,12 +152,29 @@ def read_bids(root: Path, kinds: Mapping[str, str]) -> list[Entry]:
             events=str(events) if events else None,
             bids=True,
             task=task,
+            kind_is_guessed=not keys,
         )
         if not path.exists():
             problem = f"{root}: {path} is a link to nothing. Fetch it, as by `datalad get`."
             entry = replace(entry, problem=problem)
         entries.append(entry)
     return entries
+
+
+def require_kinds(entries: Sequence[Entry]) -> None:
+    """A BIDS task is imagery if its name says so, or if it is the only one and no execution."""
+    guessed = {entry.task: entry.kind for entry in entries if entry.kind_is_guessed}
+    tasks = [task for task, kind in guessed.items() if kind != "rest"]
+    for task in tasks:
+        if "exec" in task.lower() or (len(tasks) > 1 and "imag" not in task.lower()):
+            entry = next(entry for entry in entries if entry.task == task)
+            raise MissingSettingError(
+                "kinds",
+                f"{entry.origin}: which of the tasks {listing(guessed)} are imagery? Give each "
+                f"one that is to be read as `imagery`, `movement` or `rest` in `kinds`, as in "
+                f"`kinds: {{{task}: movement}}`. The tasks that you leave out there are not read.",
+                example=guessed,
+            )
 
 
 def narrowed(

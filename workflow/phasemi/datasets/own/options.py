@@ -16,6 +16,7 @@ class Options:
     stim_channel: str | None = None
     cue: str | None = None
     cue_delay: float = 0
+    events_clock: str | None = None
     repeated_cues: str | None = None
     task_seconds: float = 4.0
     sfreq: float | None = None

@@ -10,8 +10,9 @@ from typing import Any
 from phasemi.config.schema import RecordingsSettings
 from phasemi.datasets.channel_names import standard_name
 from phasemi.datasets.own.facts import Facts
+from phasemi.datasets.own.file_errors import MissingSettingError
 from phasemi.datasets.own.inspection import Inspection
-from phasemi.datasets.own.listing import Entry, narrowed, read_bids, read_sheet
+from phasemi.datasets.own.listing import Entry, narrowed, read_bids, read_sheet, require_kinds
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.reader import OwnReader
 from phasemi.datasets.own.subject import Subject
@@ -19,7 +20,7 @@ from phasemi.datasets.source import Description, Request, Source
 from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.memo import remembered
 
-#: With more files than this, a copy is sought only among a subject's own, or if it is whole.
+#: With more files than this, a copy is sought only among a subject's own, or by its cues.
 ALL_PAIRS_UP_TO = 60
 
 
@@ -49,6 +50,10 @@ class OwnSource(Source):
             inspection = Inspection(entry, self.options, self.memo)
             if entry.kind != "rest" and not inspection.facts.cues:
                 raise self._no_cues(entry, inspection.facts)
+            if self.settings.cue_delay is None and (
+                error := delay_question(entry, inspection.facts)
+            ):
+                raise error
             self._inspected[entry] = inspection
         return self._inspected[entry].facts
 
@@ -59,9 +64,9 @@ class OwnSource(Source):
                 "If its cues are in another file, name that in the sheet's column `events`. If it "
                 "has none, give it the kind `rest`."
             )
-        if facts.code_channels:
+        if facts.code_places:
             advice = (
-                f"Such codes stand in {listing(facts.code_channels)}. Name one as `stim_channel`."
+                f"Such codes stand in {listing(facts.code_places)}. Name one as `stim_channel`."
             )
         message = (
             f"{entry.origin} holds none of the codes under `recordings.{self.name}.events` "
@@ -75,6 +80,7 @@ class OwnSource(Source):
     def check(self, subjects: Collection[str]) -> None:
         """Every broken file is named at once."""
         entries = [entry for subject in subjects for entry in self.entries[subject]]
+        require_kinds(entries)
         problems = []
         for subject in subjects:
             of_files = [p for e in self.entries[subject] for p in _refusals(self._facts, e)]
@@ -100,7 +106,7 @@ class OwnSource(Source):
         ]
 
     def _require_named(self, entries: Sequence[Entry]) -> None:
-        """A code or a channel that the config names, but no file has, is a typing error."""
+        """A code, a rate or a channel that the config names, but no file has, is an error."""
         from phasemi.datasets.own.cues.events import class_of
 
         files, settings = [self._facts(entry) for entry in entries], self.settings
@@ -111,6 +117,13 @@ class OwnSource(Source):
                 f"{entries[0].where}: neither {entries[0].path} nor any other file holds the event "
                 f"code {listing(unmatched)}. {_found(codes)} Correct "
                 f"`recordings.{self.name}.events`."
+            )
+        rates = sorted({facts.sfreq for facts in files})
+        if settings.sfreq and all(abs(rate / settings.sfreq - 1) > 0.01 for rate in rates):
+            raise PhasemiError(
+                f"`recordings.{self.name}.sfreq` is {settings.sfreq:g}, but {entries[0].path} and "
+                f"all other files state {listing(f'{rate:g}' for rate in rates)} Hz. Remove the "
+                "setting, which resamples nothing, or export the files with their true rate."
             )
         stored = dict.fromkeys(name for facts in files for name in facts.stored_names)
         known = {standard_name(name) for name in (*stored, *settings.rename.values())}
@@ -163,9 +176,20 @@ def _refusals(step: Callable[[Any], object], argument: object) -> list[str]:
     return []
 
 
+def delay_question(entry: Entry, facts: Facts) -> MissingSettingError | None:
+    if entry.kind == "rest" or "cue_delay" not in facts.guessed:
+        return None
+    return MissingSettingError(
+        "cue_delay",
+        f"{entry.origin}: its variable `trial` may mark each trial's start. When is the cue? Set "
+        "`cue_delay` to the seconds from there to the cue, or to 0 if it marks the cue itself.",
+    )
+
+
 def options_of(settings: RecordingsSettings) -> Options:
     given: dict[str, Any] = settings.model_dump(include={field.name for field in fields(Options)})
     given = {key: tuple(own) if isinstance(own, list) else own for key, own in given.items()}
+    given["cue_delay"] = settings.cue_delay or 0
     given["montage"] = settings.montage and _montage(settings.montage)
     return Options(**given)
 
@@ -181,13 +205,20 @@ def _copy_pairs(files: Sequence[Inspection]) -> list[tuple[int, int]]:
         is_as_long = abs(one.facts.seconds - other.facts.seconds) < 1
         if (one.entry.kind == "rest") != (other.entry.kind == "rest") and is_one_subject:
             is_sought = is_as_long  # a shorter rest may well be cut from a task's file
+        elif is_one_subject or len(files) <= ALL_PAIRS_UP_TO:
+            is_sought = True
         else:
-            is_alike = is_as_long and one.facts.labels == other.facts.labels
-            is_sought = len(files) <= ALL_PAIRS_UP_TO or is_one_subject or is_alike
+            is_sought = _is_part(one.facts, other.facts) if one.facts.cues else is_as_long
         share_a_trial = not set(one.facts.signatures).isdisjoint(other.facts.signatures)
         if share_a_trial or (is_sought and same_signal(traces[first], traces[second])):
             found.setdefault(second, first)
     return [(first, copy) for copy, first in found.items()]
+
+
+def _is_part(one: Facts, other: Facts) -> bool:
+    """Whether one file's order of cues, but for its ends, occurs in the other's."""
+    shorter, longer = sorted(([cue.label for cue in own.cues] for own in (one, other)), key=len)
+    return bool(shorter) and "\n".join(shorter[1:-1] or shorter) in "\n".join(longer)
 
 
 def _montage(name: str) -> str:

@@ -41,8 +41,10 @@ class Stored:
     events: list[Events] = field(default_factory=list)
     zero: int | None = None  # in an epoched file, the sample that the epochs are locked to
     clock: Clock | None = None  # of a continuous recording that has time stamps or pauses
+    first_time: float = 0  # of the first sample, in seconds on the file's own clock
     positions: np.ndarray | None = None  # (channels, 3)
     bads: list[str] = field(default_factory=list)
+    projected: list[str] = field(default_factory=list)  # the EEG channels that projectors mixed
     #: False where the format rounds a marker channel's values, as EDF does.
     has_exact_values: bool = False
     notes: list[str] = field(default_factory=list)

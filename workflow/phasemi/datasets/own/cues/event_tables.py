@@ -9,8 +9,9 @@ import numpy as np
 
 from phasemi.datasets.own import delimited
 from phasemi.datasets.own.cues import events
-from phasemi.datasets.own.file_errors import FileError
+from phasemi.datasets.own.file_errors import FileError, MissingSettingError
 from phasemi.datasets.own.formats.variables import runs_in
+from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Events, Mark, Stored, code_of
 from phasemi.datasets.own.tables import Row, numbers, read_table
 from phasemi.errors import PhasemiError, listing
@@ -19,10 +20,10 @@ _TIMES = ("onset", "time", "sample")
 _CODES = ("trial_type", "label", "class", "value", "code", "event", "description", "type")
 
 
-def from_table(path: Path, stored: Stored, cue: str | None, bids: bool) -> list[Events]:
+def from_table(path: Path, stored: Stored, options: Options, bids: bool) -> list[Events]:
     """One place for each column that may hold the codes."""
     if (labels := _bare_list(path)) is not None:
-        return [_paired(labels, stored, cue, path)]
+        return [_paired(labels, stored, options, path)]
     rows = read_table(path, [_TIMES] if bids else [_TIMES, _CODES])
     if not rows and not bids:
         raise PhasemiError(f"{path} lists no event. Add a row for each cue.")
@@ -33,11 +34,12 @@ def from_table(path: Path, stored: Stored, cue: str | None, bids: bool) -> list[
     if not rows:
         return []
     values = numbers(rows, time, whole=time == "sample")
-    if time == "sample":
-        onsets = [stored.seconds_at(round(value)) for value in values]
-    else:
-        onsets = _from_first_sample(values, stored)
+    onsets = [stored.seconds_at(round(value)) for value in values] if time == "sample" else values
+    if stored.clock and stored.clock.is_set_back and time != "sample":
+        raise FileError(f"its time stamps jump backwards. Give {path} a column `sample` instead.")
     if not bids:
+        if time != "sample" or stored.clock is None:  # time stamps do not renumber the samples
+            onsets = _from_first_sample(onsets, stored, options.events_clock)
         _require_inside(rows, time, onsets, stored)
 
     cells = [row.cells for row in rows]
@@ -55,17 +57,24 @@ def from_table(path: Path, stored: Stored, cue: str | None, bids: bool) -> list[
     ]
 
 
-def _from_first_sample(seconds: list[float], stored: Stored) -> list[float]:
-    """Times that fit the recording only on the clock of its time stamps are taken on that clock."""
-    start, length = stored.clock.start if stored.clock else 0, stored.seconds_at(stored.samples)
-    if start > 0.05 and min(seconds) >= start:
-        if max(seconds) > length:
-            return [value - start for value in seconds]
-        stored.problems.append(
-            f"The time stamps start at {start:g} s, but the table's onsets are counted from the "
-            f"first sample. If they are on the stamps' clock, subtract {start:g} from them."
-        )
-    return seconds
+def _from_first_sample(seconds: list[float], stored: Stored, clock: str | None) -> list[float]:
+    """Where the file's own clock does not start at 0, the times may be on either."""
+    shifted = [value - stored.first_time for value in seconds]
+    if clock is None and all(_is_inside(value, stored) for value in shifted):
+        if abs(stored.first_time) > 0.05 and all(_is_inside(value, stored) for value in seconds):
+            raise MissingSettingError(
+                "events_clock",
+                f"its own clock starts at {stored.first_time:g} s. On which clock is its table of "
+                "events? Set `events_clock` to `first_sample` if the table counts from the first "
+                "sample, or to `file` if it is on the clock of the time stamps or of `first_samp`.",
+            )
+        return shifted if abs(stored.first_time) > 0.05 else seconds
+    return shifted if clock == "file" else seconds
+
+
+def _is_inside(onset: float, stored: Stored) -> bool:
+    """A closing event may come a little late; one that is far out shows a wrong unit."""
+    return -0.5 / stored.sfreq <= onset < stored.seconds_at(stored.samples) + 5
 
 
 def _duration(cell: str) -> float:
@@ -73,10 +82,9 @@ def _duration(cell: str) -> float:
 
 
 def _require_inside(rows: list[Row], time: str, onsets: list[float], stored: Stored) -> None:
-    """A closing event may come a little late; one that is far out shows a wrong unit."""
     length = stored.seconds_at(stored.samples)
     for row, onset in zip(rows, onsets, strict=True):
-        if not -0.5 / stored.sfreq <= onset < length + 5:
+        if not _is_inside(onset, stored):
             raise PhasemiError(
                 f"{row.where}: {time} {row.cells[time]} lies outside the recording, which lasts "
                 f"{length:g} s. Give `onset` in seconds from its start, or `sample`."
@@ -100,14 +108,14 @@ def _bare_list(path: Path) -> list[str] | None:
     return lines[1:] if lines[0].lower().rstrip("s") in (*_CODES, "classlabel", "cla") else lines
 
 
-def _paired(labels: list[str], stored: Stored, cue: str | None, path: Path) -> Events:
+def _paired(labels: list[str], stored: Stored, options: Options, path: Path) -> Events:
     """A label for each epoch, or for each of the file's unlabelled cues, in order."""
     if stored.zero is not None:
         cues = [Mark(epoch, stored.zero / stored.sfreq, "") for epoch in range(len(stored.data))]
         what = "epochs"
     else:
-        code = cue or _cue_code(len(labels), stored, path)
-        marks = events.choose(stored.events, {code: code}).marks
+        code = options.cue or _cue_code(len(labels), stored, path)
+        marks, _ = events.choose(stored.events, {code: code}, preferred=options.stim_channel)
         cues = [mark for mark, _ in events.with_class(marks, {code: code})]
         what = f"events of the code {code}"
     if len(cues) != len(labels):

@@ -3,11 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 
 from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.cues.repeats import AT_ONCE, TWO_CLASSES
-from phasemi.datasets.own.file_errors import FileError
+from phasemi.datasets.own.file_errors import FileError, MissingSettingError
 from phasemi.datasets.own.stored import Events, Mark, Stored
 from phasemi.errors import listing
 
@@ -45,26 +44,19 @@ def with_class(marks: Sequence[Mark], classes: Mapping[str, str]) -> Labelled:
     return [(mark, label) for mark in sorted(marks) if (label := labels[mark.code])]
 
 
-@dataclass(frozen=True)
-class Choice:
-    marks: list[Mark]
-    notes: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
-
-
 def choose(
     sources: Sequence[Events], classes: Mapping[str, str], preferred: str | None = None
-) -> Choice:
-    """The marks of the place that has the most classes, and then the most cues.
+) -> tuple[list[Mark], list[str]]:
+    """The marks of the place that has the most classes, and then the most cues; and notes.
 
-    Places that hold other classes, or cover other times, are joined to it. If two have the same
-    classes but differ, as cues and responses do, the user is asked, and the first is taken for now.
+    Places that hold other classes, or cover other times, are joined to it. If two share classes
+    but differ, as cues and responses do, the user is asked.
     """
+    sources = [source for source in sources if source.name == preferred and source.marks] or sources
     found = [(source, own) for source in sources if (own := with_class(source.marks, classes))]
-    found = [(source, own) for source, own in found if source.name == preferred] or found
     found = [(source, own) for source, own in found if not source.last_resort] or found
     if not found:
-        return Choice(sources[0].marks if sources else [])
+        return sources[0].marks if sources else [], []
     places = [  # each in the first of its readings that has the most classes
         max(
             (pair for pair in found if pair[0].name == name), key=lambda pair: len(_labels(pair[1]))
@@ -73,7 +65,7 @@ def choose(
     ]
     best, wanted = max(places, key=lambda pair: (len(_labels(pair[1])), len(pair[1])))
     if best.last_resort:
-        return Choice(best.marks, notes=_meanings(best, classes))
+        return best.marks, _meanings(best, classes)
 
     marks, notes = list(best.marks), []
     for source, own in places:
@@ -88,16 +80,17 @@ def choose(
             if more := sorted(set(own) - set(_during(own, wanted))):
                 marks, wanted = marks + [mark for mark, _ in more], sorted(wanted + more)
                 notes.append(f"`{source.name}` adds {len(more)} cues to those of `{best.name}`.")
-        elif is_subset:
+        elif is_subset and len(_labels(own)) == 1:
             notes.append(f"The cues are from `{best.name}`; `{source.name}` lacks some classes.")
         else:
             first, second = sorted((source, best), key=sources.index)
-            problem = (
-                f"Your codes stand in `{first.name}` and, differently, in `{second.name}`. Name "
-                "the one that holds the cues as `stim_channel`. For now, the first is used."
+            raise MissingSettingError(
+                "stim_channel",
+                f"your codes stand in `{first.name}` and, differently, in `{second.name}`. Which "
+                f"holds the cues? Set `stim_channel` to `{first.name}` or to `{second.name}`.",
+                example=first.name,
             )
-            return Choice(first.marks, problems=[problem])
-    return Choice(marks, notes)
+    return marks, notes
 
 
 def _during(some: Labelled, others: Labelled) -> Labelled:

@@ -21,18 +21,17 @@ def trials(cues: Sequence[FileCue]) -> list[FileCue]:
     return [cue for cue in cues if not cue.lost]
 
 
-def judge_timing(cues: Sequence[FileCue], stored: Stored, options: Options) -> list[str]:
-    """Lose the cues that repeat another or have no signal at all. Returns the problems."""
-    is_continuous, problems = stored.zero is None, []
+def judge_timing(cues: Sequence[FileCue], stored: Stored, options: Options) -> None:
+    """Lose the cues that repeat another or have no signal at all."""
+    is_continuous = stored.zero is None
     if is_continuous:
         repeats.merge_simultaneous(cues)
-        problems = _settle_repeats(cues, options)
+        _settle_repeats(cues, options)
     for cue in trials(cues):
         is_in_a_pause = abs(stored.seconds_at(cue.sample) - cue.onset) > clock.BREAK
         is_early = cue.sample < 0 and is_continuous  # an epoch may start after its cue
         if is_early or is_in_a_pause or cue.sample >= stored.samples:
             cue.lost = OUTSIDE
-    return problems
 
 
 def usual_gap(cues: Sequence[FileCue], stored: Stored) -> float | None:
@@ -45,25 +44,24 @@ def usual_gap(cues: Sequence[FileCue], stored: Stored) -> float | None:
 
 def judge_overlap(
     cues: Sequence[FileCue], stored: Stored, rows: Sequence[int], options: Options
-) -> tuple[float | None, list[str]]:
+) -> float | None:
     """Lose the cues whose signal is that of another trial, by the EEG channels `rows`.
 
-    Returns the usual gap between the trials, where that is known, and the problems.
+    Returns the usual gap between the trials, where that is known.
     """
     if stored.zero is None:
         for cue in overlap.stored_twice(trials(cues), stored, rows):
             cue.lost = "a copy of an earlier trial"
-        return usual_gap(cues, stored), []
+        return usual_gap(cues, stored)
     sharing, gap = overlap.shared(trials(cues), stored, rows)
     for cue in sharing:
         cue.lost = "sharing its signal with another epoch"
-    return gap, _settle_repeats(cues, options)
+    _settle_repeats(cues, options)
+    return gap
 
 
-def _settle_repeats(cues: Sequence[FileCue], options: Options) -> list[str]:
-    return repeats.settle(
-        trials(cues), choice=options.repeated_cues, task_seconds=options.task_seconds
-    )
+def _settle_repeats(cues: Sequence[FileCue], options: Options) -> None:
+    repeats.settle(trials(cues), choice=options.repeated_cues, task_seconds=options.task_seconds)
 
 
 def judge_signal(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import fft, signal
 
 from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.stored import Stored
@@ -10,11 +11,49 @@ from phasemi.datasets.own.stored import Stored
 #: Seconds: the length of the studies' windows by default, and how far after a cue they reach.
 USUAL_WINDOW, USUAL_REACH = 2.0, 2.5
 _COMPARED = 8  # samples
+_CHANNELS, _TRIED = 6, 40  # that a likeness is taken from; epochs after which none is expected
 
 
 def shifts(epochs: Sequence[np.ndarray], rows: Sequence[int]) -> dict[tuple[int, int], int]:
     """For epochs of (channels, times): by (earlier, later), the sample of one at which another
-    starts. Baselines may differ."""
+    starts. Each may have been filtered or scaled on its own."""
+    found = _exact_shifts(epochs, rows)
+    return found if len(found) > len(epochs) / 10 else _shifts_by_likeness(epochs, rows) | found
+
+
+def _shifts_by_likeness(
+    epochs: Sequence[np.ndarray], rows: Sequence[int]
+) -> dict[tuple[int, int], int]:
+    """Two epochs overlap where the signs of their whitened signals agree three times in four, and
+    six standard deviations more often than usual. An evoked response does so only unshifted."""
+    some = list(rows)[:: -(-len(rows) // _CHANNELS)]
+    steps = np.diff(np.nan_to_num([epoch[some] for epoch in epochs], posinf=0, neginf=0))
+    length = steps.shape[-1]
+    if len(epochs) < 2 or length <= 4 * _COMPARED:
+        return {}
+    size = fft.next_fast_len(2 * length, real=True)
+    steps = np.clip(steps / (np.median(np.abs(steps), axis=-1, keepdims=True) + 1e-30), -5, 5)
+    spectra = fft.rfft(steps * signal.windows.tukey(length, 0.1), size)
+    power = np.mean(np.abs(spectra) ** 2, axis=(0, 1))
+    whitened = fft.irfft(spectra / np.sqrt(power + 1e-3 * power.mean() + 1e-30), size)[..., :length]
+    spectra = fft.rfft(np.sign(whitened * (steps != 0)).astype(np.float32), size)
+    in_common = len(some) * (length - np.arange(1, length))  # values, at the shifts 1, 2 and so on
+
+    found = {}
+    for tried, later in enumerate(np.random.default_rng(0).permutation(len(epochs)).tolist()):
+        if tried == _TRIED and not found:
+            break
+        products = np.einsum("ecf,cf->ef", spectra, spectra[later].conj())
+        sums = fft.irfft(products, size)[:, 1:length]
+        z = sums / np.sqrt(in_common)
+        is_alike = (sums > in_common / 2) & (z > 6 * z.std())
+        for earlier in set(np.flatnonzero(is_alike.any(axis=1)).tolist()) - {later}:
+            found[earlier, later] = 1 + int(z[earlier].argmax())
+    return found
+
+
+def _exact_shifts(epochs: Sequence[np.ndarray], rows: Sequence[int]) -> dict[tuple[int, int], int]:
+    """Only their baselines may differ. A few samples in common are enough."""
     weights = np.random.default_rng(0).normal(size=len(rows))
     mixed = np.array([weights @ epoch[list(rows)] for epoch in epochs])
     steps = np.diff(np.nan_to_num(mixed, posinf=0, neginf=0), axis=-1)
@@ -42,7 +81,7 @@ def stored_twice(cues: Sequence[FileCue], stored: Stored, rows: Sequence[int]) -
     if len(whole) < 2:
         return []
     starts = [stored.data[0, :, cue.sample : cue.sample + 2 * _COMPARED] for cue in whole]
-    return [whole[max(pair)] for pair in shifts(starts, rows)]
+    return [whole[max(pair)] for pair in _exact_shifts(starts, rows)]
 
 
 def shared(

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.datasets.own.file_errors import MissingSettingError
 
 AT_ONCE = 0.25  # seconds; marks that are closer are one event
 REPEAT = "a repeat of the cue before it"
@@ -30,24 +31,21 @@ def merge_simultaneous(cues: Sequence[FileCue]) -> None:
                 one.lost = other.lost = TWO_CLASSES
 
 
-def settle(cues: Cues, *, choice: str | None, task_seconds: float) -> list[str]:
+def settle(cues: Cues, *, choice: str | None, task_seconds: float) -> None:
     """Lose the marks that give no trial, and put a task's other marks into a group.
 
-    Returns the problems. Epochs have no common clock, so only their order counts.
+    Without a `choice`, it asks, unless the repeats are rare slips. Epochs have no common clock, so
+    only their order counts.
     """
     if choice == "separate" or not cues:
-        return []
+        return
     is_timed = cues[0].epoch == cues[-1].epoch
-    tasks = _tasks(cues, task_seconds if is_timed else None, is_expected=choice is not None)
+    tasks = _tasks(cues, task_seconds if is_timed else None, choice)
     repeated = [task for task in tasks if len(task) > 1]
-    if not repeated:
-        unused = "`repeated_cues` is set, but no task in it is found to be marked more than once."
-        return [unused] if choice and len(cues) > 1 else []
-
-    usual = Counter(len(task) for task in repeated).most_common(1)[0][0]
-    taken = choice or ("first" if usual == 2 and is_timed else "each")
+    if choice is None and len(repeated) >= len(tasks) / 10:
+        raise _question(repeated, is_timed)
     for group, task in enumerate(repeated):
-        if taken == "last":
+        if choice == "last":
             for cue in task[:-1]:
                 cue.lost = PREVIEW
             continue
@@ -55,31 +53,32 @@ def settle(cues: Cues, *, choice: str | None, task_seconds: float) -> list[str]:
         last.group = group
         for cue in task[1:]:
             is_too_soon = is_timed and cue.onset - last.onset < task_seconds - AT_ONCE
-            if taken == "first" or is_too_soon:
+            if choice == "first" or is_too_soon:
                 cue.lost = REPEAT
             else:
                 cue.group, last = group, cue
-    if choice or len(repeated) < len(tasks) / 10:
-        return []
 
+
+def _question(repeated: Sequence[Cues], is_timed: bool) -> MissingSettingError:
+    usual = Counter(len(task) for task in repeated).most_common(1)[0][0]
     first, second = next(task for task in repeated if len(task) == usual)[:2]
     how = "twice" if usual == 2 else f"{usual} times"
     how += f", {second.onset - first.onset:.0f} s apart" if is_timed else " in a row"
-    return [
-        f"Its cues are repeated: a task is marked {how}. Set `repeated_cues` to `first` if the "
-        "task starts at the first mark, to `last` if the others are previews, to `each` to make a "
-        "trial of each piece and keep a task's pieces in one fold, or to `separate` if they are "
-        f"separate trials. For now, it is `{taken}`."
-    ]
+    return MissingSettingError(
+        "repeated_cues",
+        f"a task seems to be marked {how}. Which mark is the cue? Set `repeated_cues` to `first` "
+        "if the task starts at the first mark, to `last` if the others are previews, to `each` to "
+        "make a trial of each piece of a long task, or to `separate` if they are separate trials.",
+    )
 
 
-def _tasks(cues: Cues, task_seconds: float | None, is_expected: bool) -> list[Cues]:
+def _tasks(cues: Cues, task_seconds: float | None, choice: str | None) -> list[Cues]:
     """Each run of one class, cut into its tasks. `task_seconds` is None for epochs."""
     runs = [list(run) for _, run in groupby(cues, key=lambda cue: cue.label)]
-    size, counted = _marks_per_task(runs, is_expected)
+    size, counted = _marks_per_task(runs, choice)
     if task_seconds is None:
         return [task for run in runs for task in _cut(run, size if run[0].label in counted else 1)]
-    if size == 2 and not is_expected and _is_counterbalanced(runs, task_seconds):
+    if size == 2 and choice is None and _is_counterbalanced(runs, task_seconds):
         counted = set()
 
     # Marks are of one task if they leave no pause, and come clearly sooner than another task does.
@@ -115,16 +114,19 @@ def _chained(run: Cues, seconds: float) -> list[Cues]:
 
 def _gap_between_tasks(runs: Sequence[Cues]) -> float:
     """The least that is usual. A change of class shows it; in a file of one class, so do gaps that
-    are by turns short and long."""
+    are by turns short and long. Too few marks show nothing."""
     if turns := [b[0].onset - a[-1].onset for a, b in pairwise(runs)]:
         return float(np.percentile(turns, 10, method="nearest"))
     gaps = np.diff([cue.onset for cue in runs[0]])
-    return max(gaps[::2].min(), gaps[1::2].min()) if len(gaps) >= 5 else 0
+    return max(gaps[::2].min(), gaps[1::2].min()) if len(gaps) >= 5 else np.inf
 
 
-def _marks_per_task(runs: Sequence[Cues], is_expected: bool) -> tuple[int, set[str]]:
+def _marks_per_task(runs: Sequence[Cues], choice: str | None) -> tuple[int, set[str]]:
     """The number of which some classes' runs are nearly all a multiple, and those classes."""
     lengths = {len(run) for run in runs} if len(runs) > 2 else set()
+    if choice in ("first", "last"):
+        lengths.add(2)
+    is_expected = choice is not None
     best: tuple[int, set[str]] = 1, set()
     for size in sorted(lengths - {1}):
         # In a random order of two classes, a third of the runs have an even length.

@@ -18,17 +18,17 @@ def read(entry: Entry, options: Options) -> Stored:
         raise FileError(f"over the limit of {MOST_FILE_BYTES / 1e9:g} GB. Split it.")
     if path.is_file() and not path.stat().st_size:
         raise FileError("the file is empty. Copy it again, or remove it from the list.")
-    suffix = path.suffix.lower()
+    suffix, needs_events = path.suffix.lower(), entry.kind != "rest" and not entry.events
     if suffix in (".edf", ".bdf"):
         stored = edf.read(path, options.stim_channel)
     elif suffix in (".xdf", ".xdfz"):
-        stored = xdf.read(path, options)
+        stored = xdf.read(path, options, needs_events)
     elif suffix in TEXT:
         stored = text.read(path, options)
     elif suffix in ARRAYS:
-        stored = arrays.read(path, options, needs_labels=entry.kind != "rest" and not entry.events)
+        stored = arrays.read(path, options, needs_labels=needs_events)
     else:
-        stored = through_mne.read(path, needs_events=entry.kind != "rest" and not entry.events)
+        stored = through_mne.read(path, needs_events, bads=options.bad_channels)
     if not stored.data.size or stored.samples < 2:
         raise FileError("the file holds no signal. Remove it from the list.")
     if not 1 <= stored.sfreq < 1e6:

@@ -67,11 +67,8 @@ def _read_run(
         stored.events = [Events([Mark(n, -start, code_of(code)) for n, code in enumerate(labels)])]
     elif labels.size:
         stored.events = _continuous_events(labels, found.get("onsets"), stored, first_sample)
-        if named.get("onsets", "").lower().endswith("trial") and not options.cue_delay:
-            stored.notes.append(
-                f"The cues' times are from `{named['onsets']}`. If those mark each trial's start, "
-                "and its cue comes later, set `cue_delay`."
-            )
+        if named.get("onsets", "").lower().endswith("trial"):  # as in BCI IV-2a, 2 s before its cue
+            stored.guessed["cue_delay"] = 0
     return stored
 
 
@@ -108,12 +105,11 @@ def _joined(runs: list[Stored]) -> Stored:
         else:
             epochs += len(run.data)
     events = [Events(marks, name) for (name, _), marks in readings.items()]
-    notes = dict.fromkeys(note for run in runs for note in run.notes)
     return replace(
         first,
         data=np.concatenate([run.data for run in runs], axis=-1 if is_continuous else 0),
         events=[*events, Events(boundaries[:-1], "runs")],
-        notes=[f"Its {len(runs)} runs are read as one.", *notes],
+        guessed={key: value for run in runs for key, value in run.guessed.items()},
     )
 
 

@@ -11,7 +11,7 @@ from phasemi.datasets.own.file_errors import require_size
 from phasemi.datasets.own.stored import Events, Mark, Stored, code_of
 
 
-def read_epochs(path: Path, layout: Callable[[Any], dict[str, Any]]) -> Stored:
+def read_epochs(path: Path, with_layout: Callable[[np.ndarray, Any], Stored]) -> Stored:
     from pymatreader import read_mat
 
     fields = read_mat(path, ignore_fields=["data", "icaact"])
@@ -20,7 +20,7 @@ def read_epochs(path: Path, layout: Callable[[Any], dict[str, Any]]) -> Stored:
     require_size(count * length * int(fields["nbchan"]))
     numbered = np.column_stack([np.arange(count), np.zeros(count, int), np.ones(count, int)])
     epochs = mne.read_epochs_eeglab(path, events=numbered, event_id={"epoch": 1})
-    stored = Stored(data=epochs.get_data(), **layout(epochs))
+    stored = with_layout(epochs.get_data(), epochs.info)
     stored.zero = round(-epochs.tmin * stored.sfreq)
 
     marks = []

@@ -25,6 +25,7 @@ _STATED_RATE = re.compile(
 _CLOCK = re.compile(r"(original|lsl_?|unix_?)?time|t$|sec", re.IGNORECASE)
 _OPENVIBE_CODES, _OPENVIBE_OTHERS = "Event Id", ("Event Date", "Event Duration")
 _UNICORN = ["Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"]
+_UNICORN_COLUMNS = [f"EEG {number}" for number in range(1, 9)]
 #: BrainFlow's EEG channels by its number of columns: Ganglion, Cyton, and Cyton with Daisy.
 _BRAINFLOW = {15: 4, 24: 8, 32: 16}
 
@@ -34,6 +35,10 @@ def read(path: Path, options: Options) -> Stored:
     if table.numbers.shape[1] < 2:
         raise FileError("the file holds one row only. Remove it from the list.")
     names, notes = _names(table)
+    is_unicorn = names[:8] == _UNICORN_COLUMNS and "Validation Indicator" in names
+    if is_unicorn and not options.channels:
+        names[:8] = _UNICORN
+        notes.append("The columns are taken for a Unicorn's, at its sites.")
     text = [column for column in range(len(names)) if table.is_text(column)]
     if unused := [names[n] for n in text if channel_type(names[n], "eeg") != "other"]:
         notes.append(f"Columns that hold text, and so no signal: {listing(unused, 12)}.")
@@ -55,7 +60,7 @@ def read(path: Path, options: Options) -> Stored:
     starts = _trial_starts(table, names, markers)
     stated = _stated_rate(table, names)
     stamps = _stamps(table, names, rows=starts[1] if starts else len(is_sample))
-    if stamps is None and names[:8] == _UNICORN and not options.sfreq:
+    if stamps is None and is_unicorn and not options.sfreq:
         stated = stated or 250.0
     sfreq = stated or options.sfreq
     if stamps is None and sfreq and not starts:
@@ -74,6 +79,7 @@ def read(path: Path, options: Options) -> Stored:
         names=[names[column] for column in columns],
         types=["eeg"] * len(columns),
         clock=timing,
+        first_time=timing.start if timing else 0,
         has_exact_values=True,
         notes=[*notes, *timing.notes] if timing else notes,
         problems=timing.problems if timing else [],
@@ -85,7 +91,8 @@ def read(path: Path, options: Options) -> Stored:
     next_sample = np.cumsum(is_sample) - is_sample
 
     def seconds_at(row: int) -> float:
-        if timing and stamps is not None and not is_sample[row] and np.isfinite(stamps[row]):
+        is_stamped = stamps is not None and not is_sample[row] and np.isfinite(stamps[row])
+        if is_stamped and stamps is not None and timing and not timing.is_set_back:
             return float(stamps[row] - timing.start)
         return stored.seconds_at(int(next_sample[row]))
 
@@ -107,8 +114,6 @@ def _names(table: SampleTable) -> tuple[list[str], list[str]]:
     if table.header:
         names = [*table.header, *unnamed(count)[len(table.header) :]]
         names = [name or "Index" for name in names]
-        if names[:8] == [f"EEG {n}" for n in range(1, 9)] and "Validation Indicator" in names:
-            return [*_UNICORN, *names[8:]], ["The columns are taken for a Unicorn's, at its sites."]
         return [re.sub(r"^EXG (?=Channel)|^RAW_(?=[A-Z]+\d)", "", name) for name in names], []
 
     is_time = [

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from phasemi.datasets.channel_names import standard_name
 from phasemi.datasets.own.companions import brainvision_files
 from phasemi.datasets.own.file_errors import FileError, require_size, truncated
 from phasemi.datasets.own.formats import eeglab
@@ -61,9 +62,9 @@ def explained(path: Path) -> Iterator[list[warnings.WarningMessage]]:
     ) from failure
 
 
-def read(path: Path, needs_events: bool) -> Stored:
+def read(path: Path, needs_events: bool, bads: Collection[str] = ()) -> Stored:
     with explained(path) as caught:
-        stored = _read(path, needs_events)
+        stored = _read(path, needs_events, bads)
     for warning in caught:
         if omitted := re.match(r"Omitted (\d+) annotation", str(warning.message)):
             said = f"{omitted[1]} of its events lie outside its signal, and cannot be read."
@@ -74,17 +75,17 @@ def read(path: Path, needs_events: bool) -> Stored:
     return stored
 
 
-def _read(path: Path, needs_events: bool) -> Stored:
+def _read(path: Path, needs_events: bool, bads: Collection[str]) -> Stored:
     name = path.name.lower()
     if name.endswith((".fif", ".fif.gz")) and _holds_epochs(path):
-        return from_epochs(mne.read_epochs(path, preload=False))
+        return from_epochs(mne.read_epochs(path, proj=False, preload=False), bads)
     if name.endswith(".vhdr"):
         return _brainvision(path, needs_events)
     if name.endswith(".set"):
         return _eeglab(path)
     if name.endswith(".gdf"):
         _require_whole_gdf(path)
-    return from_raw(_open(path))
+    return from_raw(_open(path), bads)
 
 
 def _holds_epochs(path: Path) -> bool:
@@ -107,21 +108,39 @@ def _open(path: Path) -> Any:
     return last(path)
 
 
-def _layout(signals: Any) -> dict[str, Any]:
-    info = signals.info
-    return {
-        "sfreq": float(info["sfreq"]),
-        "names": list(info.ch_names),
-        "types": info.get_channel_types(),
-        "bads": list(info["bads"]),
-        "positions": np.array([channel["loc"][:3] for channel in info["chs"]]),
-    }
+def with_layout(data: np.ndarray, info: Any, bads: Collection[str] = ()) -> Stored:
+    """`data` is (epochs, channels, times). It gets the projectors of `info` as in `mne.Epochs`,
+    which leaves the bad channels out of them: here also those named in `bads`."""
+    stored = Stored(
+        data=data,
+        sfreq=float(info["sfreq"]),
+        names=list(info.ch_names),
+        types=info.get_channel_types(),
+        bads=list(info["bads"]),
+        positions=np.array([channel["loc"][:3] for channel in info["chs"]]),
+    )
+    if info["projs"]:
+        identity, listed = np.eye(len(stored.names)), set(map(standard_name, bads))
+        probe = mne.EvokedArray(identity.copy(), info, verbose="error")
+        others = [name for name in stored.names if standard_name(name) in listed]
+        probe.info["bads"] = sorted({*stored.bads, *others})
+        for projector in probe.info["projs"]:
+            projector["active"] = False
+        matrix = probe.apply_proj(verbose="error").data
+        # Only these rows are multiplied, so that a NaN in another does not spread.
+        rows = np.flatnonzero(
+            ~np.isclose(matrix, identity).all(axis=1) & (np.array(stored.types) == "eeg")
+        )
+        data[:, rows] = matrix[np.ix_(rows, rows)] @ data[:, rows]
+        stored.projected = [stored.names[row] for row in rows]
+    return stored
 
 
-def from_raw(raw: Any) -> Stored:
+def from_raw(raw: Any, bads: Collection[str] = ()) -> Stored:
     require_size(int(raw.n_times) * len(raw.ch_names))
-    stored = Stored(data=raw.get_data()[None], **_layout(raw))
+    stored = with_layout(raw.get_data()[None], raw.info, bads)
     stored.events = [_annotated(raw.annotations, start=raw.first_time)]
+    stored.first_time = raw.first_time
     return stored
 
 
@@ -134,13 +153,13 @@ def _annotated(annotations: Any, start: float = 0) -> Events:
     )
 
 
-def from_epochs(epochs: Any) -> Stored:
+def from_epochs(epochs: Any, bads: Collection[str] = ()) -> Stored:
     """The events' names come first: MNE has mostly made their numbers up.
 
     MNE joins an epoch's tags by "/", so each tag is tried too.
     """
     require_size(len(epochs.events) * len(epochs.ch_names) * len(epochs.times))
-    stored = Stored(data=epochs.get_data(), **_layout(epochs))
+    stored = with_layout(epochs.get_data(), epochs.info, bads)
     stored.zero = round(-epochs.tmin * stored.sfreq)
     zero = stored.zero / stored.sfreq
     by_number = {number: name for name, number in epochs.event_id.items()}
@@ -188,7 +207,7 @@ def _eeglab(path: Path) -> Stored:
     except TypeError as error:  # how MNE refuses an epoched file
         if "trials" not in str(error):
             raise
-    return eeglab.read_epochs(path, _layout)
+    return eeglab.read_epochs(path, with_layout)
 
 
 def _require_whole_gdf(path: Path) -> None:

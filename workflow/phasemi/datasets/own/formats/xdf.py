@@ -23,7 +23,7 @@ _TYPES = {"eeg": "eeg", "": "eeg", "exg": "eeg", "eog": "eog", "marker": "stim",
 Stream = dict[str, Any]
 
 
-def read(path: Path, options: Options) -> Stored:
+def read(path: Path, options: Options, needs_events: bool) -> Stored:
     require_extra("pyxdf", "formats", f"Reading {path.name}")
     import pyxdf
 
@@ -49,6 +49,7 @@ def read(path: Path, options: Options) -> Stored:
         names=names,
         types=types,
         clock=timing,
+        first_time=timing.start,
         has_exact_values=True,
         notes=timing.notes,
         problems=timing.problems,
@@ -70,6 +71,13 @@ def read(path: Path, options: Options) -> Stored:
             name = f"{name}#{namesakes[name]}" if namesakes[name] > 1 else name
             is_asked = name == options.stim_channel
             stored.events += _markers(stream, name, start=timing.start, is_asked=is_asked)
+    if timing.is_set_back:  # a marker channel within the EEG's own stream still holds
+        if needs_events and stored.events and options.stim_channel not in names:
+            raise FileError(
+                "its EEG's time stamps jump backwards, so its markers cannot be placed. Give the "
+                "cues in a table with a column `sample`, or remove it from the list."
+            )
+        stored.events = []
     return stored
 
 
