@@ -1,13 +1,11 @@
-"""No signal may sit in two trials, and a class that its file or its block gives away is told."""
-
-import itertools
+"""No signal may sit in two trials."""
 
 import mne
 import numpy as np
 import pytest
 from scipy import signal, stats
 
-from layouts import EVENTS, save, simulated_run, write_sheet
+from layouts import EVENTS, save, simulated_run
 from own import (
     CUES,
     NAMES,
@@ -26,7 +24,6 @@ from phasemi import cli
 from phasemi.datasets.own import source
 from phasemi.datasets.own.cues import overlap
 from phasemi.preprocessing.epoching import cut_trials
-from running import run_in_process, scores
 
 
 @pytest.mark.parametrize(("lag", "choice"), [(2, None), (RATE + 32, "first")])
@@ -132,28 +129,6 @@ def test_other_runs_and_other_parts_of_a_run_are_not(tmp_path):
     parts = [RUN.copy().crop(0, 60), RUN.copy().crop(61), simulated_run(run=2, channels=NAMES)]
     names = [save(raw, tmp_path / f"{n}_raw.fif").name for n, raw in enumerate(parts)]
     assert len(read(tmp_path, *names).segments) == 3
-
-
-def test_random_orders_are_rarely_confounded_and_blocks_and_files_are():
-    rng = np.random.default_rng(0)
-    for size, files in itertools.product((16, 40, 200), (1, 2)):
-        orders = [np.array_split(rng.permutation(["a", "b"] * size), files) for _ in range(200)]
-        assert np.mean([confound(order, "ab") is not None for order in orders]) <= 0.02
-    assert confound([list("aaaaabbbbb" * 4)], "ab") == BLOCKS
-    assert confound([list("aaaaabbbbb" * 2)], "ab") == BLOCKS
-    assert confound([list("abc" * 10 + "d" * 10)], "abcd") == BLOCKS
-    assert confound([list("ab" * 20)], "ab") is None
-    assert confound([list("a" * 18 + "bb"), list("b" * 18 + "aa")], "ab") == FILES
-
-
-def test_blocks_are_warned_of_beside_every_score(tmp_path):
-    notes = [(3 + 4 * n, "769" if n < 15 else "770") for n in range(30)]
-    lab = write_sheet(tmp_path, f"1\t{write_edf(tmp_path / 'a.edf', notes=notes)}")
-    config = {"studies": "benchmark", "datasets": "lab", "models": {"benchmark": "csp_lda"}}
-    plan = run_in_process(tmp_path, recordings={"lab": lab}, controls=[], **config)
-    assert BLOCKS in plan.warnings[0] and set(scores(tmp_path)["caveat"]) == {BLOCKS}
-    for name in ("benchmark/lab/table1.md", "benchmark/lab/summary.md", "claims.md"):
-        assert BLOCKS in (tmp_path / "results" / name).read_text()
 
 
 def test_signal_that_is_stored_twice_within_a_file_or_in_two_crops(tmp_path):

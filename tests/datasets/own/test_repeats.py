@@ -81,6 +81,11 @@ def test_a_rare_second_mark_is_no_question_and_no_trial():
     assert len(settled([0, 1, *range(8, 160, 8)], ["a", *"ab" * 10])) == 20
 
 
+def test_blocks_of_whole_trials_are_no_question_and_stay_together():
+    trials = settled(8 * np.arange(40), list("aaaaabbbbb" * 4))
+    assert [cue.group for cue in trials] == np.repeat(range(8), 5).tolist()
+
+
 def test_a_counterbalanced_order_is_separate_trials():
     for pace, choice in ((8, None), (4, "separate")):
         trials = settled(pace * np.arange(40), list("abba" * 10), choice)

@@ -41,9 +41,12 @@ class RecordingsSettings(Section):
     tasks: Texts = []
     """For BIDS: read only these tasks."""
     sessions: Texts = []
-    """Read only these sessions."""
+    """Read only these sessions. List them in the order of their recording: `[pre, post]`."""
     runs: Texts = []
     """Read only these runs, and any rest recording."""
+    recorded_mixed: bool = False
+    """Set this if the classes were mixed when you recorded them, and are only stored class by
+    class. A session's task files of one kind then count as one run, whose order is unknown."""
     rename: dict[str, str] = {}
     """New channel name by old."""
     bad_channels: Texts = []

@@ -17,6 +17,7 @@ class Facts:
     codes: dict[str, int]  # every code in the file, with its count
     ignored: dict[str, int]  # those without a class, in the place that the cues were taken from
     code_places: list[str]  # that hold the user's codes, if it gives no cues
+    run_starts: list[float]  # in `seconds`, if it joins several runs: of all but the first
     notes: list[str]
     problems: list[str]  # which the user should act on
     guessed: dict[str, Any]  # as in `Stored`
@@ -30,10 +31,10 @@ class Facts:
     task_seconds: float = 0  # the setting, or `gap` if that is less
     signatures: list[str] = field(default_factory=list)  # of its trials, which exact copies share
 
+    def seconds_of(self, cue: FileCue) -> float:
+        """With the epochs end to end."""
+        return cue.epoch * self.epoch_seconds + cue.onset
+
     @property
     def trials(self) -> list[FileCue]:
         return [cue for cue in self.cues if not cue.lost]
-
-    @property
-    def labels(self) -> list[str]:
-        return [cue.label for cue in self.trials]

@@ -164,6 +164,7 @@ def _with_cues(
         codes=codes,
         ignored={code: n for code, n in counts.items() if not events.class_of(code, classes)},
         code_places=[] if cues else _places_with_codes(stored, sources, classes),
+        run_starts=events.run_starts(stored, cues),
         notes=[*stored.notes, *notes],
         problems=stored.problems,
         guessed=stored.guessed,

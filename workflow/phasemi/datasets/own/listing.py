@@ -180,7 +180,10 @@ def require_kinds(entries: Sequence[Entry]) -> None:
 def narrowed(
     entries: Sequence[Entry], tasks: Sequence[str], sessions: Sequence[str], runs: Sequence[str]
 ) -> list[Entry]:
-    """Those of the given tasks, sessions and runs. Rest is kept whatever its run."""
+    """Those of the given tasks, sessions and runs. Rest is kept whatever its run.
+
+    Each subject's come in the order of `sessions`.
+    """
 
     def values(entry: Entry) -> dict[str, str]:
         run = entry.run.removeprefix(entry.task)
@@ -202,6 +205,8 @@ def narrowed(
                 if any(_same(name, values(entry)[key]) for name in asked)
                 or (key == "runs" and entry.kind == "rest")
             ]
+        if asked and key == "sessions":
+            kept.sort(key=lambda entry: [_same(name, entry.session) for name in asked].index(True))
     if not kept:
         raise PhasemiError("No recording is of those `tasks`, `sessions` and `runs`. Widen them.")
     return kept

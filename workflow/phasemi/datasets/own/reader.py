@@ -18,30 +18,33 @@ class OwnReader(Reader):
     entries: tuple[Entry, ...] = field(compare=False)
     roles: tuple[tuple[str, str, str], ...]  # each entry's session, run and kind
     options: Options
+    recorded_mixed: bool = False
 
     def read(self, files: Sequence[str]) -> Recording:
         from phasemi.datasets.own.files import load
 
         loaded = {entry: load(entry, self.options) for entry in self.entries}
-        subject = Subject({entry: facts for entry, (_, facts) in loaded.items()})
+        by_entry = {entry: facts for entry, (_, facts) in loaded.items()}
+        subject = Subject(by_entry, recorded_mixed=self.recorded_mixed)
         described = subject.describe()
 
         recordings = []
         for entry, (recording, facts) in loaded.items():
             if recording and (entry in subject.tasks or entry in subject.rests):
-                run, in_order = subject.run_of(entry), subject.is_in_order(entry)
-                recording.segments = [
-                    replace(own, run=run, in_order=in_order) for own in recording.segments
-                ]
+                in_order = subject.is_in_order(entry)
+                for number, own in enumerate(recording.segments):
+                    middle = ((own.begins or 0) + (own.ends or 0)) / 2
+                    run = subject.run_of(entry, middle)
+                    recording.segments[number] = replace(own, run=run, in_order=in_order)
                 if facts.is_epoched and entry in subject.tasks:
                     recording = recording.only_segments_with_cues()
                 recordings.append(recording)
         lost_cues = [
             LostCue(
                 session=entry.session,
-                run=subject.run_of(entry),
+                run=subject.run_of(entry, by_entry[entry].seconds_of(cue)),
                 origin=entry.origin,
-                seconds=cue.epoch * subject.files[entry].epoch_seconds + cue.onset,
+                seconds=by_entry[entry].seconds_of(cue),
                 label=cue.label,
                 reason=cue.lost,
             )

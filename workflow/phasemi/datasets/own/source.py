@@ -36,10 +36,10 @@ class OwnSource(Source):
             raise PhasemiError(
                 f"{self.root} holds rest only, and so no trials to decode. Add task recordings."
             )
-        self.entries: dict[str, list[Entry]] = {}
+        self.entries: dict[str, list[Entry]] = {entry.subject: [] for entry in self.listed}
         for entry in entries:
-            self.entries.setdefault(entry.subject, []).append(entry)
-        self.subjects = tuple(self.entries)
+            self.entries[entry.subject].append(entry)
+        self.subjects = tuple(subject for subject, own in self.entries.items() if own)
         self._inspected: dict[Entry, Inspection] = {}
         self._described: dict[str, Description] = {}
 
@@ -75,7 +75,8 @@ class OwnSource(Source):
         return PhasemiError(" ".join([message, *facts.problems]))
 
     def _subject(self, subject: str) -> Subject:
-        return Subject({entry: self._facts(entry) for entry in self.entries[subject]})
+        files = {entry: self._facts(entry) for entry in self.entries[subject]}
+        return Subject(files, recorded_mixed=self.settings.recorded_mixed)
 
     def check(self, subjects: Collection[str]) -> None:
         """Every broken file is named at once."""
@@ -135,7 +136,10 @@ class OwnSource(Source):
 
     def describe(self, subject: str) -> Description:
         if subject not in self._described:
-            self._described[subject] = self._subject(subject).describe()
+            own = self._subject(subject)
+            self._described[subject] = own.describe(
+                sessions_are_listed=bool(self.settings.sessions)
+            )
         return self._described[subject]
 
     def cue_rows(self, subject: str) -> list[dict[str, object]]:
@@ -163,6 +167,7 @@ class OwnSource(Source):
             entries=tuple(replace(entry, where=str(self.root)) for entry in entries),
             roles=tuple((entry.session, entry.run, entry.kind) for entry in entries),
             options=self.options,
+            recorded_mixed=self.settings.recorded_mixed,
         )
         files = tuple(str(file) for entry in entries for file in entry.files())
         return Request(reader=reader, own_files=files)

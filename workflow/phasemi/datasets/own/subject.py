@@ -1,5 +1,6 @@
 """One subject's files together: which are used, on which channels, and what is lost."""
 
+from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -25,10 +26,10 @@ LONGEST_SPAN = 60.0  # seconds around a cue
 
 
 class Subject:
-    """`files` has the facts of each of their files."""
+    """`files` has the facts of each of their files. `recorded_mixed` is as in the config."""
 
-    def __init__(self, files: Mapping[Entry, Facts]) -> None:
-        self.files, self._first = files, next(iter(files))
+    def __init__(self, files: Mapping[Entry, Facts], *, recorded_mixed: bool = False) -> None:
+        self.files, self._first, self._recorded_mixed = files, next(iter(files)), recorded_mixed
         with_trials = {entry: facts for entry, facts in files.items() if facts.trials}
         if not with_trials:
             raise self._no_trials()
@@ -53,13 +54,20 @@ class Subject:
         for entry, facts in files.items():
             self._trials_by_run[entry.session, entry.run] += len(facts.cues)
 
-    def run_of(self, entry: Entry) -> str:
-        """A run of one trial cannot be in both training and test, so it tells a decoder nothing."""
-        return SINGLE_TRIALS if self._trials_by_run[entry.session, entry.run] == 1 else entry.run
+    def run_of(self, entry: Entry, seconds: float) -> str:
+        """The run at that time in the file.
+
+        A run of one trial cannot be in both training and test, so it tells a decoder nothing.
+        """
+        if not self.is_in_order(entry):
+            return entry.kind if self._recorded_mixed else SINGLE_TRIALS
+        starts = self.files[entry].run_starts
+        return f"{entry.run}.{bisect(starts, seconds) + 1}" if starts else entry.run
 
     def is_in_order(self, entry: Entry) -> bool:
         """The list of files says nothing of when their single trials were recorded."""
-        return self.run_of(entry) != SINGLE_TRIALS
+        is_mixed = self._recorded_mixed and entry.kind != "rest"
+        return not is_mixed and self._trials_by_run[entry.session, entry.run] != 1
 
     def cues(self) -> list[tuple[Entry, FileCue]]:
         """Every cue, with its final fate."""
@@ -69,7 +77,7 @@ class Subject:
             for cue in facts.cues
         ]
 
-    def describe(self) -> Description:
+    def describe(self, sessions_are_listed: bool = False) -> Description:
         trials = [cue for facts in self.tasks.values() for cue in facts.trials]
         gaps = [facts.gap for facts in self.tasks.values() if facts.gap]
         epoch_gaps = [facts.gap for facts in self.tasks.values() if facts.gap and facts.is_epoched]
@@ -78,17 +86,18 @@ class Subject:
         task_seconds = min(after, *(facts.task_seconds for facts in self.tasks.values()))
         usual_lead = float(np.median([cue.before for cue in trials]))
 
-        order = [
-            FileOrder(
-                session=entry.session,
-                run=self.run_of(entry),
-                labels=_task_labels(facts.trials),
-                in_order=self.is_in_order(entry),
-            )
-            for entry, facts in self.tasks.items()
-        ]
+        order, runs = [], set()
+        for entry, facts in self.tasks.items():
+            by_run = defaultdict(list)
+            for cue in facts.trials:
+                by_run[self.run_of(entry, facts.seconds_of(cue))].append(cue)
+            for run, own in by_run.items():
+                labels, in_order = _task_labels(own), self.is_in_order(entry)
+                order.append(
+                    FileOrder(session=entry.session, run=run, labels=labels, in_order=in_order)
+                )
+                runs.add((entry.kind, entry.session, run))
         sessions = {entry.session for entry in self.tasks}
-        runs = {(entry.kind, entry.session, self.run_of(entry)) for entry in self.tasks}
         used = [self.files[entry] for entry in (*self.tasks, *self.rests)]
         return Description(
             eeg=tuple(name for name in self.names if name not in self.eog),
@@ -102,7 +111,7 @@ class Subject:
             order=tuple(order),
             has_rest=bool(self.rests),
             sessions=len(sessions),
-            sessions_are_ordered=are_numbered(sessions),
+            sessions_are_ordered=sessions_are_listed or are_numbered(sessions),
             runs=max(Counter(kind for kind, _, _ in runs).values()),
             notes=tuple(
                 dict.fromkeys([*self._layout_notes(), *(n for f in used for n in f.notes)])

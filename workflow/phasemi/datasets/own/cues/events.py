@@ -168,6 +168,17 @@ def is_break(mark: Mark) -> bool:
     return bool(_BREAK.fullmatch(mark.code))
 
 
+def run_starts(stored: Stored, cues: Sequence[FileCue]) -> list[float]:
+    """Where GDF or `mne.concatenate_raws` says that a run begins, unless each is a trial or two."""
+    marks = [mark for source in stored.events for mark in source.marks]
+    starts = {
+        mark.epoch * stored.samples / stored.sfreq + mark.seconds
+        for mark in marks
+        if mark.code in (NEW_RUN, "BAD boundary") and (mark.epoch or mark.seconds > 0)
+    }
+    return sorted(starts) if len(cues) > 2 * (len(starts) + 1) else []
+
+
 def is_bad(mark: Mark) -> bool:
     return bool(_BAD.match(mark.code)) and not is_break(mark)
 

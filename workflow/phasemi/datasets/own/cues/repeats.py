@@ -17,6 +17,8 @@ PREVIEW = "marked again later"
 TWO_CLASSES = "marked as two classes at once"
 #: A class has a pattern if this share of its runs shows it, and chance is this unlikely to.
 MOST_RUNS, UNLIKELY = 0.8, 0.002
+#: So many marks in a row, each with time for a whole task, are no previews and no ends.
+BLOCK = 5
 
 #: Cues that follow each other: those of one task, or those of one class.
 Cues = list[FileCue]
@@ -34,15 +36,21 @@ def merge_simultaneous(cues: Sequence[FileCue]) -> None:
 def settle(cues: Cues, *, choice: str | None, task_seconds: float) -> None:
     """Lose the marks that give no trial, and put a task's other marks into a group.
 
-    Without a `choice`, it asks, unless the repeats are rare slips. Epochs have no common clock, so
-    only their order counts.
+    Without a `choice`, it asks, unless the repeats are rare slips or blocks: `each` is right for
+    those. Epochs have no common clock, so only their order counts.
     """
     if choice == "separate" or not cues:
         return
     is_timed = cues[0].epoch == cues[-1].epoch
     tasks = _tasks(cues, task_seconds if is_timed else None, choice)
     repeated = [task for task in tasks if len(task) > 1]
-    if choice is None and len(repeated) >= len(tasks) / 10:
+    gaps = [b.onset - a.onset for task in repeated for a, b in pairwise(task)]
+    are_blocks = (
+        is_timed
+        and all(len(task) >= BLOCK for task in repeated)
+        and min(gaps, default=0) >= task_seconds - AT_ONCE
+    )
+    if choice is None and len(repeated) >= len(tasks) / 10 and not are_blocks:
         raise _question(repeated, is_timed)
     for group, task in enumerate(repeated):
         if choice == "last":

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from phasemi.datasets.own.cues.events import NEW_RUN
 from phasemi.datasets.own.file_errors import FileError, MissingSettingError, require_size
 from phasemi.datasets.own.formats import triggers
 from phasemi.datasets.own.formats.variables import Variables, ask, roles, runs_in
@@ -92,8 +93,9 @@ def _joined(runs: list[Stored]) -> Stored:
         )
     is_continuous = first.zero is None
     readings: dict[tuple[str, int], list[Mark]] = defaultdict(list)
-    boundaries, epochs, seconds = [], 0, 0.0  # the last two are those before each run
+    starts, epochs, seconds = [], 0, 0.0  # the last two are those before each run
     for run in runs:
+        starts.append(Mark(epochs, seconds, NEW_RUN))
         for number, own in enumerate(run.events):
             readings[own.name, number] += [
                 replace(mark, epoch=mark.epoch + epochs, seconds=mark.seconds + seconds)
@@ -101,14 +103,13 @@ def _joined(runs: list[Stored]) -> Stored:
             ]
         if is_continuous:
             seconds += run.samples / run.sfreq
-            boundaries.append(Mark(0, seconds, "boundary"))
         else:
             epochs += len(run.data)
     events = [Events(marks, name) for (name, _), marks in readings.items()]
     return replace(
         first,
         data=np.concatenate([run.data for run in runs], axis=-1 if is_continuous else 0),
-        events=[*events, Events(boundaries[:-1], "runs")],
+        events=[*events, Events(starts[1:], "runs")],
         guessed={key: value for run in runs for key, value in run.guessed.items()},
     )
 
