@@ -7,6 +7,8 @@ import numpy as np
 
 from phasemi.datasets.own.clock import Clock
 
+NEW_RUN = "32766"  # the code of the GDF standard
+
 
 @dataclass(frozen=True, order=True)
 class Mark:

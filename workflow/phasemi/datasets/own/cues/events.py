@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.cues.repeats import AT_ONCE, TWO_CLASSES
 from phasemi.datasets.own.file_errors import FileError, MissingSettingError
-from phasemi.datasets.own.stored import Events, Mark, Stored
+from phasemi.datasets.own.stored import NEW_RUN, Events, Mark, Stored
 from phasemi.errors import listing
 
 #: Without `events` in the config, these codes are their own class.
 SELF_NAMED = ("left_hand", "right_hand", "hands", "feet", "tongue")
 #: Codes of the GDF standard.
-TRIAL_START, UNKNOWN_CUE, REJECTED, NEW_RUN = "768", "783", "1023", "32766"
+TRIAL_START, UNKNOWN_CUE, REJECTED = "768", "783", "1023"
 _BREAK = re.compile(rf"(bad[ _]?)?boundary|edge([ _].*)?|new segment.*|{NEW_RUN}", re.IGNORECASE)
 _BAD = re.compile(r"bad", re.IGNORECASE)
 #: Marks in order, each with its class.

@@ -39,7 +39,7 @@ def _shifts_by_likeness(
     spectra = fft.rfft(np.sign(whitened * (steps != 0)).astype(np.float32), size)
     in_common = len(some) * (length - np.arange(1, length))  # values, at the shifts 1, 2 and so on
 
-    found = {}
+    found: dict[tuple[int, int], int] = {}
     for tried, later in enumerate(np.random.default_rng(0).permutation(len(epochs)).tolist()):
         if tried == _TRIED and not found:
             break

@@ -7,12 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from phasemi.datasets.own.cues.events import NEW_RUN
 from phasemi.datasets.own.file_errors import FileError, MissingSettingError, require_size
 from phasemi.datasets.own.formats import triggers
 from phasemi.datasets.own.formats.variables import Variables, ask, roles, runs_in
 from phasemi.datasets.own.options import Options
-from phasemi.datasets.own.stored import Events, Mark, Stored, code_of, unnamed
+from phasemi.datasets.own.stored import NEW_RUN, Events, Mark, Stored, code_of, unnamed
 
 
 def read(path: Path, options: Options, needs_labels: bool) -> Stored:
