@@ -1,5 +1,6 @@
 import tracemalloc
 
+import mne
 import numpy as np
 import pytest
 from mne_connectivity import spectral_connectivity_epochs, spectral_connectivity_time
@@ -7,6 +8,7 @@ from scipy import signal
 
 from phasemi import connectivity as con
 from phasemi.connectivity.band_wpli import BandWpli
+from phasemi.connectivity.planes import window_planes
 from phasemi.datasets.simulated import simulate
 from phasemi.errors import PhasemiError
 from phasemi.graphs.thresholds import edges, significant
@@ -155,3 +157,43 @@ def test_surrogates_say_that_a_measure_is_a_function():
     x = np.random.default_rng(0).normal(size=(1, 2, 64))
     with pytest.raises(ValueError, match="must be functions"):
         con.surrogate_test(x, ["pcc"])
+
+
+@pytest.mark.parametrize("name", ["morlet_plv", "pli", "trial_wpli", "wpli"])
+def test_a_wavelet_longer_than_the_trial_is_refused_where_mne_connectivity_refuses_it(x, name):
+    def reference(samples):
+        options = {"sfreq": SFREQ, "mode": "cwt_morlet", "n_cycles": 5, "verbose": "error"}
+        spectral_connectivity_time(x[..., :samples], FREQS, "plv", **options)
+
+    reference(127)
+    assert np.isfinite(getattr(con, name)(x[..., :127], SFREQ, FREQS, 5)).all()
+    with pytest.raises(ValueError, match="longer than the signal"):
+        reference(126)
+    with pytest.raises(PhasemiError, match=r"wavelet at 8 Hz lasts 0\.99 s, but .* 0\.98 s"):
+        getattr(con, name)(x[..., :126], SFREQ, FREQS, 5)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda x: BandWpli(x, SFREQ, [(2, 4)]), "wavelet at 2 Hz"),
+        (lambda x: window_planes(x, SFREQ, ["pli"], BAND, 0.5, 0.5), "wavelet at 8 Hz"),
+        (lambda x: con.morlet_plv(x, SFREQ, [64]), "below half the rate"),
+        (lambda x: con.pli(x, SFREQ, [10, np.nan]), "below half the rate"),
+        (lambda x: con.coherence(x, SFREQ, (50, 90)), "half the rate, 64 Hz"),
+        (lambda x: con.imaginary_coherence(x, SFREQ, (50, 90)), "half the rate, 64 Hz"),
+        (lambda x: con.coherence(x, SFREQ, BAND, nperseg=256), "several segments"),
+        (lambda x: con.plv(x + 0.01), "never crosses zero"),
+        (lambda x: con.wpli(x[:1], SFREQ, FREQS), "needs two"),
+        (lambda x: BandWpli(x, SFREQ, [BAND]).of(np.arange(1), 1), "needs two"),
+    ],
+)
+def test_what_would_give_a_meaningless_value_is_refused(x, call, message):
+    with pytest.raises(PhasemiError, match=message):
+        call(x)
+
+
+def test_surrogates_refuse_a_measure_at_another_rate_than_the_epochs(x):
+    epochs = mne.EpochsArray(x, mne.create_info(6, SFREQ, "eeg"), verbose="error")
+    with pytest.raises(PhasemiError, match="128 Hz, but `sfreq` is 160"):
+        con.surrogate_test(epochs, [con.pcc, con.per_trial("coherence", 160, BAND)])

@@ -7,6 +7,7 @@ import numpy as np
 from phasemi.connectivity.phase_lag import DEBIASED, WPLI, lag_index
 from phasemi.connectivity.signals import checked, scaled
 from phasemi.connectivity.wavelets import morlet_transform
+from phasemi.errors import PhasemiError
 
 POINTS_PER_BAND = 192  # time-frequency points; neighbouring ones are nearly redundant
 
@@ -39,6 +40,10 @@ class BandWpli:
 
         `trials` lists positions. `signs`, if given, is ±1 for each channel and each of these.
         """
+        if not 2 <= size <= len(trials):
+            raise PhasemiError(
+                "wPLI needs two trials of each class. List the subject under `exclude`."
+            )
         channels, total = len(self.z), 0.0
         starts = range(0, len(trials) - size + 1, size)
         for start in starts:

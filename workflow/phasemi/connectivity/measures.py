@@ -1,6 +1,7 @@
 """The per-trial measures by name, for settings that choose among them."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -37,10 +38,10 @@ def per_trial(name: str, sfreq: float, band: Sequence[float]) -> Callable[[np.nd
         return pcc if name == "pcc" else plv
     if name.endswith("coherence"):
         welch = coherence if name == "coherence" else imaginary_coherence
-        return lambda x: welch(x, sfreq, band)
+        return partial(welch, sfreq=sfreq, band=band)
     freqs = np.linspace(band[0], band[1], round((band[1] - band[0]) / 2) + 1)
     if name == "morlet_plv":
-        return lambda x: morlet_plv(x, sfreq, freqs)
+        return partial(morlet_plv, sfreq=sfreq, freqs=freqs)
     from phasemi.connectivity.phase_lag import pli, trial_wpli  # loads numba
 
-    return lambda x: (pli if name == "pli" else trial_wpli)(x, sfreq, freqs)
+    return partial(pli if name == "pli" else trial_wpli, sfreq=sfreq, freqs=freqs)

@@ -6,6 +6,7 @@ from scipy import fft
 
 from phasemi.connectivity.signals import by_batch, checked, gram, normalised, scaled
 from phasemi.connectivity.wavelets import morlet_transform
+from phasemi.errors import PhasemiError
 
 
 def _locking(z: np.ndarray) -> np.ndarray:
@@ -34,6 +35,13 @@ def plv(x: ArrayLike) -> np.ndarray:
         spectrum[..., 1 : (samples + 1) // 2] *= 2
         return _locking(fft.ifft(spectrum, samples))
 
+    x = checked(x)
+    is_offset = (x.min(axis=(0, 2)) > 0) | (x.max(axis=(0, 2)) < 0)
+    if is_offset.any():
+        raise PhasemiError(
+            f"Channel {is_offset.argmax()} never crosses zero, so its phase stands still and "
+            "would seem locked. Band-pass the signals first, or use `morlet_plv`."
+        )
     return by_batch(measure, x)
 
 

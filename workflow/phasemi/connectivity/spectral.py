@@ -30,6 +30,11 @@ def _welch_basis(
     samples: int, sfreq: float, band: Sequence[float], nperseg: int | None
 ) -> np.ndarray:
     """(nperseg, bins): removes a segment's mean, tapers it, and takes the DFT within `band`."""
+    if not 0 <= band[0] <= band[1] <= sfreq / 2:
+        raise PhasemiError(
+            f"The band {band[0]:g}-{band[1]:g} Hz must lie between 0 and half the rate, "
+            f"{sfreq / 2:g} Hz. Correct `band` or `sfreq`."
+        )
     length = nperseg or min(round(sfreq / 2), samples // 2)
     if length < 2 or length + (length - length // 2) > samples:
         raise PhasemiError(
@@ -40,8 +45,8 @@ def _welch_basis(
     bins = np.flatnonzero((freqs >= band[0]) & (freqs <= band[1]))
     if not bins.size:
         raise PhasemiError(
-            f"No frequency bin lies in {band[0]:g}-{band[1]:g} Hz; bins are {freqs[1]:g} Hz apart "
-            f"and end at {freqs[-1]:g} Hz. Widen the band, or raise `nperseg`."
+            f"No frequency bin lies in {band[0]:g}-{band[1]:g} Hz; bins are {freqs[1]:g} Hz apart. "
+            "Widen the band, or raise `nperseg`."
         )
     turns = np.arange(length)[:, None] / length
     basis = np.sin(np.pi * turns) ** 2 * np.exp(-2j * np.pi * turns * bins)

@@ -1,6 +1,7 @@
 """Edges tested against Fourier phase-randomised surrogates (Theiler et al. 1992)."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from scipy import fft
 
 from phasemi.connectivity.signals import checked, scaled
 from phasemi.errors import PhasemiError
+from phasemi.preprocessing.mne_epochs import info_of
 
 _BATCH_SAMPLES = 1 << 19
 
@@ -73,6 +75,9 @@ def surrogate_test(
             "`measures` must be functions of the signals, such as `[connectivity.pcc, "
             "functools.partial(connectivity.coherence, sfreq=160, band=(8, 30))]`."
         )
+    for measure in measures:  # they get arrays, and so cannot compare their rate with the epochs'
+        if isinstance(measure, partial) and info_of(x):
+            checked(x, sfreq=measure.keywords.get("sfreq"))
     x = scaled(checked(x))
     values = np.stack([measure(x) for measure in measures], axis=1)
     exceeded = np.ones(values.shape, np.float32)

@@ -18,7 +18,14 @@ def _spectra(
     """The wavelets' spectra, centred on sample 0, and long enough that nothing wraps around."""
     wavelets = mne.time_frequency.morlet(sfreq, freqs, cycles, zero_mean=zero_mean)
     longest = max(map(len, wavelets))
-    length = fft.next_fast_len(max(samples + longest // 2, longest), real=True)
+    if longest > samples:
+        at = [len(wavelet) for wavelet in wavelets].index(longest)
+        raise PhasemiError(
+            f"The wavelet at {freqs[at]:g} Hz lasts {longest / sfreq:.2f} s, but the trial or "
+            f"window only {samples / sfreq:.2f} s, so unrelated signals would seem coupled. Use "
+            "longer trials or windows, higher frequencies, or fewer `n_cycles`."
+        )
+    length = fft.next_fast_len(samples + longest // 2, real=True)
     centred = [np.roll(np.pad(w, (0, length - len(w))), -(len(w) // 2)) for w in wavelets]
     return fft.fft(centred)
 
@@ -28,9 +35,9 @@ def morlet_transform(
 ) -> Iterator[np.ndarray]:
     """For each of `freqs` (Hz) in turn, the complex coefficients of `x`, in the shape of `x`."""
     freqs, cycles = np.atleast_1d(freqs).astype(float), np.atleast_1d(n_cycles).astype(float)
-    if not freqs.size or freqs.min() <= 0 or freqs.max() > sfreq / 2:
-        raise PhasemiError(f"`freqs` must lie above 0 and up to half the rate, {sfreq / 2:g} Hz.")
-    if cycles.size not in (1, freqs.size) or cycles.min() <= 0:
+    if not freqs.size or not 0 < freqs.min() <= freqs.max() < sfreq / 2:
+        raise PhasemiError(f"`freqs` must lie above 0 and below half the rate, {sfreq / 2:g} Hz.")
+    if cycles.size not in (1, freqs.size) or not cycles.min() > 0:
         raise PhasemiError("`n_cycles` must be one positive number, or one for each frequency.")
     samples = x.shape[-1]
     wavelets = _spectra(samples, float(sfreq), tuple(freqs), tuple(cycles), zero_mean)
