@@ -8,7 +8,7 @@ from sklearn.base import clone
 
 from phasemi.errors import PhasemiError
 from phasemi.models.own import fill_in, parts_of, prepared
-from phasemi.models.user_code import blamed_on, is_estimator
+from phasemi.models.user_code import WARNED, blamed_on, is_estimator
 
 
 def maker(estimator: Any, name: str, sfreq: float) -> Callable[[list[str]], Any]:
@@ -27,6 +27,7 @@ def maker(estimator: Any, name: str, sfreq: float) -> Callable[[list[str]], Any]
             "it has seen. Give a new one, or a function that returns one."
         )
 
+    WARNED.clear()  # so that this call shows them too
     all_names: list[str] = []
 
     def make(ch_names: list[str]) -> Any:

@@ -1,9 +1,11 @@
-"""A record of each finished job: its key, its code and the libraries that it ran under."""
+"""A record of each finished job: its key, its code, its libraries and its warnings."""
 
 import json
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from phasemi.models.user_code import distinct
 from phasemi.stages.base import Stage
 from phasemi.storage import write_whole
 
@@ -16,6 +18,7 @@ class Provenance:
     key: str
     code: str
     versions: dict[str, str]
+    warnings: list[str] = field(default_factory=list)  # of a user's decoder
 
 
 def provenance_path(stage: Stage) -> Path:
@@ -32,3 +35,8 @@ def read_provenance(stage: Stage) -> Provenance | None:
         return Provenance(**json.loads(provenance_path(stage).read_text(encoding="utf-8")))
     except (OSError, ValueError):
         return None
+
+
+def decoder_warnings(records: Iterable[Provenance | None]) -> list[str]:
+    """What users' decoders warned of in these jobs, each once."""
+    return distinct(sentence for record in records if record for sentence in record.warnings)

@@ -16,7 +16,7 @@ from phasemi.execution import plan_file
 from phasemi.execution.benchmarks import Benchmark
 from phasemi.execution.lifetime import RUN_VARIABLE, exit_with
 from phasemi.execution.provenance import CAUSE, Provenance, write_provenance
-from phasemi.models.user_code import UserCodeError
+from phasemi.models.user_code import WARNED, UserCodeError
 from phasemi.stages.base import Stage
 
 logger = logging.getLogger("phasemi")
@@ -33,12 +33,13 @@ def run(stage: Stage, code: str = "") -> None:
     work = stem.with_name(f".{stem.name}.partial")
     unfinished = [work / Path(file).name for file in stage.files]
     installed = versions.installed()
+    WARNED.clear()
     try:
         _prepare(work, state=[code, installed, _input_times(stage)])
         stage.run(work / stem.name)
         if missing := [file.name for file in unfinished if not file.exists()]:
             raise RuntimeError(f"{type(stage).__name__}.run did not write {', '.join(missing)}")
-        write_provenance(stage, Provenance(stage.key, code, versions.loaded(installed)))
+        write_provenance(stage, Provenance(stage.key, code, versions.loaded(installed), WARNED))
         # Not only `unfinished`: MNE continues a FIF file of over 2 GB in numbered parts.
         for file in sorted(work.glob(f"{stem.name}*")):
             file.replace(stem.with_name(file.name))

@@ -1,9 +1,12 @@
 """A function in the user's own Python file or module: where it is, and how to call it."""
 
 import json
+import re
 import sys
+import textwrap
 import traceback
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
@@ -21,14 +24,40 @@ from phasemi.paths import PACKAGE
 LAST_FRAMES = 6  # of a traceback in a message
 _FOLDERS: set[str] = set()  # those of the decoders that have been loaded
 
+WARNING_START = "Your decoder `"
+#: What users' decoders have warned of in this job, or in this call of `evaluate`.
+WARNED: list[str] = []
+
 
 class UserCodeError(PhasemiError):
     """An exception in the user's own code. The message holds its traceback."""
 
 
+def distinct(sentences: Iterable[str]) -> list[str]:
+    """The first of each warning. Those that differ only in their numbers count as one."""
+    first: dict[tuple[str, str], str] = {}
+    for sentence in sentences:
+        whose, _, what = sentence.partition(" warned: ")
+        first.setdefault((whose, re.sub(r"-?\d[\d.]*(e[-+]?\d+)?", "", what)), sentence)
+    return list(first.values())
+
+
 @contextmanager
 def blamed_on(name: str) -> Iterator[None]:
-    """Show an exception as that of the user's decoder `name`."""
+    """Show an exception as that of the user's decoder `name`, and each of its warnings once."""
+    show = warnings.showwarning
+
+    def show_once(message: Warning | str, category: type[Warning], *where: Any) -> None:
+        text = "".join(letter if letter.isprintable() else " " for letter in str(message))
+        sentence = (
+            f"{WARNING_START}{name}` warned: {category.__name__}: {textwrap.shorten(text, 500)}"
+        )
+        if len(distinct([*WARNED, sentence])) > len(WARNED):
+            WARNED.append(sentence)
+            show(message, category, *where)
+
+    # `catch_warnings` would undo the filters that the user's own file sets.
+    warnings.showwarning = show_once  # type: ignore[assignment]
     try:
         yield
     except (Exception, SystemExit) as error:
@@ -44,6 +73,8 @@ def blamed_on(name: str) -> Iterator[None]:
         ending = traceback.format_exception_only(error)
         text = "".join(["Traceback (most recent call last):\n", *shown, *ending]).strip()
         raise UserCodeError(f"Your decoder `{name}` raised an exception.\n{text}") from error
+    finally:
+        warnings.showwarning = show
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,6 +9,7 @@ from typing import Any
 from urllib.parse import quote
 
 from phasemi.execution.benchmarks import read_benchmark
+from phasemi.execution.provenance import decoder_warnings, read_provenance
 from phasemi.report import html
 from phasemi.report.claims_table import Claims
 from phasemi.report.exhibit import Exhibit
@@ -64,7 +65,8 @@ class HtmlReport(RunOutput):
         def shown(exhibit: Exhibit, tasks: Sequence[Task] = ()) -> dict[str, Any]:
             return _shown(exhibit, tasks) | {"made_with": libraries.behind(exhibit)}
 
-        reads = [stage for stage in ancestry([self]).values() if isinstance(stage, Read)]
+        stages = ancestry(self.upstream).values()
+        reads = [stage for stage in stages if isinstance(stage, Read)]
         checksums = {item for read in reads for item in (read.checksums() or {}).items()}
         page = html.render(
             self.templates[0],
@@ -80,6 +82,7 @@ class HtmlReport(RunOutput):
             shown=shown,
             score_files=[Path(part.file(".csv")).name for part in self.scores],
             problems=self.problems,
+            decoder_warnings=decoder_warnings(map(read_provenance, stages)),
             seed=self.seed,
             config=self.config,
             libraries=libraries,

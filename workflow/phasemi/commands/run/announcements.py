@@ -1,4 +1,4 @@
-"""What the Snakefile tells the terminal: the jobs that are due, and how to get to the report."""
+"""What the Snakefile tells the terminal: the jobs that are due, warnings, and the report's path."""
 
 import atexit
 import json
@@ -14,7 +14,7 @@ from phasemi.commands.plan.job_seconds import JobSeconds
 from phasemi.commands.plan.machine_speed import UsualSpeed
 from phasemi.commands.run.progress import DOWNLOADING, REPORT_LINE, VARIABLE, Job, modified
 from phasemi.config.files import LOCAL_CONFIG
-from phasemi.execution.provenance import provenance_path
+from phasemi.execution.provenance import decoder_warnings, provenance_path, read_provenance
 from phasemi.planning.run import Run
 from phasemi.report.page import HtmlReport
 from phasemi.stages.base import Stage
@@ -109,12 +109,23 @@ def offer_to_go_on(run: Run) -> None:
     atexit.register(print, advice, shlex.join(command), sep="\n", file=sys.stderr)
 
 
+def _tell_decoder_warnings(run: Run) -> None:
+    """From the jobs' records, so that jobs of an earlier run or on a cluster count too."""
+    if run.plan.config.decoders and run.snakemake.runs_jobs:
+        records = ((stage, read_provenance(stage)) for stage in run.plan.stages.values())
+        current = (own for stage, own in records if own and own.code == run.code_of(stage))
+        for warning in decoder_warnings(current):
+            print(warning, file=sys.stderr)
+
+
 def name_report_at_exit(run: Run) -> None:
-    """As Snakemake's last line, if the run asked for the report and that is now up to date."""
+    """As Snakemake's last line, if the run asked for the report and that is now up to date. The
+    warnings of users' decoders come before it."""
     report = run.plan.report
     absolute = Path(report).absolute()
 
     def name_report() -> None:
+        _tell_decoder_warnings(run)
         if absolute.exists() and run.snakemake.has_up_to_date(report):
             print(f"{REPORT_LINE}{absolute}", file=sys.stderr)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from phasemi.commands.run.attempt import Attempt, warnings
 from phasemi.commands.run.display import at_most, say
 from phasemi.commands.run.progress import REPORT_LINE, Progress
+from phasemi.models.user_code import WARNING_START
 from phasemi.storage import read_json
 
 #: Limits that keep the whole output within 60 lines.
@@ -31,7 +32,10 @@ def missing(results: str) -> list[str]:
 
 def conclude(last: Attempt, missing_lines: Sequence[str]) -> None:
     """Snakemake's messages, which were held back, are shown only if no progress was."""
-    messages, progress = last.messages, last.progress
+    progress = last.progress
+    messages = [line for line in last.messages if not line.startswith(WARNING_START)]
+    warned = [line for line in last.messages if line.startswith(WARNING_START)]
+    say(at_most(MOST_CAUSES, warned, rest="the report has them"))
     if last.status == 0 and messages and messages[-1].startswith(REPORT_LINE):
         if progress is None and any(line.startswith("Nothing to be done") for line in messages):
             say([*warnings(messages), "Nothing to be done: every result is up to date."])

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from phasemi.evaluation.cross_validation import CrossValidation, FoldRecord
+from phasemi.models.user_code import WARNED, distinct
 from phasemi.storage import read_json, write_csv, write_json
 
 log = logging.getLogger(__name__)
@@ -49,15 +50,14 @@ def _keep(path: Path, record: FoldRecord) -> None:
     if record.weights:
         _save_weights(path.with_suffix(".pt"), record.weights)
     unfinished = path.with_suffix(".new")
-    write_json(
-        unfinished,
-        {"predictions": record.predictions, "costs": record.costs, "curve": record.curve},
-    )
+    stored = {"predictions": record.predictions, "costs": record.costs, "curve": record.curve}
+    write_json(unfinished, stored | {"warnings": WARNED})
     unfinished.replace(path)
 
 
 def _kept(path: Path) -> FoldRecord:
     stored, weights = read_json(path), None
+    WARNED[:] = distinct([*WARNED, *stored.pop("warnings")])  # a killed job's are not lost
     if path.with_suffix(".pt").exists():
         import torch
 
