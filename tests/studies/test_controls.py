@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from layouts import save, write_sheet
+from phasemi.datasets.recording import Cue, Recording, Segment
 from phasemi.datasets.simulated import simulate
 from phasemi.preprocessing.before_cue import before_cues
 from phasemi.preprocessing.cleaning import filter_recording
@@ -44,6 +45,17 @@ def test_nothing_after_a_cue_reaches_the_signal_before_it():
     )
     np.testing.assert_array_equal(first.data, second.data)
     assert [len(segment.cues) for segment in first.segments] == [1] * 40
+
+
+def test_the_signal_before_a_cue_is_taken_only_from_a_pause():
+    """The second cue follows a task at once, and the last is a later piece of a long task."""
+    cues = [Cue(300, "a"), Cue(750, "b"), Cue(1600, "c", lead=1.5)]
+    cues += [Cue(2400, "d", group=0), Cue(3200, "e", group=0)]
+    ramp = np.tile(np.arange(4000.0), (4, 1))
+    recording = Recording.join([(ramp, Segment(4000, cues=tuple(cues)))], SFREQ, NAMES, 4)
+    pieces = before_cues(recording, seconds=2, guard=0.1)
+    ends = {own.cues[0].label: pieces.data[0, at][-1] + 2000.5 for at, own in pieces.spans()}
+    assert ends == {"a": 290, "c": 1440, "d": 2390}
 
 
 def test_a_real_effect_is_gone_before_the_cue(tmp_path):

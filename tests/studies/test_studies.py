@@ -162,10 +162,9 @@ def test_a_moabb_dataset(tmp_path):
         models={"phase": "power_lda"},
     )
     table = scores(tmp_path)
-    assert list(table["control"]) == ["none", "shuffled", "motor", "precue"]
+    assert list(table["control"]) == ["none", "shuffled", "motor"]
     # Its 240 cues are under 2 s apart, so every other trial would share signal with the last one.
-    # The precue control's windows are shorter, but the first cue of each run comes too early.
-    assert list(table["n_trials"]) == [120, 120, 120, 232] and table["simulated"].all()
+    assert list(table["n_trials"]) == [120, 120, 120] and table["simulated"].all()
 
 
 @pytest.mark.parametrize("height", [0, 4, 12])

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock, Timeout
 
-from phasemi.datasets.public import moabb_source
+from phasemi.datasets.public import moabb_designs, moabb_source
 from phasemi.errors import PhasemiError
 from phasemi.stages.fetch import Fetch
 from running import planned
@@ -39,13 +39,13 @@ def test_every_class_plans_and_the_docs_name_those_that_fall_short(tmp_path):
 
     datasets = [kind() for kind in dataset_list if "Fake" not in kind.__name__]
     imagery = {type(own).__name__: own for own in datasets if own.paradigm == "imagery"}
-    assert len(imagery) >= 63
+    assert len(imagery) >= 63 and set(imagery) >= set(moabb_designs.PAUSES)
     docs = (Path(__file__).parents[3] / "docs/downloads.md").read_text()
     for name, dataset in imagery.items():
         studies = ["phase", "tfpf", "psnet", "wpli", "benchmark"]
         subjects = {f"moabb-{name}": dataset.subject_list[:1]}
         own = plan(tmp_path, name, studies=studies, subjects=subjects, budget="quick")
-        if not all(cohort.cases for cohort in own.cohorts) or name in moabb_source.EXECUTED:
+        if not all(cohort.cases for cohort in own.cohorts) or name in moabb_designs.EXECUTED:
             assert f"`{name}`" in docs
 
 

@@ -13,6 +13,7 @@ from phasemi.datasets.simulated import simulate
 from phasemi.models import CSPLDAClassifier
 from phasemi.preprocessing.cleaning import filter_recording
 from phasemi.preprocessing.epoching import cut_trials
+from phasemi.stages.before_cue import BeforeCue
 from phasemi.stages.read import Read
 from public_files import write_bci2a, write_cho
 from running import planned
@@ -110,6 +111,12 @@ def test_physionet_labels_depend_on_the_run_and_odd_runs_are_said(tmp_path):
 def test_only_the_runs_of_a_task_are_requested(labels, rest, runs):
     request = physionet.PhysioNet().request("7", labels, rest, False)
     assert [remote.run for remote in request.remotes] == runs
+
+
+def test_precue_fits_into_the_short_pause_of_two_physionet_subjects():
+    config = {"studies": "phase", "datasets": "physionet", "subjects": {"physionet": [1, 88, 92]}}
+    seconds = {stage.subject: stage.seconds for stage in planned(config).of_type(BeforeCue)}
+    assert seconds == {"1": 2, "88": 1.26, "92": 1.26}
 
 
 def test_urls_are_those_of_mne_and_moabb():

@@ -33,6 +33,8 @@ class Catalog:
                 raise PhasemiError(f"Config `recordings`: '{name}' is built in. Use another name.")
         for name in config.moabb:  # so that a misspelt class is an error
             self.open(PREFIX + name.removeprefix(PREFIX))
+        for name in config.skip_certificate_check:
+            self.open(name)
 
     def check_name(self, name: str) -> None:
         if name not in (*BUILT_IN, *self.config.recordings) and not name.startswith(PREFIX):
@@ -48,7 +50,7 @@ class Catalog:
                 self.sources[name] = MoabbSource(
                     name=own,
                     arguments=given.get(own, given.get(name, {})),
-                    cache=self._caches(name, signs=())[0],
+                    site=self._site(name, signs=()),
                     memo=self.memo,
                 )
             else:
@@ -63,10 +65,13 @@ class Catalog:
         return sorted(folders, key=lambda own: not seems_to_hold(own, dataset.removeprefix(PREFIX)))
 
     def site(self, dataset: str) -> Site:
+        return self._site(dataset, self.open(dataset).signs)
+
+    def _site(self, dataset: str, signs: tuple[str, ...]) -> Site:
         mirrors = {
             str(name): f"{url.rstrip('/')}/" for name, url in self.config.mirrors.items() if url
         }
-        cache, *others = self._caches(dataset, self.open(dataset).signs)
+        cache, *others = self._caches(dataset, signs)
         return Site(
             cache=cache,
             other_caches=tuple(others),

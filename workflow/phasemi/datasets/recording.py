@@ -26,6 +26,7 @@ class Cue:
     label: str
     flagged: bool = False  # marked as an artefact by the dataset's authors
     group: int | None = None  # shared by the pieces of one long task, within one file
+    lead: float = 0  # seconds before `sample` from which the class may have been shown
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,9 @@ from phasemi.errors import PhasemiError
 
 
 def before_cues(recording: Recording, seconds: float, guard: float) -> Recording:
-    """For each trial, a segment of `seconds` that ends `guard` seconds before its cue.
+    """For each trial, a segment of `seconds` that ends `guard` seconds before its class is shown.
+
+    A trial has none if that signal would hold a part of the previous task, or cross a break.
 
     A zero-phase filter spreads a signal backwards, for seconds if its band starts at 1 Hz. These
     segments are cut before any filter and are filtered apart, so nothing after a cue reaches them.
@@ -17,19 +19,22 @@ def before_cues(recording: Recording, seconds: float, guard: float) -> Recording
     """
     length, gap = round(seconds * recording.sfreq), round(guard * recording.sfreq)
     pieces, segments = [], []
+    begun: set[tuple[str, int | None]] = set()
     for span, segment in recording.spans():
-        taken = 0  # no signal may sit in two trials
+        free_from = 0
         for cue in segment.cues:
-            stop = cue.sample - gap
-            if stop - length >= taken:
-                taken = stop
+            stop = cue.sample - round(cue.lead * recording.sfreq) - gap
+            is_later_piece = cue.group is not None and (segment.origin, cue.group) in begun
+            if stop - length >= free_from and not is_later_piece:
                 pieces.append(recording.data[:, span][:, stop - length : stop])
                 segments.append(
                     replace(segment, samples=length, cues=(replace(cue, sample=length),))
                 )
+            begun.add((segment.origin, cue.group))
+            free_from = cue.sample + round(recording.task_seconds * recording.sfreq)
     if not pieces:
         raise PhasemiError(
-            f"{recording.segments[0].origin}: no trial has {seconds + guard:g} s of signal before "
+            f"{recording.segments[0].origin}: no trial has {seconds + guard:g} s of pause before "
             "its cue. Remove `precue` from `controls`."
         )
     return replace(recording, data=np.concatenate(pieces, axis=1), segments=segments)

@@ -31,6 +31,10 @@ LONGEST_PAUSE = 60
 #: outage, and is waited for. One that was waited for in vain is not waited for again.
 ANSWER_COUNTS_FOR, GIVING_UP_COUNTS_FOR = 1800, 600
 WAITING = "trying again in"
+CERTIFICATE_ADVICE = (
+    "Set REQUESTS_CA_BUNDLE to the file of your network's certificates, or go without the check by "
+    "listing the dataset under `skip_certificate_check`."
+)
 
 
 class UnavailableError(PhasemiError):
@@ -203,10 +207,7 @@ def _failure(target: Path, sources: Sequence[_Source]) -> PhasemiError:
     if all(isinstance(source.error, RefusedError) for source in sources):
         fix = "Check the address, or give another under `mirrors`."
     if any(isinstance(source.error, CertificateError) for source in sources):
-        fix = (
-            "Set REQUESTS_CA_BUNDLE to the file of your network's certificates, or go without the "
-            "check by listing the dataset under `skip_certificate_check`."
-        )
+        fix = CERTIFICATE_ADVICE
     return PhasemiError(
         f"Could not download {target.name} from {'; '.join(reasons)}. {fix} {advice}"
     )

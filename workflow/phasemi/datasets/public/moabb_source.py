@@ -6,37 +6,26 @@ import re
 import tempfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from inspect import signature
 from pathlib import Path
 from typing import Any
 
-import mne
 import yaml
 
-from phasemi.datasets.assembly import assemble
 from phasemi.datasets.channel_names import channel_type, standard_name
 from phasemi.datasets.public.caches import mne_settings
 from phasemi.datasets.public.download import cache_lock
-from phasemi.datasets.recording import Cue, Recording, Segment
+from phasemi.datasets.public.moabb_designs import EXECUTED, PAUSES
+from phasemi.datasets.public.moabb_network import guarded
+from phasemi.datasets.recording import Recording
 from phasemi.datasets.source import Description, Reader, Remote, Request, Site, Source
-from phasemi.errors import PhasemiError, listing, unknown
+from phasemi.errors import PhasemiError, unknown
 from phasemi.memo import remembered
 
 PREFIX = "moabb-"
 FAKE = "FakeDataset"
-#: MOABB files these under imagery, but their people moved.
-EXECUTED = (
-    "BNCI2020_001",
-    "BNCI2025_001",
-    "GuttmannFlury2025_ME",
-    "Schirrmeister2017",
-    "Wairagkar2018",
-    "Wu2020",
-)
-
-
 #: The classes whose folder in a cache does not start as their own name does.
 _FOLDERS = {
     "cho2": "gigadb",
@@ -85,6 +74,8 @@ def _dataset(name: str, given: str) -> Any:
             raise unknown(f"argument in `moabb.{name}`", argument, taken)
     if name == FAKE:
         arguments.setdefault("seed", 0)
+    if "artifact_handling" in taken:
+        arguments.setdefault("artifact_handling", "annotate_bad")
     if "executed" in taken and "imagined" in taken:
         arguments.setdefault("executed", False)
         arguments.setdefault("imagined", not arguments["executed"])
@@ -130,8 +121,8 @@ def _inspect(name: str, arguments: str) -> dict[str, Any]:
 
 
 class MoabbSource(Source):
-    def __init__(self, name: str, arguments: Mapping[str, Any], cache: str, memo: Path) -> None:
-        self.name, self.cache, self.simulated = name, cache, name == FAKE
+    def __init__(self, name: str, arguments: Mapping[str, Any], site: Site, memo: Path) -> None:
+        self.name, self.site, self.simulated = name, site, name == FAKE
         typed = {key: _typed(value) for key, value in arguments.items()}
         self.arguments = json.dumps(typed, sort_keys=True)
         asks_for_movement = typed.get("executed") or {"ME", "realMove"} & set(
@@ -152,6 +143,7 @@ class MoabbSource(Source):
             task_seconds=known["task_seconds"],
             seconds=8 * sum(counts.values()),
             span=(-2, known["task_seconds"]),
+            pause=PAUSES.get(self.name, (0, 0))[1],
             sessions=known["sessions"],
             runs=2,
             warnings=(f"In {self.name}, the movements are executed, not imagined.",)
@@ -168,7 +160,7 @@ class MoabbSource(Source):
             "subject": int(subject),
         }
         return Request(
-            reader=MoabbReader(cache=self.cache, **who),
+            reader=MoabbReader(site=self.site, **who),
             remotes=(MoabbFiles(path=".", megabytes=0, **who),),
         )
 
@@ -191,7 +183,7 @@ class MoabbFiles(Remote):
             lock: AbstractContextManager = cache_lock(site.cache, self.dataset).acquire()
         except PermissionError:  # nothing can be downloaded into this cache anyway
             lock = nullcontext()
-        with lock, _isolated(site.cache):
+        with lock, _isolated(site.cache), guarded(site, self.dataset):
             found = self._data_path(site.cache) or []
         paths = found if isinstance(found, list | tuple) else [found]
         return [
@@ -223,57 +215,10 @@ class MoabbReader(Reader):
     dataset: str
     arguments: str  # as JSON
     subject: int
-    cache: str = field(compare=False)
+    site: Site = field(compare=False)
 
     def read(self, files: Sequence[str]) -> Recording:
-        with _isolated(self.cache):
+        from phasemi.datasets.public.moabb_subject import read
+
+        with _isolated(self.site.cache), guarded(self.site, self.dataset):
             return read(_dataset(self.dataset, self.arguments), self.dataset, self.subject)
-
-
-def read(dataset: Any, name: str, subject: int) -> Recording:
-    from phasemi.datasets.own.channels import checks, sensors
-    from phasemi.datasets.own.formats.through_mne import from_raw
-    from phasemi.datasets.own.options import Options
-
-    labels = {code: label for label, codes in dataset.event_id.items() for code in _listed(codes)}
-    delay, recordings, notes = max(dataset.interval[0], 0), [], []
-    for session, runs in dataset.get_data([subject])[subject].items():
-        for run, raw in runs.items():
-            sfreq, origin = raw.info["sfreq"], f"{name}, subject {subject}, run {session}/{run}"
-            if "stim" in raw.get_channel_types():
-                events = mne.find_events(raw, shortest_event=0, verbose="error")
-                marks = [(s - raw.first_samp + delay * sfreq, labels.get(c)) for s, _, c in events]
-            else:  # MOABB's annotations already start where its interval does
-                shift = delay - dataset.interval[0] - raw.first_time
-                marks = [((a["onset"] + shift) * sfreq, a["description"]) for a in raw.annotations]
-            cues = tuple(
-                Cue(round(sample), str(label))
-                for sample, label in marks
-                if label in dataset.event_id and 0 <= sample < raw.n_times
-            )
-            stored = from_raw(raw)
-            chosen = sensors.choose(stored, Options(), checks.whole_file(stored))
-            notes += [note for note in chosen.notes if note not in notes]
-            segment = Segment(int(raw.n_times), session, run, cues, origin=origin)
-            recording = Recording.join(
-                [(stored.data[0, chosen.rows], segment)],
-                sfreq,
-                chosen.names,
-                task_seconds=min(4.0, dataset.interval[1] - delay),
-                eog=chosen.eog,
-                positions=chosen.positions,
-            )
-            recordings.append(recording)
-
-    every = dict.fromkeys(name for own in recordings for name in own.names)
-    shared = [name for name in every if all(name in own.names for own in recordings)]
-    if unshared := [name for name in every if name not in shared]:
-        notes.append(f"Dropped, as some runs lack them or they are flat: {listing(unshared)}.")
-    rates = {own.sfreq for own in recordings}
-    if len(rates) > 1:
-        notes.append(f"The runs' rates differ; all are resampled to {min(rates):g} Hz.")
-    return replace(assemble(recordings, names=shared, sfreq=min(rates)), notes=notes)
-
-
-def _listed(codes: int | list[int]) -> list[int]:
-    return codes if isinstance(codes, list) else [codes]

@@ -54,7 +54,7 @@ class PhysioNet(Source):
             counts=counts,
             task_seconds=4.0,
             seconds=1560,
-            pause=4.1,
+            pause=1.375 if subject in ("88", "92") else 4.1,  # their tasks last 5.125 s
             order=tuple(FileOrder(run=str(run), labels=RUNS[run] * 7) for run in sorted(RUNS)),
             has_rest=True,
             runs=3,
