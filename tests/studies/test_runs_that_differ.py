@@ -170,7 +170,7 @@ def test_evaluate_finds_the_runs_even_where_it_is_not_told_of_them():
 
 
 def test_evaluate_refuses_a_class_in_each_run_and_takes_the_order_from_the_events():
-    with pytest.raises(PhasemiError, match="no score, because the run of a trial"):
+    with pytest.raises(PhasemiError, match="no score, because a trial's run"):
         phasemi.evaluate(log_power(), epochs_of(shares(1, 0, trials=10)))
 
     (x,) = signals(runs := shares(0.5, trials=30))

@@ -119,10 +119,10 @@ def evaluate(
     epochs_input.require_classes(whole.index["label"])
     whole.index["group"] = independence.task_groups(whole.index["label"])
     trials = epochs_input.in_window(whole, window)
-    if why := Recorded.of(trials.index).why_no_score():
+    if (recorded := Recorded.of(trials.index)).why_no_score():
         raise PhasemiError(
-            f"These epochs get no score, because {why}. If they were recorded mixed and you have "
-            "sorted them by class, give them in the order of their recording."
+            f"These epochs get no score, because {recorded.refusal()} If they were recorded mixed "
+            "and you have sorted them by class, give them in the order of their recording."
         )
     task = _task(trials)
     before = epochs_input.before_cue(whole, trials, gap=gap, info=epochs.info)

@@ -34,7 +34,8 @@ class StudySettings(Section):
     """Run the controls on these tasks only. Unset means every task. The exception is `tfpf` with
     its default tasks, where the strict `shuffled` control runs only on the first task."""
     folds: Folds | None = None
-    """Cross-validation folds; unset takes the budget's."""
+    """Cross-validation folds, or the most of them where whole runs are held out. Unset takes the
+    budget's."""
     repeats: Count | None = None
     """Repeats of the cross-validation, each a job of its own; unset takes the budget's."""
     permutations: NonNegativeInt | None = None
@@ -194,7 +195,7 @@ class BenchmarkSettings(StudySettings):
     """Also measure how the accuracy of `ensemble` and `csp_lda` grows with the number of a person's
     own labelled trials."""
     cross_run: bool = True
-    """Also score across sessions, or across runs where there is one session."""
+    """Also test later sessions after training on earlier ones, or new runs if there is one session."""
     cross_subject: bool = True
     """Also score leave-one-subject-out, for the models that are cheap enough."""
     save_decoders: bool = True

@@ -22,7 +22,6 @@ LEVELS = ("session", "run", "file", "block", "trial")
 #: Parts say nothing of the class if knowing a trial's part improves the best guess by no more.
 HARMLESS_GAIN = 0.05
 FEWEST_TO_TRAIN = 2  # trials of each class
-RECORD_INSTEAD = "Mix the classes within each run, or record each class in two or more"
 
 
 @dataclass(frozen=True)
@@ -84,19 +83,26 @@ class Recorded:
         return self.parts["block" if self.level == "trial" else self.level]
 
     def why_no_score(self) -> str | None:
-        """A clause that names the cause and what to record instead; None if there is a score."""
+        """A clause that names the cause; None if there is a score."""
         if self.level == "trial" or self.whole_folds(self.level, count=2):
             return None
-        remedy = f"{RECORD_INSTEAD} {'sessions' if self.level == 'session' else 'runs'}"
         return (
-            f"the {self.level} of a trial gives its class away, and no {self.level} can be held "
-            f"out with every class on both sides, so drift alone would score above chance. {remedy}"
+            f"a trial's {self.level} gives its class away, and no {self.level} can be held out "
+            "with every class in both training and test"
+        )
+
+    def refusal(self) -> str:
+        """For a message that says that there is no score: why, and what to record instead."""
+        parts = "sessions" if self.level == "session" else "runs"
+        return (
+            f"{self.why_no_score()}. Drift alone would then score above chance. Mix the classes "
+            f"within each run, or record each class in two or more {parts}."
         )
 
     def strict_folds(self, count: int, seed: int) -> list[Fold]:
         """At most `count` folds. Only folds by trial depend on the `seed`."""
-        if why := self.why_no_score():
-            raise PhasemiError(f"There is no score, because {why}.")
+        if self.why_no_score():
+            raise PhasemiError(f"There is no score, because {self.refusal()}")
         if self.level == "trial":
             return stratified_folds(self.labels, count, seed, groups=self.parts["trial"])
         return self.whole_folds(self.level, count)

@@ -39,12 +39,12 @@ def _refusals(cohorts: Sequence[Cohort]) -> list[str]:
     subjects: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
     for cohort in cohorts:
         for case in cohort.refused:
-            if case.facts.origin:
-                key = (cohort.dataset, case.task.name, str(case.why_no_score))
+            if case.facts.origin and case.recorded:
+                key = (cohort.dataset, case.task.name, case.recorded.refusal())
                 subjects[key][case.subject] = None
     return [
         f"In task {task} of {dataset}, there is no score for {subject_list(list(own))}, because "
-        f"{why}. If the classes were recorded mixed, and are only stored apart, set "
+        f"{why} If the classes were recorded mixed, and are only stored apart, set "
         f"`recordings.{dataset}.recorded_mixed: true`."
         for (dataset, task, why), own in subjects.items()
     ]
