@@ -195,7 +195,7 @@ class BenchmarkSettings(StudySettings):
     """Also measure how the accuracy of `ensemble` and `csp_lda` grows with the number of a person's
     own labelled trials."""
     cross_run: bool = True
-    """Also test later sessions after training on earlier ones, or new runs if there is one session."""
+    """Also test on later sessions, or on new runs where there is one session."""
     cross_subject: bool = True
     """Also score leave-one-subject-out, for the models that are cheap enough."""
     save_decoders: bool = True
