@@ -135,7 +135,8 @@ def label_tests(cohort: Sequence[Trials]) -> None:
         locking = edges(connectivity.plv(trials.window())).mean(axis=1)
         for _ in range(25):
             left = borrowed_labels(cohort, trials) == "left_hand"
-            null = measure.contrast(np.flatnonzero(left), np.flatnonzero(~left), 100, RNG)
+            first, second = np.flatnonzero(left), np.flatnonzero(~left)
+            null = measure.contrast(first, second, trials.index["run"], 100, RNG)
             contrasts.append(statistics.max_statistic_p(edges(null)[:, 0]).min() < ALPHA)
             low, high = statistics.difference_interval(locking[left], locking[~left])
             welch.append(not low <= 0 <= high)

@@ -11,6 +11,7 @@ from phasemi.connectivity.band_wpli import BandWpli
 from phasemi.connectivity.planes import window_planes
 from phasemi.datasets.simulated import simulate
 from phasemi.errors import PhasemiError
+from phasemi.evaluation.statistics import max_statistic_p
 from phasemi.graphs.thresholds import edges, significant
 from phasemi.preprocessing.epoching import cut_trials
 
@@ -197,3 +198,18 @@ def test_surrogates_refuse_a_measure_at_another_rate_than_the_epochs(x):
     epochs = mne.EpochsArray(x, mne.create_info(6, SFREQ, "eeg"), verbose="error")
     with pytest.raises(PhasemiError, match="128 Hz, but `sfreq` is 160"):
         con.surrogate_test(epochs, [con.pcc, con.per_trial("coherence", 160, BAND)])
+
+
+def test_a_difference_between_runs_is_no_contrast_between_the_classes():
+    rng, runs = np.random.default_rng(0), np.arange(80) // 40
+    is_first = np.r_[np.arange(40) < 32, np.arange(40) < 8]
+
+    def p(is_lagged, is_first):
+        x = rng.normal(size=(80, 2, 300))
+        x[is_lagged, 1] = np.roll(x[is_lagged, 0], 2, axis=-1)
+        trials = np.flatnonzero(is_first), np.flatnonzero(~is_first)
+        null = BandWpli(x, 100, [(8, 13)]).contrast(*trials, runs, 99, rng)
+        return max_statistic_p(null[:, :, 0, 1])[0]
+
+    assert p(runs == 0, is_first) > 0.05 >= p(is_first, is_first)
+    assert p(runs == 0, runs == 0) == 1

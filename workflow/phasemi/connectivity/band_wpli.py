@@ -70,10 +70,27 @@ class BandWpli:
         return observed, exceeded / (1 + n_surrogates)
 
     def contrast(
-        self, first: np.ndarray, second: np.ndarray, n_permutations: int, rng: np.random.Generator
+        self,
+        first: np.ndarray,
+        second: np.ndarray,
+        runs: np.ndarray,
+        n_permutations: int,
+        rng: np.random.Generator,
     ) -> np.ndarray:
-        """First class minus second: row 0 as observed, the other rows with the labels permuted."""
-        size = min(len(first), len(second))
-        pooled = np.concatenate([rng.permutation(first)[:size], rng.permutation(second)[:size]])
-        orders = [pooled, *(rng.permutation(pooled) for _ in range(n_permutations))]
-        return np.stack([self.of(o[:size], size) - self.of(o[size:], size) for o in orders])
+        """First class minus second: row 0 as observed, the other rows with the labels permuted.
+
+        `runs` has the run of every trial. Each run gives equally many trials of both classes, and
+        labels are permuted within it, so a difference between runs is none between the classes.
+        """
+        by_run = []  # each of (2, trials)
+        for run in np.unique(runs):
+            ones, others = (rng.permutation(own[runs[own] == run]) for own in (first, second))
+            count = min(len(ones), len(others))
+            by_run.append(np.array([ones[:count], others[:count]]))
+        orders = [np.hstack(by_run)]
+        size = orders[0].shape[1]
+        if size < 2:
+            return np.zeros((1 + n_permutations, *self.of(first, len(first)).shape))
+        for _ in range(n_permutations):
+            orders.append(np.hstack([rng.permuted(own, axis=None) for own in by_run]))
+        return np.stack([self.of(ones, size) - self.of(others, size) for ones, others in orders])

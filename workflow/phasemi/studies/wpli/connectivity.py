@@ -8,6 +8,7 @@ import numpy as np
 from phasemi.choices import Band
 from phasemi.connectivity.signals import checked
 from phasemi.errors import PhasemiError
+from phasemi.evaluation.splits import Recorded
 from phasemi.graphs.thresholds import edges
 from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage
@@ -60,7 +61,10 @@ class Wpli(ArrayStage, SubjectStage):
             debiased=self.debiased,
         )
         tests = [measure.test(own, size, self.surrogates, rng) for own in members.values()]
-        contrast = measure.contrast(members[labels[0]], members[labels[1]], self.surrogates, rng)
+        is_trial, blocks = trials.index["label"] != REST, np.zeros(len(x), int)
+        blocks[is_trial] = Recorded.of(trials.take(is_trial).index).parts["block"]
+        first, second = members[labels[0]], members[labels[1]]
+        contrast = measure.contrast(first, second, blocks, self.surrogates, rng)
         write_arrays(
             f"{out}.npz",
             values=[values for values, _ in tests],

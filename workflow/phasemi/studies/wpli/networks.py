@@ -137,7 +137,8 @@ class ContrastFigure(FigureStage):
         if not np.any(differing):
             return statement(
                 f"No edge differs between the classes at a corrected p < {self.alpha:g}, in any of "
-                f"the {result['k']} groups and either band."
+                f"the {result['k']} groups and either band. Only the runs that hold both classes "
+                "can show a difference."
             )
         figure = new_figure(max(6.5, 2.7 * result["k"] + 1), 6.4)
         axes = figure.subplots(2, result["k"], squeeze=False)
@@ -156,7 +157,7 @@ class ContrastFigure(FigureStage):
         return Drawing(
             figure,
             f"Groups by strength on all channels. Edges with p < {self.alpha:g} over "
-            f"{len(means[0]) - 1} permutations of the trial labels within each subject, corrected "
+            f"{len(means[0]) - 1} permutations of the trial labels within each run, corrected "
             "within a panel by the maximum statistic. "
             f"The {MOST_DIFFERENCES} largest are drawn. A disc's area counts all the edges at its "
             "site, and its colour is their mean. The test speaks of these subjects, not of a "
