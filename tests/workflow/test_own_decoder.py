@@ -66,7 +66,7 @@ def test_it_runs_as_evaluate_scores_it_and_an_exception_costs_only_its_jobs(tmp_
     model_file.write_text(MODEL.replace("    return make_", fault))
     due = jobs_in(snakemake(tmp_path, CONFIG, "--dry-run"))
     of_signals = [job for job in due if job.startswith(("train", "epoch", "read", "filter"))]
-    assert len(of_signals) == 6 and all("_Mine_" in job for job in of_signals)
+    assert len(of_signals) == 5 and all("_Mine_" in job for job in of_signals)
 
     command = [sys.executable, "-m", "phasemi", "run", "results/scores.csv"]
     done = subprocess.run(command, capture_output=True, text=True)

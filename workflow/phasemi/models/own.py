@@ -92,7 +92,8 @@ def fill_in(estimator: Any, *, sfreq: float, names: list[str], is_control: bool)
             require_rate(sfreq, stated, whose)
         elif kind == "ch_names":
             if stated is not None and not is_control:
-                require_names(names, [n for n in standard_names(stated) if n in names], whose)
+                used = standard_names(names)
+                require_names(used, [n for n in standard_names(stated) if n in used], whose)
             estimator.set_params(**{key: names})
 
 
