@@ -163,6 +163,16 @@ def test_a_tables_onsets_allow_for_lost_packets(tmp_path, clock):
     assert_trials(read(tmp_path, "1\ta.csv\te.csv", sfreq=RATE))
 
 
+def test_time_stamps_that_the_user_overrules_move_no_cue(tmp_path):
+    above = [f"# Sample Rate = {RATE}", ",".join(["time", *NAMES, "Marker"])]
+    write_text(tmp_path / "a.csv", above, [SECONDS / 2, *MICROVOLTS, MARKER], ",")
+    assert "Set `sfreq` to 256, or to the 128" in refusal(tmp_path, "1\ta.csv")
+    assert_trials(read(tmp_path, "a.csv", sfreq=RATE))
+    rows = [f"{at / RATE},{code}" for at, code in CUES]
+    (tmp_path / "e.csv").write_text("\n".join(["onset,code", *rows]))
+    assert_trials(read(tmp_path, "1\ta.csv\te.csv", sfreq=RATE))
+
+
 def test_trials_that_lie_one_below_the_other_are_epochs(tmp_path):
     events = np.array([(at, 0, int(code)) for at, code in CUES])
     epochs = mne.Epochs(RUN, events, tmin=-1, tmax=3, baseline=None, verbose="error")

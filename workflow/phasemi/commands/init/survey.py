@@ -72,10 +72,10 @@ def _load(entry: Entry) -> tuple[Recording, Facts, MissingSettingError | None]:
         return *_with_eeg(entry, Options(events=classes)), None
     except MissingSettingError as error:
         question = error
-    sfreq = question.example if isinstance(question.example, float) else 250
-    recording, facts = _with_eeg(
-        entry, replace(_STAND_INS, sfreq=sfreq if question.key == "sfreq" else None)
-    )
+    options = _STAND_INS
+    if question.key == "sfreq":
+        options = replace(options, sfreq=question.example or 250)
+    recording, facts = _with_eeg(entry, options)
     is_about_cues = question.key in ("repeated_cues", "stim_channel")
     return recording, facts, None if is_about_cues and not known_classes(facts.codes) else question
 

@@ -1,5 +1,7 @@
 """What can be wrong with one of a user's files."""
 
+from typing import Any
+
 from phasemi.errors import PhasemiError
 
 MOST_SAMPLES = 2_000_000_000  # channels × samples; 128 channels at 1 kHz for over four hours
@@ -12,7 +14,7 @@ class FileError(PhasemiError):
 class MissingSettingError(FileError):
     """A question that only the setting `key` can answer. `example` is one of its answers."""
 
-    def __init__(self, key: str, message: str, example: object = None) -> None:
+    def __init__(self, key: str, message: str, example: Any = None) -> None:
         super().__init__(message)
         self.key, self.example = key, example
 

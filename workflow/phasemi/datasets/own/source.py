@@ -50,10 +50,9 @@ class OwnSource(Source):
             inspection = Inspection(entry, self.options, self.memo)
             if entry.kind != "rest" and not inspection.facts.cues:
                 raise self._no_cues(entry, inspection.facts)
-            if self.settings.cue_delay is None and (
-                error := delay_question(entry, inspection.facts)
-            ):
-                raise error
+            question = delay_question(entry, inspection.facts)
+            if question and self.settings.cue_delay is None:
+                raise question
             self._inspected[entry] = inspection
         return self._inspected[entry].facts
 
@@ -136,10 +135,8 @@ class OwnSource(Source):
 
     def describe(self, subject: str) -> Description:
         if subject not in self._described:
-            own = self._subject(subject)
-            self._described[subject] = own.describe(
-                sessions_are_listed=bool(self.settings.sessions)
-            )
+            are_listed = bool(self.settings.sessions)
+            self._described[subject] = self._subject(subject).describe(are_listed)
         return self._described[subject]
 
     def cue_rows(self, subject: str) -> list[dict[str, object]]:

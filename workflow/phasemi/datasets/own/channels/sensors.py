@@ -158,10 +158,10 @@ def choose(stored: Stored, options: Options, windows: Sequence[Window]) -> Senso
     unplaced = [row for row in np.array(eeg)[~has_place] if not _NAMED_AS_EEG.match(names[row])]
     # Otherwise a number may stand for an electrode, but a word among such names does not.
     words = [row for row in unplaced if not re.search(r"\d", names[row])]
-    if most_have_places or len(eeg) - len(words) >= max(2, len(words)):
-        set_aside(
-            unplaced if most_have_places else words, "without a position or an electrode's name"
-        )
+    if most_have_places:
+        set_aside(unplaced, "without a position, unlike the others")
+    elif len(eeg) - len(words) >= max(2, len(words)):
+        set_aside(words, OTHER)
 
     final = dict(zip(eeg, placed.names, strict=True)) | {row: names[row].strip() for row in eog}
     places = dict(zip(eeg, placed.positions, strict=True))

@@ -60,16 +60,17 @@ def from_table(path: Path, stored: Stored, options: Options, bids: bool) -> list
 def _from_first_sample(seconds: list[float], stored: Stored, clock: str | None) -> list[float]:
     """Where the file's own clock does not start at 0, the times may be on either."""
     shifted = [value - stored.first_time for value in seconds]
-    if clock is None and all(_is_inside(value, stored) for value in shifted):
-        if abs(stored.first_time) > 0.05 and all(_is_inside(value, stored) for value in seconds):
-            raise MissingSettingError(
-                "events_clock",
-                f"its own clock starts at {stored.first_time:g} s. On which clock is its table of "
-                "events? Set `events_clock` to `first_sample` if the table counts from the first "
-                "sample, or to `file` if it is on the clock of the time stamps or of `first_samp`.",
-            )
-        return shifted if abs(stored.first_time) > 0.05 else seconds
-    return shifted if clock == "file" else seconds
+    if clock or abs(stored.first_time) < 0.05:
+        return shifted if clock == "file" else seconds
+    fitting = [own for own in (seconds, shifted) if all(_is_inside(at, stored) for at in own)]
+    if len(fitting) > 1:
+        raise MissingSettingError(
+            "events_clock",
+            f"its own clock starts at {stored.first_time:g} s. On which clock is its table of "
+            "events? Set `events_clock` to `first_sample` if the table counts from the first "
+            "sample, or to `file` if it is on the clock of the time stamps or of `first_samp`.",
+        )
+    return fitting[0] if fitting else seconds
 
 
 def _is_inside(onset: float, stored: Stored) -> bool:

@@ -70,6 +70,8 @@ def read(path: Path, options: Options) -> Stored:
         of_samples = stamps if starts else stamps[is_sample]
         timing = clock.from_stamps(of_samples, stated=stated, given=options.sfreq)
         sfreq = timing.sfreq
+        if abs(timing.measured_sfreq / sfreq - 1) > clock.NEAR_RATE:  # the user has overruled them
+            timing = None
     if sfreq is None:
         raise MissingSettingError("sfreq", "it says neither its rate nor the time. Set `sfreq`.")
 
@@ -91,9 +93,9 @@ def read(path: Path, options: Options) -> Stored:
     next_sample = np.cumsum(is_sample) - is_sample
 
     def seconds_at(row: int) -> float:
-        is_stamped = stamps is not None and not is_sample[row] and np.isfinite(stamps[row])
-        if is_stamped and stamps is not None and timing and not timing.is_set_back:
-            return float(stamps[row] - timing.start)
+        stamp = np.nan if stamps is None or is_sample[row] else stamps[row]
+        if timing and not timing.is_set_back and np.isfinite(stamp):
+            return float(stamp - timing.start)
         return stored.seconds_at(int(next_sample[row]))
 
     for column, codes in markers.items():  # those with a number in each row are read as channels

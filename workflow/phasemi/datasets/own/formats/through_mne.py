@@ -128,9 +128,8 @@ def with_layout(data: np.ndarray, info: Any, bads: Collection[str] = ()) -> Stor
             projector["active"] = False
         matrix = probe.apply_proj(verbose="error").data
         # Only these rows are multiplied, so that a NaN in another does not spread.
-        rows = np.flatnonzero(
-            ~np.isclose(matrix, identity).all(axis=1) & (np.array(stored.types) == "eeg")
-        )
+        is_eeg = np.array(stored.types) == "eeg"
+        rows = np.flatnonzero(is_eeg & ~np.isclose(matrix, identity).all(axis=1))
         data[:, rows] = matrix[np.ix_(rows, rows)] @ data[:, rows]
         stored.projected = [stored.names[row] for row in rows]
     return stored
