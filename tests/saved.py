@@ -16,7 +16,9 @@ from phasemi.live.training import Training
 from phasemi.models.registry import MODELS
 
 HANDS = ("left_hand", "right_hand")
-SCORE = HeldOutScore(accuracy=0.9, ci_low=0.7, ci_high=1, chance=0.5, n_trials=30, caveat="")
+SCORE = HeldOutScore(
+    accuracy=0.9, ci_low=0.6, ci_high=0.98, chance=0.5, n_trials=10, tested_on="later runs"
+)
 
 
 @cache
@@ -44,10 +46,10 @@ def estimator(model, layout):
 
 
 @cache
-def trained(model="ensemble", classes=HANDS):
+def trained(model="ensemble", classes=HANDS, false_per_minute=1):
     own = material(model, classes)
     training = Training(own, estimator(model, own.layout), broad_band=(1, 48))
-    return training.decoder(own.trial_labels, false_per_minute=1)
+    return training.decoder(own.trial_labels, false_per_minute=false_per_minute)
 
 
 def save(folder, model="ensemble", decoder=None, dataset="simulated", **reading):

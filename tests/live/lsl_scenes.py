@@ -59,8 +59,8 @@ def player():
     Path("heard.json").write_text(json.dumps(heard))
 
 
-def outlet(names):
-    info = StreamInfo("amp", "EEG", len(names), RATE, "float32", "amp")
+def outlet(names, rate=RATE):
+    info = StreamInfo("amp", "EEG", len(names), rate, "float32", "amp")
     info.set_channel_names(names)
     stream = StreamOutlet(info)
     assert stream.wait_for_consumers(60)
@@ -97,6 +97,16 @@ def faults():
     Path("heard.json").write_text(json.dumps({"status": live.wait(20)}))
 
 
+def wrong_rate():
+    """A stream that states 160 Hz, while its stamps and its signal are at the recording's rate."""
+    live = start_live(*sys.argv[2:])
+    stream = outlet(RAW.ch_names[::-1], rate=160)
+    send(stream, 10, local_clock(), pace=0.2)
+    time.sleep(1)
+    live.send_signal(signal.SIGINT)
+    Path("heard.json").write_text(json.dumps({"status": live.wait(20)}))
+
+
 def other_channels():
     """A stream with 10-05 names of its own, which lacks C3. `channels` must not paper over that."""
     info = StreamInfo("amp", "EEG", len(RAW.ch_names), RATE, "float32", "amp")
@@ -110,4 +120,5 @@ def other_channels():
 if __name__ == "__main__":
     # A shell starts its background jobs with Ctrl-C ignored, and our children would inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    {"player": player, "faults": faults, "other_channels": other_channels}[sys.argv[1]]()
+    scenes = {scene.__name__: scene for scene in (player, faults, wrong_rate, other_channels)}
+    scenes[sys.argv[1]]()

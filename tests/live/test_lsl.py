@@ -15,6 +15,7 @@ import pytest
 
 import phasemi
 import saved
+from phasemi.live.stamps import WRONG_RATE
 from phasemi.live.stepper import GAP, SKIPPED
 
 LSL_CONFIG = """\
@@ -44,10 +45,10 @@ def scene(tmp_path):
     RUN.save(tmp_path / "new_raw.fif", verbose="error")
     saved.save(tmp_path)
 
-    def play(name):
+    def play(name, *arguments):
         script = Path(__file__).with_name("lsl_scenes.py")
         environment = os.environ | {"LSLAPICFG": str(tmp_path / "lsl_api.cfg")}
-        command = [*ISOLATED, sys.executable, script, name]
+        command = [*ISOLATED, sys.executable, script, name, *arguments]
         subprocess.run(command, cwd=tmp_path, env=environment, check=True, timeout=200)
         heard = json.loads((tmp_path / "heard.json").read_text())
         return heard, (tmp_path / "printed.txt").read_text()
@@ -96,6 +97,27 @@ def test_it_survives_a_gap_a_backlog_and_a_stream_that_goes_and_comes_back(scene
     assert (silent, back) == ("the stream is silent", "")
     abstained = rows[rows["note"] != ""]
     assert abstained["command"].isna().all() and np.isnan(saved.probabilities(abstained)).all()
+
+
+def test_it_abstains_where_the_stamps_contradict_the_stated_rate(scene, tmp_path):
+    _, printed = scene("wrong_rate")
+    assert set(pd.read_csv(tmp_path / "live.csv")["note"]) - {"the stream is silent"} == {
+        WRONG_RATE
+    }
+    assert printed.count("give about 128 Hz, and not 160 Hz") == 1
+
+
+@pytest.mark.parametrize("is_remembered", [False, True])
+def test_sfreq_corrects_the_stated_rate(scene, tmp_path, is_remembered):
+    if is_remembered:
+        saved.save(tmp_path, sfreq=128)
+    _, printed = scene("wrong_rate", *(() if is_remembered else ("--config", "sfreq=128")))
+    rows = pd.read_csv(tmp_path / "live.csv")
+    replayed = phasemi.load_decoder(tmp_path / "decoder.npz").replay(RUN.copy().crop(0, 11))
+    decoded = rows[rows["note"].isna()]
+    assert "at 128 Hz" in printed and len(decoded) >= 5
+    for own in saved.probabilities(decoded):
+        assert np.isclose(saved.probabilities(replayed), own, atol=1e-4).all(axis=1).any()
 
 
 def test_a_stream_without_the_decoders_channels_is_refused(scene):

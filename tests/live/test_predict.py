@@ -90,19 +90,22 @@ def test_it_abstains_on_channels_under_the_wrong_names(capsys, decoder):
     assert rows["predicted"].isna().all()
 
 
-def test_it_abstains_on_another_level_and_on_what_is_marked_as_bad(capsys, decoder):
-    rows, _ = command(capsys, "predict", decoder, changed(RUN, 2 * DATA))
-    assert set(rows["note"]) == {"too large: most channels"}
+@pytest.mark.parametrize("model", ["ensemble", "csp_lda", "tangent_lr"])
+@pytest.mark.parametrize("gain", [0.5, 1.2, 1.5, 3])
+def test_a_common_gain_changes_no_answer_and_no_command(tmp_path, model, gain):
+    decoder, louder = phasemi.load_decoder(saved.save(tmp_path, model)), changed(RUN, gain * DATA)
+    np.testing.assert_allclose(decoder.predict_proba(louder), decoder.predict_proba(RUN), atol=1e-4)
+    steps, expected = (decoder.replay(raw.copy().crop(0, 40)) for raw in (louder, RUN))
+    pd.testing.assert_frame_equal(steps, expected, atol=1e-4)
+
+
+def test_it_abstains_on_a_level_that_no_gain_explains_and_on_what_is_marked_as_bad(capsys, decoder):
+    rows, _ = command(capsys, "predict", decoder, changed(RUN, DATA / 20))
+    assert set(rows["note"]) == {"too small: most channels"}
     marked = RUN.copy()
     marked.annotations.append(RUN.annotations.onset[3] + 2, 0.1, "BAD_move")
     rows, _ = command(capsys, "predict", decoder, marked)
     assert list(rows.index[rows["note"].notna()]) == [3]
-
-
-def test_answers_that_lean_to_one_class_are_warned_of(decoder):
-    epochs = mne.Epochs(RUN, tmin=0, tmax=3, baseline=None, preload=True, verbose="error")
-    with pytest.warns(UserWarning, match="100% of the answers are left_hand"):
-        phasemi.load_decoder(decoder).predict([epochs["left_hand"]] * 3)
 
 
 def test_epochs_need_no_labels_and_take_the_remembered_channels(capsys, tmp_path, plain):
@@ -135,7 +138,33 @@ def test_recentring_undoes_new_gains_from_past_signal_alone(capsys, decoder):
 def test_a_training_recording_is_recognised_in_another_form(capsys, decoder, name):
     copy = saved.run_of(seed=0).crop(1).set_eeg_reference(verbose="error").resample(256)
     copy.export(path := decoder.parent / "copy.edf", verbose="error")
-    assert "it holds 10 of the 30 training trials" in command(capsys, name, decoder, path)[1]
+    rows, printed = command(capsys, name, decoder, path)
+    assert "it holds 10 of the 30 training trials" in printed and "leaves 10 cues out" in printed
+    assert len(rows) >= 10 and "Accuracy" not in printed
+    assert "right command" not in printed and "false commands" not in printed
+
+
+def test_only_the_trials_that_it_was_not_trained_on_are_scored(capsys, decoder):
+    trained = saved.run_of(seed=0)
+    trained.annotations.rename({"left_hand": "right_hand", "right_hand": "left_hand"})  # all wrong
+    both = mne.concatenate_raws([RUN.copy(), trained], verbose="error")
+    for name, beginnings in (("predict", ("Accuracy",)), ("replay", ("Of 10 trials", "A right"))):
+        alone = command(capsys, name, decoder, RUN)[1].splitlines()
+        rows, printed = command(capsys, name, decoder, both)
+        figures = [line for line in alone if line.startswith(beginnings)]
+        assert len(figures) == len(beginnings) and all(line in printed for line in figures)
+        assert len(rows) >= 20 and "leaves 10 cues out" in printed
+
+    loaded = phasemi.load_decoder(decoder)
+    x = [
+        mne.Epochs(raw, tmin=0, tmax=3, baseline=None).get_data(tmin=0.5, tmax=2.5)
+        for raw in (RUN, trained)
+    ]
+    with pytest.warns(UserWarning, match="leaves 10 cues out"):
+        score = loaded.score(np.concatenate(x), [*LABELS, *trained.annotations.description])
+        with pytest.raises(PhasemiError, match="trained on all of these trials"):
+            loaded.score(x[1], trained.annotations.description)
+    assert score == loaded.score(x[0], LABELS)
 
 
 def test_the_remembered_settings_read_a_file_without_names_rate_or_classes(capsys, tmp_path, plain):

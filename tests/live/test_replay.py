@@ -10,8 +10,8 @@ import pytest
 
 import phasemi
 import saved
-from phasemi.live.gaps import GapFinder
 from phasemi.live.session import Session
+from phasemi.live.stamps import WRONG_RATE, GapFinder, RateCheck
 from phasemi.live.stepper import GAP, SKIPPED, Stepper
 from saved import changed, command, probabilities
 
@@ -86,6 +86,18 @@ def test_a_decoder_without_a_gate_says_that_it_gives_no_commands(capsys, tmp_pat
     assert "no commands" in printed
 
 
+def test_a_decoder_with_too_few_pauses_gives_commands_only_at_a_threshold_of_the_users(
+    capsys, tmp_path
+):
+    decoder = saved.save(tmp_path, decoder=saved.trained(false_per_minute=0.4))
+    rows, printed = command(capsys, "replay", decoder, RUN)
+    assert rows["command"].isna().all() and np.isfinite(probabilities(rows)).all()
+    assert "no commands, because the training had 2.5 minutes of pause" in printed
+    with pytest.warns(UserWarning, match="Record at least 4 more minutes"):
+        phasemi.load_decoder(decoder).replay(RUN)
+    assert command(capsys, "replay", decoder, RUN, "--threshold", "0.6")[0]["command"].any()
+
+
 def test_no_window_spans_a_gap_and_a_backlog_is_skipped():
     steps = list(stepper().push(DATA, TIMES, gaps=[1280]))
     assert [step.time for step in steps if step.decision.note == GAP] == [10.5, 11, 11.5]
@@ -102,6 +114,27 @@ def test_lost_samples_are_found_from_stamps_of_arrival_and_packets_are_not(packe
     for first in range(0, 6000, 37):
         gaps += [first + position for position in finder.find(stamps[first : first + 37])]
     assert gaps == [2400]
+
+
+def objections(true_rate, packet, stated=125):
+    """At each step of a minute of a wireless stream, which jitters, stalls twice and loses 2 s."""
+    rng, count = np.random.default_rng(packet), 7500 // packet
+    taken = np.arange(1, count + 1) * packet / true_rate
+    stalled = (abs(taken - 12) < 2) | (abs(taken - 25) < 3)
+    arrivals = taken + rng.uniform(0, 0.04, count) + 0.4 * stalled + 2 * (taken > 40)
+    stamps = np.repeat(np.maximum.accumulate(arrivals), packet)
+    check, found = RateCheck(stated), set()
+    for chunk in np.split(stamps, range(2 * stated, len(stamps), stated // 2)):
+        check.add(chunk)
+        found.add(check.objection(stated))
+    return found
+
+
+@pytest.mark.parametrize("packet", [1, 5, 60])
+def test_stamps_contradict_a_wrong_rate_from_the_first_step_and_never_the_right_one(packet):
+    assert objections(125.2, packet) == {""}
+    for true_rate in (62.5, 100, 160, 250, 500):
+        assert objections(true_rate, packet) == {WRONG_RATE}
 
 
 @pytest.mark.parametrize("recentre", [False, True])

@@ -7,7 +7,7 @@ import pytest
 import phasemi
 from layouts import EVENTS, save, simulated_run, write_sheet
 from public_files import write_bci2a, write_cho
-from running import NO_FIGURES, run_in_process, scores
+from running import NO_FIGURES, run_in_process
 
 QUICK = {"permutations": 0, "calibration": False, "cross_run": False, "cross_subject": False}
 SIMULATED = {
@@ -33,8 +33,8 @@ def test_a_good_subject_would_work_live_and_one_without_an_effect_would_not(tmp_
     assert "cue on the screen" in (results / "benchmark/simulated/replay.md").read_text()
 
     decoder = phasemi.load_decoder(results / "decoders/simulated/sub-1/left_right.npz")
-    strict = scores(tmp_path).set_index(["subject", "model", "control"])
-    assert decoder.origin_.score.accuracy == strict.loc[("1", "ensemble", "none"), "accuracy"]
+    score = decoder.origin_.score
+    assert (score.tested_on, score.n_trials) == ("later runs", 16) and score.accuracy > 0.85
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,8 @@ def test_a_public_datasets_decoder_reads_that_datasets_own_files(tmp_path, datas
     with pytest.warns(UserWarning, match="trained on this recording"):
         rows = decoder.predict_cues(file)
     hands = rows[rows["label"].isin(decoder.classes_)]
-    assert (hands["label"] == hands["predicted"]).mean() >= 0.8  # it has memorised this noise
+    # It has memorised this noise, apart from the quarter of 2a's trials that are flagged.
+    assert (hands["label"] == hands["predicted"]).mean() >= 0.75
     caption = (tmp_path / f"results/benchmark/{dataset}/replay.md").read_text()
     assert ("stored one by one" in caption) == (dataset == "cho2017")
 

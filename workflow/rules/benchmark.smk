@@ -58,7 +58,7 @@ replay_jobs = Jobs(RUN, Replay)
 
 
 rule replay:
-    """Train a decoder on a subject's earlier runs, and replay the later ones as if they were live."""
+    """Train a decoder on a subject's earlier runs, score it on the later ones, and replay those."""
     input:
         recording=replay_jobs.input("recording"),
         pool=replay_jobs.input("pool"),
@@ -84,7 +84,7 @@ rule save_decoder:
     input:
         recording=save_decoder_jobs.input("recording"),
         pool=save_decoder_jobs.input("pool"),
-        scores=save_decoder_jobs.input("scores"),
+        replay=save_decoder_jobs.input("replay"),
     output:
         decoder=RESULTS + "/decoders/{dataset}/sub-{subject}/{task}.npz",
     log:

@@ -12,6 +12,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 
 from phasemi.errors import PhasemiError, listing
 from phasemi.live import decoder_file, offline, recordings, summaries
+from phasemi.live.fingerprints import Overlap
 from phasemi.live.recordings import NewRecording
 from phasemi.live.session import Decision, Session
 from phasemi.live.windows import from_array, from_epochs
@@ -65,7 +66,8 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         The start and the end of the window that it decodes, in seconds after a cue.
     origin_ : Origin
         Where the decoder comes from. The fields include `dataset`, `subject`, `task`, `model`,
-        `reading` (the settings for reading files) and `score` (the cross-validated accuracy).
+        `reading` (the settings for reading files) and `score` (the accuracy on later trials, or
+        None if there were none).
     """
 
     def __init__(self, path: str | Path, recentre: bool = False) -> None:
@@ -109,20 +111,8 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         probabilities : array, shape (trials, classes)
             In the order of `classes_`. A trial on which the decoder abstains has NaN.
         """
-        layout = self._decoder.layout
-        is_recording = isinstance(X, str | Path) or hasattr(X, "n_times")
-        if (is_recording or info_of(X)) and (ch_names is not None or sfreq):
-            raise PhasemiError(
-                "`ch_names` and `sfreq` describe an array. For a recording or epochs, give "
-                "`rename`, `channels` or `sfreq` to `predict_cues`."
-            )
-        if is_recording:
-            recording = self._read(X, needs_cues=True)
-        elif info_of(X):
-            recording = from_epochs(X, layout, recordings.reading_options(self.origin_, {}))
-        else:
-            recording = from_array(X, layout, ch_names=ch_names, sfreq=sfreq)
-        return np.array([decision.probabilities for decision in self._at_cues(recording)])
+        decisions, _ = self._at_cues(self._trials(X, ch_names=ch_names, sfreq=sfreq))
+        return np.array([decision.probabilities for decision in decisions])
 
     def predict(
         self, X: Any, *, ch_names: Sequence[str] | None = None, sfreq: float | None = None
@@ -131,18 +121,25 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
 
         The parameters are those of `predict_proba`. The result has the shape (trials,).
         """
-        probabilities = self.predict_proba(X, ch_names=ch_names, sfreq=sfreq)
-        best = self.classes_[probabilities.argmax(axis=1)]
-        return np.where(np.isnan(probabilities[:, 0]), "", best)
+        decisions, _ = self._at_cues(self._trials(X, ch_names=ch_names, sfreq=sfreq))
+        return np.array([decision.answer(self._decoder.layout) for decision in decisions])
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """Give the share of trials whose class name in `y` is predicted. Abstentions are misses."""
+        """Give the share of trials whose class name in `y` is predicted.
+
+        Abstentions are misses. Trials that the decoder was trained on are left out.
+        """
         labels = np.array([str(label) for label in y])
         if not set(labels) & set(self.classes_):
             raise PhasemiError(f"y must hold the decoder's class names: {listing(self.classes_)}.")
-        if len(predicted := self.predict(X)) != len(labels):
-            raise PhasemiError(f"y must hold one label for each of the {len(predicted)} trials.")
-        return float(np.average(predicted == labels, weights=sample_weight))
+        decisions, overlap = self._at_cues(self._trials(X))
+        if len(decisions) != len(labels):
+            raise PhasemiError(f"y must hold one label for each of the {len(decisions)} trials.")
+        if overlap.is_trained.all():
+            raise PhasemiError("The decoder was trained on all of these trials. Score new ones.")
+        predicted = np.array([decision.answer(self._decoder.layout) for decision in decisions])
+        weights = ~overlap.is_trained * (1 if sample_weight is None else np.asarray(sample_weight))
+        return float(np.average(predicted == labels, weights=weights))
 
     def predict_cues(self, recording: Any, **settings: Any) -> pd.DataFrame:
         """Decode the window after each cue of a recording, as `phasemi predict` does.
@@ -163,7 +160,8 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
             if the decoder abstains), `p_<class>`, and `note` (why it abstained).
         """
         new, layout = self._read(recording, needs_cues=True, **settings), self._decoder.layout
-        pairs = zip(new.cues, self._at_cues(new), strict=True)
+        decisions, _ = self._at_cues(new)
+        pairs = zip(new.cues, decisions, strict=True)
         return pd.DataFrame(offline.cue_row(cue, decision, layout) for cue, decision in pairs)
 
     def replay(
@@ -177,7 +175,8 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
             As for `predict_cues`, but the recording needs no cues.
         threshold : float | None
             From 0 to 1. A command is given when a class's probability times `gate`, averaged over
-            two steps, reaches this value. The default is the threshold that was saved.
+            two steps, reaches this value. The default is the threshold that was saved. A decoder
+            that was trained on too few pauses has none, and gives no commands without this.
 
         Returns
         -------
@@ -190,8 +189,26 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         decoder = self._decoder.with_threshold(threshold)
         session = Session(decoder, sfreq=new.sfreq, recentre=self.recentre)
         steps = list(offline.replayed_steps(session, new))
-        self._warn(new, [step.decision for step in steps], "step")
+        self._warn(new, Overlap.of(new, decoder), [step.decision for step in steps], "step")
+        if not decoder.gives_commands:
+            warnings.warn(summaries.about_rule(decoder), stacklevel=2)
         return pd.DataFrame(offline.step_row(step, decoder.layout) for step in steps)
+
+    def _trials(
+        self, X: Any, *, ch_names: Sequence[str] | None = None, sfreq: float | None = None
+    ) -> NewRecording:
+        layout = self._decoder.layout
+        is_recording = isinstance(X, str | Path) or hasattr(X, "n_times")
+        if (is_recording or info_of(X)) and (ch_names is not None or sfreq):
+            raise PhasemiError(
+                "`ch_names` and `sfreq` describe an array. For a recording or epochs, give "
+                "`rename`, `channels` or `sfreq` to `predict_cues`."
+            )
+        if is_recording:
+            return self._read(X, needs_cues=True)
+        if info_of(X):
+            return from_epochs(X, layout, recordings.reading_options(self.origin_, {}))
+        return from_array(X, layout, ch_names=ch_names, sfreq=sfreq)
 
     def _read(
         self,
@@ -212,17 +229,20 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
             needs_cues=needs_cues,
         )
 
-    def _at_cues(self, recording: NewRecording) -> list[Decision]:
+    def _at_cues(self, recording: NewRecording) -> tuple[list[Decision], Overlap]:
         session = Session(self._decoder, sfreq=recording.sfreq, recentre=self.recentre)
         decisions = list(offline.decisions_at_cues(session, recording))
-        self._warn(recording, decisions, "trial")
-        return decisions
+        overlap = Overlap.of(recording, self._decoder)
+        self._warn(recording, overlap, decisions, "trial")
+        return decisions, overlap
 
-    def _warn(self, recording: NewRecording, decisions: Sequence[Decision], noun: str) -> None:
+    def _warn(
+        self, recording: NewRecording, overlap: Overlap, decisions: Sequence[Decision], noun: str
+    ) -> None:
         notes = Counter(decision.note for decision in decisions)
         for message in (
-            *summaries.warnings_about(recording, self._decoder),
+            *recording.warnings,
+            *summaries.about_overlap(overlap, self._decoder),
             *summaries.about_abstentions(notes, noun),
-            *summaries.about_leaning(decisions, self._decoder.layout),
         ):
             warnings.warn(message, stacklevel=4)

@@ -1,7 +1,7 @@
 """`phasemi live`: a saved decoder on an LSL stream, shown in the terminal."""
 
 import argparse
-from collections import Counter, deque
+from collections import Counter
 from contextlib import suppress
 
 from rich.console import Console
@@ -13,12 +13,9 @@ from phasemi.commands.decoder_files import row_writer
 from phasemi.errors import PhasemiError, counted, require_extra
 from phasemi.live import decoder_file, offline, recordings, summaries
 from phasemi.live.decoder import Layout
-from phasemi.live.session import Decision
 from phasemi.live.stepper import Step
 
 BAR = 20  # characters
-#: How often the last steps are checked for answers that lean to one class.
-LEANING_SECONDS = 120
 
 
 def live(arguments: argparse.Namespace) -> str:
@@ -34,7 +31,8 @@ def live(arguments: argparse.Namespace) -> str:
         raise PhasemiError(
             "`--output` must differ from `--stream`, or the decoder would read itself."
         )
-    options = recordings.reading_options(origin, reading_settings(arguments.config))
+    settings = reading_settings(arguments.config)
+    options = recordings.reading_options(origin, settings)
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.print(summaries.about_decoder(layout, origin), summaries.about_rule(decoder), sep="\n")
     running = LiveDecoder(
@@ -42,13 +40,13 @@ def live(arguments: argparse.Namespace) -> str:
         stream=arguments.stream,
         output=output,
         options=options,
+        insists_on_sfreq="sfreq" in settings,
         recentre=arguments.recentre,
         say=console.print,
     )
     console.print(f"Publishing the streams '{output}' and '{output}-commands'. Ctrl-C stops.")
 
     notes, commands, last_note = Counter[str](), 0, ""
-    recent: deque[Decision] = deque(maxlen=round(LEANING_SECONDS / layout.step))
     with (
         suppress(KeyboardInterrupt),
         row_writer(arguments.out, arguments.decoder) as write,
@@ -67,11 +65,6 @@ def live(arguments: argparse.Namespace) -> str:
             notes[note] += 1
             commands += bool(step.command)
             last_note = note
-            recent.append(step.decision)
-            if len(recent) == recent.maxlen:
-                for warning in summaries.about_leaning(recent, layout):
-                    console.print(f"WARNING: {warning}")
-                recent.clear()
     if not notes:
         raise PhasemiError(
             f"No signal came from a stream called '{arguments.stream}'. Start the amplifier's LSL "

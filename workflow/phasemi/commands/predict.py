@@ -3,8 +3,11 @@
 import argparse
 from collections import Counter
 
+import pandas as pd
+
 from phasemi.commands.decoder_files import read_recording, row_writer
 from phasemi.live import decoder_file, offline, summaries
+from phasemi.live.fingerprints import Overlap
 from phasemi.live.session import Session
 
 
@@ -13,7 +16,7 @@ def predict(arguments: argparse.Namespace) -> str:
     layout = decoder.layout
     recording = read_recording(arguments, layout, origin, needs_cues=True)
     session = Session(decoder, sfreq=recording.sfreq, recentre=arguments.recentre)
-    decisions = list(offline.decisions_at_cues(session, recording))
+    decisions = offline.decisions_at_cues(session, recording)
     rows = [
         offline.cue_row(cue, decision, layout)
         for cue, decision in zip(recording.cues, decisions, strict=True)
@@ -23,16 +26,15 @@ def predict(arguments: argparse.Namespace) -> str:
     ) as write:
         for row in rows:
             write(row)
-    labels, predicted = [row["label"] for row in rows], [row["predicted"] for row in rows]
-    warnings = summaries.warnings_about(recording, decoder)
-    warnings += summaries.about_leaning(decisions, layout)
+    overlap = Overlap.of(recording, decoder)
     lines = [
         summaries.about_decoder(layout, origin),
         *summaries.about_conversions(session),
         *summaries.about_abstentions(Counter(row["note"] for row in rows), "cue"),
         *summaries.about_labels(recording),
-        *summaries.about_accuracy(labels, predicted, layout),
-        *(f"WARNING: {warning}" for warning in warnings),
+        *summaries.about_overlap(overlap, decoder),
+        *summaries.about_accuracy(pd.DataFrame(rows), overlap, layout),
+        *(f"WARNING: {warning}" for warning in recording.warnings),
         f"Each cue's row is in {arguments.out}."
         if arguments.out
         else "`--out` saves each cue's row.",

@@ -83,7 +83,7 @@ class TrainingRange:
         usual = usual_covariance(covariances)
         amplitudes = _amplitudes(covariances, _prediction_errors(usual))
         low, high = np.percentile(amplitudes, (1, 99), axis=0)
-        levels = np.percentile(_level(amplitudes), (1, 99))
+        levels = np.percentile([level_of(own) for own in covariances], (1, 99))
         far = float(np.percentile(_distances(covariances, usual, whitener(usual)), 90))
         return cls(
             covariance=usual,
@@ -101,15 +101,10 @@ class TrainingRange:
     def _errors(self) -> np.ndarray:
         return _prediction_errors(self.covariance)
 
-    def to_volts(self, covariance: np.ndarray) -> float:
-        """The power of 1,000 that brings a window nearest to the size of the training signal."""
-        ratio = np.median(np.sqrt(self.covariance.diagonal() / covariance.diagonal()))
-        return float(1000.0 ** np.round(np.log10(ratio) / 3))
-
     def departure(self, covariance: np.ndarray, names: tuple[str, ...]) -> str | None:
         """What is wrong with a window of this covariance, if it lies outside the range."""
         (amplitudes,) = _amplitudes(covariance[None], self._errors)
-        level = _level(amplitudes)
+        level = level_of(covariance)
         if not self.levels[0] <= level <= self.levels[1]:
             return f"{LARGE if level > self.levels[1] else SMALL}: most channels"
         excess = np.maximum(amplitudes / self.highest, self.lowest / amplitudes)
@@ -128,9 +123,9 @@ class TrainingRange:
         return f"{UNLIKE}: most of all {names[unpredicted.argmax()]}"
 
 
-def _level(amplitudes: np.ndarray) -> np.ndarray:
-    """The median of the channels' own amplitudes, for (..., 2, channels)."""
-    return np.median(amplitudes[..., 0, :], axis=-1)
+def level_of(covariance: np.ndarray) -> float:
+    """The median of the channels' amplitudes."""
+    return float(np.median(np.sqrt(covariance.diagonal())))
 
 
 def _distances(covariances: np.ndarray, usual: np.ndarray, whitening: np.ndarray) -> np.ndarray:

@@ -16,11 +16,12 @@ class CommandRule:
     `baseline` steps is subtracted.
     """
 
-    threshold: float
+    threshold: float | None  # None gives no commands
     false_per_minute: float  # the rate for which the threshold was chosen
     smoothing: int  # steps
     baseline: int  # steps
     silence: float  # seconds after a command in which no other is given
+    why_no_threshold: str = ""  # the cause, and what to record
 
 
 class Commander:
@@ -49,7 +50,8 @@ class Commander:
 
     def fires(self, time: float, strongest: float) -> bool:
         """Whether the greatest evidence of the step at `time`, in seconds, gives a command."""
-        if strongest < self._rule.threshold or time < self._silent_until:
+        threshold = self._rule.threshold
+        if threshold is None or strongest < threshold or time < self._silent_until:
             return False
         self._silent_until = time + self._rule.silence - 1e-6
         return True

@@ -1,12 +1,14 @@
 """All that a saved decoder holds."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from phasemi.choices import Window
 from phasemi.errors import PhasemiError
+from phasemi.evaluation.metrics import independent_trials, wilson
 from phasemi.live.checks import TrainingRange
 from phasemi.live.commands import CommandRule
 from phasemi.live.model import Model
@@ -14,14 +16,34 @@ from phasemi.live.model import Model
 
 @dataclass(frozen=True, kw_only=True)
 class HeldOutScore:
-    """The subject's strict row of `scores.csv`, for the same method. Shares run from 0 to 1."""
+    """Of the answered trials, none of which was trained on. Shares run from 0 to 1."""
 
     accuracy: float
     ci_low: float
     ci_high: float
     chance: float
     n_trials: int
-    caveat: str
+    #: As in "later runs". Format 1 has none, and holds the subject's row of `scores.csv` instead.
+    tested_on: str = ""
+    caveat: str = ""  # only in format 1
+
+    @classmethod
+    def of(cls, predictions: pd.DataFrame, *, tested_on: str = "") -> Self | None:
+        """From the columns `label`, `predicted` and those that `independent_trials` reads. None if
+        no trial was answered."""
+        answered = predictions[predictions["predicted"] != ""]
+        if answered.empty:
+            return None
+        accuracy = float(np.mean(answered["label"] == answered["predicted"]))
+        low, high = wilson(accuracy, independent_trials(answered))
+        return cls(
+            accuracy=accuracy,
+            ci_low=float(low),
+            ci_high=float(high),
+            chance=float(answered["label"].value_counts(normalize=True).max()),
+            n_trials=len(answered),
+            tested_on=tested_on,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +56,7 @@ class Origin:
     model: str
     simulated: bool
     reading: dict[str, Any]  # the settings under `recordings.<name>`; empty for a public dataset
-    score: HeldOutScore
+    score: HeldOutScore | None  # None if no later trial could be tested
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +87,10 @@ class Decoder:
     training_range: TrainingRange
     rule: CommandRule | None  # None where the model has no gate
     fingerprints: np.ndarray  # of the training trials; see `fingerprints.py`
+
+    @property
+    def gives_commands(self) -> bool:
+        return self.rule is not None and self.rule.threshold is not None
 
     def with_threshold(self, threshold: float | None) -> "Decoder":
         """The same decoder with another threshold for its commands. None keeps its own."""

@@ -23,7 +23,7 @@ from phasemi.live.model import Classifier, Filters, Kind, Linear, Model
 from phasemi.models.layers.views import Frame
 from phasemi.storage import read_arrays, write_arrays
 
-FORMAT, FORMAT_VERSION = "phasemi decoder", 1
+FORMAT, FORMAT_VERSION = "phasemi decoder", 2
 MOST_BYTES = 1_000_000_000  # once unpacked
 #: How far the scores of the test input may lie from the stored ones, before the softmax.
 TOLERANCE = 0.01

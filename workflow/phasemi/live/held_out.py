@@ -1,15 +1,18 @@
 """Judge a decoder on later recordings that it has not seen, with the code that runs it live."""
 
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
+import pandas as pd
 
 from phasemi.evaluation.folds import shuffled
+from phasemi.live.decoder import Decoder, HeldOutScore
 from phasemi.live.material import Material
 from phasemi.live.outcomes import Outcome, outcome, outcomes_by_threshold
 from phasemi.live.session import Session
 from phasemi.live.stepper import Step, Stepper
-from phasemi.live.training import Training, has_enough_trials, why_no_gate
+from phasemi.live.training import why_no_commands
 
 THRESHOLDS = tuple(np.round(np.arange(0.2, 0.96, 0.05), 2).tolist())
 
@@ -23,29 +26,41 @@ class HeldOutReplay:
     curve: list[Outcome]  # at each of the `thresholds`
 
 
-def why_no_replay(earlier: Material, later: Material) -> str | None:
-    if why := why_no_gate(earlier):
+def score_held_out(decoder: Decoder, whole: Material) -> HeldOutScore | None:
+    """`decoder` was trained on the earlier part of `whole`, and decodes the later trials."""
+    layout, recorded = whole.layout, whole.recorded
+    is_later, session = recorded.later(), Session(decoder, sfreq=layout.sfreq)
+    windows = chain.from_iterable(whole.windows(whole.trial_ends[is_later]))
+    decisions = [session.decide(window, layout.window_seconds) for window in windows]
+    predictions = pd.DataFrame(
+        {
+            "trial": recorded.parts["trial"][is_later],
+            "part": recorded.drifting_parts[is_later],
+            "label": recorded.labels[is_later],
+            "predicted": [decision.answer(layout) for decision in decisions],
+        }
+    )
+    held_out = next(
+        level
+        for level, parts in recorded.parts.items()
+        if set(parts[is_later]).isdisjoint(parts[~is_later])
+    )
+    return HeldOutScore.of(predictions, tested_on=f"later {held_out}s")
+
+
+def why_no_replay(whole: Material, *, false_per_minute: float) -> str | None:
+    if why := why_no_commands(whole, false_per_minute):
         return why
-    classes = earlier.layout.classes
-    if not has_enough_trials(earlier.trial_labels, classes) or set(classes) - set(later.labels):
-        return (
-            "the first two thirds and the last third of the recordings do not both hold every class"
-        )
+    earlier, later = whole.earlier_and_later()
+    if not len(later.step_ends):
+        return "no later part of the recordings can be held out, with every class on both sides"
+    if why := why_no_commands(earlier, false_per_minute):
+        return f"it must learn from the earlier recordings alone, where {why}"
     return None
 
 
-def replay_held_out(
-    training: Training, later: Material, *, false_per_minute: float, shuffle_seed: int | None
-) -> HeldOutReplay:
-    """With a `shuffle_seed`, the trials swap their classes, in training and in the replay. The gate
-    still knows a task from a pause, so this shows what the right commands would be by chance."""
-    earlier = training.material
-    if shuffle_seed is not None:
-        rng = np.random.default_rng(shuffle_seed)
-        earlier, later = _shuffled(earlier, rng), _shuffled(later, rng)
-    decoder = training.decoder(earlier.trial_labels, false_per_minute=false_per_minute)
-    assert decoder.rule is not None
-
+def replay_held_out(decoder: Decoder, later: Material) -> HeldOutReplay:
+    assert decoder.rule is not None and decoder.rule.threshold is not None
     steps: list[Step] = []
     for start, stop in later.pieces:
         stepper = Stepper(Session(decoder, sfreq=later.layout.sfreq))
@@ -68,7 +83,8 @@ def replay_held_out(
     )
 
 
-def _shuffled(material: Material, rng: np.random.Generator) -> Material:
+def with_shuffled_labels(material: Material, rng: np.random.Generator) -> Material:
+    """The gate still knows a task from a pause, so this shows the right commands by chance."""
     labels, is_trial = material.labels.copy(), material.is_trial
-    labels[is_trial] = shuffled(labels[is_trial], rng, groups=material.groups[is_trial])
+    labels[is_trial] = shuffled(labels[is_trial], rng, groups=material.index["group"][is_trial])
     return replace(material, labels=labels)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from time import sleep
 from typing import Any
 
@@ -16,8 +17,8 @@ from phasemi.datasets.own.stored import Stored, unnamed
 from phasemi.errors import PhasemiError, listing
 from phasemi.live.channel_rows import stored_rows
 from phasemi.live.decoder import Decoder
-from phasemi.live.gaps import GapFinder
 from phasemi.live.session import Decision, Session
+from phasemi.live.stamps import WRONG_RATE, GapFinder, RateCheck
 from phasemi.live.stepper import Step, Stepper
 
 #: In seconds: how far behind the stream a step may be and still be decoded, how long a silent
@@ -30,14 +31,16 @@ NO_STREAM = "the stream is silent"
 class _Connection:
     inlet: Any
     rows: list[int]  # of the decoder's channels
-    sfreq: float
+    rates: list[float]  # in Hz: those that it may have, the likelier first
 
 
 class LiveDecoder:
     """Reads the stream called `stream`. It publishes `<output>`, with each class's probability and
     the gate for every step, and `<output>-commands`, with a marker for every command.
 
-    `say` is given a sentence whenever the stream comes or goes.
+    The rate is the stream's own, or else the `sfreq` of `options`, whichever fits the time stamps.
+    With `insists_on_sfreq`, only the second counts. `say` is given a sentence whenever the stream
+    comes or goes, or its rate is in doubt.
     """
 
     def __init__(
@@ -47,11 +50,12 @@ class LiveDecoder:
         stream: str,
         output: str,
         options: Options,
+        insists_on_sfreq: bool,
         recentre: bool,
         say: Callable[[str], None],
     ) -> None:
         self._decoder, self._stream, self._options = decoder, stream, options
-        self._recentre, self._say = recentre, say
+        self._insists_on_sfreq, self._recentre, self._say = insists_on_sfreq, recentre, say
         labels = [*(f"p_{label}" for label in decoder.layout.classes), "gate"]
         info = pylsl.StreamInfo(output, "Probabilities", len(labels), 0, "float32", output)
         info.set_channel_labels(labels)
@@ -69,7 +73,6 @@ class LiveDecoder:
             self._say(f"Waiting for the stream '{self._stream}'. Other streams: {others}.")
         while pylsl.local_clock() < end:
             if connection := self._connect():
-                self._say(f"Decoding '{self._stream}', at {connection.sfreq:g} Hz.")
                 for step in self._decode(connection, end):
                     self._publish(step)
                     yield step
@@ -94,20 +97,26 @@ class LiveDecoder:
         inlet = pylsl.StreamInlet(found[0], recover=False, processing_flags=pylsl.proc_clocksync)
         try:
             info = inlet.info(TIMEOUT)
-            rows = self._rows(info)
+            rates, rows = self._rates(info), self._rows(info)
             inlet.time_correction(TIMEOUT)  # its first call is slow
             inlet.open_stream(TIMEOUT)
         except (LostError, LslTimeoutError):
             return None
-        return _Connection(inlet=inlet, rows=rows, sfreq=info.nominal_srate())
+        return _Connection(inlet=inlet, rows=rows, rates=rates)
+
+    def _rates(self, info: Any) -> list[float]:
+        stated, given = info.nominal_srate(), self._options.sfreq
+        if not (stated or given) or info.channel_format() == pylsl.cf_string:
+            raise PhasemiError(
+                f"The stream '{self._stream}' has no regular rate, so it seems to hold markers and "
+                "no EEG. Name the amplifier's stream, or give its rate, as in `--config sfreq=250`."
+            )
+        if given and self._insists_on_sfreq:
+            return [given]
+        return [rate for rate in (stated, given) if rate]
 
     def _rows(self, info: Any) -> list[int]:
         count, given = info.channel_count(), list(self._options.channels)
-        if not info.nominal_srate() or info.channel_format() == pylsl.cf_string:
-            raise PhasemiError(
-                f"The stream '{self._stream}' has no regular rate, so it holds markers and no EEG. "
-                "Name the amplifier's stream."
-            )
         stored = Stored(
             data=np.empty((1, count, 0)), sfreq=1, names=_labels(info), types=["eeg"] * count
         )
@@ -125,19 +134,48 @@ class LiveDecoder:
 
     def _decode(self, connection: _Connection, end: float) -> Iterator[Step]:
         """Until the stream is lost or falls silent."""
-        layout, sfreq = self._decoder.layout, connection.sfreq
-        stepper = Stepper(Session(self._decoder, sfreq=sfreq, recentre=self._recentre))
-        gaps, last_arrival = GapFinder(sfreq), pylsl.local_clock()
+        check = RateCheck(max(connection.rates))
+        sfreq, last_arrival, was_wrong = connection.rates[0], pylsl.local_clock(), False
+        stepper, gaps = self._start(sfreq)
         while (now := pylsl.local_clock()) < end:
             samples, stamps = _arrived(connection.inlet, sfreq)
-            if len(stamps):
-                last_arrival = pylsl.local_clock()
-                chunk = samples[:, connection.rows].T
-                yield from stepper.push(chunk, stamps, gaps=gaps.find(stamps), patience=PATIENCE)
-            elif now - last_arrival > SILENCE:
-                self._say(f"The stream '{self._stream}' is silent. Waiting for it to come back.")
-                yield Step(time=now, decision=Decision.abstention(layout, NO_STREAM))
-                return
+            if not len(stamps):
+                if now - last_arrival > SILENCE:
+                    self._say(
+                        f"The stream '{self._stream}' is silent. Waiting for it to come back."
+                    )
+                    silent = Decision.abstention(self._decoder.layout, NO_STREAM)
+                    yield Step(time=now, decision=silent)
+                    return
+                continue
+            last_arrival, is_wrong = pylsl.local_clock(), False
+            check.add(stamps)
+            for step in stepper.push(
+                samples[:, connection.rows].T,
+                stamps,
+                gaps=gaps.find(stamps),
+                patience=PATIENCE,
+                objection=partial(check.objection, sfreq),
+            ):
+                is_wrong = step.decision.note == WRONG_RATE
+                yield step
+            if is_wrong and (
+                fitting := [own for own in connection.rates if not check.objection(own)]
+            ):
+                sfreq = fitting[0]
+                stepper, gaps = self._start(sfreq)
+            elif is_wrong and not was_wrong:
+                was_wrong = True
+                self._say(
+                    f"The time stamps give about {check.measured_rate:.0f} Hz, and not {sfreq:g} "
+                    "Hz. Give the amplifier's true rate with `--config sfreq=`, or find out why "
+                    "samples are lost."
+                )
+
+    def _start(self, sfreq: float) -> tuple[Stepper, GapFinder]:
+        session = Session(self._decoder, sfreq=sfreq, recentre=self._recentre)
+        self._say(f"Decoding '{self._stream}', at {sfreq:g} Hz.")
+        return Stepper(session), GapFinder(sfreq)
 
 
 def _labels(info: Any) -> list[str]:

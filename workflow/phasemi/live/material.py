@@ -1,7 +1,6 @@
 """A subject's recordings, as the windows that a saved decoder learns from or is replayed on."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, pairwise
@@ -9,8 +8,9 @@ from typing import Self
 
 import numpy as np
 
+from phasemi.datasets.order import UNORDERED
 from phasemi.datasets.recording import Recording
-from phasemi.evaluation.folds import run_groups
+from phasemi.evaluation.splits import Recorded
 from phasemi.live.decoder import Layout
 from phasemi.live.outcomes import Schedule
 from phasemi.live.stepper import step_end
@@ -22,7 +22,7 @@ BATCH = 32  # windows in memory at a time
 class Material:
     """Unbroken pieces of one signal, and the cues in them. Positions are samples of `data`.
 
-    The arrays other than `data` have an entry for each cue, in the order of time.
+    The arrays other than `data` have an entry for each cue, in the order of `data`.
     """
 
     layout: Layout
@@ -30,8 +30,7 @@ class Material:
     pieces: list[tuple[int, int]]  # the start and the stop of each
     cues: np.ndarray
     labels: np.ndarray  # also of classes that the decoder lacks, since their tasks are no pauses
-    runs: np.ndarray  # numbered in the order in which they were recorded
-    groups: np.ndarray  # shared by the pieces of one long task
+    index: dict[str, np.ndarray]  # `session`, `run`, `file_number` and `group`, as in `Trials`
     is_trial: np.ndarray  # of a class of the decoder, with a whole window, and not dropped
 
     @classmethod
@@ -39,12 +38,14 @@ class Material:
         """Only the segments that hold a cue of one of the decoder's classes."""
         offset = round(layout.window[0] * layout.sfreq)
         cues: list[int] = []
-        pieces, labels, runs, groups, is_trial = [], [], [], [], []
+        pieces, labels, places, is_trial = [], [], [], []
+        files: dict[str, int] = {}
         first_of_group: dict[tuple[str, int], int] = {}
         for span, segment in recording.spans():
             if not any(cue.label in layout.classes for cue in segment.cues):
                 continue
             pieces.append((span.start, span.stop))
+            file = files.setdefault(segment.origin, len(files)) if segment.in_order else UNORDERED
             for cue in sorted(segment.cues, key=lambda cue: cue.sample):
                 number = len(cues)
                 if cue.group is not None:
@@ -53,23 +54,28 @@ class Material:
                 is_dropped = drop_flagged and cue.flagged
                 cues.append(span.start + cue.sample)
                 labels.append(cue.label)
-                runs.append((segment.session, segment.run))
-                groups.append(number)
+                places.append((segment.session, segment.run, file, number))
                 is_trial.append(cue.label in layout.classes and is_whole and not is_dropped)
+        columns = map(np.array, zip(*places, strict=True))
         return cls(
             layout=layout,
             data=recording.data[[recording.names.index(name) for name in layout.used_channels]],
             pieces=pieces,
             cues=np.array(cues),
             labels=np.array(labels),
-            runs=_in_order_of_recording(runs),
-            groups=np.array(groups),
+            index=dict(zip(("session", "run", "file_number", "group"), columns, strict=True)),
             is_trial=np.array(is_trial),
         )
 
     @property
     def trial_labels(self) -> np.ndarray:
         return self.labels[self.is_trial]
+
+    @cached_property
+    def recorded(self) -> Recorded:
+        """Of the trials."""
+        index = {name: column[self.is_trial] for name, column in self.index.items()}
+        return Recorded.of(index | {"label": self.trial_labels})
 
     @property
     def trial_ends(self) -> np.ndarray:
@@ -114,19 +120,17 @@ class Material:
                 [self.data[:, end - length : end] for end in ends[first : first + BATCH]]
             )
 
-    def earlier_and_later(self) -> tuple[Self, Self]:
-        """The first two thirds and the last third: of the runs, or else of the only run's trials.
+    def trial_at(self, samples: np.ndarray) -> np.ndarray:
+        """The trial that each sample goes with: the last one in its piece, or else the next."""
+        cues, stops = self.cues[self.is_trial], [stop for _, stop in self.pieces]
+        last = np.maximum(np.searchsorted(cues, samples, side="right") - 1, 0)
+        pieces = np.searchsorted(stops, samples, side="right")
+        is_in_earlier_piece = np.searchsorted(stops, cues[last], side="right") < pieces
+        return np.minimum(last + is_in_earlier_piece, len(cues) - 1)
 
-        The two share no sample.
-        """
-        trials = np.flatnonzero(self.is_trial)
-        trials = trials[np.argsort(self.runs[trials], kind="stable")]
-        units = run_groups(self.runs[trials], self.labels[trials])
-        if len(set(units)) > 1:
-            later_runs = self.runs[trials][np.isin(units, _last_third(units))]
-            is_later = np.isin(self.runs, later_runs)
-        else:
-            is_later = self.groups >= _last_third(np.sort(self.groups[trials]))[0]
+    def earlier_and_later(self) -> tuple[Self, Self]:
+        """As `Recorded.later` divides the trials. They share no sample. The later may be empty."""
+        is_later = self.recorded.later()[self.trial_at(self.cues)]
         return self._part(~is_later), self._part(is_later)
 
     def _shares(self) -> Iterator[tuple[int, int, bool]]:
@@ -157,25 +161,6 @@ class Material:
             pieces=pieces,
             cues=self.cues[is_kept],
             labels=self.labels[is_kept],
-            runs=self.runs[is_kept],
-            groups=self.groups[is_kept],
+            index={name: column[is_kept] for name, column in self.index.items()},
             is_trial=self.is_trial[is_kept],
         )
-
-
-def _in_order_of_recording(runs: Sequence[tuple[str, str]]) -> np.ndarray:
-    """Each session and run's rank: by the numbers in their names, or else as they are listed."""
-    sessions = list(dict.fromkeys(session for session, _ in runs))
-
-    def order(session_and_run: tuple[str, str]) -> tuple[list[int], int, list[int]]:
-        session, run = ([int(n) for n in re.findall(r"\d+", name)] for name in session_and_run)
-        return session, sessions.index(session_and_run[0]), run
-
-    ranked = sorted(dict.fromkeys(runs), key=order)
-    return np.array([ranked.index(run) for run in runs])
-
-
-def _last_third(values: np.ndarray) -> list[int]:
-    """Of the distinct values, in the order in which they first occur."""
-    distinct = list(dict.fromkeys(values.tolist()))
-    return distinct[-max(1, len(distinct) // 3) :]

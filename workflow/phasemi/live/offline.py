@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from phasemi.errors import PhasemiError
 from phasemi.live.decoder import Layout
 from phasemi.live.recordings import NewCue, NewRecording
@@ -16,7 +14,7 @@ MARKED_BAD = "touched by a span that is marked as bad"
 
 
 def decisions_at_cues(session: Session, recording: NewRecording) -> Iterator[Decision]:
-    """One for each cue. A session that re-centres also sees the signal between the cues."""
+    """One for each cue. The session also sees the signal between the cues."""
     layout, length = session.decoder.layout, session.window_samples
     seen_until = 0
     for cue in recording.cues:
@@ -49,8 +47,7 @@ def replayed_steps(session: Session, recording: NewRecording) -> Iterator[Step]:
 
 
 def cue_row(cue: NewCue, decision: Decision, layout: Layout) -> dict[str, Any]:
-    predicted = "" if decision.note else layout.classes[np.argmax(decision.probabilities)]
-    row = {"onset": round(cue.onset, 4), "label": cue.label, "predicted": predicted}
+    row = {"onset": round(cue.onset, 4), "label": cue.label, "predicted": decision.answer(layout)}
     return row | _probabilities(decision, layout) | {"note": decision.note}
 
 

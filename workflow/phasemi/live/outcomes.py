@@ -9,8 +9,9 @@ import numpy as np
 from phasemi.live.commands import Commander, CommandRule
 from phasemi.live.decoder import Layout
 
-#: In `Schedule.trial`: a step in a pause, and one in a task of a class that the decoder lacks.
-PAUSE, OTHER_TASK = -1, -2
+#: In `Schedule.trial`: a step in a pause, and one that counts for nothing, as in a task of a class
+#: that the decoder lacks.
+PAUSE, IGNORED = -1, -2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +20,7 @@ class Schedule:
     window lies within that trial's task."""
 
     times: np.ndarray  # of the steps, in seconds
-    trial: np.ndarray  # for each step: its trial's position in `onsets`, `PAUSE` or `OTHER_TASK`
+    trial: np.ndarray  # for each step: its trial's position in `onsets`, `PAUSE` or `IGNORED`
     onsets: np.ndarray  # of the cues, in order
     labels: np.ndarray
     step: float
@@ -33,8 +34,21 @@ class Schedule:
         trial = np.full(len(times), PAUSE)
         for number, (onset, label) in enumerate(zip(onsets, labels, strict=True)):
             within = (last_cue == number) & (middles <= onset + layout.task_seconds)
-            trial[within] = number if label in layout.classes else OTHER_TASK
+            trial[within] = number if label in layout.classes else IGNORED
         return cls(times=times, trial=trial, onsets=onsets, labels=labels, step=layout.step)
+
+    @property
+    def pause_minutes(self) -> float:
+        return float(np.sum(self.trial == PAUSE)) * self.step / 60
+
+    def without(self, is_left_out: np.ndarray, *, layout: Layout) -> Self:
+        """Without these cues' trials, and all that lies between them and the neighbouring ones."""
+        trials = np.flatnonzero(np.isin(self.labels, layout.classes) | is_left_out)
+        # With an entry before the first trial, and one after the last.
+        is_out = np.r_[False, is_left_out[trials], False]
+        last = np.searchsorted(self.onsets[trials], self.times - layout.window_seconds / 2)
+        is_ignored = is_out[last] | (is_out[last + 1] & (self.trial == PAUSE))
+        return replace(self, trial=np.where(is_ignored, IGNORED, self.trial))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,23 +72,22 @@ def outcome(commands: Sequence[str] | np.ndarray, schedule: Schedule) -> Outcome
         trial = int(schedule.trial[step])
         if trial == PAUSE:
             false_commands += 1
-        elif trial != OTHER_TASK:
+        elif trial != IGNORED:
             first_step.setdefault(trial, step)
     latencies = [
         schedule.times[step] - schedule.onsets[trial]
         for trial, step in first_step.items()
         if commands[step] == schedule.labels[trial]
     ]
-    trials = len(set(schedule.trial.tolist()) - {PAUSE, OTHER_TASK})
-    pause_minutes = float(np.sum(schedule.trial == PAUSE)) * schedule.step / 60
+    trials = len(set(schedule.trial.tolist()) - {PAUSE, IGNORED})
     return Outcome(
         right=_ratio(len(latencies), trials),
         wrong=_ratio(len(first_step) - len(latencies), trials),
         none=_ratio(trials - len(first_step), trials),
         latency=float(np.median(latencies)) if latencies else np.nan,
-        false_per_minute=_ratio(false_commands, pause_minutes),
+        false_per_minute=_ratio(false_commands, schedule.pause_minutes),
         trials=trials,
-        pause_minutes=pause_minutes,
+        pause_minutes=schedule.pause_minutes,
     )
 
 

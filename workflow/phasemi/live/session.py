@@ -8,6 +8,7 @@ from scipy import signal
 from phasemi.errors import PhasemiError
 from phasemi.live import checks
 from phasemi.live.decoder import Decoder, Layout
+from phasemi.live.gain import Gain
 from phasemi.live.recentring import Recentring
 
 #: In Hz. The decoders read up to 30 Hz, which a lower rate does not hold faithfully.
@@ -27,9 +28,13 @@ class Decision:
     def abstention(cls, layout: Layout, why: str) -> "Decision":
         return cls(probabilities=np.full(len(layout.classes), np.nan), gate_score=np.nan, note=why)
 
+    def answer(self, layout: Layout) -> str:
+        """The likeliest class, or an empty text for an abstention."""
+        return "" if self.note else layout.classes[np.argmax(self.probabilities)]
+
 
 class Session:
-    """Decides on windows at the rate `sfreq`, in the order of their time and in any unit."""
+    """Decides on windows at the rate `sfreq`, in the order of their time, in any unit and gain."""
 
     def __init__(self, decoder: Decoder, *, sfreq: float, recentre: bool = False) -> None:
         if sfreq < min(LOWEST_RATE, decoder.layout.sfreq):
@@ -39,16 +44,18 @@ class Session:
             )
         self.decoder, self.sfreq = decoder, sfreq
         self.window_samples = round(decoder.layout.window_seconds * sfreq)
-        #: The factor to volts. The first window that passes the checks settles it.
-        self.to_volts: float | None = None
-        self._recentring = Recentring(decoder.training_range.covariance) if recentre else None
+        #: The factor to volts, as of the last window that passed the checks.
+        self.to_volts = 1.0
+        self._follower = (
+            Recentring(decoder.training_range.covariance) if recentre else Gain(decoder)
+        )
 
     def observe(self, window: np.ndarray) -> None:
-        """Let the re-centring see a window on which no decision is wanted."""
+        """Let the gain or the re-centring follow a window on which no decision is wanted."""
         layout = self.decoder.layout
-        if self._recentring and not checks.without_signal(window, self.sfreq, layout.used_channels):
+        if not checks.without_signal(window, self.sfreq, layout.used_channels):
             (covariance,) = checks.covariances_of(self._resampled(window)[None], layout.sfreq)
-            self._recentring.observe(covariance, layout.window_seconds)
+            self._follower.observe(covariance, layout.window_seconds)
 
     def decide(self, window: np.ndarray, new_seconds: float) -> Decision:
         """`window` is (used channels, `window_samples`). `new_seconds` of it were not in the last
@@ -58,16 +65,17 @@ class Session:
             return Decision.abstention(layout, fault)
         window = self._resampled(window)
         (covariance,) = checks.covariances_of(window[None], layout.sfreq)
-        if self._recentring is None:
-            return self._decide_in_volts(window, covariance)
-        self._recentring.observe(covariance, new_seconds)
-        return self._decide_recentred(window, covariance, self._recentring)
+        self._follower.observe(covariance, new_seconds)
+        if isinstance(self._follower, Gain):
+            return self._decide_scaled(window, covariance, self._follower)
+        return self._decide_recentred(window, covariance, self._follower)
 
-    def _decide_in_volts(self, window: np.ndarray, covariance: np.ndarray) -> Decision:
-        factor = self.to_volts or self.decoder.training_range.to_volts(covariance)
+    def _decide_scaled(self, window: np.ndarray, covariance: np.ndarray, gain: Gain) -> Decision:
+        to_volts, to_usual_gain = gain.correction()
+        factor = to_volts * to_usual_gain
         if abstention := self._abstention_if_unusual(covariance * factor**2):
             return abstention
-        self.to_volts = factor
+        self.to_volts = to_volts
         return self._classified(window * factor)
 
     def _decide_recentred(

@@ -1,6 +1,6 @@
 """Step through a signal as it arrives. Replay and live streams both use this, and nothing else."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,12 +41,14 @@ class Stepper:
         *,
         gaps: Collection[int] = (),
         patience: float = np.inf,
+        objection: Callable[[], str] = lambda: "",
     ) -> Iterator[Step]:
         """The steps that are due within a chunk of any length.
 
         `chunk` is (used channels, samples), and `times` holds each sample's time in seconds. `gaps`
         are the positions of the samples before which signal was lost; no window that spans one is
         decoded. A step that lies more than `patience` seconds before the chunk's end is skipped.
+        `objection` is asked at each step for a reason to abstain.
         """
         session, first = self._session, 0
         while first < len(times):
@@ -67,10 +69,12 @@ class Stepper:
             if self._samples == due:
                 self._steps += 1
                 is_late = (len(times) - stop) / session.sfreq > patience
-                yield self._step(float(times[stop - 1]) + 1 / session.sfreq, is_late)
+                yield self._step(float(times[stop - 1]) + 1 / session.sfreq, is_late, objection())
 
-    def _step(self, time: float, is_late: bool) -> Step:
-        if self._window.shape[1] < self._session.window_samples:
+    def _step(self, time: float, is_late: bool, objection: str) -> Step:
+        if objection:
+            decision = Decision.abstention(self._layout, objection)
+        elif self._window.shape[1] < self._session.window_samples:
             decision = Decision.abstention(self._layout, GAP)
         elif is_late:
             decision = Decision.abstention(self._layout, SKIPPED)

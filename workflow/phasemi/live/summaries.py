@@ -1,34 +1,50 @@
 """What to tell the user about a decoder, and about what it did on a recording."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from phasemi.errors import counted, listing
-from phasemi.evaluation.metrics import wilson
-from phasemi.live import checks, fingerprints
-from phasemi.live.decoder import Decoder, Layout, Origin
+from phasemi.live import checks
+from phasemi.live.decoder import Decoder, HeldOutScore, Layout, Origin
+from phasemi.live.fingerprints import Overlap
 from phasemi.live.outcomes import Schedule, outcome
 from phasemi.live.recordings import NewRecording
-from phasemi.live.session import Decision, Session
+from phasemi.live.session import Session
 
 #: With more faulty windows than this share, the user is told what may help.
 MANY_ABSTENTIONS = 0.2
-#: Answers lean to one class if it has this share of them, and there are at least so many.
-LEANING, FEWEST_ANSWERS = 0.85, 12
 RECENTRE = "`--recentre` (in Python, `recentre=True`)"
 
 
 def about_decoder(layout: Layout, origin: Origin) -> str:
-    score = origin.score
     return (
         f"{'SIMULATED DATA. ' if origin.simulated else ''}This is the `{origin.model}` decoder of "
         f"subject {origin.subject} ({origin.dataset}). Its classes are {listing(layout.classes)}. "
-        f"Its cross-validated accuracy was {score.accuracy:.1%} (95% interval {score.ci_low:.1%} "
-        f"to {score.ci_high:.1%}; chance {score.chance:.1%})."
-        + (f" That score may be too high, because the {score.caveat}." if score.caveat else "")
+        + _about_score(origin.score)
     )
+
+
+def _about_score(score: HeldOutScore | None) -> str:
+    if score is None:
+        return "Its accuracy is unknown, because it could not be tested on later trials."
+    if score.tested_on:
+        return (
+            f"Tested on {score.tested_on}, after training on the earlier ones alone, its accuracy "
+            f"was {_in_words(score)}."
+        )
+    caveat = f" That score may be too high, because the {score.caveat}." if score.caveat else ""
+    return f"Its cross-validated accuracy was {score.accuracy:.1%} {_interval(score)}.{caveat}"
+
+
+def _in_words(score: HeldOutScore) -> str:
+    return f"{score.accuracy:.1%} of {counted(score.n_trials, 'answered trial')} {_interval(score)}"
+
+
+def _interval(score: HeldOutScore) -> str:
+    return f"(95% interval {score.ci_low:.1%} to {score.ci_high:.1%}; chance {score.chance:.1%})"
 
 
 def about_rule(decoder: Decoder) -> str:
@@ -37,29 +53,31 @@ def about_rule(decoder: Decoder) -> str:
             "It gives probabilities, but no commands. It could not learn what rest looks like, "
             "because its training data had no unbroken pauses as long as a window."
         )
+    if decoder.rule.threshold is None:
+        return f"It gives probabilities, but no commands, because {decoder.rule.why_no_threshold}."
     return (
         "It gives a command when a class's probability, times the gate (the probability of a task "
         f"and not a pause), reaches {decoder.rule.threshold:g}."
     )
 
 
-def warnings_about(recording: NewRecording, decoder: Decoder) -> list[str]:
-    """The problems of reading the recording, and whether the decoder was trained on it."""
-    signs = fingerprints.is_positive(recording.data, recording.sfreq, decoder.layout)
-    if found := fingerprints.count_found(decoder.fingerprints, signs, decoder.layout):
-        return [
-            *recording.warnings,
-            f"The decoder was trained on this recording: it holds {found} of the "
-            f"{len(decoder.fingerprints)} training trials. Any score on it is too high.",
-        ]
-    return list(recording.warnings)
+def about_overlap(overlap: Overlap, decoder: Decoder) -> list[str]:
+    if not overlap.found:
+        return []
+    sentence = (
+        f"The decoder was trained on this recording: it holds {overlap.found} of the "
+        f"{len(decoder.fingerprints)} training trials."
+    )
+    if count := int(overlap.is_trained.sum()):
+        sentence += f" So phasemi leaves {counted(count, 'cue')} out of any score."
+    return [sentence]
 
 
 def about_conversions(session: Session) -> list[str]:
     lines, trained_at = [], session.decoder.layout.sfreq
     if session.window_samples != session.decoder.layout.window_samples:
         lines.append(f"Each window was resampled from {session.sfreq:g} Hz to {trained_at:g} Hz.")
-    if session.to_volts not in (None, 1):
+    if session.to_volts != 1:
         lines.append(
             f"The values were multiplied by {session.to_volts:g} to convert them to volts."
         )
@@ -82,37 +100,17 @@ def about_abstentions(notes: Counter[str], noun: str) -> list[str]:
     return [sentence]
 
 
-def about_leaning(decisions: Iterable[Decision], layout: Layout) -> list[str]:
-    """A change that is too small for the checks of one window can still decide every answer."""
-    answers = Counter(int(own.probabilities.argmax()) for own in decisions if not own.note)
-    if answers.total() < FEWEST_ANSWERS or max(answers.values()) < LEANING * answers.total():
-        return []
-    ((commonest, count),) = answers.most_common(1)
-    return [
-        f"{count / answers.total():.0%} of the answers are {layout.classes[commonest]}. Unless the "
-        "person really performed that class so often, the signal has changed since training and "
-        f"biases the decoder. Check the gains and the channels' names, or try {RECENTRE}."
-    ]
-
-
 def about_labels(recording: NewRecording) -> list[str]:
     why = recording.why_no_labels
     return [f"Nothing is scored, since no class could be read from the file: {why}"] if why else []
 
 
-def about_accuracy(labels: Sequence[str], predicted: Sequence[str], layout: Layout) -> list[str]:
-    """Over the cues of the decoder's classes on which it did not abstain."""
-    pairs = [pair for pair in zip(labels, predicted, strict=True) if pair[0] in layout.classes]
-    answered = [(label, answer) for label, answer in pairs if answer]
-    lines = []
-    if answered:
-        accuracy = float(np.mean([label == answer for label, answer in answered]))
-        low, high = wilson(accuracy, len(answered))
-        chance = max(Counter(label for label, _ in pairs).values()) / len(pairs)
-        lines.append(
-            f"Accuracy: {accuracy:.1%} of {counted(len(answered), 'answered trial')} (95% interval "
-            f"{low:.1%} to {high:.1%}; chance {chance:.1%})."
-        )
+def about_accuracy(rows: pd.DataFrame, overlap: Overlap, layout: Layout) -> list[str]:
+    """Over the cues of the decoder's classes that it was not trained on, and did answer."""
+    labels, lines = rows["label"], []
+    scored = rows[labels.isin(layout.classes) & ~overlap.is_trained]
+    if score := HeldOutScore.of(scored.assign(trial=scored.index)):
+        lines.append(f"Accuracy: {_in_words(score)}.")
     if others := [label for label in labels if label and label not in layout.classes]:
         lines.append(
             f"Not scored: {counted(len(others), 'cue')} of {listing(sorted(set(others)))}, which "
@@ -122,18 +120,22 @@ def about_accuracy(labels: Sequence[str], predicted: Sequence[str], layout: Layo
 
 
 def about_commands(
-    times: Sequence[float], commands: Sequence[str], recording: NewRecording, layout: Layout
+    times: Sequence[float],
+    commands: Sequence[str],
+    recording: NewRecording,
+    overlap: Overlap,
+    layout: Layout,
 ) -> list[str]:
     counts = Counter(commands)
     given = listing(f"{counts[label]} {label}" for label in layout.classes)
     lines = [f"Commands in {len(times) * layout.step / 60:.1f} minutes: {given}."]
-    cues = [cue for cue in recording.cues if not cue.lost]
+    is_kept = np.array([not cue.lost for cue in recording.cues], bool)
     schedule = Schedule.of(
         np.array(times),
-        onsets=np.array([cue.onset for cue in cues]),
-        labels=np.array([cue.label for cue in cues]),
+        onsets=np.array([cue.onset for cue in recording.cues])[is_kept],
+        labels=np.array([cue.label for cue in recording.cues])[is_kept],
         layout=layout,
-    )
+    ).without(overlap.is_trained[is_kept], layout=layout)
     if (result := outcome(commands, schedule)).trials:
         lines.append(
             f"Of {counted(result.trials, 'trial')}, {result.right:.0%} got the right command, "

@@ -6,9 +6,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.stats import chi2
 
 from phasemi import channels
 from phasemi.choices import Band
+from phasemi.errors import counted
+from phasemi.evaluation.folds import fold_numbers
 from phasemi.live import checks, fingerprints
 from phasemi.live.commands import Commander, CommandRule
 from phasemi.live.decoder import Decoder
@@ -24,6 +27,8 @@ from phasemi.models.lending import Lent
 #: The threshold is chosen on predictions for so many consecutive blocks, each held out in turn.
 BLOCKS = 6
 THRESHOLDS = np.round(np.arange(1, 0.2, -0.005), 3).tolist()
+#: How sure the held-out pauses must make it that the false commands keep to their rate.
+CONFIDENCE = 0.8
 SMOOTHING, BASELINE = 2, 60  # steps
 #: The gate learns from this many windows at most, and needs the second number in the pauses.
 MOST_GATE_WINDOWS, FEWEST_PAUSES = 1000, 10
@@ -54,6 +59,7 @@ class Training:
             rhythm_bands=(*bands, (float(np.min(bands)), float(np.max(bands)))),
             rhythm_rows=tuple(names.index(name) for name in rhythm_names),
             covariance_band=None if self._is_ensemble else estimator.band,
+            fixed_size=True,
         )
         spectra = [self._filters.apply(some)[0] for some in material.windows(material.trial_ends)]
         phase = estimator.phase if self._is_ensemble else True
@@ -128,7 +134,7 @@ class Training:
 
     @cached_property
     def _final_gate(self) -> Linear | None:
-        if why_no_gate(self.material):
+        if _why_no_gate(self.material):
             return None
         return self._gate(np.ones(len(self.material.step_ends), bool))
 
@@ -145,15 +151,10 @@ class Training:
 
     @cached_property
     def _blocks(self) -> tuple[np.ndarray, np.ndarray]:
-        """The block of each trial, and of each step. Each block has its share of every class."""
-        material = self.material
-        labels, groups = material.trial_labels, material.groups[material.is_trial]
-        of_trials = np.zeros(len(labels), int)
-        for label in material.layout.classes:
-            distinct, rank = np.unique(groups[labels == label], return_inverse=True)
-            of_trials[labels == label] = rank * BLOCKS // len(distinct)
-        last_trial = np.searchsorted(material.cues[material.is_trial], material.step_ends) - 1
-        return of_trials, of_trials[np.maximum(last_trial, 0)]
+        """The block of each trial, and of each step."""
+        of_trials = _blocks_of_trials(self.material)
+        assert of_trials is not None
+        return of_trials, of_trials[self.material.trial_at(self.material.step_ends - 1)]
 
     @cached_property
     def _held_out_gate_scores(self) -> np.ndarray:
@@ -166,20 +167,24 @@ class Training:
 
     def _rule(self, labels: np.ndarray, false_per_minute: float) -> CommandRule:
         """With the lowest threshold down to which the held-out blocks keep to the rate."""
-        layout, (of_trials, of_steps) = self.material.layout, self._blocks
-        probabilities = np.full((len(of_steps), len(layout.classes)), 1 / len(layout.classes))
-        for block in np.unique(of_steps):
-            is_held, is_training = of_steps == block, of_trials != block
-            if has_enough_trials(labels[is_training], layout.classes):
-                classifier = self._classifier(self._trials.take(is_training), labels[is_training])
-                probabilities[is_held] = classifier.probabilities(self._steps.take(is_held))
+        layout = self.material.layout
         rule = CommandRule(
-            threshold=THRESHOLDS[0],
+            threshold=None,
             false_per_minute=false_per_minute,
             smoothing=SMOOTHING,
             baseline=BASELINE,
             silence=layout.task_seconds,
         )
+        if why := why_no_commands(self.material, false_per_minute):
+            return replace(rule, why_no_threshold=why)
+
+        of_trials, of_steps = self._blocks
+        probabilities = np.full((len(of_steps), len(layout.classes)), 1 / len(layout.classes))
+        for block in np.unique(of_steps):
+            is_held, is_training = of_steps == block, of_trials != block
+            if _has_enough_trials(labels[is_training], layout.classes):
+                classifier = self._classifier(self._trials.take(is_training), labels[is_training])
+                probabilities[is_held] = classifier.probabilities(self._steps.take(is_held))
         commander = Commander(rule)
         steps = zip(probabilities, self._held_out_gate_scores, strict=True)
         outcomes = outcomes_by_threshold(
@@ -189,18 +194,66 @@ class Training:
             classes=layout.classes,
             schedule=self.material.schedule,
         )
+        rule = replace(rule, threshold=THRESHOLDS[0])
         for threshold, outcome in zip(THRESHOLDS, outcomes, strict=True):
-            if outcome.false_per_minute > false_per_minute:
+            count = round(outcome.false_per_minute * outcome.pause_minutes)
+            if _upper_bound(count) > false_per_minute * outcome.pause_minutes:
                 break
             rule = replace(rule, threshold=threshold)
         return rule
 
 
-def has_enough_trials(labels: np.ndarray, classes: tuple[str, ...]) -> bool:
+def _has_enough_trials(labels: np.ndarray, classes: tuple[str, ...]) -> bool:
     return all(np.sum(labels == label) >= 2 for label in classes)
 
 
-def why_no_gate(material: Material) -> str | None:
+def _blocks_of_trials(material: Material) -> np.ndarray | None:
+    """Whole runs, or whatever else gives the class away; None if too few can be held out.
+
+    Where nothing does, each class's trials are cut into consecutive blocks.
+    """
+    recorded = material.recorded
+    if recorded.level != "trial":
+        folds = recorded.whole_folds(recorded.level, BLOCKS)
+        return fold_numbers(folds) if folds else None
+    blocks = np.zeros(len(recorded.labels), int)
+    for label in material.layout.classes:
+        is_own = recorded.labels == label
+        distinct, rank = np.unique(recorded.parts["trial"][is_own], return_inverse=True)
+        blocks[is_own] = rank * BLOCKS // len(distinct)
+    return blocks
+
+
+def _upper_bound(count: int) -> float:
+    """Of a Poisson mean, from one count, at `CONFIDENCE` (Garwood 1936)."""
+    return float(chi2.ppf(CONFIDENCE, 2 * count + 2)) / 2
+
+
+def why_no_commands(material: Material, false_per_minute: float) -> str | None:
+    """Why no threshold can be chosen for that rate, and what to record."""
+    if why := _why_no_gate(material):
+        return why
+    if not false_per_minute:
+        return "no length of pause can show a rate of 0. Raise `false_per_minute`"
+    # With less, even a threshold that gave no false command would not bound their rate.
+    needed, minutes = _upper_bound(0) / false_per_minute, material.schedule.pause_minutes
+    if minutes < needed:
+        recorded_minutes = len(material.step_ends) * material.layout.step / 60
+        more = math.ceil(recorded_minutes * (needed / minutes - 1))
+        return (
+            f"the training had {minutes:.1f} minutes of pause, and commands that keep to "
+            f"`false_per_minute: {false_per_minute:g}` need {needed:.1f}. Record at least "
+            f"{counted(more, 'more minute')} of the same kind, or raise `false_per_minute`"
+        )
+    if _blocks_of_trials(material) is None:
+        level = material.recorded.level
+        return (
+            f"no {level} can be held out to choose a threshold. Record each class in more {level}s"
+        )
+    return None
+
+
+def _why_no_gate(material: Material) -> str | None:
     """Why these recordings cannot teach a decoder to keep silent between the tasks."""
     if not material.is_continuous:
         return "the trials are stored one by one, without the pauses between them"

@@ -19,7 +19,7 @@ FEWEST_TRIALS = 10
 def would_it_work(replay: Replay) -> str:
     task = title_of(replay.decoder.task)
     if why := replay.why_not():
-        return f"{task}: these recordings cannot tell, because {why}."
+        return f"{task}: there is no replay, because {why}."
     outcome = replay.controls()["none"]["outcome"]
     trials, false_rate = outcome["trials"], outcome["false_per_minute"]
     right, wrong = round(outcome["right"] * trials), round(outcome["wrong"] * trials)
@@ -33,8 +33,6 @@ def would_it_work(replay: Replay) -> str:
         answer = "probably not, since too many commands are wrong"
     elif false_rate > FALSE_ALLOWANCE * max(replay.decoder.false_per_minute, 1):
         answer = "probably not, since there are too many false commands"
-    elif replay.confound:
-        answer = f"perhaps, but the {replay.confound}, which may give the class away"
     elif p_of_guessing > 0.05:
         answer = "perhaps, but so few commands could be right by luck"
     else:

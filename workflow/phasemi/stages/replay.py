@@ -1,4 +1,4 @@
-"""Train a decoder on a subject's earlier runs, and replay the later ones as if they were live."""
+"""Train a decoder on a subject's earlier runs, score it on the later ones, and replay those."""
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -11,7 +11,7 @@ from phasemi.storage import read_json, write_json
 
 @dataclass(frozen=True, kw_only=True)
 class Replay(SubjectStage):
-    """Its JSON has the outcomes by control, or else says why the recordings allow no replay."""
+    """Its JSON has the score, and the outcomes by control or else why there is no replay."""
 
     folder = "replay"
     suffixes = (".json",)
@@ -19,28 +19,43 @@ class Replay(SubjectStage):
     decoder: DecoderToSave
     shuffled: bool  # whether to run that control too
     seed: int
-    confound: str = ""  # what gives the classes away, other than the task
 
     @property
     def label(self) -> str:
         return self.decoder.task.name
 
     def run(self, out: Path) -> None:
-        from phasemi.live.held_out import replay_held_out, why_no_replay
+        import numpy as np
 
-        earlier, later = self.decoder.material().earlier_and_later()
-        why_not, controls = why_no_replay(earlier, later), {}
-        if not why_not:
+        from phasemi.live import held_out
+
+        whole, rate = self.decoder.material(), self.decoder.false_per_minute
+        earlier, later = whole.earlier_and_later()
+        why_not = held_out.why_no_replay(whole, false_per_minute=rate)
+        score, replays = None, {}
+        if later.is_trial.any():
             training = self.decoder.training(earlier)
-            for control in ("none", "shuffled") if self.shuffled else ("none",):
-                result = replay_held_out(
-                    training,
-                    later,
-                    false_per_minute=self.decoder.false_per_minute,
-                    shuffle_seed=self.seed if control == "shuffled" else None,
-                )
-                controls[control] = asdict(result)
-        write_json(f"{out}.json", {"why_not": why_not, "controls": controls})
+            decoder = training.decoder(earlier.trial_labels, false_per_minute=rate)
+            score = held_out.score_held_out(decoder, whole)
+        if not why_not:
+            replays["none"] = held_out.replay_held_out(decoder, later)
+        if not why_not and self.shuffled:
+            rng = np.random.default_rng(self.seed)
+            labels = held_out.with_shuffled_labels(earlier, rng).trial_labels
+            replays["shuffled"] = held_out.replay_held_out(
+                training.decoder(labels, false_per_minute=rate),
+                held_out.with_shuffled_labels(later, rng),
+            )
+        found = {
+            "score": asdict(score) if score else None,
+            "why_not": why_not,
+            "controls": {control: asdict(replay) for control, replay in replays.items()},
+        }
+        write_json(f"{out}.json", found)
+
+    def score(self) -> dict[str, Any] | None:
+        """The fields of a `live.decoder.HeldOutScore`."""
+        return read_json(self.file(".json"))["score"]
 
     def why_not(self) -> str | None:
         return read_json(self.file(".json"))["why_not"]

@@ -2,26 +2,25 @@
 
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from phasemi.datasets.own.reader import OwnReader
 from phasemi.datasets.simulated import Simulation
 from phasemi.paths import slug
 from phasemi.stages.base import Output, Place
 from phasemi.stages.decoder_to_save import DecoderToSave
-from phasemi.stages.score import Score
-from phasemi.storage import read_csv
+from phasemi.stages.replay import Replay
 
 
 @dataclass(frozen=True, kw_only=True)
 class SaveDecoder(Output):
-    """The decoder is trained on all of the subject's trials. `scores` gives its held-out score."""
+    """The decoder is trained on all of the subject's trials. `replay` gives its held-out score."""
 
     folder = "save_decoder"
     suffixes = (".npz",)
 
     decoder: DecoderToSave
-    scores: Score
+    replay: Replay
+    simulated: bool
 
     @classmethod
     def pattern(cls) -> str:
@@ -40,30 +39,17 @@ class SaveDecoder(Output):
         decoder = self.decoder.training(material).decoder(
             material.trial_labels, false_per_minute=self.decoder.false_per_minute
         )
-        reader, row = self.decoder.recording.reader, self._strict_row()
+        reader, score = self.decoder.recording.reader, self.replay.score()
         origin = Origin(
             dataset=self.place.dataset,
             subject=self.place.subject,
             task=self.decoder.task.name,
             model=self.decoder.model.name,
-            simulated=self.scores.simulated,
+            simulated=self.simulated,
             reading=asdict(reader.options) if isinstance(reader, OwnReader) else {},
-            score=HeldOutScore(
-                accuracy=float(row["accuracy"]),
-                ci_low=float(row["ci_low"]),
-                ci_high=float(row["ci_high"]),
-                chance=float(row["chance"]),
-                n_trials=int(row["n_trials"]),
-                caveat=row["caveat"] if isinstance(row["caveat"], str) else "",
-            ),
+            score=HeldOutScore(**score) if score else None,
         )
         decoder_file.save(f"{out}.npz", decoder, origin)
-
-    def _strict_row(self) -> Any:
-        table = read_csv(self.scores.file(".csv")).set_index(
-            ["task", "model", "protocol", "control"]
-        )
-        return table.loc[self.decoder.task.name, self.decoder.model.name, "strict", "none"]
 
 
 @dataclass(frozen=True, kw_only=True)

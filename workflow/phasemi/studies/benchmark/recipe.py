@@ -112,7 +112,7 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
     if patterns:
         heading = cohort.heading("fig3", "Fig. 3. What the ensemble learned")
         exhibits.append(PatternsFigure(heading=heading, patterns=tuple(patterns.values())))
-    saved = saved_decoders(cohort, plain, scores)
+    saved = saved_decoders(cohort, plain)
     if saved.replays:
         title = "Decoders trained on earlier runs, and replayed on later ones as if live"
         replays = tuple(saved.replays.values())

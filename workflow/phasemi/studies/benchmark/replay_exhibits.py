@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 METHOD = (
-    "A decoder is trained on the first two thirds of a person's runs, and steps through the last "
-    "third, pauses included. A command belongs to a trial if the middle of its window lies within "
-    "the task, and each trial's first command counts. All other commands are false, and are "
-    "counted for each minute of pause. With shuffled labels the gate still detects a task, but the "
-    f"class is a guess. {CUE_CAVEAT}"
+    "A decoder is trained on the first two thirds of a person's sessions, runs or trials, and "
+    "steps through the rest, pauses included. A command belongs to a trial if the middle of its "
+    "window lies within the task, and each trial's first command counts. All other commands are "
+    "false, and are counted for each minute of pause. With shuffled labels the gate still detects "
+    f"a task, but the class is a guess. {CUE_CAVEAT}"
 )
 
 
@@ -31,7 +31,7 @@ def _rows(replays: Sequence[Replay]) -> list[dict[str, Any]]:
         {"subject": replay.subject, "task": replay.label, "control": control}
         | result["outcome"]
         | {"threshold": result["threshold"], "abstained": result["abstained"]}
-        | {"model": replay.decoder.model.name, "caveat": replay.confound or None}
+        | {"model": replay.decoder.model.name}
         for replay in replays
         for control, result in replay.controls().items()
     ]

@@ -12,7 +12,6 @@ from phasemi.stages.base import Output
 from phasemi.stages.decoder_to_save import DecoderToSave, can_be_saved
 from phasemi.stages.replay import Replay
 from phasemi.stages.save_decoder import SaveDecoder, SimulateRun
-from phasemi.stages.score import CohortScores, Score
 from phasemi.stages.train import Decoding
 
 
@@ -25,7 +24,6 @@ class Saved:
 def saved_decoders(
     cohort: Cohort[BenchmarkSettings, Model],
     plain: Mapping[Case, Sequence[Decoding]],
-    scores: CohortScores,
 ) -> Saved:
     """Of the main model. If that cannot be saved, the first of the others that can is taken.
 
@@ -34,7 +32,6 @@ def saved_decoders(
     settings, saved = cohort.settings, Saved()
     if not settings.save_decoders:
         return saved
-    scores_of = {own.subject: own for own in scores.scores if isinstance(own, Score)}
     for case, decodings in plain.items():
         main_first = sorted(decodings, key=lambda own: own.model.name != cohort.main.name)
         chosen = next((own for own in main_first if can_be_saved(own.model)), None)
@@ -52,11 +49,15 @@ def saved_decoders(
             drop_flagged=settings.drop_flagged,
             false_per_minute=settings.false_per_minute,
         )
-        saved.files.append(SaveDecoder(decoder=decoder, scores=scores_of[case.subject]))
         saved.replays[case] = Replay(
             decoder=decoder,
             shuffled="shuffled" in cohort.config.controls,
             seed=cohort.seed(case, case.task.name, "replay"),
+        )
+        saved.files.append(
+            SaveDecoder(
+                decoder=decoder, replay=saved.replays[case], simulated=cohort.source.simulated
+            )
         )
         if isinstance(simulation := decoder.recording.reader, Simulation):
             run = SimulateRun(owner=decoder.recording.place, simulation=simulation)
