@@ -58,9 +58,7 @@ def write_noise(epochs: list[Epoch]) -> None:
 def peak_mb(stage: Stage) -> float:
     with threadpool_limits(1):
         if isinstance(stage, FitAcrossSubjects):
-            for transfer in stage.transfers:
-                validation = stage.prepare(transfer)
-                assert validation
+            for validation in stage.validations():
                 validation.fold(0)
         else:
             run(stage)

@@ -2,30 +2,44 @@
 
 from __future__ import annotations
 
-import logging
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from phasemi.channels import phase_sites
 from phasemi.evaluation.protocols import PROTOCOLS
 from phasemi.models.model import Model
+from phasemi.preprocessing.trials import read_header
 from phasemi.stages.base import CohortStage
+from phasemi.stages.caps import Cap, recorded_caps
 from phasemi.stages.data import FeatureStage, TrialStage
 from phasemi.tasks import Task
 
 if TYPE_CHECKING:
     from phasemi.evaluation.cross_validation import CrossValidation
 
-log = logging.getLogger(__name__)
-
 
 @dataclass(frozen=True, kw_only=True)
 class Transfer:
-    """One decoder, scored on each subject after learning from the others."""
+    """One decoder, scored on each subject after learning from others who have their channels."""
 
     data: tuple[TrialStage, ...] | tuple[FeatureStage, ...]  # one for each subject
     task: Task
     model: Model
+
+    def caps(self) -> list[Cap]:
+        """Features cannot be taken anew on other channels, so they serve only at the same sites."""
+        if trials := [data for data in self.data if isinstance(data, TrialStage)]:
+            return recorded_caps(trials, self.model, "all")
+        by_sites = defaultdict(list)
+        for features in self.data:
+            names = read_header(features.upstream[0].file("-epo.fif"))["eeg"]
+            by_sites[tuple(phase_sites(names))].append(features.subject)
+        return [
+            Cap(channels=list(sites), wearers=own, members=own) for sites, own in by_sites.items()
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,35 +61,35 @@ class FitAcrossSubjects(CohortStage):
     def run(self, out: Path) -> None:
         from phasemi.stages.training.predictions import write_predictions
 
-        prepared = (self.prepare(transfer) for transfer in self.transfers)
-        write_predictions(out, (validation for validation in prepared if validation))
+        write_predictions(out, self.validations())
 
-    def prepare(self, transfer: Transfer) -> CrossValidation | None:
+    def validations(self) -> Iterator[CrossValidation]:
+        for transfer in self.transfers:
+            for cap in transfer.caps():
+                if len(cap.members) > 1:
+                    yield self._prepare(transfer, cap)
+
+    def _prepare(self, transfer: Transfer, cap: Cap) -> CrossValidation:
+        """It tests the cap's wearers, and trains on its other members."""
         from phasemi.evaluation.cross_validation import CrossValidation, pooled
         from phasemi.evaluation.folds import held_out_folds
-        from phasemi.stages.training.samples import load_samples, shared_channels
+        from phasemi.stages.training.samples import load_samples
 
-        trials = [data for data in transfer.data if isinstance(data, TrialStage)]
-        channels = shared_channels(trials, "all") if trials else None
-        model = transfer.model
+        task, model = transfer.task, transfer.model
         by_subject = {
             data.subject: load_samples(
-                data,
-                labels=transfer.task.labels,
-                model=model,
-                channels="all" if channels is None else channels,
-                seed=self.seed,
+                data, labels=task.labels, model=model, channels=cap.channels, seed=self.seed
             )
             for data in transfer.data
+            if data.subject in cap.members
         }
-        if len({own.x.shape[1:] for own in by_subject.values()}) > 1:
-            log.warning("The subjects' sites differ, so %s cannot cross subjects.", model.name)
-            return None
         samples = pooled(by_subject)
-        names = {"task": transfer.task.name, "model": model.name, "control": "none", "repeat": 0}
+        subjects = samples.index["subject"]
+        folds = held_out_folds(subjects, samples.index["label"])
+        names = {"task": task.name, "model": model.name, "control": "none", "repeat": 0}
         return CrossValidation(
             names=names | {"held_out": "subject"},
             samples=samples,
-            folds=held_out_folds(samples.index["subject"], samples.index["label"]),
+            folds=[(train, test) for train, test in folds if subjects[test[0]] in cap.wearers],
             protocols=(PROTOCOLS["subject"],),
         )

@@ -42,7 +42,7 @@ class DecoderToSave:
 
         recording = self.recording.load()
         eeg = [recording.names[row] for row in recording.rows("eeg")]
-        used = self.pool.channel_names() if self.pool else eeg
+        used = self.pool.channels_of(self.recording.subject) if self.pool else eeg
         if self.model.avoids_forehead:
             used = self.model.build(ch_names=used).used_channels()
         layout = Layout(

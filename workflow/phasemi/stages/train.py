@@ -67,11 +67,12 @@ class Decoding:
         """With their true labels, in recording order."""
         from phasemi.stages.training.samples import load_samples
 
+        pool, subject = self.pool, self.data.subject
         return load_samples(
             self.data,
             labels=self.task.labels,
             model=self.model,
-            channels=self.pool.channel_names() if self.pool else channels_for(self.control),
+            channels=pool.channels_of(subject) if pool else channels_for(self.control),
             seed=seed,
             effect=self.effect,
         )

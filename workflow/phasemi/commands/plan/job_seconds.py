@@ -99,7 +99,7 @@ class JobSeconds:
             case Read() | Filter():
                 return signal
             case Pool():
-                lenders = stage.trials[: stage.lenders]
+                lenders = [data for cap in stage.expected_caps() for data in stage.lenders(cap)]
                 return sum(self._fits(stage.model, data, data.size, folds=1) for data in lenders)
             case Connectivity():
                 window = replace(stage.size, trials=1, seconds=min(stage.width, stage.size.seconds))

@@ -6,22 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from phasemi import channels as channel_sets
 from phasemi.choices import ChannelSet
 from phasemi.errors import PhasemiError
 from phasemi.evaluation.cross_validation import Samples
 from phasemi.evaluation.planting import Effect
 from phasemi.models.model import Model
-from phasemi.preprocessing.trials import INDEX, Trials, read_header
+from phasemi.preprocessing.interpolation import on_channels
+from phasemi.preprocessing.trials import INDEX, Trials
 from phasemi.stages.data import FeatureStage, TrialStage
-
-
-def shared_channels(subjects: Sequence[TrialStage], which: ChannelSet) -> list[str]:
-    """The channels of a set that every subject has, in the first one's order."""
-    first, *others = [read_header(trials.file("-epo.fif")) for trials in subjects]
-    eeg = [name for name in first["eeg"] if all(name in other["eeg"] for other in others)]
-    eog = [name for name in first["eog"] if all(name in other["eog"] for other in others)]
-    return channel_sets.select(which, eeg, eog)
 
 
 def load_samples(
@@ -33,7 +25,10 @@ def load_samples(
     seed: int = 0,
     effect: Effect | None = None,
 ) -> Samples:
-    """The trials of `labels`. `channels` and `effect` apply to trials, and not to features."""
+    """The trials of `labels`. `channels` and `effect` apply to trials, and not to features.
+
+    Of a list of `channels`, those that the trials lack are interpolated.
+    """
     if isinstance(data, FeatureStage):
         assert effect is None
         samples = _from_features(data, labels, model, seed)
@@ -67,7 +62,8 @@ def _from_trials(
     effect: Effect | None,
 ) -> Samples:
     trials = data.load().of(labels)
-    trials = trials.pick(channels if isinstance(channels, list) else trials.channel_set(channels))
+    names = channels if isinstance(channels, list) else trials.channel_set(channels)
+    trials = on_channels(trials, names)
     if effect:
         trials = effect.planted_in(trials, seed)
     facts = {"sfreq": trials.sfreq, "ch_names": trials.names, "margin": trials.margin}

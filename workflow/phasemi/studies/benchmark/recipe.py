@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 from phasemi import channels
 from phasemi.choices import Condition, Split
@@ -17,6 +18,7 @@ from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
 from phasemi.stages.across_subjects import Transfer
+from phasemi.stages.caps import expected_caps
 from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
@@ -72,6 +74,7 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
         if settings.cross_subject and model.crosses_subjects
     ]
     scores = scored(cohort, decodings, transfers)
+    _note_lone_caps(cohort, models, trials)
 
     titles = {model.name: model.title for model in models}
     exhibits: list[Exhibit] = [
@@ -211,8 +214,25 @@ def _pool(
         task=case.task,
         model=model,
         channels=channels_for(control),
-        lenders=cohort.settings.donors + 1,  # a lender's own trials do not count for them
+        donors=cohort.settings.donors,
     )
+
+
+def _note_lone_caps(
+    cohort: BenchmarkCohort, models: Sequence[Model], trials: Mapping[Case, Epoch]
+) -> None:
+    for task, model in product(cohort.tasks, models):
+        if model.borrows:
+            what = "learning from other subjects"
+        elif model.crosses_subjects and cohort.settings.cross_subject:
+            what = "leave-one-subject-out"
+        else:
+            continue
+        everyone = [trials[case] for case in cohort.of(task)]
+        for cap in expected_caps(everyone, model, "all"):
+            if len(cap.members) == 1 < len(everyone):
+                why = "no other subject has their channels"
+                cohort.leave_out(f"{what} in {model.name}, for subject {cap.wearers[0]}", why)
 
 
 def _transfer_split(cohort: BenchmarkCohort, case: Case) -> Split | None:
