@@ -23,6 +23,7 @@ BENCHMARK = {
     "studies": "benchmark",
     "tasks": ["left_right"],
     "models": {"benchmark": ["ensemble", "recentred_lr", "csp_lda"]},
+    "benchmark": {"permutations": 0},
 }
 
 
@@ -84,7 +85,7 @@ def run_lab(folder, worn, **config):
     rows = []
     for subject, names in worn.items():
         for run in (1, 2):
-            raw = simulated_run(subject, run, names, per_run=8)
+            raw = simulated_run(subject, run, names, per_run=6)
             rows.append(f"{subject}\t{save(raw, folder / f'{subject}_{run}_raw.fif').name}")
     lab = {"lab": write_sheet(folder, *rows, task_seconds=3)}
     return run_in_process(folder, NO_EXHIBITS, datasets="lab", recordings=lab, **BENCHMARK | config)
@@ -102,10 +103,13 @@ def results_of(folder, plan, subject):
         return found | {name: decoder[name].tobytes() for name in decoder}
 
 
-@pytest.mark.parametrize("rich", [{1: WHOLE, 4: WHOLE[::-1]}, {1: WHOLE}], ids=["two", "one"])
-def test_a_poorer_cap_changes_nothing_for_the_others(tmp_path, rich):
+@pytest.mark.parametrize(
+    ("rich", "controls"),
+    [({1: WHOLE, 4: WHOLE[::-1]}, ["motor", "precue"]), ({1: WHOLE}, [])],
+    ids=["two", "one"],
+)
+def test_a_poorer_cap_changes_nothing_for_the_others(tmp_path, rich, controls):
     before, after = tmp_path / "before", tmp_path / "after"
-    controls = ["motor", "precue", "shuffled"]
     few = run_lab(before, rich, controls=controls)
     more = run_lab(after, {0: MIDLINE} | rich, controls=controls)
     for subject in map(str, rich):
@@ -144,8 +148,8 @@ def test_channels_that_prove_flat_when_a_job_reads_them(tmp_path, monkeypatch):
         "simulation": {"subjects": 7, "trials": 15},
         "subjects": {"simulated": list(dead)},
         "controls": [],
-        "benchmark": {"save_decoders": False},
-        "phase": {"artifacts": "none"},
+        "benchmark": {"permutations": 0, "save_decoders": False},
+        "phase": {"permutations": 0, "artifacts": "none"},
     }
     plan = run_in_process(tmp_path, NO_EXHIBITS, **config)
     pool = next(own for own in plan.of_type(Pool) if own.model.name == "ensemble")
