@@ -17,7 +17,7 @@ from phasemi.stages.pool import Pool
 from phasemi.studies.benchmark.patterns import Patterns
 from running import NO_EXHIBITS, run_in_process, scores
 
-WHOLE = ["Fp1", "Fp2", "FC3", "FC4", "C3", "Cz", "C4", "CPz", "Pz"]
+WHOLE = ["Fp1", "Fz", "FC3", "FC4", "C3", "Cz", "C4", "CPz", "Pz"]
 MIDLINE = ["Pz", "Fz", "Cz", "CPz"]
 BENCHMARK = {
     "studies": "benchmark",
