@@ -40,7 +40,8 @@ class Outcome:
 
 def python_module(checkout: Path, *arguments: str) -> Outcome:
     """Run a module of that checkout in an empty folder."""
-    environment = os.environ | {"PYTHONPATH": str(checkout / "workflow")}
+    folders = [str(checkout / "workflow"), os.environ.get("PYTHONPATH")]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, folders))}
     with tempfile.TemporaryDirectory() as folder:
         command, start = [sys.executable, "-m", *arguments], time.perf_counter()
         done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)

@@ -51,6 +51,13 @@ def test_a_lost_run_costs_the_tasks_that_need_it():
     assert (loss.subject, loss.failures[0].file, loss.has_scores) == ("2", "S002R05.edf", True)
 
 
+def test_trials_without_a_pause_cost_only_their_control():
+    whole = without()
+    plan = without(job(whole, "before_cue/bci2a/sub-1"))
+    (loss,) = plan.losses
+    assert cases(plan) == cases(whole) and all("precue" in what for what in loss.left_out)
+
+
 def test_a_failed_baseline_costs_every_model_of_its_study_that_subject():
     whole = without()
     plan = without(job(whole, "train/bci2a/sub-1/saved_four_class_eegnet"))

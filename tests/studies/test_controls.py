@@ -81,6 +81,33 @@ def test_without_a_pause_the_control_is_left_out_and_said(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("marks", "duration", "options", "seconds"),
+    [
+        ([0], 7, {}, 0.89),  # the file says that the task lasts 7 s
+        ([0], 8, {}, None),
+        ([0, 2], 0, {"repeated_cues": "last"}, 1),  # the first mark is a preview
+        ([0, 4], 0, {"repeated_cues": "first"}, None),
+    ],
+)
+def test_the_control_reads_no_preview_and_no_long_task(tmp_path, marks, duration, options, seconds):
+    """The signal is far larger from a task's first mark to its end."""
+    starts = 4 + 8 * np.arange(24)
+    x = np.random.default_rng(0).normal(0, 1e-5, (4, 200 * SFREQ))
+    for start in starts:
+        x[:, start * SFREQ : (start + (duration or marks[-1] + 4)) * SFREQ] *= 50
+    codes = np.random.default_rng(0).permutation(["769", "770"] * 12).repeat(len(marks))
+    annotations = mne.Annotations(np.add.outer(starts, marks).ravel(), duration, codes)
+    raw = mne.io.RawArray(x, mne.create_info(NAMES, SFREQ, "eeg"), verbose="error")
+    save(raw.set_annotations(annotations), tmp_path / "a_raw.fif")
+    lab = write_sheet(tmp_path, "a\ta_raw.fif", unit="V", **options)
+    config = CHEAP | {"studies": "psnet", "recordings": {"lab": lab}}
+    plan = run_in_process(tmp_path, NO_EXHIBITS, psnet={"permutations": 0}, **config)
+    assert [stage.seconds for stage in plan.of_type(BeforeCue)] == ([seconds] if seconds else [])
+    for stage in plan.of_type(BeforeCue):
+        assert len(stage.load().data) == 24 and np.abs(stage.load().data).max() < 1e-4
+
+
+@pytest.mark.parametrize(
     ("sfreq", "tmin"), [(128, -0.625), (128, -0.8), (256, -1.2), (250, -1.256)]
 )
 def test_the_control_fits_whatever_epochs_hold(tmp_path, sfreq, tmin):

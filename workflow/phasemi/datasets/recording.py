@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
@@ -27,6 +27,7 @@ class Cue:
     flagged: bool = False  # marked as an artefact by the dataset's authors
     group: int | None = None  # shared by the pieces of one long task, within one file
     lead: float = 0  # seconds before `sample` from which the class may have been shown
+    since_task: float | None = None  # seconds since the previous task's end, where that is known
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,24 @@ class Recording:
         """Each segment, with the samples of `data` that it covers."""
         stops = np.cumsum([segment.samples for segment in self.segments]).tolist()
         return [(slice(n - s.samples, n), s) for n, s in zip(stops, self.segments, strict=True)]
+
+    def pauses(self) -> Iterator[tuple[slice, Segment, Cue, range]]:
+        """Each cue, with the samples from the last task's end until its class is shown."""
+        begun: set[tuple[str, int | None]] = set()
+        for span, segment in self.spans():
+            first = 0
+            for cue in segment.cues:
+                if cue.since_task is not None:
+                    first = max(first, cue.sample - round(cue.since_task * self.sfreq))
+                if cue.group is None or (segment.origin, cue.group) not in begun:
+                    yield (
+                        span,
+                        segment,
+                        cue,
+                        range(first, cue.sample - round(cue.lead * self.sfreq)),
+                    )
+                begun.add((segment.origin, cue.group))
+                first = cue.sample + round(self.task_seconds * self.sfreq)
 
     def only_segments_with_cues(self) -> Recording:
         kept = [(span, segment) for span, segment in self.spans() if segment.cues]

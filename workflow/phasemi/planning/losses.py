@@ -2,7 +2,7 @@
 
 A subject's failed job costs that subject the tasks that wait for it, in each study that needs the
 job. All of a study's models so keep the same subjects. Any other failed job costs the outputs that
-rest on it. A user's own decoder costs only itself.
+rest on it. A user's own decoder costs only itself, and so do the `precue` control's trials.
 """
 
 from collections import defaultdict
@@ -14,6 +14,7 @@ from phasemi.planning.cohort import Cohort, Lost
 from phasemi.report.missing import Failure, Loss
 from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import Stage, SubjectStage, ancestry, contents
+from phasemi.stages.before_cue import BeforeCue
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.train import WithinSubject
 from phasemi.tasks import Task
@@ -63,6 +64,9 @@ class Losses:
                     lost.add((case, own.model.name, own.control))
                     control = "" if own.control == "none" else f", {own.control} control"
                     self._record(failed, subject, f"{what} of {own.model.name}{control}")
+                elif isinstance(failed, BeforeCue):
+                    lost |= {(case, model.name, "precue") for model in cohort.models}
+                    self._record(failed, subject, f"{what}, precue control")
                 else:
                     lost.add(case)
                     self._record(failed, subject, what)

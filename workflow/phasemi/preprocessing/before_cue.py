@@ -19,19 +19,11 @@ def before_cues(recording: Recording, seconds: float, guard: float) -> Recording
     """
     length, gap = round(seconds * recording.sfreq), round(guard * recording.sfreq)
     pieces, segments = [], []
-    begun: set[tuple[str, int | None]] = set()
-    for span, segment in recording.spans():
-        free_from = 0
-        for cue in segment.cues:
-            stop = cue.sample - round(cue.lead * recording.sfreq) - gap
-            is_later_piece = cue.group is not None and (segment.origin, cue.group) in begun
-            if stop - length >= free_from and not is_later_piece:
-                pieces.append(recording.data[:, span][:, stop - length : stop])
-                segments.append(
-                    replace(segment, samples=length, cues=(replace(cue, sample=length),))
-                )
-            begun.add((segment.origin, cue.group))
-            free_from = cue.sample + round(recording.task_seconds * recording.sfreq)
+    for span, segment, cue, pause in recording.pauses():
+        if len(pause) >= length + gap:
+            stop = pause.stop - gap
+            pieces.append(recording.data[:, span][:, stop - length : stop])
+            segments.append(replace(segment, samples=length, cues=(replace(cue, sample=length),)))
     if not pieces:
         raise PhasemiError(
             f"{recording.segments[0].origin}: no trial has {seconds + guard:g} s of pause before "

@@ -30,12 +30,9 @@ def _rest_starts(recording: Recording, length: int) -> Iterator[tuple[slice, Seg
     for span, segment in resting:
         for first in range(0, segment.samples - length + 1, length):
             yield span, segment, first
-    for span, segment in [] if resting else recording.spans():
-        free_from = 0
-        for cue in segment.cues:
-            if cue.sample - length >= free_from:
-                yield span, segment, cue.sample - length
-            free_from = cue.sample + round(recording.task_seconds * recording.sfreq)
+    for span, segment, _, pause in [] if resting else recording.pauses():
+        if len(pause) >= length:
+            yield span, segment, pause.stop - length
 
 
 def _extract(recording: Recording, cut: _Cut, length: int, margin: int) -> np.ndarray:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from phasemi.choices import Band, ReferenceName
+from phasemi.errors import PhasemiError, listing
 from phasemi.preprocessing.before_cue import before_cues
 from phasemi.preprocessing.epoching import cut_trials
 from phasemi.preprocessing.referencing import rereference
@@ -56,6 +57,8 @@ class BeforeCue(TrialStage):
             pieces, window=(-self.seconds, 0), reject=self.reject, drop_flagged=self.drop_flagged
         )
         if self.labels:
+            if missing := set(self.labels) - set(trials.index["label"]):
+                raise PhasemiError(f"No trial of {listing(sorted(missing))} has a pause before it.")
             trials = trials.of(self.labels)
         if self.reference:
             trials = rereference(trials.pick(trials.channel_set("all")), self.reference)

@@ -79,6 +79,7 @@ def _load(entry: Entry, options: Options, only_to_trace: bool) -> tuple[Recordin
     ]
     facts.task_seconds = task_seconds = min(options.task_seconds, facts.gap or np.inf)
     fates.judge_signal(cues, stored, parts=parts, remarks=remarks, task_seconds=task_seconds)
+    fates.time_pauses(cues, task_seconds)
 
     facts.names, facts.eog, facts.lost_channels = chosen.names, chosen.eog, chosen.lost
     facts.signatures = overlap.signatures(facts.trials, stored, chosen.first_row)
@@ -238,7 +239,16 @@ def _segments(
                 samples=part.stop - part.start,
                 session=entry.session,
                 run=entry.run,
-                cues=tuple(Cue(c.sample - part.start, c.label, group=c.group) for c in inside),
+                cues=tuple(
+                    Cue(
+                        c.sample - part.start,
+                        c.label,
+                        group=c.group,
+                        lead=c.lead,
+                        since_task=c.since_task,
+                    )
+                    for c in inside
+                ),
                 rest=entry.kind == "rest" and not part.fault,
                 origin=entry.origin,
                 gap=bool(part.fault),

@@ -84,7 +84,10 @@ class Subject:
         before, after = self._signal_around_cues()
         after = min([after, *epoch_gaps])
         task_seconds = min(after, *(facts.task_seconds for facts in self.tasks.values()))
-        usual_lead = float(np.median([cue.before for cue in trials]))
+        pauses = [
+            (cue.before if cue.since_task is None else min(cue.before, cue.since_task)) - cue.lead
+            for cue in trials
+        ]
 
         order, runs = [], set()
         for entry, facts in self.tasks.items():
@@ -107,7 +110,7 @@ class Subject:
             task_seconds=task_seconds,
             seconds=sum(facts.seconds for facts in used),
             span=(-before, after),
-            pause=min([usual_lead, *(gap - task_seconds for gap in gaps)]),
+            pause=min([float(np.median(pauses)), *(gap - task_seconds for gap in gaps)]),
             order=tuple(order),
             has_rest=bool(self.rests),
             sessions=len(sessions),

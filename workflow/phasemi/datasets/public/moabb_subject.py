@@ -143,7 +143,9 @@ def _marked(segment: Segment, file: RunFile, sfreq: float, lead: float) -> Segme
         group, task = cue.group, int(file.tasks[index])
         if group is None and np.sum(file.tasks == task) > 1:
             group = len(file.tasks) + task  # a number that no other group has
-        cues.append(replace(cue, flagged=bool(file.flagged[index]), group=group, lead=lead))
+        cues.append(
+            replace(cue, flagged=bool(file.flagged[index]), group=group, lead=cue.lead + lead)
+        )
     return replace(segment, cues=tuple(cues))
 
 

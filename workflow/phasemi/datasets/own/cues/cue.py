@@ -15,3 +15,6 @@ class FileCue:
     #: Seconds of unbroken signal before and after a trial's cue.
     before: float = 0
     after: float = 0
+    duration: float = 0  # of its task, if the file says it
+    lead: float = 0  # as in `Cue`
+    since_task: float | None = None

@@ -144,6 +144,7 @@ def cues(
             sample=stored.sample_at(onset),
             code=mark.code,
             label=label,
+            duration=mark.duration - delay,
         )
         found.setdefault((mark.epoch, round(onset * stored.sfreq), label), cue)
     if stored.zero is None:

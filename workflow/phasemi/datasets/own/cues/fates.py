@@ -4,7 +4,7 @@ The three judgements run in their order here, and each sees the cues that the la
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -90,6 +90,18 @@ def judge_signal(
         for cue in kept:
             if cue.after < usual / 2:
                 cue.lost = "cut off by the end of the recording"
+
+
+def time_pauses(cues: Sequence[FileCue], task_seconds: float) -> None:
+    """Give each cue the time since its preview, and since the last task, even a lost one."""
+    for _, in_epoch in groupby(cues, key=lambda cue: cue.epoch):
+        shown, task_ends = None, None
+        for cue in in_epoch:
+            shown = cue.onset if shown is None else shown
+            if cue.lost != repeats.PREVIEW:
+                cue.lead = cue.onset - shown
+                cue.since_task = None if task_ends is None else cue.onset - task_ends
+                shown, task_ends = None, cue.onset + max(task_seconds, cue.duration)
 
 
 def _lost_seconds(stored: Stored, first: int, last: int) -> float:
