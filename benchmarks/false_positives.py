@@ -178,7 +178,7 @@ def null_accuracies(
 def drifting_runs(cohort: Sequence[Trials]) -> None:
     """Each run is another person's EEG, which is far more drift than a real day brings. Its labels
     are drawn at random, with the stated share of one class."""
-    decoder = models.BandPowerClassifier(cohort[0].sfreq, cohort[0].names, margin=1)
+    decoder = models.BandPowerClassifier(cohort[0].sfreq, cohort[0].names, "lda", margin=1)
     features = [decoder.extract(trials.data) for trials in cohort]
     found = []
     for title, shares in CLASS_SHARES.items():

@@ -34,7 +34,10 @@ def test_it_can_be_run_on_and_gives_the_same_scores(folder, with_records):
     target = [] if with_records else ["--", "results/scores.csv"]
     rerun = jobs_in(snakemake(folder, config, *target))
     assert {"read", "filter", "train"} < {job.split("/")[0] for job in rerun}
-    pd.testing.assert_frame_equal(scores(folder).iloc[:, : before.shape[1]], before, atol=1e-4)
+    after = scores(folder)
+    assert list(after.columns[: len(before.columns)]) == list(before.columns)
+    same = before.columns.drop("p_value")  # which comes from other permutations
+    pd.testing.assert_frame_equal(after[same], before[same], atol=1e-4)
     assert all(file.exists() for file in files)
     assert (folder / "results/report.html").exists() == with_records
     assert not jobs_in(snakemake(folder, config, "--dry-run", *target))
