@@ -4,7 +4,6 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from layouts import save, simulated_run, write_sheet
@@ -93,8 +92,8 @@ def run_lab(folder, worn, **config):
 
 def results_of(folder, plan, subject):
     """All that the run found of one subject, by name."""
-    rows = pd.concat([scores(folder), scores(folder, "transfer")])
-    found = {"scores": rows[rows["subject"] == subject].to_csv(index=False)}
+    tables = [(folder / f"results/{name}.csv").read_text() for name in ("scores", "transfer")]
+    found = {"scores": [row for row in "".join(tables).splitlines() if f",lab,{subject}," in row]}
     (curves,) = folder.glob(f"results/stages/calibration/lab/sub-{subject}/*.csv")
     found["calibration"] = curves.read_text()
     (patterns,) = [own for own in plan.of_type(Patterns) if own.subject == subject]
@@ -120,7 +119,7 @@ def test_a_poorer_cap_changes_nothing_for_the_others(tmp_path, rich, controls):
     pool = next(own for own in more.of_type(Pool) if own.label == "left_right_ensemble_all")
     assert pool.channels_of("0") == ["Pz", "Cz", "CPz"]
     assert set(pool.lent_to("0").subjects) == set(map(str, rich))
-    alone = more.cohorts[0].left_out["no other subject has their channels"]
+    alone = more.cohorts[0].left_out.get("no other subject has their channels", [])
     assert ("learning from other subjects in ensemble, for subject 1" in alone) == (len(rich) == 1)
 
 
