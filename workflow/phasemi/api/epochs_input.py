@@ -11,7 +11,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from phasemi.datasets.channel_names import standard_name
+from phasemi.datasets.channel_names import standard_names
 from phasemi.errors import PhasemiError, listing
 from phasemi.planning.cohort import PRECUE_GUARD, SHORTEST_PRECUE
 from phasemi.preprocessing.mne_epochs import good_channels, good_eeg
@@ -63,7 +63,6 @@ def whole_epochs(
             raise PhasemiError(f"`{what}` must hold one value for each of the {len(data)} epochs.")
         if pd.isna(np.asarray(values, object)).any():
             raise PhasemiError(f"`{what}` has missing values. Drop those epochs.")
-    names = [standard_name(name) for name in eeg.names]
     index = {
         "trial": np.arange(len(data)),
         "label": np.asarray(labels).astype(str),
@@ -76,8 +75,8 @@ def whole_epochs(
     return Trials(
         data=data,
         sfreq=eeg.sfreq,
-        names=(names if len(set(names)) == len(names) else eeg.names) + eog,
-        types=["eeg"] * len(names) + ["eog"] * len(eog),
+        names=standard_names(eeg.names) + eog,
+        types=["eeg"] * len(eeg.names) + ["eog"] * len(eog),
         positions=np.full((data.shape[1], 3), np.nan),
         start=float(epochs.tmin),
         margin=0,
