@@ -122,11 +122,12 @@ def label_tests(cohort: Sequence[Trials]) -> None:
     angles = np.concatenate(
         [np.column_stack(list(decoder.angles(t.data).values())) for t in cohort]
     )
-    runs = np.array([f"{n}/{run}" for n, own in enumerate(cohort) for run in own.index["run"]])
+    subjects = np.repeat(range(len(cohort)), [len(trials.data) for trials in cohort])
+    runs = np.concatenate([trials.index["run"] for trials in cohort])
     circular = []
     for seed in range(50):
         labels = np.concatenate([borrowed_labels(cohort, trials) for trials in cohort])
-        circular.append(statistics.circular_test(angles, labels, runs, 199, seed) < ALPHA)
+        circular.append(statistics.circular_test(angles, labels, subjects, runs, 199, seed) < ALPHA)
     show("circular test of an angle", np.array(circular))
 
     contrasts, welch = [], []

@@ -189,8 +189,13 @@ def test_permutation_tests_are_calibrated_and_find_an_effect():
     rng, labels, subjects = np.random.default_rng(0), np.arange(80) % 2, np.arange(80) // 40
     angles = rng.vonmises(3 * subjects[:, None], 1, (80, 300))
     angles[:, 0] += 1.5 * labels
-    p = statistics.circular_test(angles, labels, subjects, 499, 0)
+    p = statistics.circular_test(angles, labels, subjects, np.arange(80) // 20, 499, 0)
     assert p[0] < 0.01 and np.mean(p[1:] < 0.05) == pytest.approx(0.05, abs=0.03)
+
+    runs = np.arange(80) // 40  # of one subject, each with its own angle and mostly one class
+    lopsided = np.where(np.arange(80) % 4, runs, 1 - runs)
+    p = statistics.circular_test(angles[:, 1:], lopsided, 0 * runs, runs, 199, 0)
+    assert np.mean(p < 0.05) == pytest.approx(0.05, abs=0.03)
 
     false_alarms = [
         statistics.max_statistic_p(rng.normal(size=(100, 30))).min() < 0.05 for _ in range(300)

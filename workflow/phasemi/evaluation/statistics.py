@@ -148,23 +148,30 @@ def prediction_p(predictor: np.ndarray, target: np.ndarray, permutations: int = 
 
 
 def circular_test(
-    angles: np.ndarray, labels: np.ndarray, runs: np.ndarray, permutations: int, seed: int
+    angles: np.ndarray,
+    labels: np.ndarray,
+    subjects: np.ndarray,
+    runs: np.ndarray,
+    permutations: int,
+    seed: int,
 ) -> np.ndarray:
     """Per column of (trials, features) angles, p for "the classes' mean vectors are equal".
 
-    The statistic is the between-class sum of squares of the unit vectors, within each subject's run
-    and summed, so the runs may differ in their preferred angles. Labels are permuted within runs.
+    The statistic is the between-class sum of squares of the unit vectors, within each subject and
+    summed, so subjects may differ in their preferred angles. Each run's mean vector is subtracted,
+    and labels are permuted within runs.
     """
     rng, statistic = np.random.default_rng(seed), np.zeros((permutations + 1, angles.shape[1]))
-    for run in np.unique(runs):
-        own = runs == run
-        vectors = np.exp(1j * angles[own])
-        orders = np.vstack(
-            [labels[own], rng.permuted(np.tile(labels[own], (permutations, 1)), axis=1)]
-        )
+    for subject in np.unique(subjects):
+        own = subjects == subject
+        vectors, orders = np.exp(1j * angles[own]), np.tile(labels[own], (1 + permutations, 1))
+        for run in np.unique(runs[own]):
+            in_run = runs[own] == run
+            vectors[in_run] -= vectors[in_run].mean(axis=0)
+            orders[1:, in_run] = rng.permuted(orders[1:, in_run], axis=1)
         for label in np.unique(labels[own]):
             members = orders == label
-            statistic += np.abs(members @ (vectors - vectors.mean(axis=0))) ** 2 / members[0].sum()
+            statistic += np.abs(members @ vectors) ** 2 / members[0].sum()
     return (statistic >= statistic[0] - 1e-9).mean(axis=0)
 
 

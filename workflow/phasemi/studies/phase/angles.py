@@ -57,8 +57,8 @@ class Angles(ArrayStage, FindingStage, CohortStage):
         for column, name in enumerate(names):
             by_subject = [table[name][rows] for table, rows in zip(tables, kept, strict=True)]
             angles[:, column] = np.concatenate(by_subject)
-        runs = np.char.add(subject, [f"/{block}" for block in np.concatenate(blocks)])
-        uncorrected = circular_test(angles, label, runs, PERMUTATIONS, self.seed)
+        runs = np.concatenate(blocks)
+        uncorrected = circular_test(angles, label, subject, runs, PERMUTATIONS, self.seed)
         statement_of = {site: name for name, sites in STATEMENTS.items() for site in sites}
         families = np.array([statement_of.get(name.partition(" ")[2], "") for name in names])
         p, family_size, findings = np.empty(len(names)), np.empty(len(names), int), {}
