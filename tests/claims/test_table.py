@@ -29,7 +29,7 @@ def rows(task, model, mean, subjects=12, chance=50, **key):
     columns = {"task": task, "model": model, "protocol": "strict", "control": "none"}
     columns |= {"held_out": "trial"} | key
     columns |= {"subject": [str(n + 1) for n in range(len(accuracy))]}
-    columns |= {"n_trials": 45, "n_flagged": 0}
+    columns |= {"n_trials": 45, "n_flagged": 0, "n_lenders": np.nan}
     return pd.DataFrame(columns | {"accuracy": np.divide(accuracy, 100), "chance": chance / 100})
 
 

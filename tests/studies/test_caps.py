@@ -11,8 +11,11 @@ from phasemi.datasets.simulated import CHANNELS, Simulation, simulate
 from phasemi.models.registry import MODELS
 from phasemi.preprocessing.epoching import cut_trials
 from phasemi.preprocessing.interpolation import on_channels
+from phasemi.report.patterns import pattern_rows
+from phasemi.scores import Scores
 from phasemi.stages.caps import expected_caps
 from phasemi.stages.pool import Pool
+from phasemi.stages.score import CohortScores
 from phasemi.studies.benchmark.patterns import Patterns
 from running import NO_EXHIBITS, run_in_process, scores
 
@@ -119,6 +122,8 @@ def test_a_poorer_cap_changes_nothing_for_the_others(tmp_path, rich, controls):
     pool = next(own for own in more.of_type(Pool) if own.label == "left_right_ensemble_all")
     assert pool.channels_of("0") == ["Pz", "Cz", "CPz"]
     assert set(pool.lent_to("0").subjects) == set(map(str, rich))
+    note = Scores(more.of_type(CohortScores)[0]).alone_note(["left_right"])
+    assert ("subject 1 in ensemble" in note) == (len(rich) == 1)
     alone = more.cohorts[0].left_out.get("no other subject has their channels", [])
     assert ("learning from other subjects in ensemble, for subject 1" in alone) == (len(rich) == 1)
 
@@ -161,3 +166,15 @@ def test_channels_that_prove_flat_when_a_job_reads_them(tmp_path, monkeypatch):
     assert list(accuracy["csp_lda"].index) == ["1", "4", "7"]
     assert list(accuracy["phase_lda"].index) == ["1", "4"]
     assert accuracy.drop("7", level="subject").min() > 0.75
+
+    notes = {
+        own.label: Scores(own).alone_note(["left_right"]) for own in plan.of_type(CohortScores)
+    }
+    assert notes["benchmark"] == "" and notes["phase"].endswith("subject 7 in phase_lda.")
+    patterns = plan.of_type(Patterns)
+    (mean,) = pattern_rows(patterns)
+    own = patterns[0].load()
+    assert {"C3", "C4", "FC3", "CP4"} <= set(mean.channels)
+    np.testing.assert_array_equal(
+        mean.values[:, mean.channels == "CP4"], own["values"][0][:, own["channel"] == "CP4"]
+    )

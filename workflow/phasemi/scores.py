@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phasemi.errors import counted
+from phasemi.errors import counted, subject_list
 from phasemi.evaluation.statistics import Estimate
 from phasemi.paths import ROOT
 from phasemi.stages.score import CohortScores
@@ -60,6 +60,7 @@ class Scores:
             for training in stage.predictions
             for decoding in training.decodings
         }
+        self._stage = stage
         self._index()
 
     def _index(self) -> None:
@@ -161,15 +162,35 @@ class Scores:
             f"{'; '.join(where)}."
         )
 
+    def alone_note(self, tasks: Sequence[str]) -> str:
+        """Who could learn from nobody; empty if everybody could."""
+        rows = self.frame[self.frame["task"].isin(tasks) & (self.frame["control"] == "none")]
+        alone = rows[rows["n_lenders"] == 0]
+        crossing = [(own.task.name, own.model.name) for own in self._stage.transfers]
+        unscored = rows[
+            [
+                (task, model) in crossing
+                and subject not in self.rows(task, model, "cross_subject").index
+                for subject, task, model in rows[["subject", "task", "model"]].to_numpy()
+            ]
+        ]
+        notes = []
+        for what, own in (("Trained alone", alone), ("Not scored as a new subject", unscored)):
+            by_model = own.groupby("model", sort=False)["subject"].unique()
+            if who := "; ".join(f"{subject_list(list(s))} in {m}" for m, s in by_model.items()):
+                notes.append(f"{what}, since no other subject has their channels: {who}.")
+        return " ".join(notes)
+
     def caption_notes(self, tasks: Sequence[str] | None = None) -> str:
-        """For the end of a caption: which tasks hold whole runs out, or have bad trials.
+        """For the end of a caption: runs that are held out, subjects trained alone, bad trials.
 
         `tasks` are those that the table or the figure shows; by default, all.
         """
         strict = self.frame[self.frame["protocol"] == "strict"]
         if tasks is not None:
             strict = strict[strict["task"].isin(tasks)]
-        notes = [self.folds_note(list(dict.fromkeys(strict["task"])))]
+        shown = list(dict.fromkeys(strict["task"]))
+        notes = [self.folds_note(shown), self.alone_note(shown)]
         first_models = strict.groupby("task", sort=False)["model"].first()
         notes += [self.flagged_note(str(task), model) for task, model in first_models.items()]
         return "".join(f" {note}" for note in notes if note)

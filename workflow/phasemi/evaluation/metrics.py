@@ -115,6 +115,7 @@ def score_rows(
         row: dict[str, Any] = {"subject": subject} | dict(zip(keys, key, strict=True))
         row |= score(table, best_repeat=best_repeat and row["protocol"] == "published")
         row["held_out"] = table["held_out"].iloc[0]
+        row["n_lenders"] = table.iloc[0].get("n_lenders")
         by_window = row["held_out"] == "window"
         caveat = "split by window, our guess at the paper's protocol" if by_window else ""
         rows.append(row | {"p_value": p_values.get(tuple(key)), "caveat": caveat})

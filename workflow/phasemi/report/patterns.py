@@ -1,5 +1,6 @@
 """A decoder's patterns, as a scalp map for each class and band."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -27,22 +28,24 @@ class MapRow:
 
 
 def pattern_rows(stages: Sequence[ArrayStage], prefix: str = "") -> list[MapRow]:
-    """One task's mean over subjects, on the channels that all have: a row for each class."""
+    """One task's row for each class. A channel's mean is over the subjects who have it."""
     stored = [stage.load() for stage in stages]
     first = stored[0]
-    shared = np.all([np.isin(first["channel"], own["channel"]) for own in stored], axis=0)
-    names = first["channel"][shared]
-    if len(names) < 2:
-        return []
-    each = [own["values"][..., [list(own["channel"]).index(n) for n in names]] for own in stored]
+    positions: dict[str, np.ndarray] = {}
+    by_channel = defaultdict(list)
+    for own in stored:
+        for row, name in enumerate(own["channel"]):
+            positions.setdefault(name, own["positions"][row])
+            by_channel[name].append(own["values"][..., row])
+    means = np.stack([np.mean(each, axis=0) for each in by_channel.values()], axis=-1)
     rows = [
         MapRow(
             title=prefix + class_title(label),
             values=values,
-            channels=names,
-            positions=first["positions"][shared],
+            channels=np.array(list(positions)),
+            positions=np.array(list(positions.values())),
         )
-        for label, values in zip(first["label"], np.mean(each, axis=0), strict=True)
+        for label, values in zip(first["label"], means, strict=True)
     ]
     return rows if len(rows) > 2 else rows[:1]
 

@@ -8,10 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phasemi.channels import phase_sites
 from phasemi.evaluation.protocols import PROTOCOLS
 from phasemi.models.model import Model
-from phasemi.preprocessing.trials import read_header
 from phasemi.stages.base import CohortStage
 from phasemi.stages.caps import Cap, recorded_caps
 from phasemi.stages.data import FeatureStage, TrialStage
@@ -35,8 +33,8 @@ class Transfer:
             return recorded_caps(trials, self.model, "all")
         by_sites = defaultdict(list)
         for features in self.data:
-            names = read_header(features.upstream[0].file("-epo.fif"))["eeg"]
-            by_sites[tuple(phase_sites(names))].append(features.subject)
+            assert isinstance(features, FeatureStage)
+            by_sites[tuple(features.load("site")["site"].tolist())].append(features.subject)
         return [
             Cap(channels=list(sites), wearers=own, members=own) for sites, own in by_sites.items()
         ]

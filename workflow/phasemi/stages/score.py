@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from phasemi.stages.across_subjects import FitAcrossSubjects
+from phasemi.stages.across_subjects import FitAcrossSubjects, Transfer
 from phasemi.stages.base import CohortStage, RunOutput, Stage, SubjectStage
 from phasemi.stages.train import WithinSubject
 from phasemi.storage import read_csv, read_json, write_csv
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 KEYS = ["study", "dataset", "subject", "task", "model", "protocol", "control", "budget"]
 METRICS = ["accuracy", "n_trials", "ci_low", "ci_high", "chance", "balanced_accuracy"]
 METRICS += ["precision", "recall", "f1", "kappa", "n_folds", "n_repeats", "simulated"]
-METRICS += ["p_value", "caveat", "brier", "n_flagged", "held_out"]
+METRICS += ["p_value", "caveat", "brier", "n_flagged", "held_out", "n_lenders"]
 CURVES = ["subject", "task", "model", "protocol", "epoch", "accuracy", "loss"]
 COSTS = ["fit_seconds", "ms_per_trial", "device"]
 
@@ -120,6 +120,11 @@ class CohortScores(CohortStage):
         """The within-subject training behind the scores, in the order in which it was asked for."""
         subjects = [part for part in self.scores if isinstance(part, Score)]
         return [stage for part in subjects for stage in part.predictions]
+
+    @property
+    def transfers(self) -> list[Transfer]:
+        across = [part for part in self.scores if isinstance(part, ScoreAcrossSubjects)]
+        return [own for part in across for stage in part.predictions for own in stage.transfers]
 
     def run(self, out: Path) -> None:
         write_csv(f"{out}.csv", _joined(self.scores))

@@ -118,6 +118,7 @@ class WithinSubject(SubjectStage):
     def _prepare(self, decoding: Decoding, samples: Samples) -> Iterator[CrossValidation]:
         from phasemi.evaluation.cross_validation import within_subject
 
+        cohort = decoding.cohort()
         names = {
             "subject": self.subject,
             "task": decoding.task.name,
@@ -125,6 +126,8 @@ class WithinSubject(SubjectStage):
             "control": decoding.control,
             "repeat": self.repeat,
         }
+        if decoding.model.borrows:
+            names["n_lenders"] = len(set(cohort.subjects)) if cohort else 0
         for validation in within_subject(
             samples,
             names=names,
@@ -141,7 +144,7 @@ class WithinSubject(SubjectStage):
                 validation,
                 folds=validation.folds[: decoding.first_folds],
                 curve=is_drawn and decoding.model.needs_epochs,
-                fit_params={"cohort": decoding.cohort()} if decoding.pool else {},
+                fit_params={"cohort": cohort} if cohort else {},
             )
 
 

@@ -17,9 +17,10 @@ METHOD = (
     "Each decoder is trained on a person's first n trials, and tested on their last third. With "
     "n = 0, it learns from the other people, and is re-centred on the person's earlier trials "
     "without their labels. With more, CSP + LDA learns from those n trials alone. An n is shown "
-    "only if it includes two trials of each class for every person. Where runs differ in their "
-    "classes, whole runs are tested. There, and where the order of the trials is unknown, the "
-    "first n are taken from each class in turn."
+    "only if it includes two trials of each class for every person, and 0 only if each can "
+    "learn from someone with their channels. Where runs differ in their classes, whole runs are "
+    "tested. There, and where the order of the trials is unknown, the first n are taken from each "
+    "class in turn."
 )
 NO_CURVE = "no person has every class both among their earlier trials and in their last third."
 

@@ -7,7 +7,7 @@ import numpy as np
 from phasemi.report.figures import FigureStage
 from phasemi.report.patterns import MEANING, draw_maps, pattern_rows
 from phasemi.report.plain_words import title_of
-from phasemi.report.style import BLUE, GREY, Drawing, left_out, new_figure
+from phasemi.report.style import BLUE, GREY, Drawing, new_figure
 from phasemi.scores import Scores
 from phasemi.stages.score import CohortScores
 from phasemi.studies.benchmark.patterns import Patterns
@@ -52,7 +52,7 @@ class PatternsFigure(FigureStage):
         for task in dict.fromkeys(stage.decoding.task for stage in self.patterns):
             own = [stage for stage in self.patterns if stage.decoding.task == task]
             rows += pattern_rows(own, prefix=f"{title_of(task)}:\n")
-        if not rows:
-            return left_out("the subjects have fewer than two channels in common.")
         bands = self.patterns[0].load("band")["band"].tolist()
-        return draw_maps(rows, bands, f"The mean over subjects. {MEANING}")
+        return draw_maps(
+            rows, bands, f"At each channel, the mean over the subjects who have it. {MEANING}"
+        )

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from phasemi.channels import phase_sites
 from phasemi.choices import Band, FeatureKind
 from phasemi.stages.data import FeatureStage, TrialStage
 from phasemi.storage import write_arrays
@@ -46,6 +47,7 @@ class Features(FeatureStage):
         start = perf_counter()
         arrays: dict[str, Any] = {"values": decoder.extract(trials.data)}
         arrays["dims"] = ["trial", "feature"]
+        arrays["site"] = phase_sites(trials.names)
         arrays["seconds_per_trial"] = (perf_counter() - start) / len(trials.data)
         if isinstance(decoder, PhaseFeatureClassifier):
             angles = decoder.angles(trials.data)
