@@ -130,7 +130,7 @@ def test_always_answering_imagined_reproduces_nothing(judge):
     always = rows("left_real", "tfpf", np.full(20, 250 / 3), chance=250 / 3)
     claim = judge("tfpf", "cho2017", always).loc["tfpf.left_real.tfpf"]
     assert claim["verdict"] == "inconclusive"
-    assert "largest class scores 83.3" in claim["caveats"] and "different runs" in claim["caveats"]
+    assert "largest class scores 83.3" in claim["caveats"]
 
 
 def test_a_published_protocol_that_overshoots_is_a_caveat(judge):

@@ -190,7 +190,8 @@ class BenchmarkSettings(StudySettings):
     tfpf_epochs: Count | None = None
     """Training epochs of the 3D-CNN on connectivity; unset takes the budget's."""
     donors: Count = 30
-    """`ensemble` learns from the labelled trials of at most this many other subjects."""
+    """`ensemble` learns from the labelled trials of at most this many other subjects who have
+    the subject's channels."""
     calibration: bool = True
     """Also measure how the accuracy of `ensemble` and `csp_lda` grows with the number of a person's
     own labelled trials."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from phasemi import channels
 from phasemi.choices import Artifacts, Band
 from phasemi.planning.cohort import PRECUE_GUARD, Case, Cohort
 from phasemi.planning.content import keyed_by_content
@@ -61,6 +62,14 @@ def cleaned(cohort: Cohort, case: Case, *, band: Band, artifacts: Artifacts) -> 
             return Filter(recording=recording, band=band, regress_eog=True)
         cohort.leave_out(f"EOG regression of subject {case.subject}", "it has no EOG channel")
     return Filter(recording=recording, band=band)
+
+
+def note_sites(cohort: Cohort, case: Case) -> None:
+    """Say so if the decoders of phase and band power read other sites than the paper's."""
+    sites = channels.phase_sites(case.facts.eeg)
+    if sites and sites != list(channels.MOTOR_SITES):
+        why = f"C3, C4 and Cz are not all there, so the sites are {', '.join(sites)}"
+        cohort.leave_out(f"the paper's sites for subject {case.subject}", why)
 
 
 def before_cue(case: Case, trials: TrialStage) -> BeforeCue:

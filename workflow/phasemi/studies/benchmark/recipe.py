@@ -14,7 +14,7 @@ from phasemi.models.registry import MODELS
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
 from phasemi.planning.own_decoders import require_estimator
-from phasemi.planning.signals import before_cue, read
+from phasemi.planning.signals import before_cue, note_sites, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
 from phasemi.stages.across_subjects import Transfer
@@ -154,6 +154,8 @@ def _usable(cohort: BenchmarkCohort, case: Case, model: Model) -> bool:
         if case.facts.channel_count("motor") < 2:
             why = "no two channels are named so; it uses all that are not named as frontal"
             cohort.leave_out(f"the ensemble's motor rows for subject {case.subject}", why)
+    if isinstance(model, SiteModel):
+        note_sites(cohort, case)
     return bool(cohort.controls(case, model))
 
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from phasemi import channels
 from phasemi.choices import Artifacts, Band, Condition, FeatureKind
 from phasemi.config.studies import PhaseSettings
 from phasemi.datasets.source import numbered
@@ -13,7 +12,7 @@ from phasemi.models.registry import SITE_MODELS
 from phasemi.planning.cohort import Case, Cohort
 from phasemi.planning.decoding import scored
 from phasemi.planning.positive_control import positive_control
-from phasemi.planning.signals import FEWEST_FOR_ICA, before_cue, cleaned
+from phasemi.planning.signals import FEWEST_FOR_ICA, before_cue, cleaned, note_sites
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
 from phasemi.scores import printed_file
@@ -50,7 +49,7 @@ def recipe(cohort: PhaseCohort) -> Results | None:
         drop_flagged = settings.reject is not None
     epochs = {}
     for case in cohort.cases:
-        _note_sites(cohort, case)
+        note_sites(cohort, case)
         recording = cleaned(cohort, case, band=band, artifacts=settings.artifacts)
         epochs[case] = Epoch(
             recording=recording,
@@ -188,13 +187,6 @@ def _effects(cohort: PhaseCohort, models: list[SiteModel]) -> list[tuple[Model, 
         for model in models
         if model.classifier == cohort.main.classifier
     ]
-
-
-def _note_sites(cohort: PhaseCohort, case: Case) -> None:
-    sites = channels.phase_sites(case.facts.eeg)
-    if sites and sites != list(channels.MOTOR_SITES):
-        why = f"C3, C4 and Cz are not all there, so the sites are {', '.join(sites)}"
-        cohort.leave_out(f"the paper's sites for subject {case.subject}", why)
 
 
 PHASE = Study(
