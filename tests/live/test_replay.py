@@ -79,6 +79,13 @@ def test_a_replay_needs_no_cues_and_agrees_with_predict(capsys, tmp_path):
     assert command(capsys, "replay", decoder, RUN, "--threshold", "1")[0]["command"].isna().all()
 
 
+def test_the_tasks_of_other_classes_are_no_pauses(capsys, tmp_path):
+    span, segment = saved.recording(1).spans()[1]
+    whole = replace(saved.recording(1), data=saved.recording(1).data[:, span], segments=[segment])
+    _, printed = command(capsys, "replay", saved.save(tmp_path), whole.to_raw())
+    assert "Of 10 trials" in printed and "The 0.8 minutes of pause" in printed  # 20 of 2.5 s
+
+
 def test_a_decoder_without_a_gate_says_that_it_gives_no_commands(capsys, tmp_path):
     ungated = replace(saved.trained(), rule=None, model=replace(saved.trained().model, gate=None))
     rows, printed = command(capsys, "replay", saved.save(tmp_path, decoder=ungated), RUN)

@@ -12,7 +12,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 
 from phasemi.errors import PhasemiError, listing
 from phasemi.live import decoder_file, offline, recordings, summaries
-from phasemi.live.fingerprints import Overlap
+from phasemi.live.overlap import Overlap
 from phasemi.live.recordings import NewRecording
 from phasemi.live.session import Decision, Session
 from phasemi.live.windows import from_array, from_epochs

@@ -5,7 +5,7 @@ from collections import Counter
 
 from phasemi.commands.decoder_files import read_recording, row_writer
 from phasemi.live import decoder_file, offline, summaries
-from phasemi.live.fingerprints import Overlap
+from phasemi.live.overlap import Overlap
 from phasemi.live.session import Session
 
 

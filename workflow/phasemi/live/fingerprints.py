@@ -5,26 +5,15 @@ window. No amplitude can be had from those 64 bits. They survive another file fo
 reference or rate, and they are sought at every sample, so a recording needs no cues.
 """
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from scipy import signal
 
-from phasemi.live.decoder import Decoder, Layout
+from phasemi.live.decoder import Layout
 from phasemi.preprocessing.filtering import bandpass
 
-if TYPE_CHECKING:
-    from phasemi.live.recordings import NewRecording
-
 BAND, BITS = (14, 30), 64
-#: Of the bits. Unrelated EEG agrees in half of them, and by chance in up to some 53.
-SAME = 59
-#: In seconds. A match may be off by so much, so a window that only adjoins it is not counted.
-SLACK = 0.1
 
 
 def _points(layout: Layout) -> np.ndarray:
@@ -45,31 +34,10 @@ def fingerprint(signs: np.ndarray, first: int, layout: Layout) -> np.ndarray:
     return signs[first + _points(layout)]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Overlap:
-    """What a recording shares with a decoder's training trials."""
-
-    found: int  # how many of those trials it holds
-    is_trained: np.ndarray  # for each of its cues: whether the window overlaps one of them
-
-    @classmethod
-    def of(cls, recording: NewRecording, decoder: Decoder) -> Self:
-        layout = decoder.layout
-        signs = is_positive(recording.data, recording.sfreq, layout)
-        matches = [_matches(bits, signs, layout) for bits in decoder.fingerprints]
-        trained_starts = np.concatenate(matches) / layout.sfreq
-        starts = [cue.sample / recording.sfreq + layout.window[0] for cue in recording.cues]
-        reach = layout.window_seconds - SLACK
-        return cls(
-            found=sum(len(own) > 0 for own in matches),
-            is_trained=np.array([np.any(abs(trained_starts - at) < reach) for at in starts], bool),
-        )
-
-
-def _matches(bits: np.ndarray, signs: np.ndarray, layout: Layout) -> np.ndarray:
-    """The samples of `signs` at which a window with this fingerprint starts."""
+def agreement(bits: np.ndarray, signs: np.ndarray, layout: Layout) -> np.ndarray:
+    """How many of a fingerprint's bits the window has that starts at each sample of `signs`."""
     starts = max(0, len(signs) - layout.window_samples + 1)
-    agreeing = np.zeros(starts, np.uint8)
+    agreeing = np.zeros(len(signs), np.uint8)
     for point, bit in zip(_points(layout), bits, strict=True):
-        agreeing += signs[point : point + starts] == bit
-    return np.flatnonzero(agreeing >= SAME)
+        agreeing[:starts] += signs[point : point + starts] == bit
+    return agreeing

@@ -29,7 +29,7 @@ from phasemi.datasets.recording import Recording
 from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.live.channel_rows import rows_of, stored_rows
 from phasemi.live.decoder import Layout, Origin
-from phasemi.tasks import is_executed
+from phasemi.tasks import TASKS, is_executed
 
 KINDS = ("imagery", "movement")
 _MAT_READERS = {"bci2a": bci2a.read, "cho2017": cho2017.read}
@@ -99,6 +99,8 @@ def read(
     else:
         # These labels already mark the executed trials, and the kind "imagery" keeps them so.
         events, warnings = _usual_events(path, layout, origin)
+        if not needs_cues:  # a replay must not take the tasks of other classes for pauses
+            events |= {label: label for sets in TASKS.values() for own in sets for label in own}
         options, kind = replace(options, events=events), "imagery"
     is_bids = "sub" in entities(path) and "_eeg." in path.name
     events_file = events_file or (sidecar(path.absolute(), "events.tsv") if is_bids else None)

@@ -9,8 +9,8 @@ import pandas as pd
 from phasemi.errors import counted, listing
 from phasemi.live import checks
 from phasemi.live.decoder import Decoder, HeldOutScore, Layout, Origin
-from phasemi.live.fingerprints import Overlap
 from phasemi.live.outcomes import Schedule, outcome
+from phasemi.live.overlap import Overlap
 from phasemi.live.recordings import NewRecording
 from phasemi.live.session import Session
 
