@@ -43,11 +43,8 @@ def test_it_can_be_run_on_and_gives_the_same_scores(folder, with_records):
     assert not jobs_in(snakemake(folder, config, "--dry-run", *target))
 
 
-def test_clean_removes_a_killed_batch_and_asks_before_the_rest(folder, monkeypatch, capsys):
+def test_clean_asks_before_it_removes_the_last_runs_files(folder, monkeypatch, capsys):
     monkeypatch.chdir(folder)
-    left = folder / "results/stages/.batches/host-1/filter/0"
-    left.parent.mkdir(parents=True)
-    left.touch()
     files = list(folder.glob("results/stages/features/*/*/*"))
     assert cli.main(["clean", "--yes", "--force"]) == 1  # none of it has been computed anew
     assert "Nothing was deleted" in capsys.readouterr().err
@@ -56,4 +53,4 @@ def test_clean_removes_a_killed_batch_and_asks_before_the_rest(folder, monkeypat
     assert "another config" in capsys.readouterr().err
     assert files and all(file.exists() for file in files)
     assert cli.main(["clean", "--yes", "--force"]) == 0
-    assert not left.exists()
+    assert not any(file.exists() for file in files)

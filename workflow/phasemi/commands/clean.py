@@ -35,9 +35,7 @@ def unused_files(plan: Plan) -> dict[Path, str]:
         if not file.is_file() or file.is_symlink() or file.resolve() in recordings:
             continue
         folder, *names = file.relative_to(root).parts
-        if folder == ".batches":  # which a killed run of format version 2 may have left
-            found[file] = ""
-        elif len(names) >= 3 and (match := _STAGE_FILE.fullmatch(names[2])):
+        if len(names) >= 3 and (match := _STAGE_FILE.fullmatch(names[2])):
             dataset, subject = names[:2]
             stage = f"{folder}/{dataset}/{subject}/{match['stem']}"
             if stage not in plan.stages:

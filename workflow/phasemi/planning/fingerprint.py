@@ -15,7 +15,6 @@ from pathlib import Path
 
 from phasemi.models.model import Model
 from phasemi.paths import PACKAGE
-from phasemi.report import MOVED
 from phasemi.stages.base import Stage, contents
 
 
@@ -125,5 +124,5 @@ def _imports(module: str) -> frozenset[str]:
             for alias in node.names:
                 if is_package or alias.name == "*" or (alias.asname or alias.name) in used:
                     inner = f"{base}.{alias.name}"
-                    found.add(inner if inner in MOVED or _file(inner) else base)
-    return frozenset(MOVED.get(name, name) for name in found if name.split(".")[0] == "phasemi")
+                    found.add(inner if _file(inner) else base)
+    return frozenset(name for name in found if name.split(".")[0] == "phasemi")

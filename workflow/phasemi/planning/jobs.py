@@ -24,16 +24,6 @@ class Jobs:
         self.run, self.kinds = run, kinds
         self.pattern = pattern or kinds[0].pattern()
         self.log = f"{run.results}/logs/{self.pattern}.log"
-        self._may_fork = True
-
-    @property
-    def benchmark(self) -> str:
-        """For a rule that wants Snakemake's own `benchmark`, although each job measures itself.
-
-        Snakemake cannot measure a fork, so asking for this path makes the rule's jobs plain ones.
-        """
-        self._may_fork = False
-        return f"{self.run.results}/benchmarks/{self.pattern}.tsv"
 
     def stage(self, wildcards: Wildcards) -> Stage:
         self.run.prepare()
@@ -85,7 +75,7 @@ class Jobs:
         if set(output) != set(stage.files):
             raise TypeError(f"The rule for {stage.name} must have the outputs {stage.files}.")
         # The fork server's libraries were loaded for one thread.
-        return self.run.command(stage, may_fork=self._may_fork and threads == 1)
+        return self.run.command(stage, may_fork=threads == 1)
 
 
 class ExhibitJobs(Jobs):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -69,10 +68,3 @@ def statement(text: str) -> Drawing:
     figure = new_figure(7, 1.2)
     figure.text(0.5, 0.45, text, ha="center", va="center", wrap=True)
     return Drawing(figure, text)
-
-
-def __getattr__(name: str) -> Any:
-    """Users' figures may import `FigureStage` from here."""
-    if name != "FigureStage":
-        raise AttributeError(name)
-    return resolve_name("phasemi.report.figures:FigureStage")

@@ -1,37 +1,24 @@
-"""Code that was written from the docs of an earlier release still runs."""
+"""A stage and a rule that a user adds as docs/architecture.md shows."""
 
 import shutil
-from pkgutil import resolve_name
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from phasemi.paths import ROOT
 from running import TINY, jobs_in, snakemake
 
-NAMES = """
-stages.base:SubjectStage stages.data:ArrayStage stages.epoch:Epoch stages.train:Decoding
-storage:write_arrays storage:read_csv paths:ROOT errors:PhasemiError datasets.simulated:simulate
-preprocessing.epoching:cut_trials datasets.source:Source datasets.source:Reader
-datasets.catalog:BUILT_IN planning.jobs:Jobs planning.jobs:ExhibitJobs planning.study:Study
-planning.limits:MOST_DOWNLOADS planning.resources:needs report.tables:TableStage
-report.style:FigureStage report.style:Drawing report.claim:Accuracy report.claim:Untestable
-report.scores:Scores report.labels:task_title models.base:FeatureDecoder models.model:Model
-models.training:NeuralDecoder models.training:Network models.kinds:SignalNetwork
-models.registry:MODELS studies.registry:STUDIES
-"""
-#: The example of docs/architecture.md at daa1967, and a table that reads it.
+#: The example of docs/architecture.md, and a table that reads it.
 STAGE = """
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phasemi.report.labels import task_title
 from phasemi.report.tables import Table, TableStage
 from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage
 from phasemi.storage import write_arrays
+from phasemi.titles import task_title
 
 if TYPE_CHECKING:
     from phasemi.stages.epoch import Epoch
@@ -69,7 +56,6 @@ rule spectrum:
     input: trials=spectrum_jobs.input("trials")
     output: power=STAGES + "/spectrum/{dataset}/sub-{subject}/{variant}.npz"
     log: spectrum_jobs.log
-    benchmark: spectrum_jobs.benchmark
     resources: **spectrum_jobs.resources
     params: **spectrum_jobs.params
     shell: RUN_STAGE
@@ -83,12 +69,7 @@ EXHIBIT = """
 """
 
 
-@pytest.mark.parametrize("name", NAMES.split())
-def test_a_documented_name_can_be_imported(name):
-    assert resolve_name(f"phasemi.{name}") is not None
-
-
-def test_a_stage_and_a_rule_from_the_earlier_docs_run_and_are_measured_truly(tmp_path):
+def test_it_runs_and_is_measured_truly(tmp_path):
     for name in ("workflow", "config"):
         shutil.copytree(ROOT / name, tmp_path / name)
     (tmp_path / "Snakefile").write_text((ROOT / "Snakefile").read_text() + RULE)
@@ -106,6 +87,6 @@ def test_a_stage_and_a_rule_from_the_earlier_docs_run_and_are_measured_truly(tmp
     (benchmark,) = tmp_path.glob("results/benchmarks/spectrum/*/*/*.tsv")
     assert pd.read_csv(benchmark, sep="\t")["max_rss"][0] > 30  # more than a request for a fork
 
-    titles = package / "titles.py"  # which the table imports by its earlier name
+    titles = package / "titles.py"  # which the table imports
     titles.write_text(titles.read_text() + "EDITED = True\n")
     assert target[1][8:-4] in jobs_in(snakemake(tmp_path, TINY, "-n", *target, root=tmp_path))
