@@ -1,6 +1,5 @@
 """Train and test positions. They depend on labels and a seed, never on the model."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -34,23 +33,6 @@ def stratified_folds(
         )
     splitter = StratifiedKFold(min(folds, counts.min()), shuffle=True, random_state=seed)
     return list(splitter.split(labels, labels))
-
-
-def run_groups(runs: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Per trial, the number of the group of runs that are held out together.
-
-    Where every run holds every class, each run is a group. Otherwise a group takes a run of each
-    kind: a run held out alone would leave its class the rarest in training, and so seldom called.
-    """
-    names = list(dict.fromkeys(runs))
-    kinds: dict[frozenset[str], list[str]] = defaultdict(list)
-    for run in names:
-        kinds[frozenset(labels[runs == run])].append(run)
-    if frozenset(labels) in kinds:
-        return np.array([names.index(run) for run in runs])
-    count = max(2, min(len(own) for own in kinds.values()))
-    group = {run: number % count for own in kinds.values() for number, run in enumerate(own)}
-    return np.array([group[run] for run in runs])
 
 
 def held_out_folds(groups: np.ndarray, labels: np.ndarray) -> list[Fold]:
