@@ -172,9 +172,9 @@ def _stored(source: Any, entry: Entry, options: Options) -> Stored:
     if source is None:
         return formats.read(entry, options)
     if hasattr(source, "annotations") and hasattr(source, "n_times"):
-        return through_mne.from_raw(source)
+        return through_mne.from_raw(source, options.bad_channels)
     if hasattr(source, "event_id"):
-        return through_mne.from_epochs(source)
+        return through_mne.from_epochs(source, options.bad_channels)
     raise PhasemiError(
         f"a {type(source).__name__} is no recording. Give a path, an mne.io.Raw or mne.Epochs."
     )

@@ -44,7 +44,7 @@ def from_epochs(epochs: Any, layout: Layout, options: Options) -> NewRecording:
     if not all(isinstance(part, mne.BaseEpochs) and len(part.events) for part in parts):
         raise PhasemiError("X must be an array, one recording, or mne.Epochs that are not empty.")
     epochs = parts[0] if len(parts) == 1 else mne.concatenate_epochs(parts, verbose="error")
-    stored, (start, stop) = through_mne.from_epochs(epochs), layout.window
+    stored, (start, stop) = through_mne.from_epochs(epochs, options.bad_channels), layout.window
     half_sample = 0.5 / stored.sfreq
     if epochs.tmin > start + half_sample or epochs.tmax < stop - 3 * half_sample:
         raise PhasemiError(

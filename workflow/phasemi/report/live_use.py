@@ -20,7 +20,7 @@ def would_it_work(replay: Replay) -> str:
     task = title_of(replay.decoder.task)
     if why := replay.why_not():
         return f"{task}: there is no replay, because {why}."
-    outcome = replay.controls()["none"]["outcome"]
+    outcome, score = replay.controls()["none"]["outcome"], replay.score()
     trials, false_rate = outcome["trials"], outcome["false_per_minute"]
     right, wrong = round(outcome["right"] * trials), round(outcome["wrong"] * trials)
     chance = 1 / len(replay.decoder.task.labels)
@@ -33,8 +33,8 @@ def would_it_work(replay: Replay) -> str:
         answer = "probably not, since too many commands are wrong"
     elif false_rate > FALSE_ALLOWANCE * max(replay.decoder.false_per_minute, 1):
         answer = "probably not, since there are too many false commands"
-    elif p_of_guessing > 0.05:
-        answer = "perhaps, but so few commands could be right by luck"
+    elif p_of_guessing > 0.05 or not score or score["ci_low"] <= score["chance"]:
+        answer = "perhaps, but so few commands or runs could be right by luck"
     else:
         answer = "probably yes"
     return (
