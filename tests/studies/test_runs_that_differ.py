@@ -103,6 +103,7 @@ def test_a_planted_effect_is_found_and_a_few_runs_of_one_class_prove_nothing(tmp
     assert table.loc["none", "accuracy"].min() > 0.9 > 0.7 > table.loc["shuffled", "accuracy"].max()
     assert set(table["held_out"]) == {"run"}
     assert outcomes(tmp_path) == {"1": "decoded", "2": "not clearly above chance"}
+    assert "six or more runs of each class" in (tmp_path / "results/overview.json").read_text()
 
 
 @pytest.mark.parametrize("runs", [shares(1, 0, trials=15), [np.arange(30) < 15]])
@@ -111,7 +112,7 @@ def test_without_a_run_to_hold_out_there_is_no_score_and_no_decoder(tmp_path, ru
     plan = run_in_process(tmp_path, **lab(tmp_path, runs), **config)
     assert scores(tmp_path).empty and not (tmp_path / "results/decoders").exists()
     for text in (plan.warnings[0], (tmp_path / "results/report.html").read_text()):
-        assert "no score for subject 1" in text and "Mix the classes within each run" in text
+        assert "no score for subject 1" in text and "mix the classes within each run" in text
 
 
 def test_no_fit_is_made_twice(tmp_path, monkeypatch):
@@ -180,6 +181,25 @@ def test_evaluate_refuses_a_class_in_each_run_and_takes_the_order_from_the_event
     by_class = epochs[np.argsort(runs[0], kind="stable")]
     tables = [phasemi.evaluate(log_power(), own, permutations=0) for own in (epochs, by_class)]
     assert tables[0].equals(tables[1])
+
+
+def test_evaluate_takes_the_joins_of_a_recording_for_runs():
+    runs, raws = shares(0.7, 0.3, trials=20), []
+    for is_left, x in zip(runs, signals(runs), strict=True):
+        raw = mne.io.RawArray(np.hstack(x), mne.create_info(NAMES, SFREQ, "eeg"), first_samp=900)
+        cues = mne.Annotations(1.5 + 4 * np.arange(20), 0, np.where(is_left, "left", "right"))
+        raws.append(raw.set_annotations(cues))
+    raw = mne.concatenate_raws(raws)
+    epochs = mne.Epochs(raw, *mne.events_from_annotations(raw), tmin=0, tmax=2, baseline=None)
+    found = phasemi.evaluate(log_power(), epochs, permutations=0)
+    told = phasemi.evaluate(log_power(), epochs, runs=np.arange(40) // 20, permutations=0)
+    assert found["held_out"][0] == "run" and found.equals(told)
+
+
+def test_evaluate_splits_by_trial_what_was_only_stored_by_class():
+    epochs = epochs_of([np.arange(30) < 15], effect=3)
+    first = phasemi.evaluate(log_power(), epochs, recorded_mixed=True, permutations=19).iloc[0]
+    assert (first["held_out"], first["p_value"]) == ("trial", 0.05)
 
 
 def test_a_later_session_is_tested_after_training_on_the_earlier_one_alone():

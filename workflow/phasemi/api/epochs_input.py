@@ -56,8 +56,11 @@ def whole_epochs(
 
     names_of = {code: name for name, code in epochs.event_id.items()}
     labels = [names_of[code] for code in epochs.events[:, 2]] if y is None else y
-    runs = _from_metadata(epochs, "run") if runs is None else runs
-    sessions = _from_metadata(epochs, "session") if sessions is None else sessions
+    metadata = {} if epochs.metadata is None else epochs.metadata
+    if runs is None:
+        runs = metadata.get("run", _joined_runs(epochs))
+    if sessions is None:
+        sessions = metadata.get("session", ["1"] * len(data))
     for what, values in (("y", labels), ("runs", runs), ("sessions", sessions)):
         if np.shape(values) != (len(data),):
             raise PhasemiError(f"`{what}` must hold one value for each of the {len(data)} epochs.")
@@ -84,16 +87,25 @@ def whole_epochs(
     )
 
 
-def _from_metadata(epochs: Any, column: str) -> Sequence[Any]:
-    has_column = epochs.metadata is not None and column in epochs.metadata
-    return epochs.metadata[column] if has_column else ["1"] * len(epochs)
+def event_seconds(epochs: Any) -> np.ndarray:
+    rate = np.ravel(getattr(epochs, "_raw_sfreq", epochs.info["sfreq"]))[0]  # before any resampling
+    return epochs.events[:, 0] / rate
+
+
+def _joined_runs(epochs: Any) -> list[int]:
+    """Each epoch's number among the recordings that `mne.concatenate_raws` has joined."""
+    marks = epochs.annotations or mne.Annotations([], [], [])
+    joins = marks.onset[marks.description == "EDGE boundary"]
+    return (1 + np.searchsorted(joins, event_seconds(epochs), side="right")).tolist()
 
 
 def in_order_of_events(whole: Trials, epochs: Any) -> Trials:
-    """Epochs that were cut from one recording keep their true times, however they were sorted."""
-    if not isinstance(epochs, mne.Epochs):  # the times of an array or a file may be made up
-        return whole
-    return whole.take(np.argsort(epochs.events[whole.index["trial"], 0], kind="stable"))
+    """Undo any sorting, where the events share a clock: in one recording, or in a known run."""
+    seconds = event_seconds(epochs)[whole.index["trial"]]
+    if isinstance(epochs, mne.Epochs):
+        return whole.take(np.argsort(seconds, kind="stable"))
+    runs, names = pd.factorize(whole.index["session"] + "/" + whole.index["run"])
+    return whole.take(np.lexsort([seconds, runs])) if len(names) > 1 else whole
 
 
 def require_classes(labels: np.ndarray) -> None:

@@ -12,6 +12,7 @@ from tqdm import tqdm
 
 from phasemi.api import epochs_input, estimator_input, independence
 from phasemi.choices import Condition, Split
+from phasemi.datasets.order import UNORDERED
 from phasemi.errors import PhasemiError
 from phasemi.evaluation.cross_validation import CrossValidation, Samples, within_subject
 from phasemi.evaluation.metrics import score_rows
@@ -44,6 +45,7 @@ def evaluate(
     *,
     runs: Sequence[Any] | None = None,
     sessions: Sequence[Any] | None = None,
+    recorded_mixed: bool = False,
     window: Sequence[float] | None = None,
     folds: int = 5,
     repeats: int = 1,
@@ -78,12 +80,16 @@ def evaluate(
     y : array of (trials,), optional
         The classes. By default, the names of the epochs' events.
     runs : array of (trials,), optional
-        Each epoch's run, by default from the metadata column `run`. If there are several runs, the
-        table also has scores on held-out runs, in rows whose `protocol` is `cross_run`.
+        Each epoch's run. By default it is from the metadata column `run`, or else from the joins of
+        `mne.concatenate_raws`, which MNE keeps only if you give `mne.Epochs` its `events`. With
+        several runs, the table also has scores on held-out runs, under the protocol `cross_run`.
     sessions : array of (trials,), optional
         Each epoch's session, by default from the metadata column `session`. If there are several,
         the rows `cross_session` test each one after training on the earlier ones. Their order is
         that of the numbers in their names, or else that of the epochs.
+    recorded_mixed : bool
+        Set this if the classes were mixed when you recorded them, but the epochs are sorted by
+        class. No blocks are then looked for.
     window : (float, float), optional
         The start and the end of the part to decode, in seconds after the cue. By default the whole
         epoch is decoded, including any time before the cue.
@@ -117,12 +123,15 @@ def evaluate(
     whole = whole.take(independence.without_overlaps(epochs_input.in_window(whole, window), epochs))
     whole = epochs_input.in_order_of_events(whole, epochs)
     epochs_input.require_classes(whole.index["label"])
-    whole.index["group"] = independence.task_groups(whole.index["label"])
+    if recorded_mixed:
+        whole.index["file_number"][:] = UNORDERED
+    else:
+        whole.index["group"] = independence.task_groups(whole.index["label"])
     trials = epochs_input.in_window(whole, window)
     if (recorded := Recorded.of(trials.index)).why_no_score():
         raise PhasemiError(
             f"These epochs get no score, because {recorded.refusal()} If they were recorded mixed "
-            "and you have sorted them by class, give them in the order of their recording."
+            "and you have sorted them by class, pass `recorded_mixed=True`."
         )
     task = _task(trials)
     before = epochs_input.before_cue(whole, trials, gap=gap, info=epochs.info)

@@ -7,6 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from phasemi.api.epochs_input import event_seconds
 from phasemi.datasets.own.cues import overlap, repeats
 from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.errors import PhasemiError
@@ -58,8 +59,7 @@ def _overlaps(trials: Trials, epochs: Any) -> Shifts:
 
 def _event_shifts(epochs: Any, sfreq: float, samples: int) -> Shifts:
     """The pairs of trials that overlap according to their events."""
-    event_rate = np.ravel(getattr(epochs, "_raw_sfreq", sfreq))[0]  # from before any resampling
-    starts = epochs.events[:, 0] * sfreq / event_rate
+    starts = event_seconds(epochs) * sfreq
     shifts = starts - starts[:, None]
     is_near = (shifts >= 0) & (shifts < samples - 1.5) & ~np.eye(len(starts), dtype=bool)
     return {(one, other): round(shifts[one, other]) for one, other in np.argwhere(is_near).tolist()}
@@ -97,8 +97,8 @@ def task_groups(labels: np.ndarray) -> np.ndarray:
         groups[pieces] = pieces[0]
     if len(set(groups)) < len(groups):
         warnings.warn(
-            "The classes come in regular blocks, so consecutive epochs seem to be cut from one "
-            "long trial. Each block is kept in one fold.",
+            "The classes come in regular blocks, whose epochs may be the pieces of one long trial. "
+            "Each block is kept in one fold, and counts as one trial.",
             stacklevel=3,
         )
     return groups
