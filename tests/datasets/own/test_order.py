@@ -39,6 +39,13 @@ def test_trials_that_are_only_stored_by_class_are_split_by_trial(tmp_path, files
     assert mixed.level == "trial" and facts.runs == 1
 
 
+def test_recorded_mixed_does_not_join_runs_that_hold_both_classes(tmp_path):
+    by_class = sorted(CUES, key=lambda cue: cue[1])
+    parts = [by_class[:4] + by_class[10:], by_class[4:10]]
+    rows = [write_epochs(tmp_path / f"{n}.npz", own) for n, own in enumerate(parts)]
+    assert recorded(tmp_path, *rows, recorded_mixed=True)[0].level == "run"
+
+
 def test_sessions_come_in_the_listed_order(tmp_path):
     rows = [
         f"1\t{save(simulated_run(run=run, channels=NAMES), tmp_path / f'{name}_raw.fif')}\t{name}"

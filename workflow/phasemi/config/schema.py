@@ -46,7 +46,8 @@ class RecordingsSettings(Section):
     """Read only these runs, and any rest recording."""
     recorded_mixed: bool = False
     """Set this if the classes were mixed when you recorded them, and are only stored class by
-    class. A session's task files of one kind then count as one run, whose order is unknown."""
+    class. The order of the trials then counts as unknown, and a session's files of one class each
+    as one run."""
     rename: dict[str, str] = {}
     """New channel name by old."""
     bad_channels: Texts = []

@@ -59,7 +59,7 @@ class Subject:
 
         A run of one trial cannot be in both training and test, so it tells a decoder nothing.
         """
-        if not self.is_in_order(entry):
+        if not self.is_in_order(entry) and len({cue.label for cue in self.files[entry].cues}) == 1:
             return entry.kind if self._recorded_mixed else SINGLE_TRIALS
         starts = self.files[entry].run_starts
         return f"{entry.run}.{bisect(starts, seconds) + 1}" if starts else entry.run
