@@ -76,7 +76,7 @@ def test_whatever_says_something_of_the_class_is_held_out_whole(design, level, f
     ],
 )
 def test_there_is_no_score_where_nothing_can_be_held_out(design, part):
-    with pytest.raises(PhasemiError, match=f"a trial's {part} gives.*Mix the classes"):
+    with pytest.raises(PhasemiError, match=f"a trial's {part} gives.*run . has.*mix the classes"):
         design.strict_folds(5, seed=0)
     assert not design.later().any()
 

@@ -34,7 +34,7 @@ def person(accuracies, controls=CLEAN, **columns):
     rows = pd.DataFrame(keys, columns=["model", "control", "accuracy"])
     rows[["ci_low", "ci_high"]] = [wilson(value, 100 / DEPENDENCE) for value in rows["accuracy"]]
     rows = rows.assign(study="benchmark", subject="1", n_trials=100, chance=0.5, p_value=np.nan)
-    return judge_person(rows.assign(**columns), LEAD)
+    return judge_person(rows.assign(held_out="trial", **columns), LEAD)
 
 
 @pytest.mark.parametrize(

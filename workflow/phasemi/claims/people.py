@@ -8,6 +8,7 @@ from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
+from phasemi.evaluation.splits import ENOUGH_RUNS
 from phasemi.scores import CONTROLS
 
 if TYPE_CHECKING:
@@ -15,6 +16,10 @@ if TYPE_CHECKING:
 
 DECODED, EXPLAINED, NOT_DECODED = "decoded", "a control explains it", "not clearly above chance"
 ALPHA = 0.05
+FEW_RUNS = (
+    "With so few runs or blocks, drift alone could give that accuracy. Mix the classes within each "
+    f"run, or record {ENOUGH_RUNS}."
+)
 #: What stays unchecked without each control.
 UNCHECKED = {"frontal": "eye movements", "precue": "leaks", "shuffled": "leaks"}
 
@@ -73,6 +78,10 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
                 f"This method was not checked for {doubts}, as it has no score for these controls: "
                 f"{', '.join(missing)}."
             )
+    elif (
+        row["held_out"] != "trial" and _is_above_chance(row, tests=1) and not _passes(row, tests=1)
+    ):
+        caveats = [FEW_RUNS]
     rest = plain.drop(index=row.name).groupby("model", sort=False)["accuracy"].max()
     return Person(
         subject=row["subject"],
@@ -93,9 +102,14 @@ def _passes(row: pd.Series, tests: int) -> bool:
 
     That test is the permutation's where there is one, and otherwise the score's own interval.
     """
+    p = row["p_value"]
+    holds_across_runs = row["ci_low"] > row["chance"] if isnan(p) else p <= ALPHA
+    return holds_across_runs and _is_above_chance(row, tests)
+
+
+def _is_above_chance(row: pd.Series, tests: int) -> bool:
+    """By an interval over the trials, corrected for so many `tests`."""
     from phasemi.evaluation.metrics import DEPENDENCE, wilson
 
     z = NormalDist().inv_cdf(1 - ALPHA / 2 / tests)
-    if wilson(row["accuracy"], row["n_trials"] / DEPENDENCE, z)[0] <= row["chance"]:
-        return False
-    return row["ci_low"] > row["chance"] if isnan(row["p_value"]) else row["p_value"] <= ALPHA
+    return wilson(row["accuracy"], row["n_trials"] / DEPENDENCE, z)[0] > row["chance"]

@@ -4,6 +4,7 @@ The signal drifts, so a decoder can recognise the session, run, file or block of
 says something of the class, folds split by trial would score noise above chance.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from phasemi.datasets.order import UNORDERED, FileOrder, in_time, index_of
-from phasemi.errors import PhasemiError
+from phasemi.errors import PhasemiError, listing
 from phasemi.evaluation.blocks import block_numbers
 from phasemi.evaluation.folds import Fold, held_out_folds, stratified_folds
 
@@ -22,6 +23,8 @@ LEVELS = ("session", "run", "file", "block", "trial")
 #: Parts say nothing of the class if knowing a trial's part improves the best guess by no more.
 HARMLESS_GAIN = 0.05
 FEWEST_TO_TRAIN = 2  # trials of each class
+#: With two classes, n runs of each can swap their labels in 2**n ways, of which two are as good.
+ENOUGH_RUNS = "six or more runs of each class"
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Recorded:
 
     labels: np.ndarray
     parts: dict[str, np.ndarray]
+    run_titles: np.ndarray  # for messages
 
     @classmethod
     def of(cls, index: Mapping[str, np.ndarray]) -> Self:
@@ -54,7 +58,11 @@ class Recorded:
         for own, numbers in zip(members, found, strict=True):
             blocks[own] = numbers
         parts = [sessions, runs, files, _within(files, blocks[tasks]), _within(files, tasks)]
-        return cls(labels, dict(zip(LEVELS, parts, strict=True)))
+        titles = [
+            f"session {session}, run {run}" if sessions.any() else f"run {run}"
+            for session, run in zip(index["session"], index["run"], strict=True)
+        ]
+        return cls(labels, dict(zip(LEVELS, parts, strict=True)), np.array(titles))
 
     @classmethod
     def planned(cls, order: Sequence[FileOrder], labels: Sequence[str]) -> Self | None:
@@ -92,11 +100,15 @@ class Recorded:
         )
 
     def refusal(self) -> str:
-        """For a message that says that there is no score: why, and what to record instead."""
-        parts = "sessions" if self.level == "session" else "runs"
+        """For a message that says that there is no score: why, and the ways out."""
+        contents = []
+        for title in dict.fromkeys(self.run_titles.tolist()):
+            counts = Counter(self.labels[self.run_titles == title].tolist())
+            contents.append(f"{title} has {' and '.join(f'{n} {c}' for c, n in counts.items())}")
         return (
-            f"{self.why_no_score()}. Drift alone would then score above chance. Mix the classes "
-            f"within each run, or record each class in two or more {parts}."
+            f"{self.why_no_score()} ({listing(contents, 6)}). Drift alone would then score above "
+            "chance. Leave out any run that was cut short. When you record, mix the classes within "
+            f"each run; otherwise it takes {ENOUGH_RUNS} to show an effect."
         )
 
     def strict_folds(self, count: int, seed: int) -> list[Fold]:

@@ -15,6 +15,12 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
     used = {cohort.dataset for cohort in cohorts}
     unused = [name for name in config.recordings if name not in used and not config.omits(name)]
     models = {model.name for cohort in cohorts for model in cohort.models}
+    unordered = {
+        cohort.dataset
+        for cohort in cohorts
+        for facts in cohort.facts.values()
+        if facts.sessions > 1 and not facts.sessions_are_ordered
+    }
     return [
         *(f"`recordings.{name}` is not used: add {name} to `datasets`." for name in unused),
         *(
@@ -22,6 +28,11 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
             f"`models.benchmark`, add {name} to that list."
             for name in config.decoders
             if name not in models
+        ),
+        *(
+            f"The names of the sessions of {dataset} do not say which came first, so no later "
+            f"session is scored. List them in their order under `recordings.{dataset}.sessions`."
+            for dataset in sorted(unordered)
         ),
         *of_recordings(cohorts),
     ]

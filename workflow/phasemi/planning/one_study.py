@@ -32,7 +32,7 @@ def plan_study(
         lost |= more
 
     if results is None and not lost:
-        cohort.leave_out(EVERYTHING, "no subject can do any of the tasks")
+        cohort.leave_out(EVERYTHING, "no subject can be scored in any of the tasks")
         return cohort, None
     if results is None or losses.record_if_lost(results.scores, f"all of {study.name}"):
         cohort.leave_out(EVERYTHING, FAILED)

@@ -3,12 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 
 from phasemi.commands.check.cue_table import write_cue_table
 from phasemi.commands.check.public_files import audited
 from phasemi.datasets.source import Description
-from phasemi.errors import counted, listing
+from phasemi.errors import counted, listing, subject_list
 from phasemi.planning.plan import Plan
 
 
@@ -43,16 +44,22 @@ def _empty_studies(plan: Plan) -> list[str]:
         f"The study {cohort.study.name} cannot analyse {cohort.dataset}, because "
         f"{next(iter(cohort.left_out))}. Change the study's settings, or remove it from `studies`."
         for cohort in plan.cohorts
-        if not cohort.cases
+        if not cohort.cases and not cohort.refused  # a refusal is among the plan's warnings
     ]
 
 
 def _left_out(plan: Plan) -> list[str]:
-    """A line for each study, which names each thing once, for whichever subjects."""
+    """A line for each study, which names each thing once."""
     lines = []
     for cohort in plan.cohorts:
-        things = [thing for own in cohort.left_out.values() for thing in own]
-        general = dict.fromkeys(re.sub(r" (of|for) subject .*", "", thing) for thing in things)
+        subjects: dict[str, list[str]] = defaultdict(list)
+        for thing in chain.from_iterable(cohort.left_out.values()):
+            name, *whose = re.split(r" (?:of|for) subject ", thing, maxsplit=1)
+            subjects[name] += [own.partition(" in task ")[0] for own in whose]
+        general = [
+            f"{name} ({subject_list(list(dict.fromkeys(own)))})" if own else name
+            for name, own in subjects.items()
+        ]
         tasks = [thing.removeprefix("task ") for thing in general if thing.startswith("task ")]
         shown = [thing for thing in general if not thing.startswith("task ")]
         if tasks:
@@ -81,7 +88,7 @@ def check(plan: Plan, cue_table: Path | None = None) -> str:
     if plan.notices:
         lines += ["", "Not as in the papers:", *(f"  {notice}" for notice in plan.notices)]
     if left_out := _left_out(plan):
-        lines += ["", "Left out, which needs no action (the report has the reasons):", *left_out]
+        lines += ["", "Left out (the report has the reasons):", *left_out]
     lines += ["", f"Outputs, under {plan.results}:"]
 
     folders = defaultdict(list)

@@ -6,7 +6,7 @@ from math import isnan
 
 from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
 from phasemi.claims.experiment import Experiment
-from phasemi.claims.people import DECODED, EXPLAINED, NOT_DECODED, Person, judge_person
+from phasemi.claims.people import DECODED, EXPLAINED, FEW_RUNS, NOT_DECODED, Person, judge_person
 from phasemi.errors import counted, listing
 from phasemi.models.registry import REFERENCE
 from phasemi.report.overview.rows import Block, Row
@@ -71,6 +71,10 @@ def people_sentences(run: Experiment, task: str, persons: Sequence[Person]) -> l
     tried = ours.subjects(task)
     if untried := [person for person in persons if person.subject not in tried]:
         sentences.append(f"{model_title(run.model)} was not run on {subjects(untried)}.")
+    if few_runs := [person for person in persons if FEW_RUNS in person.caveats]:
+        sentences.append(
+            f"The accuracy of {subjects(few_runs)} is high, but proves little. {FEW_RUNS}"
+        )
     if not above:
         return sentences
     ways = [

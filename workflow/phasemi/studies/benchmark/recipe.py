@@ -152,7 +152,7 @@ def _usable(cohort: BenchmarkCohort, case: Case, model: Model) -> bool:
             cohort.leave_out(what, "it uses no frontal channel")
             return False
         if case.facts.channel_count("motor") < 2:
-            why = "no two channels are named so; it uses all that are not named as frontal"
+            why = "fewer than two channels are named as lying in the FC, C and CP rows"
             cohort.leave_out(f"the ensemble's motor rows for subject {case.subject}", why)
     if isinstance(model, SiteModel):
         note_sites(cohort, case)
@@ -234,7 +234,7 @@ def _note_lone_caps(
         for cap in expected_caps(everyone, model, "all"):
             if len(cap.members) == 1 < len(everyone):
                 why = "no other subject has their channels"
-                cohort.leave_out(f"{what} in {model.name}, for subject {cap.wearers[0]}", why)
+                cohort.leave_out(f"{what} in {model.name} for subject {cap.wearers[0]}", why)
 
 
 def _transfer_split(cohort: BenchmarkCohort, case: Case) -> Split | None:

@@ -25,6 +25,17 @@ _FURTHER_PAIRS = (
 )
 
 
+def _transfer_cells(ours: Scores, task: str, model: str) -> dict[str, float]:
+    """Where only some subjects have such a score, their own strict mean stands beside it."""
+    strict, cells = ours.by_subject([task], model), {}
+    for protocol, name in TRANSFERS.items():
+        own = ours.by_subject([task], model, protocol)
+        cells[name] = own.mean()
+        if 0 < len(own) < len(strict):
+            cells[f"strict, of those with a {name}"] = strict[own.index].mean()
+    return cells
+
+
 @dataclass(frozen=True, kw_only=True)
 class RankingTable(TableStage):
     scores: CohortScores
@@ -48,10 +59,7 @@ class RankingTable(TableStage):
                     | ours.cell("strict", task, model)
                     | {"chance": ours.mean(task, model, metric="chance")}
                     | {"learns from others": "yes" if model in self.borrowing else None}
-                    | {
-                        name: ours.mean(task, model, protocol)
-                        for protocol, name in TRANSFERS.items()
-                    }
+                    | _transfer_cells(ours, task, model)
                     | ours.controls(task, model)
                     | {
                         "Brier": own["brier"].mean(),
