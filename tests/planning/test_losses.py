@@ -53,9 +53,14 @@ def test_a_lost_run_costs_the_tasks_that_need_it():
 
 def test_trials_without_a_pause_cost_only_their_control():
     whole = without()
-    plan = without(job(whole, "before_cue/bci2a/sub-1"))
+    plan = without(*(name for name in whole.stages if name.startswith("before_cue/bci2a/sub-1")))
     (loss,) = plan.losses
     assert cases(plan) == cases(whole) and all("precue" in what for what in loss.left_out)
+
+
+def test_a_lost_file_of_cho_costs_only_its_subject_though_some_tasks_have_no_strict_score():
+    lost = cases(without()) - cases(without("download/cho2017/s02"))
+    assert {(dataset, subject) for _, dataset, subject, _ in lost} == {("cho2017", "2")}
 
 
 def test_a_failed_baseline_costs_every_model_of_its_study_that_subject():

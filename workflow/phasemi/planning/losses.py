@@ -56,7 +56,7 @@ class Losses:
         for blockage in self._blockages(stages):
             failed, subject = blockage.failed, blockage.subject
             tasks = blockage.tasks or set(cohort.tasks)
-            for case in cohort.cases:
+            for case in (*cohort.cases, *cohort.refused):
                 if case.subject != subject or case.task not in tasks:
                     continue
                 what = f"{study}: {case.task.name}"

@@ -27,7 +27,7 @@ def plan_study(
     while True:
         cohort = Cohort(study, dataset, catalog.config, catalog, place.results, lost)
         results = study.recipe(cohort) if cohort.cases else None
-        if results is None or not (more := losses.take_from(cohort, results.stages)):
+        if results is None or not (more := losses.take_from(cohort, results.stages) - lost):
             break
         lost |= more
 

@@ -210,7 +210,7 @@ def _pool(
     if len(cohort.of(case.task)) < 2:
         cohort.leave_out("learning from other subjects", "the cohort has no other subject")
         return None
-    members = [other for other in cohort.of(case.task) if not other.obstacle(control)]
+    members = [other for other in cohort.of(case.task) if control in cohort.controls(other, model)]
     return Pool(
         trials=tuple(_for_control(member, trials[member], control) for member in members),
         task=case.task,
