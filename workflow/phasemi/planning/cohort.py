@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Generic
 
 from phasemi.choices import Condition, Window
@@ -23,6 +23,7 @@ from phasemi.tasks import Task, labels_of
 
 #: Seconds: what the `precue` control leaves out before the cue, and the least and most it takes.
 PRECUE_GUARD, SHORTEST_PRECUE, LONGEST_PRECUE = 0.1, 0.5, 3.0
+_recorded = cache(Recorded.planned)  # a public dataset's subjects all have one order
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ class Case:
     task: Task
     facts: Description = field(compare=False)
 
-    @cached_property
+    @property
     def recorded(self) -> Recorded | None:
-        return Recorded.planned(self.facts.order, self.task.labels)
+        return _recorded(self.facts.order, self.task.labels)
 
     @property
     def holds_out_parts(self) -> bool:
