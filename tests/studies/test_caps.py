@@ -125,7 +125,7 @@ def test_a_poorer_cap_changes_nothing_for_the_others(tmp_path, rich, controls):
     note = Scores(more.of_type(CohortScores)[0]).alone_note(["left_right"])
     assert ("subject 1 in ensemble" in note) == (len(rich) == 1)
     alone = more.cohorts[0].left_out.get("no other subject has their channels", [])
-    assert ("learning from other subjects in ensemble, for subject 1" in alone) == (len(rich) == 1)
+    assert ("learning from other subjects in ensemble for subject 1" in alone) == (len(rich) == 1)
 
 
 def test_channels_that_prove_flat_when_a_job_reads_them(tmp_path, monkeypatch):
