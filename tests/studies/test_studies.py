@@ -63,6 +63,20 @@ def test_a_split_by_window_scores_shuffled_labels_and_a_split_by_trial_does_not(
     assert "C3" in nx.read_graphml(*stage_files(plan, "graphs", ".graphml"))
 
 
+def test_chos_executed_trials_get_the_papers_figures_without_a_strict_score(tmp_path):
+    write_cho(tmp_path, 1, imagined=6, executed=3, rest_seconds=12)
+    cheap = {"epochs": 1, "steps": [], "artifacts": "none", "surrogates": 20, "step": 1}
+    cheap |= {"both_readings": False, "measures": ["pcc"], "graph_measures": ["pcc"]}
+    options = {"datasets": "cho2017", "subjects": {"cho2017": [1]}, "controls": "shuffled"}
+    run_in_process(tmp_path, studies="tfpf", tfpf=cheap, **options)
+    protocols = scores(tmp_path).groupby("task")["protocol"].agg(set)
+    assert protocols["left_right"] == {"strict", "published"}
+    assert protocols["left_real"] == {"published"}
+    table = read_csv(tmp_path / "results/tfpf/cho2017/table1.csv").set_index("task")
+    executed = table.loc["Left, imagined vs executed"]
+    assert executed["chance"] == pytest.approx(200 / 3) and executed.isna()["strict"]
+
+
 def test_wpli_runs_on_cho_layout_files(tmp_path):
     for subject in (1, 2, 3, 4):
         write_cho(tmp_path, subject, imagined=5, executed=2, rest_seconds=12)

@@ -167,7 +167,7 @@ class Scores:
         rows = self.frame[self.frame["task"].isin(tasks) & (self.frame["control"] == "none")]
         alone = rows[rows["n_lenders"] == 0]
         crossing = [(own.task.name, own.model.name) for own in self._stage.transfers]
-        unscored = rows[
+        unscored = rows.loc[
             [
                 (task, model) in crossing
                 and subject not in self.rows(task, model, "cross_subject").index

@@ -20,7 +20,8 @@ class CurvesFigure(FigureStage):
 
     def draw(self) -> Drawing:
         ours = Scores(self.scores)
-        panels = list(ours.curve_points.groupby(["task", "model"], sort=False).groups)
+        strict = ours.curve_points.query("protocol == 'strict'")
+        panels = list(strict.groupby(["task", "model"], sort=False).groups)
         columns = min(COLUMNS, len(panels))
         rows = -(-len(panels) // columns)
         figure = new_figure(max(6.5, 2.7 * columns), 1.3 + 2.5 * rows)

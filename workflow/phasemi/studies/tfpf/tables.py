@@ -15,6 +15,11 @@ from phasemi.studies.tfpf.names import ALL_FOLDS, OTHER_READING, STACKED, measur
 from phasemi.titles import SPLITS
 
 
+def _chance(ours: Scores, task: str, model: str) -> float:
+    protocol = "strict" if len(ours.rows(task, model)) else "published"
+    return ours.mean(task, model, protocol, metric="chance")
+
+
 @dataclass(frozen=True, kw_only=True)
 class LiteratureTable(TableStage):
     scores: CohortScores
@@ -40,7 +45,7 @@ class LiteratureTable(TableStage):
             }
             | ours.cell("strict", task, model)
             | {"strict, balanced": ours.mean(task, model, metric="balanced_accuracy")}
-            | {"chance": ours.mean(task, model, metric="chance")}
+            | {"chance": _chance(ours, task, model)}
             | {"shuffled, published": ours.mean(task, model, "published", "shuffled")}
             | ours.controls(task, model)
             for model, method in methods.items()
