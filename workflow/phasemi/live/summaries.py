@@ -32,8 +32,8 @@ def _about_score(score: HeldOutScore | None) -> str:
         return "Its accuracy is unknown, because it could not be tested on later trials."
     if score.tested_on:
         return (
-            f"Tested on {score.tested_on}, after training on the earlier ones alone, its accuracy "
-            f"was {_in_words(score)}."
+            "It was trained on all trials. Another, trained in the same way on the earlier ones, "
+            f"was tested on {score.tested_on}, with an accuracy of {_in_words(score)}."
         )
     caveat = f" That score may be too high, because the {score.caveat}." if score.caveat else ""
     return f"Its cross-validated accuracy was {score.accuracy:.1%} {_interval(score)}.{caveat}"
@@ -70,6 +70,8 @@ def about_overlap(overlap: Overlap, decoder: Decoder) -> list[str]:
     )
     if count := int(overlap.is_trained.sum()):
         sentence += f" So phasemi leaves {counted(count, 'cue')} out of any score."
+        if overlap.is_trained.all():
+            sentence += " No cue is left to score."
     return [sentence]
 
 
