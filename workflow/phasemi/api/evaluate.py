@@ -58,7 +58,7 @@ def evaluate(
 
     The controls are `shuffled` (shuffled labels), `frontal` (the EOG, or the channels nearest the
     eyes), `motor` (the FC, C and CP rows) and `precue` (the signal before the cue). `frontal` and
-    `motor` need two such channels. `precue` needs 0.5 s of signal that neither the previous trial
+    `motor` need two such channels. `precue` needs 0.5 s of signal that neither the previous epoch
     nor the epochs' filter reaches. An epoch that overlaps an earlier one is left out, with a
     warning.
 

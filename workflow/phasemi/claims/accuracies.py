@@ -112,8 +112,9 @@ class Accuracy(_Scored):
             if "by trial" in found:
                 by_trial = Estimate.from_finding(found["by trial"])
                 note += f" With the paper's split by trial, the best scores {by_trial.value:.1f}."
-                if judge_value(excess=by_trial - assessment.printed, lead=None) not in REFUTED:
-                    outcome = ONLY_AS_PUBLISHED if outcome in REFUTED else outcome
+                outcome_by_trial = judge_value(excess=by_trial - assessment.printed, lead=None)
+                if outcome in REFUTED and outcome_by_trial not in REFUTED:
+                    outcome = ONLY_AS_PUBLISHED
             assessment = assessment.beside_reading(outcome, note)
         for name in self.readings:
             if other := self._judged(evidence, strict_model=name, published_model=name):

@@ -69,12 +69,15 @@ def independent_trials(predictions: pd.DataFrame) -> float:
         predictions[["label", "predicted"]].to_numpy(str), return_inverse=True
     )
     codes = codes.reshape(-1, 2)
+    # (parts, classes): the share of all predictions with this label, and with this answer.
     true, called = np.zeros((2, parts.max() + 1, len(classes)))
     np.add.at(true, (parts, codes[:, 0]), 1 / len(parts))
     np.add.at(called, (parts, codes[:, 1]), 1 / len(parts))
     weights, shares = true.sum(axis=1, keepdims=True), true.sum(axis=0)
+    # The accuracy that each part gains from leaning to the classes of which it has more.
     luck = np.sum((true - weights * shares) * (called / weights - shares), axis=1)
     agreement, variance = shares @ shares, luck @ luck
+    # Guesses on n independent trials have the variance p (1 - p) / n. Solve that for n.
     return min(trials, agreement * (1 - agreement) / variance) if variance else trials
 
 

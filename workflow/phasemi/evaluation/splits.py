@@ -58,8 +58,9 @@ class Recorded:
         for own, numbers in zip(members, found, strict=True):
             blocks[own] = numbers
         parts = [sessions, runs, files, _within(files, blocks[tasks]), _within(files, tasks)]
+        has_several_sessions = sessions.any()
         titles = [
-            f"session {session}, run {run}" if sessions.any() else f"run {run}"
+            f"session {session}, run {run}" if has_several_sessions else f"run {run}"
             for session, run in zip(index["session"], index["run"], strict=True)
         ]
         return cls(labels, dict(zip(LEVELS, parts, strict=True)), np.array(titles))
@@ -78,8 +79,9 @@ class Recorded:
         """
         classes = range(len(set(self.labels)))
         for level in LEVELS[:-1]:
+            all_counts = self._counts(level)
             for chosen in (classes, *combinations(classes, 2)):
-                counts = self._counts(level)[:, list(chosen)]
+                counts = all_counts[:, list(chosen)]
                 gain = counts.max(axis=1).sum() - counts.sum(axis=0).max()
                 if gain / len(self.labels) > HARMLESS_GAIN:
                     return level

@@ -23,7 +23,7 @@ from phasemi.tasks import Task, labels_of
 
 #: Seconds: what the `precue` control leaves out before the cue, and the least and most it takes.
 PRECUE_GUARD, SHORTEST_PRECUE, LONGEST_PRECUE = 0.1, 0.5, 3.0
-_recorded = cache(Recorded.planned)  # a public dataset's subjects all have one order
+planned_order = cache(Recorded.planned)  # a public dataset's subjects all have one order
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Case:
 
     @property
     def recorded(self) -> Recorded | None:
-        return _recorded(self.facts.order, self.task.labels)
+        return planned_order(self.facts.order, self.task.labels)
 
     @property
     def holds_out_parts(self) -> bool:

@@ -27,7 +27,7 @@ _DATASETS = {
     "cho2017": "Cho 2017",
     "simulated": "simulated data",
 }
-_PROTOCOLS = {
+TRANSFERS = {
     "cross_run": "new run",
     "cross_session": "later session",
     "cross_subject": "new subject",
@@ -69,7 +69,7 @@ def plain_cell(column: str, cell: str, tasks: Sequence[Task] = ()) -> str:
         titles = [task_title(name, labels.get(name, ())) for name in cell.split(", ")]
         return ("; " if column == "tasks" else ", ").join(titles)
     if column == "protocol":
-        return _PROTOCOLS.get(cell, cell)
+        return TRANSFERS.get(cell, cell)
     if column == "dataset":
         return dataset_title(cell)
     return plain_text(cell) if column in ("claim", "caveats", "method") else cell

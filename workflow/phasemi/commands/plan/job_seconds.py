@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from phasemi.commands.plan.machine_speed import MachineSpeed
-from phasemi.evaluation.splits import Recorded
 from phasemi.models.kinds import ConnectivityNetwork, NetworkModel
 from phasemi.models.model import Model
 from phasemi.models.registry import MODELS
+from phasemi.planning.cohort import planned_order
 from phasemi.report.figures import FigureStage
 from phasemi.report.subject_page import SubjectPage
 from phasemi.stages.across_subjects import FitAcrossSubjects, Transfer
@@ -57,7 +57,7 @@ def _plain(model: Model) -> Model:
 
 def _fold_counts(stage: WithinSubject, decoding: Decoding) -> list[int]:
     """Of each cross-validation. Whole runs or sessions give some three folds."""
-    recorded = Recorded.planned(decoding.data.facts.order, decoding.task.labels)
+    recorded = planned_order(decoding.data.facts.order, decoding.task.labels)
     strict = "run" if recorded and recorded.level != "trial" else "trial"
     splits = {strict if split == "strict" else split for split in decoding.splits}
     folds = decoding.folds or stage.folds

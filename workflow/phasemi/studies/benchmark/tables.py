@@ -5,16 +5,11 @@ from typing import Any
 
 from phasemi.evaluation.statistics import Estimate, holm, paired_p
 from phasemi.models.registry import MODELS, REFERENCE
-from phasemi.report.plain_words import model_title
+from phasemi.report.plain_words import TRANSFERS, model_title
 from phasemi.report.tables import Table, TableStage
 from phasemi.scores import INTERVAL, Scores, estimate_cell
 from phasemi.stages.score import CohortScores
 
-TRANSFERS = {
-    "cross_run": "new run",
-    "cross_session": "later session",
-    "cross_subject": "new subject",
-}
 #: Beside each model against the reference: what the ensemble's parts add, and the ensemble against
 #: a baseline that has the same help from other subjects, and without that help.
 _FURTHER_PAIRS = (
