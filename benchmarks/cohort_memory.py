@@ -30,7 +30,7 @@ from phasemi.studies.registry import STUDIES
 def write_noise(epochs: list[Epoch]) -> None:
     """One file, linked for every subject."""
     first = epochs[0]
-    size, names = first.size, list(first.facts.eeg)
+    size, names = first.size, list(first.description.eeg)
     shape = (size.trials, size.channels, round(size.sfreq * size.seconds))
     trials = Trials(
         data=np.random.default_rng(0).normal(0, 1e-5, shape).astype(np.float32),

@@ -49,12 +49,15 @@ def read(folder, *rows, **settings):
     """The first subject's recording, whose cues must add up."""
     source = checked(folder, *rows, **settings)
     recording = source.request(source.subjects[0], [], False, False).reader.read([])
-    facts = source.describe(source.subjects[0])
-    assert [*facts.eeg, *facts.eog] == recording.names and facts.lost == recording.lost
-    assert sum(facts.counts.values()) == len(cues_of(recording))
+    description = source.describe(source.subjects[0])
+    assert [
+        *description.eeg,
+        *description.eog,
+    ] == recording.names and description.lost == recording.lost
+    assert sum(description.counts.values()) == len(cues_of(recording))
     fates = Counter(row["fate"] for row in source.cue_rows(source.subjects[0]))
-    assert fates == {"trial": len(cues_of(recording)), **facts.lost}
-    assert Counter(cue.reason for cue in recording.lost_cues) == facts.lost
+    assert fates == {"trial": len(cues_of(recording)), **description.lost}
+    assert Counter(cue.reason for cue in recording.lost_cues) == description.lost
     return recording
 
 

@@ -36,7 +36,7 @@ def without(*dead):
 def lenders(worn, model="ensemble", which="all", donors=30):
     """By subject, whom they learn from."""
     subjects = [
-        SimpleNamespace(subject=subject, facts=SimpleNamespace(eeg=names, eog=()))
+        SimpleNamespace(subject=subject, description=SimpleNamespace(eeg=names, eog=()))
         for subject, names in worn.items()
     ]
     return {

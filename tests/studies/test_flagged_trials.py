@@ -46,7 +46,7 @@ def test_each_study_counts_them_and_says_how_many_its_scores_include(tmp_path):
         assert caveats.str.contains(sentence).any() == bool(count), study
 
     (rhythms,) = plan.of_type(Rhythms)
-    known = rhythms.recording.facts.unit_is_known
+    known = rhythms.recording.description.unit_is_known
     drawing = subject_figures.spectrum(rhythms.load(), unit_is_known=known)
     assert "V" not in drawing.figure.axes[0].get_ylabel()
 

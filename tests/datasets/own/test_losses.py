@@ -93,8 +93,8 @@ def test_a_file_for_each_trial_is_no_confound_and_one_bad_file_costs_its_trial(t
     ]
     recording = read(tmp_path, *names)
     assert_trials(recording, CUES[:7] + CUES[8:])
-    facts = checked(tmp_path, *names).describe("1")
-    assert facts.runs == 1 and not any(file.in_order for file in facts.order)
+    description = checked(tmp_path, *names).describe("1")
+    assert description.runs == 1 and not any(file.in_order for file in description.order)
     assert len({segment.run for segment in recording.segments}) == 1
 
 

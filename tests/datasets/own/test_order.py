@@ -16,11 +16,11 @@ from phasemi.preprocessing.epoching import cut_trials
 def recorded(folder, *rows, **settings):
     settings = RecordingsSettings(**write_sheet(folder, *rows, **settings))
     source = OwnSource("lab", settings, folder / "memo")
-    facts = source.describe("1")
+    description = source.describe("1")
     index = cut_trials(source.request("1", [], False, False).reader.read([]), (0, 2)).index
-    cut, planned = Recorded.of(index), Recorded.planned(facts.order, list(facts.counts))
+    cut, planned = Recorded.of(index), Recorded.planned(description.order, list(description.counts))
     assert all(np.array_equal(cut.parts[level], planned.parts[level]) for level in cut.parts)
-    return cut, facts, index
+    return cut, description, index
 
 
 def write_epochs(path, cues):
@@ -35,8 +35,8 @@ def test_trials_that_are_only_stored_by_class_are_split_by_trial(tmp_path, files
     parts = [by_class] if files == 1 else [by_class[:6], by_class[6:]]
     rows = [write_epochs(tmp_path / f"{n}.npz", own) for n, own in enumerate(parts)]
     assert recorded(tmp_path, *rows)[0].why_no_score()
-    mixed, facts, _ = recorded(tmp_path, *rows, recorded_mixed=True)
-    assert mixed.level == "trial" and facts.runs == 1
+    mixed, description, _ = recorded(tmp_path, *rows, recorded_mixed=True)
+    assert mixed.level == "trial" and description.runs == 1
 
 
 def test_recorded_mixed_does_not_join_runs_that_hold_both_classes(tmp_path):
@@ -53,9 +53,9 @@ def test_sessions_come_in_the_listed_order(tmp_path):
     ]
     header = "subject\tpath\tsession"
     assert not recorded(tmp_path, *rows, header=header)[1].sessions_are_ordered
-    own, facts, index = recorded(tmp_path, *rows, header=header, sessions=["pre", "post"])
+    own, description, index = recorded(tmp_path, *rows, header=header, sessions=["pre", "post"])
     ((train, test),) = own.later_session_folds()
-    assert facts.sessions_are_ordered
+    assert description.sessions_are_ordered
     assert (set(index["session"][train]), set(index["session"][test])) == ({"pre"}, {"post"})
 
 
@@ -72,6 +72,6 @@ def test_runs_that_one_file_joins_are_held_out_where_they_differ(tmp_path, name)
             structs[run] = {"X": x.reshape(8, 12, -1), "y": y, "fs": RATE}
     save(mne.concatenate_raws(raws, verbose="error"), tmp_path / "a_raw.fif")
     savemat(tmp_path / name.replace("fif", "mat"), {"data": structs})
-    own, facts, _ = recorded(tmp_path, f"1\t{name}", channels=NAMES)
-    assert (own.level, facts.runs) == ("run", 2)
+    own, description, _ = recorded(tmp_path, f"1\t{name}", channels=NAMES)
+    assert (own.level, description.runs) == ("run", 2)
     assert own.parts["run"].tolist() == [0] * 12 + [1] * 12

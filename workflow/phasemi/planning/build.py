@@ -14,7 +14,7 @@ from phasemi.datasets.catalog import Catalog
 from phasemi.errors import PhasemiError
 from phasemi.planning import forewarnings
 from phasemi.planning.cohort import Cohort
-from phasemi.planning.losses import Losses
+from phasemi.planning.cost_of_failures import Losses
 from phasemi.planning.one_study import EVERYTHING, plan_study
 from phasemi.planning.plan import Plan
 from phasemi.planning.study import Results, Study

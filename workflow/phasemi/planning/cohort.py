@@ -32,11 +32,11 @@ class Case:
 
     subject: str
     task: Task
-    facts: Description = field(compare=False)
+    description: Description = field(compare=False)
 
     @property
     def recorded(self) -> Recorded | None:
-        return planned_order(self.facts.order, self.task.labels)
+        return planned_order(self.description.order, self.task.labels)
 
     @property
     def holds_out_parts(self) -> bool:
@@ -51,13 +51,13 @@ class Case:
     def precue_seconds(self) -> float:
         """How much signal before a cue the `precue` control can have."""
         # A sample less, since the guard and the window are each rounded to samples.
-        sample = max(self.facts.decimations, default=1) / self.facts.sfreq
-        seconds = self.facts.pause - PRECUE_GUARD - sample
+        sample = max(self.description.decimations, default=1) / self.description.sfreq
+        seconds = self.description.pause - PRECUE_GUARD - sample
         return min(math.floor(100 * seconds) / 100, LONGEST_PRECUE)
 
     def holds(self, window: Window) -> bool:
         """Whether its trials have signal in this window, in seconds after the cue."""
-        first, last = self.facts.span
+        first, last = self.description.span
         return first <= window[0] + 1e-6 and window[1] <= last + 1e-6
 
     def obstacle(self, control: Condition) -> str | None:
@@ -66,7 +66,7 @@ class Case:
             needed = SHORTEST_PRECUE + PRECUE_GUARD
             return f"it needs {needed:g} s of signal between one task's end and the next cue"
         channel_set = channels_for(control)
-        if channel_set != "all" and self.facts.channel_count(channel_set) < 2:
+        if channel_set != "all" and self.description.channel_count(channel_set) < 2:
             return f"fewer than two channels are known to be {control}"
         return None
 
@@ -111,7 +111,7 @@ class Cohort(Generic[SettingsT, ModelT]):
                 f"or leave the dataset out with `exclude: {{{dataset}: all}}`."
             )
         self.source.check(included)
-        self.facts = {subject: self.source.describe(subject) for subject in included}
+        self.descriptions = {subject: self.source.describe(subject) for subject in included}
 
         self.models: list[ModelT] = study.chosen_models(config)
         self.main: ModelT = study.models[0] if study.models[0] in self.models else self.models[0]
@@ -162,7 +162,7 @@ class Cohort(Generic[SettingsT, ModelT]):
         """Drop the subjects whose trials do not hold `window`; False if that leaves none."""
         kept = []
         for case in self.cases:
-            first, last = case.facts.span
+            first, last = case.description.span
             if case.holds(window):
                 kept.append(case)
             else:
@@ -211,7 +211,9 @@ class Cohort(Generic[SettingsT, ModelT]):
         return model.is_own or model.name == self.main.name or self.config.control_models == "all"
 
     def _cases(self, asked: Sequence[str] | None) -> list[Case]:
-        available = {label for facts in self.facts.values() for label in facts.counts}
+        available = {
+            label for description in self.descriptions.values() for label in description.counts
+        }
         tasks = {task: labels_of(task, available) for task in asked or self.study.tasks}
         covered = {label for labels in tasks.values() for label in labels or ()}
         if not asked and not self.is_papers_dataset:
@@ -227,23 +229,23 @@ class Cohort(Generic[SettingsT, ModelT]):
                     why = f"the dataset's classes are {listing(sorted(available))}"
                     self.leave_out(f"task {task}", why)
                 continue
-            for subject, facts in self.facts.items():
-                if missing := [label for label in labels if label not in facts.counts]:
+            for subject, description in self.descriptions.items():
+                if missing := [label for label in labels if label not in description.counts]:
                     why = f"it has no trial of {listing(missing)}"
                     self.leave_out(f"subject {subject} in task {task}", why)
                 else:
-                    cases.append(self._checked(Case(subject, Task(task, labels), facts)))
+                    cases.append(self._checked(Case(subject, Task(task, labels), description)))
         return cases
 
     def _checked(self, case: Case) -> Case:
-        fewest, label = min((case.facts.counts[label], label) for label in case.task.labels)
-        if case.facts.origin and fewest < self.budget.folds:
+        fewest, label = min((case.description.counts[label], label) for label in case.task.labels)
+        if case.description.origin and fewest < self.budget.folds:
             lower = f"set `{self.study.name}: {{folds: {fewest}}}`, " if fewest > 1 else ""
-            lost = case.facts.lost
+            lost = case.description.lost
             why = max(lost, key=lost.__getitem__, default=None)
             cause = f" Most of its {sum(lost.values())} lost cues are {why}." if why else ""
             raise PhasemiError(
-                f"{case.facts.origin}: too few trials for the {self.budget.folds} folds of "
+                f"{case.description.origin}: too few trials for the {self.budget.folds} folds of "
                 f"`{self.study.name}`: subject {case.subject} has {fewest} of {label}.{cause} Add "
                 f"recordings, {lower}or list the subject under `exclude`."
             )

@@ -18,8 +18,8 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
     unordered = {
         cohort.dataset
         for cohort in cohorts
-        for facts in cohort.facts.values()
-        if facts.sessions > 1 and not facts.sessions_are_ordered
+        for description in cohort.descriptions.values()
+        if description.sessions > 1 and not description.sessions_are_ordered
     }
     return [
         *(f"`recordings.{name}` is not used: add {name} to `datasets`." for name in unused),
@@ -40,8 +40,10 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
 
 def of_recordings(cohorts: Sequence[Cohort]) -> list[str]:
     """What may be wrong in how the user's own files were read, and which of them get no score."""
-    subjects = [facts for cohort in cohorts for facts in cohort.facts.values()]
-    warnings = dict.fromkeys(warning for facts in subjects for warning in facts.warnings)
+    subjects = [description for cohort in cohorts for description in cohort.descriptions.values()]
+    warnings = dict.fromkeys(
+        warning for description in subjects for warning in description.warnings
+    )
     return [*_refusals(cohorts), *warnings]
 
 
@@ -50,7 +52,7 @@ def _refusals(cohorts: Sequence[Cohort]) -> list[str]:
     subjects: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
     for cohort in cohorts:
         for case in cohort.refused:
-            if case.facts.origin and case.recorded:
+            if case.description.origin and case.recorded:
                 key = (cohort.dataset, case.task.name, case.recorded.refusal())
                 subjects[key][case.subject] = None
     return [

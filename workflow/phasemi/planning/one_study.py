@@ -5,7 +5,7 @@ from dataclasses import replace
 from phasemi.datasets.catalog import Catalog
 from phasemi.errors import subject_list
 from phasemi.planning.cohort import Cohort, Lost
-from phasemi.planning.losses import Losses
+from phasemi.planning.cost_of_failures import Losses
 from phasemi.planning.study import Results, Study
 from phasemi.report.curves import CurvesFigure
 from phasemi.report.exhibit import Exhibit

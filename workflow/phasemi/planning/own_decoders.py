@@ -58,12 +58,14 @@ def _with_numbers(value: Any) -> Any:
     return value
 
 
-def require_estimator(model: OwnModel, facts: Description, memo: Path) -> None:
+def require_estimator(model: OwnModel, description: Description, memo: Path) -> None:
     """Call the factory once, as a job will. That is remembered, since it may import torch."""
-    names = list(facts.eeg) or [f"E{number}" for number in range(USUAL_CHANNELS)]
+    names = list(description.eeg) or [f"E{number}" for number in range(USUAL_CHANNELS)]
     factory = model.factory
     key = ["factory", factory.code, factory.function, factory.arguments, versions.installed()]
-    remembered(memo, key, lambda: repr(factory.make(model.name, sfreq=facts.sfreq, ch_names=names)))
+    remembered(
+        memo, key, lambda: repr(factory.make(model.name, sfreq=description.sfreq, ch_names=names))
+    )
 
 
 def _locate(source: str) -> tuple[Path | None, Path | None]:

@@ -30,14 +30,14 @@ def read(
         case.subject, case.task.labels, rest=rest, first_session=first_session
     )
     fetches = [Fetch(owner=cohort.place, remote=file, site=cohort.site) for file in request.remotes]
-    decimation = case.facts.decimation(highest=max(band[1], HIGHEST_IN_MODELS))
+    decimation = case.description.decimation(highest=max(band[1], HIGHEST_IN_MODELS))
     recording = Read(
         owner=replace(cohort.place, subject=case.subject),
         reader=request.reader,
         receipts=tuple(fetches),
         decimation=decimation if cohort.config.decimate else 1,
         own_files=request.own_files,
-        description=case.facts,
+        described=case.description,
         share=request.share,
         audited=cohort.source.audited,
     )
@@ -58,7 +58,7 @@ def cleaned(cohort: Cohort, case: Case, *, band: Band, artifacts: Artifacts) -> 
             return Filter(recording=recording, band=band, ica=ica)
         cohort.leave_out(f"ICA of subject {case.subject}", f"it needs {FEWEST_FOR_ICA} channels")
     if artifacts == "regression":
-        if case.facts.eog:
+        if case.description.eog:
             return Filter(recording=recording, band=band, regress_eog=True)
         cohort.leave_out(f"EOG regression of subject {case.subject}", "it has no EOG channel")
     return Filter(recording=recording, band=band)
@@ -66,7 +66,7 @@ def cleaned(cohort: Cohort, case: Case, *, band: Band, artifacts: Artifacts) -> 
 
 def note_sites(cohort: Cohort, case: Case) -> None:
     """Say so if the decoders of phase and band power read other sites than the paper's."""
-    sites = channels.phase_sites(case.facts.eeg)
+    sites = channels.phase_sites(case.description.eeg)
     if sites and sites != list(channels.MOTOR_SITES):
         why = f"C3, C4 and Cz are not all there, so the sites are {', '.join(sites)}"
         cohort.leave_out(f"the paper's sites for subject {case.subject}", why)

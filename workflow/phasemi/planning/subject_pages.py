@@ -69,7 +69,7 @@ def _part(cohort: Cohort, results: Results, case: Case, scores: Score) -> Part:
 
 def _window(case: Case) -> Window:
     """The task, and as much of the pause before it as is there."""
-    first, last = case.facts.span
-    baseline = min(LONGEST_BASELINE, case.facts.pause - PRECUE_GUARD, -first)
+    first, last = case.description.span
+    baseline = min(LONGEST_BASELINE, case.description.pause - PRECUE_GUARD, -first)
     start = -round(baseline, 2) if baseline >= SHORTEST_BASELINE else max(first, 0)
-    return start, min(case.facts.task_seconds, last)
+    return start, min(case.description.task_seconds, last)

@@ -118,7 +118,7 @@ class SubjectPage(Output):
 
     def _drawings(self) -> dict[str, Drawing]:
         stored = self.rhythms.load()
-        unit_is_known = self.recording.facts.unit_is_known
+        unit_is_known = self.recording.description.unit_is_known
         predictions = {
             f"{model_title(part.model)}\n{title_of(part.task)}": part.held_out()
             for part in self.parts

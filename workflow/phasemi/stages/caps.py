@@ -44,7 +44,9 @@ def recorded_caps(subjects: Sequence[TrialStage], model: Model, which: ChannelSe
 
 def expected_caps(subjects: Sequence[TrialStage], model: Model, which: ChannelSet) -> list[Cap]:
     """By what is known before any job has run. That is the truth only for a user's own files."""
-    headers = {own.subject: {"eeg": own.facts.eeg, "eog": own.facts.eog} for own in subjects}
+    headers = {
+        own.subject: {"eeg": own.description.eeg, "eog": own.description.eog} for own in subjects
+    }
     return _caps(headers, model, which)
 
 

@@ -18,11 +18,11 @@ from phasemi.storage import read_arrays, read_json, write_json
 @dataclass(frozen=True, kw_only=True)
 class SignalStage(SubjectStage):
     @property
-    def facts(self) -> Description:
+    def description(self) -> Description:
         """What is known of the subject before any job has run."""
         source = self.upstream[0]
         assert isinstance(source, SignalStage)
-        return source.facts
+        return source.description
 
     @property
     def size(self) -> Size:
@@ -42,7 +42,7 @@ class RecordingStage(SignalStage):
 
     def cues_of(self, labels: Sequence[str] | None) -> int:
         """The same for some classes; None stands for all."""
-        return sum(self.facts.counts[label] for label in labels) if labels else self.cues
+        return sum(self.description.counts[label] for label in labels) if labels else self.cues
 
     def load(self) -> Recording:
         return Recording.load(self.file("_raw.fif"))

@@ -26,7 +26,7 @@ class Read(RecordingStage):
     content: str = ""  # the files' combined checksum; empty for the bytes first downloaded
     decimation: int = 1
     own_files: tuple[str, ...] = field(compare=False)
-    description: Description = field(compare=False)
+    described: Description = field(compare=False)
     share: float = field(compare=False)  # of the subject's signal
     audited: bool = field(default=False, compare=False)  # as its `Source` says
 
@@ -39,8 +39,8 @@ class Read(RecordingStage):
         return "recording"
 
     @property
-    def facts(self) -> Description:
-        return self.description
+    def description(self) -> Description:
+        return self.described
 
     @property
     def cues(self) -> int:
@@ -48,10 +48,10 @@ class Read(RecordingStage):
 
     @property
     def size(self) -> Size:
-        facts = self.description
-        channels = facts.channel_count("all") + len(facts.eog)
-        sfreq = facts.sfreq / self.decimation
-        return Size(channels=channels, sfreq=sfreq, seconds=facts.seconds * self.share)
+        description = self.description
+        channels = description.channel_count("all") + len(description.eog)
+        sfreq = description.sfreq / self.decimation
+        return Size(channels=channels, sfreq=sfreq, seconds=description.seconds * self.share)
 
     @property
     def largest_signal(self) -> float:

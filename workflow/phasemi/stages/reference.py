@@ -26,7 +26,7 @@ class Reference(TrialStage):
 
     @property
     def size(self) -> Size:
-        return replace(self.trials.size, channels=self.facts.channel_count(self.channels))
+        return replace(self.trials.size, channels=self.description.channel_count(self.channels))
 
     def run(self, out: Path) -> None:
         trials = self.trials.load()

@@ -44,9 +44,9 @@ class Decoding:
     @property
     def size(self) -> Size:
         """Of the task's trials, on the control's channels."""
-        facts, whole = self.data.facts, self.data.size
-        trials = min(sum(facts.counts[label] for label in self.task.labels), whole.trials)
-        channels = facts.channel_count(channels_for(self.control))
+        description, whole = self.data.description, self.data.size
+        trials = min(sum(description.counts[label] for label in self.task.labels), whole.trials)
+        channels = description.channel_count(channels_for(self.control))
         return replace(whole, trials=trials, channels=channels)
 
     @property

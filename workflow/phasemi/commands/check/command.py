@@ -19,23 +19,23 @@ def _counted(title: str, items: Iterable[str]) -> list[str]:
 
 def _dataset(name: str, subjects: Mapping[str, Description]) -> list[str]:
     alike = defaultdict(list)
-    for subject, facts in subjects.items():
-        lines = [f"{len(facts.eeg)} EEG channels at {facts.sfreq:g} Hz: {listing(facts.eeg, 200)}"]
-        if facts.eog:
-            lines.append(f"EOG: {listing(facts.eog)}")
+    for subject, own in subjects.items():
+        lines = [f"{len(own.eeg)} EEG channels at {own.sfreq:g} Hz: {listing(own.eeg, 200)}"]
+        if own.eog:
+            lines.append(f"EOG: {listing(own.eog)}")
         lines += [
-            "trials: " + ", ".join(f"{label} {count}" for label, count in facts.counts.items()),
-            *_counted("cues without a trial", (f"{n} {why}" for why, n in facts.lost.items())),
-            *_counted("codes ignored", (f"{code} ({n})" for code, n in facts.ignored.items())),
-            f"sessions: {facts.sessions}; rest recording: {'yes' if facts.has_rest else 'no'}",
-            *(f"note: {note}" for note in facts.notes),
+            "trials: " + ", ".join(f"{label} {count}" for label, count in own.counts.items()),
+            *_counted("cues without a trial", (f"{n} {why}" for why, n in own.lost.items())),
+            *_counted("codes ignored", (f"{code} ({n})" for code, n in own.ignored.items())),
+            f"sessions: {own.sessions}; rest recording: {'yes' if own.has_rest else 'no'}",
+            *(f"note: {note}" for note in own.notes),
         ]
         alike[tuple(lines)].append(subject)
     text = [f"Dataset {name}: {counted(len(subjects), 'subject')}"]
     if not next(iter(subjects.values())).origin:
         text.append("  This is the dataset's usual layout, and was not read from its files.")
-    for described, ids in alike.items():
-        text += [f"  subject {listing(ids)}", *(f"    {line}" for line in described)]
+    for own, ids in alike.items():
+        text += [f"  subject {listing(ids)}", *(f"    {line}" for line in own)]
     return text
 
 
@@ -73,8 +73,8 @@ def check(plan: Plan, cue_table: Path | None = None) -> str:
     """Building `plan` has read the user's files already, and has refused any that are broken."""
     subjects: dict[str, dict[str, Description]] = defaultdict(dict)
     for cohort in plan.cohorts:
-        subjects[cohort.dataset] |= cohort.facts
-    lines = [line for name, facts in subjects.items() for line in _dataset(name, facts)]
+        subjects[cohort.dataset] |= cohort.descriptions
+    lines = [line for name, own in subjects.items() for line in _dataset(name, own)]
     if cue_table:
         lines += ["", write_cue_table(plan, cue_table)]
     if missing := [fetch.target.name for fetch in plan.uncached()]:

@@ -13,7 +13,9 @@ def write_cue_table(plan: Plan, path: Path) -> str:
     """Returns a line for the terminal."""
     import pandas as pd
 
-    sources = {(own.dataset, subject): own.source for own in plan.cohorts for subject in own.facts}
+    sources = {
+        (own.dataset, subject): own.source for own in plan.cohorts for subject in own.descriptions
+    }
     rows = [
         {"dataset": dataset, "subject": subject} | row
         for (dataset, subject), source in sources.items()

@@ -23,9 +23,16 @@ def audited(cohorts: Sequence[Cohort]) -> tuple[list[str], list[str]]:
     problems: list[str] = []
     for dataset, cohort in {own.dataset: own for own in cohorts if own.source.audited}.items():
         subjects = {
-            s: facts for own in cohorts if own.dataset == dataset for s, facts in own.facts.items()
+            s: description
+            for own in cohorts
+            if own.dataset == dataset
+            for s, description in own.descriptions.items()
         }
-        found = {s: own for s, facts in subjects.items() if (own := _subject(cohort, s, facts))}
+        found = {
+            s: own
+            for s, description in subjects.items()
+            if (own := _subject(cohort, s, description))
+        }
         if not found:
             continue
         alike = defaultdict(list)
@@ -58,11 +65,11 @@ def _problem(dataset: str, subjects: Sequence[str], departure: str) -> str:
     )
 
 
-def _subject(cohort: Cohort, subject: str, facts: Description) -> dict[str, Any] | None:
+def _subject(cohort: Cohort, subject: str, description: Description) -> dict[str, Any] | None:
     """None if the subject's files are not in the cache. The first session alone will do."""
     known_checksum = partial(checksum, memo=cohort.place.memo)
     for first_session in (False, True):
-        request = cohort.source.request(subject, list(facts.counts), True, first_session)
+        request = cohort.source.request(subject, list(description.counts), True, first_session)
         copies = [remote.verified(cohort.site, known_checksum) for remote in request.remotes]
         files = [copy for copy in copies if copy]
         if len(files) == len(copies):
@@ -70,16 +77,16 @@ def _subject(cohort: Cohort, subject: str, facts: Description) -> dict[str, Any]
     else:
         return None
     key = ["audit", __version__, [(str(f), f.stat().st_size, f.stat().st_mtime_ns) for f in files]]
-    return remembered(cohort.place.memo, key, partial(_examine, request, files, facts))
+    return remembered(cohort.place.memo, key, partial(_examine, request, files, description))
 
 
-def _examine(request: Request, files: Sequence[Path], facts: Description) -> dict[str, Any]:
+def _examine(request: Request, files: Sequence[Path], description: Description) -> dict[str, Any]:
     print(f"Reading {files[0].name}, once.", file=sys.stderr)
     try:
         recording = request.reader.read([str(file) for file in files])
     except Exception as error:
         return {"departures": [f"{files[0]} cannot be read ({error})"], "curve": []}
-    hands = [label for label in facts.counts if "hand" in label and not is_executed(label)]
-    departures = audit.departures(recording, facts, request.share)
+    hands = [label for label in description.counts if "hand" in label and not is_executed(label)]
+    departures = audit.departures(recording, description, request.share)
     departures += [note.rstrip(".") for note in recording.notes]
     return {"departures": departures, "curve": audit.power_curve(recording, hands)}

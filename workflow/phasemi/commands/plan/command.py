@@ -35,7 +35,9 @@ def disk_mb(stage: Stage) -> float:
         case Surrogates():
             values = 4.5 * stage.trials.size.trials * stage.trials.size.channels**2
         case Pool():  # in half precision, some two values for each pair of channels
-            values = stage.lent_trials * stage.trials[0].facts.channel_count(stage.channels) ** 2
+            values = (
+                stage.lent_trials * stage.trials[0].description.channel_count(stage.channels) ** 2
+            )
         case Wpli():
             values = stage.surrogates * stage.trials.size.channels**2
     return 4 * values / 1e6 + 0.05

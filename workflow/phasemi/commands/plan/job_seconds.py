@@ -57,7 +57,7 @@ def _plain(model: Model) -> Model:
 
 def _fold_counts(stage: WithinSubject, decoding: Decoding) -> list[int]:
     """Of each cross-validation. Whole runs or sessions give some three folds."""
-    recorded = planned_order(decoding.data.facts.order, decoding.task.labels)
+    recorded = planned_order(decoding.data.description.order, decoding.task.labels)
     strict = "run" if recorded and recorded.level != "trial" else "trial"
     splits = {strict if split == "strict" else split for split in decoding.splits}
     folds = decoding.folds or stage.folds

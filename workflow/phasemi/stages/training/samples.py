@@ -66,8 +66,8 @@ def _from_trials(
     trials = on_channels(trials, names)
     if effect:
         trials = effect.planted_in(trials, seed)
-    facts = {"sfreq": trials.sfreq, "ch_names": trials.names, "margin": trials.margin}
-    return samples_of(trials, model.build(**facts, random_state=seed))
+    description = {"sfreq": trials.sfreq, "ch_names": trials.names, "margin": trials.margin}
+    return samples_of(trials, model.build(**description, random_state=seed))
 
 
 def samples_of(trials: Trials, decoder: Any) -> Samples:

@@ -135,7 +135,7 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
 
 def _configured(cohort: BenchmarkCohort, model: Model) -> Model:
     if isinstance(model, OwnModel):
-        require_estimator(model, cohort.cases[0].facts, cohort.place.memo)
+        require_estimator(model, cohort.cases[0].description, cohort.place.memo)
     if isinstance(model, ConnectivityNetwork):
         return replace(model, epochs=cohort.budget.tfpf_epochs, device=cohort.config.device)
     if isinstance(model, NetworkModel):
@@ -146,12 +146,12 @@ def _configured(cohort: BenchmarkCohort, model: Model) -> Model:
 
 
 def _usable(cohort: BenchmarkCohort, case: Case, model: Model) -> bool:
-    if model.avoids_forehead and case.facts.eeg:
-        if len(channels.off_forehead(case.facts.eeg)) < 2:
+    if model.avoids_forehead and case.description.eeg:
+        if len(channels.off_forehead(case.description.eeg)) < 2:
             what = f"{model.name} of subject {case.subject}"
             cohort.leave_out(what, "it uses no frontal channel")
             return False
-        if case.facts.channel_count("motor") < 2:
+        if case.description.channel_count("motor") < 2:
             why = "fewer than two channels are named as lying in the FC, C and CP rows"
             cohort.leave_out(f"the ensemble's motor rows for subject {case.subject}", why)
     if isinstance(model, SiteModel):
@@ -240,17 +240,17 @@ def _note_lone_caps(
 def _transfer_split(cohort: BenchmarkCohort, case: Case) -> Split | None:
     if not cohort.settings.cross_run:
         return None
-    if case.facts.sessions > 1:
-        if case.facts.sessions_are_ordered:
+    if case.description.sessions > 1:
+        if case.description.sessions_are_ordered:
             return "session"
         why = (
             "the sessions' names do not say which came first. List them in that order under "
             f"`recordings.{cohort.dataset}.sessions`"
         )
         cohort.leave_out(f"scores on later sessions of subject {case.subject}", why)
-    if case.facts.runs > 1:
+    if case.description.runs > 1:
         return "run"
-    why = case.facts.why_runs_are_unknown or "there is one run only"
+    why = case.description.why_runs_are_unknown or "there is one run only"
     cohort.leave_out(f"scores across runs of subject {case.subject}", why)
     return None
 

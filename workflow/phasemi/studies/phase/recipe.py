@@ -134,9 +134,9 @@ def _specification(cohort: PhaseCohort, task: Task, band: Band) -> Specification
     settings, cases = cohort.settings, cohort.of(task)
     windows = tuple(window for window in WINDOWS if all(case.holds(window) for case in cases))
     cleanings: list[Artifacts] = ["none"]
-    if all(case.facts.channel_count("all") >= FEWEST_FOR_ICA for case in cases):
+    if all(case.description.channel_count("all") >= FEWEST_FOR_ICA for case in cases):
         cleanings.append("ica")
-    if all(case.facts.eog for case in cases):
+    if all(case.description.eog for case in cases):
         cleanings.append("regression")
     # Permutations take most of the time, and no verdict rests on them.
     permutations = cohort.budget.reading_permutations if task == cohort.tasks[0] else 0

@@ -102,7 +102,7 @@ def _window(cohort: PsnetCohort) -> Window:
     """The paper's for its datasets. Other data gets 2a's, or PhysioNet's if trials are short."""
     if cohort.settings.window:
         return cohort.settings.window
-    short = all(case.facts.span[1] < 1.5 for case in cohort.cases)
+    short = all(case.description.span[1] < 1.5 for case in cohort.cases)
     return (0, 1) if cohort.dataset == "physionet" or short else (0.5, 1.5)
 
 

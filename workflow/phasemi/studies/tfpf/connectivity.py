@@ -41,7 +41,7 @@ class Connectivity(FeatureStage):
 
     @property
     def size(self) -> Size:
-        return replace(self.trials.size, channels=self.facts.channel_count(self.channels))
+        return replace(self.trials.size, channels=self.description.channel_count(self.channels))
 
     def run(self, out: Path) -> None:
         from phasemi.connectivity.planes import window_planes

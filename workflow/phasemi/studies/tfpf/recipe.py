@@ -128,14 +128,14 @@ def recipe(cohort: TfpfCohort) -> Results | None:
 
 def _trials(cohort: TfpfCohort, case: Case) -> Epoch:
     """The whole task period, band-passed and cleaned."""
-    settings, facts = cohort.settings, case.facts
+    settings, description = cohort.settings, case.description
     recording = cleaned(cohort, case, band=settings.band, artifacts=settings.artifacts)
-    if facts.task_seconds < settings.width + settings.step:
+    if description.task_seconds < settings.width + settings.step:
         why = "a trial holds one window only, so both protocols split by trial"
         cohort.leave_out(f"sliding windows of subject {case.subject}", why)
     return Epoch(
         recording=recording,
-        window=(max(0, facts.span[0]), facts.task_seconds),
+        window=(max(0, description.span[0]), description.task_seconds),
         margin=0,
         drop_flagged=settings.drop_flagged,
     )

@@ -44,7 +44,7 @@ def recipe(cohort: WpliCohort) -> Results | None:
     settings = cohort.settings
     if not cohort.require_window(settings.window):
         return None
-    if cohort.dataset == "cho2017" and set(cohort.facts) == set(SUBJECTS):
+    if cohort.dataset == "cho2017" and set(cohort.descriptions) == set(SUBJECTS):
         cohort.leave_out("subjects 29 and 34", "the dataset's authors reject them")
     trials = {case: _trials(cohort, case) for case in cohort.cases}
 
