@@ -41,7 +41,7 @@ def test_rule_all_holds_every_table_and_figure_of_the_papers(default):
         expected |= {f"results/{folder}/table{n}.{s}" for n in tables for s in ("csv", "md", "tex")}
         expected |= {f"results/{folder}/fig{n}.{s}" for n in figures for s in ("png", "pdf")}
     assert expected <= set(default.targets())
-    assert [len(c.description) for c in default.cohorts if c.study.name == "wpli"] == [50]
+    assert [len(c.descriptions) for c in default.cohorts if c.study.name == "wpli"] == [50]
 
 
 def test_eight_jobs_fit_in_32_gb(default):

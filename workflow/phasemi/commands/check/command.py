@@ -34,8 +34,8 @@ def _dataset(name: str, subjects: Mapping[str, Description]) -> list[str]:
     text = [f"Dataset {name}: {counted(len(subjects), 'subject')}"]
     if not next(iter(subjects.values())).origin:
         text.append("  This is the dataset's usual layout, and was not read from its files.")
-    for own, ids in alike.items():
-        text += [f"  subject {listing(ids)}", *(f"    {line}" for line in own)]
+    for shared, ids in alike.items():
+        text += [f"  subject {listing(ids)}", *(f"    {line}" for line in shared)]
     return text
 
 
