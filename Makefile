@@ -2,8 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: setup demo test test-lowest test-installed lint format bench bench-memory false-positives docs slurm-demo
+.PHONY: setup demo test test-all test-lowest test-installed lint format bench bench-memory false-positives docs slurm-demo
 
 setup: $(READY)
 
@@ -22,7 +23,11 @@ demo: $(READY)
 	$(BIN)/phasemi demo --cores $(CORES)
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not slow"
+
+# All of `make test`, and the slow tests: the demo from a wheel, kills, clusters and the browser.
+test-all: $(READY)
+	$(PYTEST)
 
 # In new environments that borrow nothing. PYTHON chooses their Python.
 test-lowest:

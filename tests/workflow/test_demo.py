@@ -18,6 +18,8 @@ from phasemi.models.registry import MODELS
 from phasemi.paths import ROOT
 from running import scores
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def phasemi(tmp_path_factory):
