@@ -1,10 +1,13 @@
 """The order in which a subject's sessions, runs and trials were recorded."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+
+from phasemi.datasets.recording import Cue, Segment
 
 #: In place of a file's number, for trials that are not stored in the order of their recording.
 UNORDERED = -1
@@ -21,17 +24,36 @@ class FileOrder:
     in_order: bool = True  # as in `Segment`
 
 
+def trial_index(trials: Mapping[int, tuple[Segment, Cue]]) -> dict[str, np.ndarray]:
+    """The columns of `Trials.index`, from each trial's segment and cue, by the trial's number.
+
+    Files are numbered as they occur. A trial's `group` is its own number, except that the pieces of
+    one task take that of the first.
+    """
+    files: dict[str, int] = {}
+    first_pieces: dict[tuple[str, int], int] = {}
+    columns = defaultdict(list)
+    for number, (segment, cue) in trials.items():
+        file, group = files.setdefault(segment.origin, len(files)), number
+        if cue.group is not None:
+            group = first_pieces.setdefault((segment.origin, cue.group), number)
+        columns["trial"].append(number)
+        columns["label"].append(cue.label)
+        columns["session"].append(segment.session)
+        columns["run"].append(segment.run)
+        columns["file_number"].append(file if segment.in_order else UNORDERED)
+        columns["flagged"].append(cue.flagged)
+        columns["group"].append(group)
+    return {name: np.array(column) for name, column in columns.items()}
+
+
 def index_of(files: Sequence[FileOrder], labels: Collection[str]) -> dict[str, np.ndarray]:
-    """The trials of `labels`, with the columns of `Trials.index` that the folds depend on."""
-    rows = [
-        (label, file.session, file.run, number if file.in_order else UNORDERED)
-        for number, file in enumerate(files)
-        for label in file.labels
-        if label in labels
-    ]
-    columns = map(np.array, zip(*rows, strict=True))
-    index = dict(zip(("label", "session", "run", "file_number"), columns, strict=True))
-    return index | {"group": np.arange(len(rows))}
+    """The `trial_index` that the trials of `labels` will have."""
+    trials = []
+    for number, file in enumerate(files):
+        segment = Segment(0, file.session, file.run, origin=str(number), in_order=file.in_order)
+        trials += [(segment, Cue(0, label)) for label in file.labels if label in labels]
+    return trial_index(dict(enumerate(trials)))
 
 
 def are_numbered(names: Collection[str]) -> bool:

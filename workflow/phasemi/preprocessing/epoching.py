@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phasemi.datasets.order import UNORDERED
-from phasemi.datasets.recording import Recording, Segment
+from phasemi.datasets.order import trial_index
+from phasemi.datasets.recording import Cue, Recording, Segment
 from phasemi.errors import PhasemiError
 from phasemi.preprocessing.trials import Trials
 from phasemi.tasks import REST
@@ -18,10 +18,8 @@ class _Cut:
     span: slice  # of the segment in the recording
     segment: Segment
     first: int  # the window's first sample in the segment
-    label: str
+    cue: Cue
     number: int
-    flagged: bool = False
-    group: int | None = None  # as in `Cue`
 
 
 def _rest_starts(recording: Recording, length: int) -> Iterator[tuple[slice, Segment, int]]:
@@ -41,26 +39,6 @@ def _extract(recording: Recording, cut: _Cut, length: int, margin: int) -> np.nd
     inside = recording.data[:, cut.span][:, max(start, 0) : stop]
     missing = (max(-start, 0), max(stop - cut.segment.samples, 0))
     return np.pad(inside, ((0, 0), missing), "reflect") if any(missing) else inside
-
-
-def _groups(cuts: Sequence[_Cut]) -> np.ndarray:
-    """Each trial's own number, except that the pieces of one task take that of the first."""
-    first: dict[tuple[str, int], int] = {}
-    return np.array(
-        [
-            cut.number
-            if cut.group is None
-            else first.setdefault((cut.segment.origin, cut.group), cut.number)
-            for cut in cuts
-        ]
-    )
-
-
-def _files(cuts: Sequence[_Cut]) -> np.ndarray:
-    origins = list(dict.fromkeys(cut.segment.origin for cut in cuts))
-    return np.array(
-        [origins.index(cut.segment.origin) if cut.segment.in_order else UNORDERED for cut in cuts]
-    )
 
 
 def outliers(data: np.ndarray, z: float) -> np.ndarray:
@@ -129,7 +107,7 @@ def cut_trials(
         elif cuts and cuts[-1].span == span and first < cuts[-1].first + length:
             dropped["overlapping the trial before it"] += 1  # no signal may sit in two trials
         else:
-            cuts.append(_Cut(span, segment, first, cue.label, number, cue.flagged, cue.group))
+            cuts.append(_Cut(span, segment, first, cue, number))
     if not cuts:
         raise PhasemiError(
             f"{recording.segments[0].origin}: no trial holds {window[0]:g} to {window[1]:g} s "
@@ -150,22 +128,14 @@ def cut_trials(
 
     if rest_segments:
         starts = list(_rest_starts(recording, length))[:rest_segments]
-        cuts += [_Cut(*start, REST, len(cued) + n) for n, start in enumerate(starts)]
+        cuts += [_Cut(*start, Cue(0, REST), len(cued) + n) for n, start in enumerate(starts)]
         quality["rest"] = "none" if not starts else "rest" if starts[0][1].rest else "intervals"
         if quality["rest"] == "intervals":
             notes.append("No rest recording: the intervals between trials serve as rest.")
         elif not starts:
             notes.append("No rest recording, and no interval between trials is long enough.")
 
-    index = {
-        "trial": np.array([cut.number for cut in cuts]),
-        "label": np.array([cut.label for cut in cuts]),
-        "session": np.array([cut.segment.session for cut in cuts]),
-        "run": np.array([cut.segment.run for cut in cuts]),
-        "file_number": _files(cuts),
-        "flagged": np.array([cut.flagged for cut in cuts]),
-        "group": _groups(cuts),
-    }
+    index = trial_index({cut.number: (cut.segment, cut.cue) for cut in cuts})
     data = np.stack([_extract(recording, cut, length, pad) for cut in cuts])
     layout = (recording.names, recording.types, recording.positions)
     return Trials(data, sfreq, *layout, offset / sfreq, pad / sfreq, index, notes, quality)
