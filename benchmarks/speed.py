@@ -24,8 +24,8 @@ from literal import LiteralCNN
 from phasemi import connectivity, models
 from phasemi.connectivity.planes import window_planes
 from phasemi.datasets.public import physionet
-from phasemi.models.layers import riemann
-from phasemi.models.layers.covariances import band_covariance
+from phasemi.models.parts import riemann
+from phasemi.models.parts.covariances import band_covariance
 from phasemi.models.tfpf import TFPFNetwork
 from phasemi.models.training import Step
 from phasemi.paths import default_data_dir

@@ -9,7 +9,7 @@ import phasemi
 import saved
 from phasemi.errors import PhasemiError
 from phasemi.live import decoder_file
-from phasemi.models.layers import views
+from phasemi.models.parts import views
 
 
 def rewritten(path, info=None, **arrays):

@@ -15,10 +15,10 @@ from phasemi import models
 from phasemi.errors import PhasemiError
 from phasemi.models.cnn3d import grid_cells
 from phasemi.models.fbcsp import BankCSP
-from phasemi.models.layers.covariances import shrunk_covariance
-from phasemi.models.layers.selection import StrongestFeatures
 from phasemi.models.layers.transcoder import transcode
 from phasemi.models.model import Model
+from phasemi.models.parts.covariances import shrunk_covariance
+from phasemi.models.parts.selection import StrongestFeatures
 from phasemi.models.registry import MODELS
 
 SFREQ, NAMES = 100, ["C3", "C4", "Cz", "CPz"]

@@ -14,9 +14,9 @@ from phasemi.evaluation.calibration import calibration_curve
 from phasemi.evaluation.metrics import brier
 from phasemi.models import CSPLDAClassifier, EnsembleClassifier
 from phasemi.models.csp_newcomer import NewcomerCSP
-from phasemi.models.layers.gaussian_process import NOISE, PersonalProcess, SharedProcess
-from phasemi.models.layers.views import Views, cross_spectra
 from phasemi.models.lending import MOST_LENT, Lent
+from phasemi.models.parts.gaussian_process import NOISE, PersonalProcess, SharedProcess
+from phasemi.models.parts.views import Views, cross_spectra
 from phasemi.preprocessing.filtering import bandpass
 
 SFREQ, NAMES = 100, ["C3", "C4", "Cz", "P3", "P4", "Fp1"]

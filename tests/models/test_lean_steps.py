@@ -9,9 +9,9 @@ from pyriemann.geometry.mean import mean_riemann
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from phasemi.models import AugmentedCovarianceClassifier
-from phasemi.models.layers.covariances import shrunk_covariance
-from phasemi.models.layers.lda import ShrinkageLDA
-from phasemi.models.layers.riemann import (
+from phasemi.models.parts.covariances import shrunk_covariance
+from phasemi.models.parts.lda import ShrinkageLDA
+from phasemi.models.parts.riemann import (
     CSP,
     TangentSpace,
     log_euclidean_mean,

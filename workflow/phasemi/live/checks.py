@@ -15,7 +15,7 @@ from typing import Self
 import numpy as np
 
 from phasemi.errors import listing
-from phasemi.models.layers.riemann import whitener
+from phasemi.models.parts.riemann import whitener
 from phasemi.preprocessing.filtering import bandpass
 
 BAND = (8, 30)  # Hz

@@ -20,7 +20,7 @@ from phasemi.live.checks import TrainingRange
 from phasemi.live.commands import CommandRule
 from phasemi.live.decoder import Decoder, Layout, Origin
 from phasemi.live.model import Classifier, Filters, Kind, Linear, Model
-from phasemi.models.layers.views import Frame
+from phasemi.models.parts.views import Frame
 from phasemi.storage import read_arrays, write_arrays
 
 FORMAT, FORMAT_VERSION = "phasemi decoder", 2

@@ -12,9 +12,9 @@ import numpy as np
 from scipy.special import softmax
 
 from phasemi.choices import Band
-from phasemi.models.layers.covariances import band_covariance
-from phasemi.models.layers.riemann import tangent_vectors
-from phasemi.models.layers.views import Frame, cross_spectra
+from phasemi.models.parts.covariances import band_covariance
+from phasemi.models.parts.riemann import tangent_vectors
+from phasemi.models.parts.views import Frame, cross_spectra
 from phasemi.preprocessing.filtering import bandpass
 
 #: The features that the classes are read from: the ensemble's, or those of `tangent_lr` or

@@ -9,7 +9,7 @@ from collections import deque
 import numpy as np
 
 from phasemi.live.checks import usual_covariance
-from phasemi.models.layers.riemann import whitener
+from phasemi.models.parts.riemann import whitener
 
 #: In seconds: the signal that it needs to start, and the most that it remembers.
 SHORTEST, LONGEST = 6, 120

@@ -20,9 +20,9 @@ from phasemi.live.model import Classifier, Features, Filters, Linear, Model, fea
 from phasemi.live.outcomes import outcomes_by_threshold
 from phasemi.models.csp_lda import CSPLDAClassifier
 from phasemi.models.ensemble import BANDS, EnsembleClassifier
-from phasemi.models.layers.gaussian_process import PersonalProcess
-from phasemi.models.layers.views import Views
 from phasemi.models.lending import Lent
+from phasemi.models.parts.gaussian_process import PersonalProcess
+from phasemi.models.parts.views import Views
 
 #: The threshold is chosen on predictions for so many consecutive blocks, each held out in turn.
 BLOCKS = 6

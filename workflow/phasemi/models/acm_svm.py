@@ -5,10 +5,10 @@ from typing import Self
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from phasemi.models.layers.covariances import CovarianceDecoder, shrunk_covariance
-from phasemi.models.layers.riemann import log_euclidean_mean, tangent_vectors
-from phasemi.models.layers.svm import SoftmaxSVC
-from phasemi.models.layers.tuning import tuned
+from phasemi.models.parts.covariances import CovarianceDecoder, shrunk_covariance
+from phasemi.models.parts.riemann import log_euclidean_mean, tangent_vectors
+from phasemi.models.parts.svm import SoftmaxSVC
+from phasemi.models.parts.tuning import tuned
 from phasemi.preprocessing.filtering import bandpass, crop
 
 #: Copies of the channels, each a `LAG` later. Orders above the first need `WIDEST` rows at most.

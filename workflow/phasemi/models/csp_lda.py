@@ -5,8 +5,8 @@ from typing import Any
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
-from phasemi.models.layers.covariances import CovarianceDecoder
-from phasemi.models.layers.riemann import CSP
+from phasemi.models.parts.covariances import CovarianceDecoder
+from phasemi.models.parts.riemann import CSP
 
 
 class CSPLDAClassifier(CovarianceDecoder):

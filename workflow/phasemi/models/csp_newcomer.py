@@ -6,9 +6,9 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from phasemi.models.csp_lda import CSPLDAClassifier
-from phasemi.models.layers.covariances import CovarianceDecoder
-from phasemi.models.layers.riemann import riemann_mean, whitener
 from phasemi.models.lending import Lent
+from phasemi.models.parts.covariances import CovarianceDecoder
+from phasemi.models.parts.riemann import riemann_mean, whitener
 
 
 class _OwnOrBorrowed(ClassifierMixin, BaseEstimator):

@@ -12,10 +12,10 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from phasemi import channels
 from phasemi.errors import PhasemiError
 from phasemi.models.base import FeatureDecoder
-from phasemi.models.layers.gaussian_process import SharedProcess
-from phasemi.models.layers.stack import Rule, Stack, calibrated_slope
-from phasemi.models.layers.views import Views, cross_spectra
 from phasemi.models.lending import Lent
+from phasemi.models.parts.gaussian_process import SharedProcess
+from phasemi.models.parts.stack import Rule, Stack, calibrated_slope
+from phasemi.models.parts.views import Views, cross_spectra
 
 #: In Hz: lower and upper mu, lower and upper beta.
 BANDS = ((8, 10.5), (10.5, 14), (14, 20), (20, 30))

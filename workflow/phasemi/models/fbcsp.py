@@ -8,8 +8,8 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.pipeline import make_pipeline
 
 from phasemi.models.base import FeatureDecoder
-from phasemi.models.layers.covariances import band_covariance
-from phasemi.models.layers.lda import ShrinkageLDA
+from phasemi.models.parts.covariances import band_covariance
+from phasemi.models.parts.lda import ShrinkageLDA
 
 
 class BankCSP(TransformerMixin, BaseEstimator):

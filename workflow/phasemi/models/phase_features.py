@@ -14,9 +14,9 @@ from phasemi.channels import MOTOR_SITES, phase_sites
 from phasemi.datasets.channel_names import standard_names
 from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.models.base import FeatureDecoder
-from phasemi.models.layers.lda import ShrinkageLDA
-from phasemi.models.layers.selection import StrongestFeatures
-from phasemi.models.layers.svm import SoftmaxSVC
+from phasemi.models.parts.lda import ShrinkageLDA
+from phasemi.models.parts.selection import StrongestFeatures
+from phasemi.models.parts.svm import SoftmaxSVC
 from phasemi.preprocessing.filtering import analytic
 
 #: A cap that counts so far, as BioSemi's do, numbers a bank of electrodes: its C3 is not 10-05's.

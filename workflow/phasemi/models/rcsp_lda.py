@@ -10,9 +10,9 @@ from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from phasemi.models.layers.covariances import CovarianceDecoder
-from phasemi.models.layers.riemann import CSP
-from phasemi.models.layers.tuning import tuned
+from phasemi.models.parts.covariances import CovarianceDecoder
+from phasemi.models.parts.riemann import CSP
+from phasemi.models.parts.tuning import tuned
 
 SHRINKAGES = (0.01, 0.1, 0.001, 0.3)  # the first wins a tie
 

@@ -8,8 +8,8 @@ from pyriemann.transfer import TLCenter, encode_domains
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.linear_model import LogisticRegression
 
-from phasemi.models.layers.covariances import CovarianceDecoder
 from phasemi.models.lending import Lent
+from phasemi.models.parts.covariances import CovarianceDecoder
 
 #: What another subject's trial counts. It is the ensemble's value, and is not tuned.
 COHORT_WEIGHT = 0.1

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from phasemi.models.base import FeatureDecoder
-from phasemi.models.layers.lda import ShrinkageLDA
+from phasemi.models.parts.lda import ShrinkageLDA
 
 
 class SlowPotentialClassifier(FeatureDecoder):

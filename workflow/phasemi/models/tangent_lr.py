@@ -5,8 +5,8 @@ from typing import Any
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
-from phasemi.models.layers.covariances import CovarianceDecoder
-from phasemi.models.layers.riemann import TangentSpace
+from phasemi.models.parts.covariances import CovarianceDecoder
+from phasemi.models.parts.riemann import TangentSpace
 
 
 class TangentLRClassifier(CovarianceDecoder):

@@ -1,1 +1,1 @@
-"""Parts that several decoders share."""
+"""Layers that several networks share."""

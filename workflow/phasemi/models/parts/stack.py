@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import nnls
 from scipy.special import log_softmax, softmax
 
-from phasemi.models.layers.gaussian_process import PersonalProcess, SharedProcess
+from phasemi.models.parts.gaussian_process import PersonalProcess, SharedProcess
 
 #: The standard deviation of the prior on the logarithm of the softmax's slope.
 SLOPE_SPREAD = 2

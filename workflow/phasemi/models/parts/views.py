@@ -8,7 +8,7 @@ import numpy as np
 from scipy.fft import rfft
 
 from phasemi.channels import mirrored, select
-from phasemi.models.layers.riemann import logarithms, riemann_mean, whitener
+from phasemi.models.parts.riemann import logarithms, riemann_mean, whitener
 from phasemi.preprocessing.filtering import analytic, bandpass
 
 #: Added to each channel's power, as a share of it: a narrow band has fewer samples than channels.
