@@ -9,6 +9,7 @@ tfpf:
   tasks: [left_right, left_real]
   steps: [0.5, 0.25]
   control_tasks: [left_right]
+  both_readings: true
 psnet:
   subjects: {simulated: [1]}
 benchmark:

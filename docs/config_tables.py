@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from pydantic import BaseModel
 
-from phasemi.config.budgets import BUDGETS
+from phasemi.config.budgets import BUDGETS, PRESETS
 from phasemi.config.loading import section_of
 from phasemi.config.schema import Config
 from phasemi.config.studies import StudySettings
@@ -32,9 +32,9 @@ def _budgets() -> list[str]:
         return f"{value['']} ({', '.join(f'{k}: {v}' for k, v in value.items() if k)})"
 
     rows = ["\n## Budgets\n", f"| setting | {' | '.join(BUDGETS)} |", "| --- " * 4 + "|"]
-    for study, settings in BUDGETS["paper"].items():
+    for study, settings in PRESETS.items():
         for name in settings:
-            cells = " | ".join(cell(budget[study][name]) for budget in BUDGETS.values())
+            cells = " | ".join(cell(value) for value in settings[name])
             rows.append(f"| `{study}.{name}` | {cells} |")
     return rows
 

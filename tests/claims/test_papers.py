@@ -38,7 +38,7 @@ def test_claims_name_the_tasks_and_models_of_the_default_run():
     (claims,) = planned({}).of_type(Claims)
     for run in claims.experiments:
         ran = {(d.task.name, d.model.name) for s in run.scores.predictions for d in s.decodings}
-        assert not run.departures
+        assert not run.likeness.departures
         for claim in PAPERS[run.study].claims if run.study in PAPERS else ():
             if claim.dataset == run.dataset and not isinstance(claim, Untestable):
                 if isinstance(claim, Accuracy):

@@ -13,7 +13,7 @@ import pandas as pd
 
 from phasemi.datasets.channel_names import standard_names
 from phasemi.errors import PhasemiError, listing
-from phasemi.planning.cohort import PRECUE_GUARD, SHORTEST_PRECUE
+from phasemi.planning.cases import PRECUE_GUARD, SHORTEST_PRECUE
 from phasemi.preprocessing.mne_epochs import good_channels, good_eeg
 from phasemi.preprocessing.trials import Trials
 

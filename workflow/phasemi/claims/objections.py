@@ -100,7 +100,7 @@ def _fewer_folds(
             stands=True,
         )
     note = (
-        f"With the paper's {run.shortfalls['folds']} folds, {task} "
+        f"With the paper's {run.likeness.shortfalls['folds']} folds, {task} "
         f"changes by {gain.value:+.1f} points [{gain.low:+.1f}, {gain.high:+.1f}]."
     )
     if assessment.outcome == INCONCLUSIVE:

@@ -65,7 +65,8 @@ def _run_rows(run: Experiment, paper: Paper | None) -> Iterator[dict[str, Any]]:
             yield shared | _unassessed(run.study, claim, evidence.paper, why)
 
     # The paper's questions, asked of other data; and the main model's tasks that have no claim.
-    others = {} if run.paper_subjects else {claim.id: claim for claim in claims if claim.travels}
+    is_other_data = paper is not None and not run.likeness.paper_subjects
+    others = {claim.id: claim for claim in claims if is_other_data and claim.travels}
     for task in evidence.scores.values("task"):
         name = f"{run.study}.{task}.{run.model}"
         if name not in own and name not in others:
@@ -75,9 +76,7 @@ def _run_rows(run: Experiment, paper: Paper | None) -> Iterator[dict[str, Any]]:
             )
     for claim in others.values():
         if assessment := claim.assess(evidence):
-            verdict = (
-                "not comparable: other data" if paper and not run.paper_subjects else "no claim"
-            )
+            verdict = "not comparable: other data" if is_other_data else "no claim"
             yield (
                 shared
                 | _measured(run, claim, assessment)
@@ -126,7 +125,7 @@ def _judged(
         *claim.caveats,
         *(objection.note for objection in raised if not objection.stands),
     ]
-    differences = run.differences(claim, assessment.subjects)
+    differences = run.likeness.differences(claim, assessment.subjects)
     return _measured(run, claim, assessment) | {
         "paper": assessment.printed,
         "margin": assessment.margin,

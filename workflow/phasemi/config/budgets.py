@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+from phasemi.config.studies import StudySettings
+
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
     """One study's, on one dataset. What the study does not use is 0."""
 
+    label: str  # its name, and what the config changes in it
     folds: int
     repeats: int
     epochs: int = 0
@@ -19,85 +22,58 @@ class Budget:
     all_folds_subjects: int = 0
 
 
-#: Settings by budget and study. A mapping gives a value per dataset, with "" for the others.
-BUDGETS: dict[str, dict[str, dict[str, int | dict[str, int]]]] = {
-    "quick": {
-        "phase": {"folds": 5, "repeats": 1, "permutations": 39, "reading_permutations": 4},
-        "tfpf": {
-            "folds": 3,
-            "repeats": 1,
-            "epochs": 4,
-            "window_folds": 3,
-            "surrogates": 40,
-            "reading_subjects": 2,
-            "all_folds_subjects": 0,
-        },
-        "psnet": {
-            "folds": 3,
-            "repeats": 1,
-            "epochs": 30,
-            "permutations": 39,
-        },
-        "wpli": {"folds": 5, "repeats": 1, "surrogates": 40, "permutations": 39},
-        "benchmark": {"folds": 5, "repeats": 1, "epochs": 30, "tfpf_epochs": 4, "permutations": 39},
+BUDGETS = ("quick", "standard", "paper")
+#: A mapping gives a value per dataset, with "" for the others.
+Value = int | dict[str, int]
+_PERMUTATIONS = (39, 99, 999)
+_PSNET_FOLDS = {"bci2a": 4, "": 7}
+#: By study and setting, a value for each of the `BUDGETS`.
+PRESETS: dict[str, dict[str, tuple[Value, Value, Value]]] = {
+    "phase": {
+        "folds": (5, 10, 10),
+        "repeats": (1, 1, 1),
+        "permutations": _PERMUTATIONS,
+        "reading_permutations": (4, 9, 99),
     },
-    "standard": {
-        "phase": {"folds": 10, "repeats": 1, "permutations": 99, "reading_permutations": 9},
-        "tfpf": {
-            "folds": 5,
-            "repeats": 1,
-            "epochs": 6,
-            "window_folds": 2,
-            "surrogates": 200,
-            "reading_subjects": {"cho2017": 0, "": 10},
-            "all_folds_subjects": {"cho2017": 5, "": 10},
-        },
-        "psnet": {
-            "folds": {"bci2a": 4, "": 7},
-            "repeats": 1,
-            "epochs": 200,
-            "permutations": 99,
-        },
-        "wpli": {"folds": 10, "repeats": 1, "surrogates": 200, "permutations": 99},
-        "benchmark": {
-            "folds": 5,
-            "repeats": 3,
-            "epochs": 100,
-            "tfpf_epochs": 10,
-            "permutations": 99,
-        },
+    "tfpf": {
+        "folds": (3, 5, 10),
+        "repeats": (1, 1, 10),
+        "epochs": (4, 6, 100),
+        "window_folds": (3, 2, 10),
+        "surrogates": (40, 200, 200),
+        "reading_subjects": (2, {"cho2017": 0, "": 10}, 20),
+        "all_folds_subjects": (0, {"cho2017": 5, "": 10}, 20),
     },
-    "paper": {
-        "phase": {"folds": 10, "repeats": 1, "permutations": 999, "reading_permutations": 99},
-        "tfpf": {
-            "folds": 10,
-            "repeats": 10,
-            "epochs": 100,
-            "window_folds": 10,
-            "surrogates": 200,
-            "reading_subjects": 20,
-            "all_folds_subjects": 20,
-        },
-        "psnet": {
-            "folds": {"bci2a": 4, "": 7},
-            "repeats": 10,
-            "epochs": 800,
-            "permutations": 999,
-        },
-        "wpli": {"folds": 10, "repeats": 1, "surrogates": 200, "permutations": 999},
-        "benchmark": {
-            "folds": 5,
-            "repeats": 5,
-            "epochs": 800,
-            "tfpf_epochs": 100,
-            "permutations": 999,
-        },
+    "psnet": {
+        "folds": (3, _PSNET_FOLDS, _PSNET_FOLDS),
+        "repeats": (1, 1, 10),
+        "epochs": (30, 200, 800),
+        "permutations": _PERMUTATIONS,
+    },
+    "wpli": {
+        "folds": (5, 10, 10),
+        "repeats": (1, 1, 1),
+        "surrogates": (40, 200, 200),
+        "permutations": _PERMUTATIONS,
+    },
+    "benchmark": {
+        "folds": (5, 5, 5),
+        "repeats": (1, 3, 5),
+        "epochs": (30, 100, 800),
+        "tfpf_epochs": (4, 10, 100),
+        "permutations": _PERMUTATIONS,
     },
 }
 
 
-def budget_settings(budget: str, study: str, dataset: str) -> dict[str, int]:
-    return {
-        name: value.get(dataset, value[""]) if isinstance(value, dict) else value
-        for name, value in BUDGETS[budget][study].items()
-    }
+def budget_of(name: str, study: str, dataset: str, settings: StudySettings | None = None) -> Budget:
+    """The budget of that name, with the values that the study's `settings` give in its place."""
+    preset = {}
+    for setting, values in PRESETS[study].items():
+        value = values[BUDGETS.index(name)]
+        preset[setting] = value.get(dataset, value[""]) if isinstance(value, dict) else value
+    given = {key: own for key in preset if (own := getattr(settings, key, None)) is not None}
+    if "window_folds" in preset and "folds" in given:
+        preset["window_folds"] = given["folds"]
+    changed = ", ".join(f"{setting} {value}" for setting, value in given.items())
+    return Budget(label=f"{name} with {changed}" if changed else name, **(preset | given))

@@ -159,10 +159,11 @@ class Config(Section):
     decoders always get them."""
     readings: bool | None = None
     """Also score other readings of a paper: the specification curve of `phase`, and the stacked
-    windows and single measures of `tfpf`. Unset means yes, except on simulated data."""
+    windows and single measures of `tfpf`. Unset means only where a verdict can follow, that is,
+    where the run is comparable with the paper."""
     planted: bool | None = None
     """Plant a known effect, to test that each method can find one. Without this positive control,
-    no claim can be refuted. Unset means yes, except on simulated data."""
+    no claim can be refuted. Unset means only where a verdict can follow."""
     planted_network_subjects: Count = 2
     """How many subjects, from the first, a network's positive control takes."""
     budget: Literal["quick", "standard", "paper"] = "standard"

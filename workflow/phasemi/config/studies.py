@@ -101,15 +101,16 @@ class TfpfSettings(StudySettings):
     """Windows in a batch."""
     centre: bool = True
     """Subtract the training windows' mean from the input; without that, training often fails."""
-    both_readings: bool = True
+    both_readings: bool | None = None
     """Also score the first task with `centre` the other way, since the paper does not say. The
-    better is judged."""
+    better is judged. Unset means only where a verdict can follow."""
     reading_subjects: NonNegativeInt | None = None
     """How many subjects, from the first, also get each measure alone and the stacked windows;
     unset takes the budget's."""
     all_folds_subjects: NonNegativeInt | None = None
     """How many subjects are also scored with the paper's ten folds, on the paper's datasets. If
-    `folds` is under 10, a verdict needs four or more such subjects. Unset takes the budget's."""
+    `folds` is under 10, a verdict needs four or more such subjects. Unset takes the budget's
+    where a verdict can follow, and none elsewhere."""
     graph_measures: Measures = ["pcc", "coherence", "plv"]
     """Measures for the graphs, from the same list as `measures`."""
     surrogates: Count | None = None

@@ -22,6 +22,8 @@ from phasemi.evaluation.folds import Fold, held_out_folds, stratified_folds
 LEVELS = ("session", "run", "file", "block", "trial")
 #: Parts say nothing of the class if knowing a trial's part improves the best guess by no more.
 HARMLESS_GAIN = 0.05
+#: Dropping a recording's bad trials does not turn such a gain into a harmless one.
+CLEAR_GAIN = 3 * HARMLESS_GAIN
 FEWEST_TO_TRAIN = 2  # trials of each class
 #: With two classes, n runs of each can swap their labels in 2**n ways, of which two are as good.
 ENOUGH_RUNS = "six or more runs of each class"
@@ -72,7 +74,16 @@ class Recorded:
 
     @cached_property
     def level(self) -> str:
-        """The largest part that says something of the class, which `strict` holds out whole.
+        """The largest part that says something of the class, which `strict` holds out whole."""
+        return self._largest_telling_part(HARMLESS_GAIN)
+
+    @cached_property
+    def surely_holds_out_parts(self) -> bool:
+        """Whether `strict` will hold out whole files or more, even once bad trials are dropped."""
+        return self._largest_telling_part(CLEAR_GAIN) in ("session", "run", "file")
+
+    def _largest_telling_part(self, harmless_gain: float) -> str:
+        """The first level at which a trial's part improves the best guess by more than that.
 
         Each pair of classes counts too. A large class that is in every run, such as rest, is always
         the best guess, and would hide that the runs tell the others apart.
@@ -83,7 +94,7 @@ class Recorded:
             for chosen in (classes, *combinations(classes, 2)):
                 counts = all_counts[:, list(chosen)]
                 gain = counts.max(axis=1).sum() - counts.sum(axis=0).max()
-                if gain / len(self.labels) > HARMLESS_GAIN:
+                if gain / len(self.labels) > harmless_gain:
                     return level
         return "trial"
 

@@ -8,12 +8,12 @@ import yaml
 
 from phasemi import versions
 from phasemi.claims.experiment import Experiment, Paper
-from phasemi.config.budgets import budget_settings
 from phasemi.config.schema import Config
 from phasemi.datasets.catalog import Catalog
 from phasemi.errors import PhasemiError
 from phasemi.planning import forewarnings
 from phasemi.planning.cohort import Cohort
+from phasemi.planning.comparability import likeness
 from phasemi.planning.cost_of_failures import Losses
 from phasemi.planning.one_study import EVERYTHING, plan_study
 from phasemi.planning.plan import Plan
@@ -131,33 +131,17 @@ def _check_names(config: Config, studies: Mapping[str, Study], catalog: Catalog)
 
 
 def _experiment(cohort: Cohort, results: Results) -> Experiment:
-    study, stated = cohort.study, cohort.study.stated
-    departures, shortfalls = [], {}
-    if stated:
-        followed = stated.followed(cohort.settings, cohort.dataset)
-        departures = [name for name, same in followed.items() if not same]
-        paper = budget_settings("paper", study.name, cohort.dataset)
-        for name in stated.budget:
-            ours = getattr(cohort.budget, name)
-            if ours < paper[name]:
-                shortfalls[name] = paper[name]
-            elif ours > paper[name] and name in ("epochs", "folds"):
-                departures.append(name)
+    study = cohort.study
     return Experiment(
         study=study.name,
         authors=study.authors,
         dataset=cohort.dataset,
         model=cohort.main.name,
-        budget=cohort.budget_label,
+        budget=cohort.budget.label,
         simulated=cohort.source.simulated,
         scores=results.scores,
         findings=tuple(results.findings),
-        paper_subjects=tuple(study.subjects.get(cohort.dataset, ())) if stated else (),
-        subjects_are_named=bool(
-            stated and stated.names_subjects and cohort.dataset in study.subjects
-        ),
-        departures=tuple(departures),
-        shortfalls=shortfalls,
+        likeness=likeness(cohort),
         refused=tuple(dict.fromkeys(case.task.name for case in cohort.refused)),
         own_models=tuple(model.name for model in cohort.models if model.is_own),
         all_folds=results.all_folds,

@@ -10,7 +10,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from phasemi.planning.cohort import Cohort, Lost
+from phasemi.planning.cases import Lost
+from phasemi.planning.cohort import Cohort
 from phasemi.report.missing import Failure, Loss
 from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import Stage, SubjectStage, ancestry, contents

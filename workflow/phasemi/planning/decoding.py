@@ -7,6 +7,7 @@ The other decoders fit quickly, so those of one subject, task and repeat share a
 from collections import defaultdict
 from collections.abc import Sequence
 
+from phasemi.planning.cases import planned_order
 from phasemi.planning.cohort import Cohort
 from phasemi.seeds import derive_seed, subject_identity
 from phasemi.stages.across_subjects import FitAcrossSubjects, Transfer
@@ -69,12 +70,20 @@ def _batch(cohort: Cohort, decoding: Decoding) -> str:
     return f"{task}_{cohort.study.name}"
 
 
+def _repeats_alike(decoding: Decoding) -> bool:
+    """Whole parts give the same folds in every repeat, so only a network's start is new there."""
+    if decoding.model.needs_epochs or {"trial", "window"} & set(decoding.splits):
+        return False
+    recorded = planned_order(decoding.data.description.order, decoding.task.labels)
+    return recorded is not None and recorded.surely_holds_out_parts
+
+
 def _within_subject(
     cohort: Cohort, decodings: Sequence[Decoding], *, for_networks: type[Train], repeats: int
 ) -> tuple[WithinSubject, ...]:
     batches = defaultdict(list)
     for decoding in decodings:
-        for repeat in range(repeats):
+        for repeat in range(1 if _repeats_alike(decoding) else repeats):
             batches[_batch(cohort, decoding), repeat].append(decoding)
     stages = []
     for (batch, repeat), members in batches.items():
@@ -99,7 +108,7 @@ def _across_subjects(
 ) -> tuple[FitAcrossSubjects, ...]:
     by_task: dict[Task, list[Transfer]] = defaultdict(list)
     for transfer in transfers:
-        if not cohort.crosses_subjects_in(transfer.task):
+        if transfer.task in cohort.all_lost:
             continue
         if len(transfer.data) >= 2:
             by_task[transfer.task].append(transfer)

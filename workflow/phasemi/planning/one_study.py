@@ -4,16 +4,12 @@ from dataclasses import replace
 
 from phasemi.datasets.catalog import Catalog
 from phasemi.errors import subject_list
-from phasemi.planning.cohort import Cohort, Lost
+from phasemi.planning.cases import Lost
+from phasemi.planning.cohort import Cohort
 from phasemi.planning.cost_of_failures import Losses
+from phasemi.planning.exhibits import shared_exhibits
 from phasemi.planning.study import Results, Study
-from phasemi.report.curves import CurvesFigure
-from phasemi.report.exhibit import Exhibit
-from phasemi.report.planted import PlantedFigure, PlantedTable
-from phasemi.report.quality import QualityTable, TaskTrials
-from phasemi.report.summary import SummaryTable
 from phasemi.stages.base import Place, Stage
-from phasemi.stages.train import Train
 
 EVERYTHING = "every table and figure"
 FAILED = "a file is missing or a job failed"
@@ -47,7 +43,7 @@ def plan_study(
             cohort.leave_out(name, FAILED)
         return not is_lost
 
-    exhibits = [*results.exhibits, *_shared_exhibits(cohort, results)]
+    exhibits = [*results.exhibits, *shared_exhibits(cohort, results)]
     findings = [*results.findings, *filter(None, [results.positive_control])]
     return cohort, replace(
         results,
@@ -56,32 +52,3 @@ def plan_study(
         files=[own for own in results.files if survives(own, own.name)],
         findings=[own for own in findings if survives(own, f"claims on {own.folder}")],
     )
-
-
-def _shared_exhibits(cohort: Cohort, results: Results) -> list[Exhibit]:
-    """What every study reports beside its paper's own tables and figures."""
-    exhibits: list[Exhibit] = []
-    if control := results.positive_control:
-        title = "Positive control: accuracy on planted effects"
-        exhibits += [
-            PlantedFigure(heading=cohort.heading("fig_planted", title), sensitivity=control),
-            PlantedTable(heading=cohort.heading("planted", title), sensitivity=control),
-        ]
-    exhibits += [
-        SummaryTable(
-            heading=cohort.heading("summary", "Every score, by model, protocol and control"),
-            scores=results.scores,
-        ),
-        QualityTable(
-            heading=cohort.heading("quality", "Data quality by subject"),
-            by_task=tuple(
-                TaskTrials(task=case.task.name, trials=trials)
-                for case, trials in results.trials.items()
-            ),
-            excluded=tuple(cohort.excluded),
-        ),
-    ]
-    if any(isinstance(stage, Train) for stage in results.scores.predictions):
-        heading = cohort.heading("fig_curves", "Learning curves")
-        exhibits.append(CurvesFigure(heading=heading, scores=results.scores))
-    return exhibits

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from phasemi.evaluation.planting import Effect
 from phasemi.models.model import Model
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cases import Case
+from phasemi.planning.cohort import Cohort
+from phasemi.planning.comparability import is_wanted
 from phasemi.planning.decoding import scored
 from phasemi.stages.data import TrialStage
 from phasemi.stages.sensitivity import Planted, Sensitivity
@@ -22,12 +24,14 @@ def graded(method: str, effect: Effect) -> list[Planted]:
 def positive_control(
     cohort: Cohort, trials: Mapping[Case, TrialStage], effects: Sequence[tuple[Model, Effect]]
 ) -> Sensitivity | None:
-    """Each model on its effect, in the first task. None if the config asks for no such control.
+    """Each model on its effect, in the first task. None if no such control is wanted.
 
     Networks are slow, so they get few folds and the first few subjects. Those other than the
     study's main one get one subject and the largest size.
     """
-    if not effects or not cohort.is_on(cohort.config.planted):
+    if not effects or not is_wanted(
+        cohort, "the positive control", asked=cohort.config.planted, setting="planted: true"
+    ):
         return None
     task = cohort.tasks[0]
     planted, decodings = [], []

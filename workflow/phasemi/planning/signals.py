@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from phasemi import channels
 from phasemi.choices import Artifacts, Band
-from phasemi.planning.cohort import PRECUE_GUARD, Case, Cohort
+from phasemi.planning.cases import PRECUE_GUARD, Case
+from phasemi.planning.cohort import Cohort
 from phasemi.planning.content import keyed_by_content
 from phasemi.stages.before_cue import BeforeCue
 from phasemi.stages.data import TrialStage

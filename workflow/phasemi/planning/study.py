@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cases import Case
+from phasemi.planning.cohort import Cohort
 from phasemi.planning.design import Design, ModelT, SettingsT
 from phasemi.report.exhibit import Exhibit
 from phasemi.stages.base import Output, Stage

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from phasemi.choices import Window
-from phasemi.planning.cohort import PRECUE_GUARD, Case, Cohort
+from phasemi.planning.cases import PRECUE_GUARD, Case
+from phasemi.planning.cohort import Cohort
 from phasemi.planning.study import Results
 from phasemi.report.subject_page import Part, SubjectPage
 from phasemi.stages.base import ancestry

@@ -7,7 +7,7 @@ from phasemi.commands.plan.machine_speed import MachineSpeed
 from phasemi.models.kinds import ConnectivityNetwork, NetworkModel
 from phasemi.models.model import Model
 from phasemi.models.registry import MODELS
-from phasemi.planning.cohort import planned_order
+from phasemi.planning.cases import planned_order
 from phasemi.report.figures import FigureStage
 from phasemi.report.subject_page import SubjectPage
 from phasemi.stages.across_subjects import FitAcrossSubjects, Transfer

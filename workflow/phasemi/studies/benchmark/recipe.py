@@ -11,8 +11,11 @@ from phasemi.datasets.source import numbered
 from phasemi.models.kinds import ConnectivityNetwork, NetworkModel, OwnModel, SiteModel
 from phasemi.models.model import Model
 from phasemi.models.registry import MODELS
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cases import Case
+from phasemi.planning.cohort import Cohort
+from phasemi.planning.controls import controls
 from phasemi.planning.decoding import scored
+from phasemi.planning.exhibits import heading
 from phasemi.planning.own_decoders import require_estimator
 from phasemi.planning.signals import before_cue, note_sites, read
 from phasemi.planning.study import Results, Study
@@ -79,14 +82,14 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
     titles = {model.name: model.title for model in models}
     exhibits: list[Exhibit] = [
         RankingTable(
-            heading=cohort.heading("table1", "Table 1. All methods on the same trials and folds"),
+            heading=heading(cohort, "table1", "Table 1. All methods on the same trials and folds"),
             scores=scores,
             titles=titles,
             borrowing=tuple(dict.fromkeys(own.model.name for own in decodings if own.pool)),
         ),
-        PairedTable(heading=cohort.heading("table2", "Table 2. Paired tests"), scores=scores),
+        PairedTable(heading=heading(cohort, "table2", "Table 2. Paired tests"), scores=scores),
         AccuracyFigure(
-            heading=cohort.heading("fig1", "Fig. 1. Accuracy by method"),
+            heading=heading(cohort, "fig1", "Fig. 1. Accuracy by method"),
             scores=scores,
             titles=titles,
         ),
@@ -95,12 +98,12 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
         title = "Accuracy by the number of a person's own labelled trials"
         exhibits += [
             CalibrationTable(
-                heading=cohort.heading("table3", f"Table 3. {title}"),
+                heading=heading(cohort, "table3", f"Table 3. {title}"),
                 calibrations=calibrations,
                 scores=scores,
             ),
             CalibrationFigure(
-                heading=cohort.heading("fig2", f"Fig. 2. {title}"),
+                heading=heading(cohort, "fig2", f"Fig. 2. {title}"),
                 calibrations=calibrations,
                 scores=scores,
                 titles=titles,
@@ -113,15 +116,19 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
         if decoding.model.gives_patterns
     }
     if patterns:
-        heading = cohort.heading("fig3", "Fig. 3. What the ensemble learned")
-        exhibits.append(PatternsFigure(heading=heading, patterns=tuple(patterns.values())))
+        exhibits.append(
+            PatternsFigure(
+                heading=heading(cohort, "fig3", "Fig. 3. What the ensemble learned"),
+                patterns=tuple(patterns.values()),
+            )
+        )
     saved = saved_decoders(cohort, plain)
     if saved.replays:
         title = "Decoders trained on earlier runs, and replayed on later ones as if live"
         replays = tuple(saved.replays.values())
         exhibits += [
-            ReplayTable(heading=cohort.heading("replay", title), replays=replays),
-            ReplayFigure(heading=cohort.heading("fig_replay", title), replays=replays),
+            ReplayTable(heading=heading(cohort, "replay", title), replays=replays),
+            ReplayFigure(heading=heading(cohort, "fig_replay", title), replays=replays),
         ]
     return Results(
         scores=scores,
@@ -156,7 +163,7 @@ def _usable(cohort: BenchmarkCohort, case: Case, model: Model) -> bool:
             cohort.leave_out(f"the ensemble's motor rows for subject {case.subject}", why)
     if isinstance(model, SiteModel):
         note_sites(cohort, case)
-    return bool(cohort.controls(case, model))
+    return bool(controls(cohort, case, model))
 
 
 def _decodings(
@@ -164,7 +171,7 @@ def _decodings(
 ) -> list[Decoding]:
     """The plain run, which also tests on new runs or later sessions, and its controls."""
     decodings = []
-    for control in cohort.controls(case, model):
+    for control in controls(cohort, case, model):
         adapted = model.for_frontal_control() if control == "frontal" else model
         pool = _pool(cohort, case, adapted, control, trials) if model.borrows else None
         data = _for_control(case, trials[case], control)
@@ -210,7 +217,7 @@ def _pool(
     if len(cohort.of(case.task)) < 2:
         cohort.leave_out("learning from other subjects", "the cohort has no other subject")
         return None
-    members = [other for other in cohort.of(case.task) if control in cohort.controls(other, model)]
+    members = [other for other in cohort.of(case.task) if control in controls(cohort, other, model)]
     return Pool(
         trials=tuple(_for_control(member, trials[member], control) for member in members),
         task=case.task,

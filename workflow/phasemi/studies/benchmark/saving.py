@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from phasemi.config.studies import BenchmarkSettings
 from phasemi.datasets.simulated import Simulation
 from phasemi.models.model import Model
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cases import Case
+from phasemi.planning.cohort import Cohort
 from phasemi.planning.signals import read
 from phasemi.stages.base import Output
 from phasemi.stages.decoder_to_save import DecoderToSave, can_be_saved

@@ -9,8 +9,12 @@ from phasemi.evaluation.planting import Desynchronisation, Effect, PhaseShift
 from phasemi.models.kinds import SiteModel
 from phasemi.models.model import Model
 from phasemi.models.registry import SITE_MODELS
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cases import Case
+from phasemi.planning.cohort import Cohort
+from phasemi.planning.comparability import is_wanted
+from phasemi.planning.controls import controls
 from phasemi.planning.decoding import scored
+from phasemi.planning.exhibits import heading
 from phasemi.planning.positive_control import positive_control
 from phasemi.planning.signals import FEWEST_FOR_ICA, before_cue, cleaned, note_sites
 from phasemi.planning.study import Results, Study
@@ -79,7 +83,7 @@ def recipe(cohort: PhaseCohort) -> Results | None:
     decodings = []
     for case in cohort.cases:
         for model in models:
-            for control in cohort.controls(case, model):
+            for control in controls(cohort, case, model):
                 data = features(case, model.features, control)
                 decoding = Decoding(data=data, task=case.task, model=model, control=control)
                 decodings.append(decoding.also_by_trial() if control == "none" else decoding)
@@ -99,25 +103,29 @@ def recipe(cohort: PhaseCohort) -> Results | None:
     )
     exhibits: list[Exhibit] = [
         PhaseTable(
-            heading=cohort.heading("table1", "Table 1. Phase features against band power"),
+            heading=heading(cohort, "table1", "Table 1. Phase features against band power"),
             scores=scores,
             printed=printed_file("phase"),
             classifier=cohort.main.classifier,
         ),
         AnglesFigure(
-            heading=cohort.heading("fig1", "Fig. 1. Phase and phase difference by class"),
+            heading=heading(cohort, "fig1", "Fig. 1. Phase and phase difference by class"),
             angles=angles,
         ),
     ]
 
     # Score every other reading of the paper.
-    specifications = []
-    if cohort.is_on(cohort.config.readings):
-        specifications = [_specification(cohort, task, band) for task in cohort.tasks]
-    curves = [_curve(cohort, own) for own in specifications]
-    if specifications:
-        heading = cohort.heading("readings", "Accuracy under each reading of the paper")
-        exhibits += [*curves, ReadingsTable(heading=heading, specifications=tuple(specifications))]
+    specifications: tuple[Specification, ...] = ()
+    what = "the specification curve"
+    if is_wanted(cohort, what, asked=cohort.config.readings, setting="readings: true"):
+        specifications = tuple(_specification(cohort, task, band) for task in cohort.tasks)
+        exhibits += [_curve(cohort, own) for own in specifications]
+        exhibits.append(
+            ReadingsTable(
+                heading=heading(cohort, "readings", "Accuracy under each reading of the paper"),
+                specifications=specifications,
+            )
+        )
 
     referenced = {case: trials(case) for case in epochs}
     return Results(
@@ -163,7 +171,7 @@ def _curve(cohort: PhaseCohort, specification: Specification) -> SpecificationFi
     labels = next(own.labels for own in cohort.tasks if own.name == task)
     title = f"Specification curve: {task_title(task, labels).lower()}"
     return SpecificationFigure(
-        heading=cohort.heading(f"fig_readings_{task}", title),
+        heading=heading(cohort, f"fig_readings_{task}", title),
         specification=specification,
         printed=printed_file("phase"),
     )

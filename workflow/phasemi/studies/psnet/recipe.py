@@ -10,8 +10,11 @@ from phasemi.evaluation.planting import Coupling
 from phasemi.models.kinds import PairNetwork, SignalNetwork
 from phasemi.models.model import Model
 from phasemi.models.registry import PLAIN_PSNET, PSNET_READINGS, SIGNAL_NETWORKS, SLOW_POTENTIALS
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cases import Case
+from phasemi.planning.cohort import Cohort
+from phasemi.planning.controls import controls
 from phasemi.planning.decoding import scored
+from phasemi.planning.exhibits import heading
 from phasemi.planning.positive_control import positive_control
 from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
@@ -47,7 +50,7 @@ def recipe(cohort: PsnetCohort) -> Results | None:
     decodings = []
     for case in cohort.cases:
         for model in models:
-            for control in cohort.controls(case, model):
+            for control in controls(cohort, case, model):
                 data = _trials(cohort, case, window, model, control)
                 decoding = Decoding(data=data, task=case.task, model=model, control=control)
                 is_judged = control in ("none", "shuffled")
@@ -68,7 +71,7 @@ def recipe(cohort: PsnetCohort) -> Results | None:
     trainings = _pair_trainings(scores, first)
     exhibits = [
         ComparisonTable(
-            heading=cohort.heading(f"table{number}", f"Table {number}. PSNet and its baselines"),
+            heading=heading(cohort, f"table{number}", f"Table {number}. PSNet and its baselines"),
             scores=scores,
             printed=printed_file("psnet"),
             titles={model.name: model.title for model in cohort.models},
@@ -83,15 +86,15 @@ def recipe(cohort: PsnetCohort) -> Results | None:
     synchrony = trainings[0]
     exhibits += [
         FiltersFigure(
-            heading=cohort.heading("fig5", "Fig. 5. The learned spatial filters"),
+            heading=heading(cohort, "fig5", "Fig. 5. The learned spatial filters"),
             synchrony=synchrony,
         ),
         LockingFigure(
-            heading=cohort.heading("fig6", "Fig. 6. Mean PLV by pair, band and class"),
+            heading=heading(cohort, "fig6", "Fig. 6. Mean PLV by pair, band and class"),
             synchrony=synchrony,
         ),
         SpecificPairFigure(
-            heading=cohort.heading("fig7", "Fig. 7. The most class-specific pairs"),
+            heading=heading(cohort, "fig7", "Fig. 7. The most class-specific pairs"),
             synchrony=synchrony,
         ),
     ]
@@ -168,17 +171,18 @@ def _schematics(
     plain = passages[0] if passages else untrained
     shifting = next((own for own in passages if own.model.phase_shifter), plain)
     return [
-        NetworkFigure(heading=cohort.heading("fig1", "Fig. 1. PSNet"), passage=plain),
+        NetworkFigure(heading=heading(cohort, "fig1", "Fig. 1. PSNet"), passage=plain),
         TranscoderFigure(
-            heading=cohort.heading(
-                "fig2", "Fig. 2. How the transcoder turns phase locking into amplitude"
+            heading=heading(
+                cohort, "fig2", "Fig. 2. How the transcoder turns phase locking into amplitude"
             )
         ),
         TranscoderLayersFigure(
-            heading=cohort.heading("fig3", "Fig. 3. The transcoder in PSNet"), passage=plain
+            heading=heading(cohort, "fig3", "Fig. 3. The transcoder in PSNet"), passage=plain
         ),
         ShifterFigure(
-            heading=cohort.heading("fig4", "Fig. 4. Phaser-PSNet's phase shifter"), passage=shifting
+            heading=heading(cohort, "fig4", "Fig. 4. Phaser-PSNet's phase shifter"),
+            passage=shifting,
         ),
     ]
 

@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from phasemi.config.budgets import budget_settings
+from phasemi.config.budgets import budget_of
 from phasemi.config.studies import TfpfSettings
 from phasemi.datasets.source import numbered
 from phasemi.evaluation.planting import Coupling
 from phasemi.models import registry
 from phasemi.models.kinds import ConnectivityNetwork
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cases import Case
+from phasemi.planning.cohort import Cohort
+from phasemi.planning.comparability import is_wanted
+from phasemi.planning.controls import controls
 from phasemi.planning.decoding import scored
+from phasemi.planning.exhibits import heading
 from phasemi.planning.positive_control import positive_control
 from phasemi.planning.signals import before_cue, cleaned
 from phasemi.planning.study import Results, Study
@@ -56,7 +60,7 @@ def recipe(cohort: TfpfCohort) -> Results | None:
     for case in cohort.cases:
         planes = _planes(cohort, trials[case], settings.step)
         plain = Decoding(data=planes, task=case.task, model=network)
-        for control in cohort.controls(case, network):
+        for control in controls(cohort, case, network):
             if control == "precue":
                 decodings.append(_before_cue(case, planes, network))
             else:
@@ -68,7 +72,7 @@ def recipe(cohort: TfpfCohort) -> Results | None:
         planes = _planes(cohort, _trials(cohort, case), settings.step)
         plain = _by_window(cohort, Decoding(data=planes, task=case.task, model=network))
         decodings.append(plain)
-        if "shuffled" in cohort.controls(case, network):
+        if "shuffled" in controls(cohort, case, network):
             decodings.append(replace(plain, control="shuffled"))
     scores = scored(cohort, decodings)
 
@@ -78,33 +82,33 @@ def recipe(cohort: TfpfCohort) -> Results | None:
     by_subject, unlisted = _accuracy_by_subject(cohort, scores)
     exhibits = [
         LiteratureTable(
-            heading=cohort.heading("table1", "Table 1. The 3D-CNN beside the literature"),
+            heading=heading(cohort, "table1", "Table 1. The 3D-CNN beside the literature"),
             scores=scores,
             printed=printed_file("tfpf"),
         ),
         *_schematics(cohort, graphs[0]),
         StepFigure(
-            heading=cohort.heading("fig5", "Fig. 5. Accuracy by window step"),
+            heading=heading(cohort, "fig5", "Fig. 5. Accuracy by window step"),
             scores=scores,
             task=first_task.name,
             steps={network.name: settings.step} | _other_steps(settings),
         ),
         *by_subject,
         NetworksFigure(
-            heading=cohort.heading("fig9", "Fig. 9. Networks of the best subject"),
+            heading=heading(cohort, "fig9", "Fig. 9. Networks of the best subject"),
             scores=scores,
             graphs=graphs,
             task=first_task.name,
             rank="best",
         ),
         NetworksFigure(
-            heading=cohort.heading("fig10", "Fig. 10. Networks of the worst subject"),
+            heading=heading(cohort, "fig10", "Fig. 10. Networks of the worst subject"),
             scores=scores,
             graphs=graphs,
             task=first_task.name,
             rank="worst",
         ),
-        GraphTable(heading=cohort.heading("graphs", "Graph measures"), graphs=graphs),
+        GraphTable(heading=heading(cohort, "graphs", "Graph measures"), graphs=graphs),
     ]
     density = Density(graphs=graphs, scores=scores, model=network.name)
     on_signals = replace(
@@ -190,7 +194,7 @@ def _variants(
 ) -> list[Decoding]:
     """Other window steps and the other centring. The first subjects also get the paper's number of
     folds, single measures and stacked windows, under `strict` alone."""
-    settings, paper = cohort.settings, budget_settings("paper", "tfpf", cohort.dataset)
+    settings, paper = cohort.settings, budget_of("paper", "tfpf", cohort.dataset)
 
     def variant(name: str, data: Connectivity) -> Decoding:
         return Decoding(data=data, task=case.task, model=replace(network, name=name))
@@ -198,15 +202,22 @@ def _variants(
     decodings = []
     for name, step in _other_steps(settings).items():
         decodings += _protocols(cohort, variant(name, replace(planes, step=step)))
-    if settings.both_readings:
+    asked, setting = settings.both_readings, "tfpf: {both_readings: true}"
+    if is_wanted(cohort, "the other centring", asked=asked, setting=setting):
         other = replace(network, name=OTHER_READING[settings.centre], centre=not settings.centre)
         decodings += _protocols(cohort, Decoding(data=planes, task=case.task, model=other))
 
     position, budget = cohort.of(case.task).index(case), cohort.budget
-    has_fewer_folds = cohort.is_papers_dataset and budget.folds < paper["folds"]
+    has_fewer_folds = cohort.is_papers_dataset and budget.folds < paper.folds
     if has_fewer_folds and not case.holds_out_parts and position < budget.all_folds_subjects:
-        decodings.append(replace(variant(ALL_FOLDS, planes), folds=paper["folds"]))
-    if not cohort.is_on(cohort.config.readings) or position >= budget.reading_subjects:
+        asked = True if settings.all_folds_subjects else None
+        setting = f"tfpf: {{all_folds_subjects: {budget.all_folds_subjects}}}"
+        if is_wanted(cohort, "a score with the paper's folds", asked=asked, setting=setting):
+            decodings.append(replace(variant(ALL_FOLDS, planes), folds=paper.folds))
+    what, asked = "a score of each measure alone and of stacked windows", cohort.config.readings
+    if position >= budget.reading_subjects or not is_wanted(
+        cohort, what, asked=asked, setting="readings: true"
+    ):
         return decodings
 
     if len(planes.measures) > 1:
@@ -217,7 +228,7 @@ def _variants(
         cohort.leave_out(f"stacked windows of subject {case.subject}", why)
     elif planes.windows > 1:
         # A trial is now one sample, so it takes more epochs to make as many updates.
-        epochs = min(budget.epochs * planes.windows, max(budget.epochs, paper["epochs"]))
+        epochs = min(budget.epochs * planes.windows, max(budget.epochs, paper.epochs))
         stacked = replace(network, name=STACKED, stacked=True, epochs=epochs)
         motor_rows = replace(planes, channels="motor")
         decodings.append(Decoding(data=motor_rows, task=case.task, model=stacked))
@@ -254,22 +265,22 @@ def _schematics(cohort: TfpfCohort, graphs: Graphs) -> list[Exhibit]:
     planes = _planes(cohort, trials, settings.step)
     return [
         WindowsFigure(
-            heading=cohort.heading("fig1", "Fig. 1. Sliding windows within a trial"),
+            heading=heading(cohort, "fig1", "Fig. 1. Sliding windows within a trial"),
             trials=trials,
             width=settings.width,
             step=settings.step,
         ),
         CnnFigure(
-            heading=cohort.heading("fig2", "Fig. 2. From signals to the 3D-CNN"),
+            heading=heading(cohort, "fig2", "Fig. 2. From signals to the 3D-CNN"),
             trials=trials,
             planes=planes,
             classes=len(graphs.tested.task.labels),
         ),
         VolumesFigure(
-            heading=cohort.heading("fig3", "Fig. 3. A trial's feature volumes"), planes=planes
+            heading=heading(cohort, "fig3", "Fig. 3. A trial's feature volumes"), planes=planes
         ),
         ThresholdingFigure(
-            heading=cohort.heading("fig4", "Fig. 4. From a trial to a network"),
+            heading=heading(cohort, "fig4", "Fig. 4. From a trial to a network"),
             trials=trials,
             tested=graphs.tested,
             graphs=graphs,
@@ -299,7 +310,7 @@ def _accuracy_by_subject(
             title = f"{what}: accuracy by subject"
             title = f"Fig. {number}. {title}" if as_in_paper else title
             figure = SubjectsFigure(
-                heading=cohort.heading(f"fig{number}", title),
+                heading=heading(cohort, f"fig{number}", title),
                 scores=scores,
                 printed=printed_file("tfpf"),
                 tasks=tasks,

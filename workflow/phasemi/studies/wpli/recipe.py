@@ -8,8 +8,11 @@ from phasemi.datasets.source import numbered
 from phasemi.evaluation.planting import Coupling
 from phasemi.models.kinds import FilterBankModel
 from phasemi.models.registry import FBCSP
-from phasemi.planning.cohort import Case, Cohort
+from phasemi.planning.cases import Case
+from phasemi.planning.cohort import Cohort
+from phasemi.planning.controls import controls
 from phasemi.planning.decoding import scored
+from phasemi.planning.exhibits import heading
 from phasemi.planning.positive_control import graded, positive_control
 from phasemi.planning.signals import before_cue, read
 from phasemi.planning.study import Results, Study
@@ -54,7 +57,7 @@ def recipe(cohort: WpliCohort) -> Results | None:
     shorter = {name: length for name, length in shorter.items() if length < whole}
     decodings = []
     for case, referenced in trials.items():
-        for control in cohort.controls(case, model):
+        for control in controls(cohort, case, model):
             data = _for_control(case, referenced, control)
             decoding = Decoding(data=data, task=case.task, model=model, control=control)
             decodings.append(decoding.also_by_trial() if control == "none" else decoding)
@@ -153,44 +156,49 @@ def _rest_predictor(cohort: WpliCohort, case: Case) -> RestPredictor:
 
 
 def _exhibits(cohort: WpliCohort, groups: Groups) -> list[Exhibit]:
-    heading, printed = cohort.heading, printed_file("wpli")
+    printed = printed_file("wpli")
     return [
         CorrelationTable(
-            heading=heading("table1", "Table 1. Correlations of strength"),
+            heading=heading(cohort, "table1", "Table 1. Correlations of strength"),
             groups=groups,
             printed=printed,
         ),
         GroupingTable(
-            heading=heading("table2", "Table 2. Groupings, with and without accuracy"),
+            heading=heading(cohort, "table2", "Table 2. Groupings, with and without accuracy"),
             groups=groups,
             printed=printed,
         ),
         PredictionTable(
-            heading=heading("prediction", "Does rest predict a new person's accuracy?"),
+            heading=heading(cohort, "prediction", "Does rest predict a new person's accuracy?"),
             groups=groups,
         ),
         MembersTable(
-            heading=heading("members", "Each subject's accuracy, rest predictor and groups"),
+            heading=heading(
+                cohort, "members", "Each subject's accuracy, rest predictor and groups"
+            ),
             groups=groups,
         ),
         BaselineFigure(
-            heading=heading("fig1", "Fig. 1. Groups by accuracy and rest predictor"), groups=groups
+            heading=heading(cohort, "fig1", "Fig. 1. Groups by accuracy and rest predictor"),
+            groups=groups,
         ),
         GroupingsFigure(
-            heading=heading("fig2", "Fig. 2. Groups by wPLI and by strength"), groups=groups
+            heading=heading(cohort, "fig2", "Fig. 2. Groups by wPLI and by strength"), groups=groups
         ),
         TypicalFigure(
-            heading=heading("fig3", "Fig. 3. A typical subject of each group"),
+            heading=heading(cohort, "fig3", "Fig. 3. A typical subject of each group"),
             groups=groups,
             graphs=groups.graphs,
         ),
         ContrastFigure(
-            heading=heading("fig4", "Fig. 4. Edges that differ between the classes"),
+            heading=heading(cohort, "fig4", "Fig. 4. Edges that differ between the classes"),
             groups=groups,
             tested=tuple(graphs.tested for graphs in groups.graphs),
             alpha=cohort.settings.alpha,
         ),
-        RestFigure(heading=heading("fig_rest", "The rest predictor's fits"), rest=groups.rest),
+        RestFigure(
+            heading=heading(cohort, "fig_rest", "The rest predictor's fits"), rest=groups.rest
+        ),
     ]
 
 

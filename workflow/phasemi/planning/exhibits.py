@@ -1,0 +1,54 @@
+"""The headings of a study's tables and figures, and the exhibits that every study gets."""
+
+from phasemi.planning.cohort import Cohort
+from phasemi.planning.study import Results
+from phasemi.report.curves import CurvesFigure
+from phasemi.report.exhibit import Exhibit, Heading
+from phasemi.report.planted import PlantedFigure, PlantedTable
+from phasemi.report.quality import QualityTable, TaskTrials
+from phasemi.report.summary import SummaryTable
+from phasemi.stages.train import Train
+
+
+def heading(cohort: Cohort, name: str, title: str) -> Heading:
+    """`name` is that of its files. A figure's starts with "fig"."""
+    return Heading(
+        place=cohort.place,
+        study=cohort.study.name,
+        name=name,
+        title=title,
+        budget=cohort.budget.label,
+        simulated=cohort.source.simulated,
+    )
+
+
+def shared_exhibits(cohort: Cohort, results: Results) -> list[Exhibit]:
+    """What every study reports beside its paper's own tables and figures."""
+    exhibits: list[Exhibit] = []
+    if control := results.positive_control:
+        title = "Positive control: accuracy on planted effects"
+        exhibits += [
+            PlantedFigure(heading=heading(cohort, "fig_planted", title), sensitivity=control),
+            PlantedTable(heading=heading(cohort, "planted", title), sensitivity=control),
+        ]
+    exhibits += [
+        SummaryTable(
+            heading=heading(cohort, "summary", "Every score, by model, protocol and control"),
+            scores=results.scores,
+        ),
+        QualityTable(
+            heading=heading(cohort, "quality", "Data quality by subject"),
+            by_task=tuple(
+                TaskTrials(task=case.task.name, trials=trials)
+                for case, trials in results.trials.items()
+            ),
+            excluded=tuple(cohort.excluded),
+        ),
+    ]
+    if any(isinstance(stage, Train) for stage in results.scores.predictions):
+        exhibits.append(
+            CurvesFigure(
+                heading=heading(cohort, "fig_curves", "Learning curves"), scores=results.scores
+            )
+        )
+    return exhibits
