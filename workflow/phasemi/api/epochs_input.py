@@ -40,15 +40,14 @@ def whole_epochs(
     epochs: Any, y: Sequence[Any] | None, runs: Sequence[Any] | None, sessions: Sequence[Any] | None
 ) -> Trials:
     """Their good EEG and EOG, under 10-05 names where they have them."""
-    eeg = good_eeg(epochs)
-    assert eeg is not None
-    if len(eeg.names) < 2:
+    data, eeg = good_eeg(epochs), good_channels(epochs.info)
+    if len(eeg) < 2:
         raise PhasemiError(
             "`evaluate` needs two good EEG channels, but the epochs have only one. Check "
             "`info['bads']` and the channel types."
         )
     eog = good_channels(epochs.info, ("eog",))
-    data = np.concatenate([eeg.data, epochs.get_data(eog)], axis=1) if eog else eeg.data
+    data = np.concatenate([data, epochs.get_data(eog)], axis=1) if eog else data
     if not np.isfinite(data).all():
         raise PhasemiError(
             "The epochs hold NaN or infinity. Drop those epochs, or mark the channel bad."
@@ -77,9 +76,9 @@ def whole_epochs(
     }
     return Trials(
         data=data,
-        sfreq=eeg.sfreq,
-        names=standard_names(eeg.names) + eog,
-        types=["eeg"] * len(eeg.names) + ["eog"] * len(eog),
+        sfreq=epochs.info["sfreq"],
+        names=standard_names(eeg) + eog,
+        types=["eeg"] * len(eeg) + ["eog"] * len(eog),
         positions=np.full((data.shape[1], 3), np.nan),
         start=float(epochs.tmin),
         margin=0,

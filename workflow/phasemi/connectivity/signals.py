@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from phasemi.errors import PhasemiError, listing
-from phasemi.preprocessing.mne_epochs import good_eeg, require_rate
+from phasemi.preprocessing.mne_epochs import good_channels, good_eeg, info_of, require_rate
 
 _BATCH_SAMPLES = 1 << 17  # small enough for the CPU's cache
 
@@ -18,11 +18,11 @@ def checked(
 
     Of `mne.Epochs`, it takes the good EEG channels, and their rate must be `sfreq`.
     """
-    if eeg := good_eeg(x):
+    if info := info_of(x):
+        names = good_channels(info)
         if sfreq:
-            require_rate(eeg.sfreq, sfreq, "`sfreq`")
-        x, names = eeg.data, eeg.names
-    x = np.asarray(x)
+            require_rate(info["sfreq"], sfreq, "`sfreq`")
+    x = good_eeg(x)
     if x.ndim != 3 or x.shape[-1] < 2 or 0 in x.shape or np.iscomplexobj(x):
         raise PhasemiError(
             f"Signals must be real, with shape (trials, channels, times); got {x.shape}. "

@@ -82,22 +82,24 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     def _checked(self, X: Any) -> np.ndarray:
         """The signals. Epochs must have the rate and the names that the decoder knows."""
-        eeg = good_eeg(X)
-        x = np.asarray(eeg.data if eeg else X)
+        x = good_eeg(X)
         if x.ndim < 3 or not x.size:
             raise PhasemiError(f"X must be (trials, channels, times), but its shape is {x.shape}.")
         if not np.isfinite(x).all():
             channel = np.argwhere(~np.isfinite(x))[0, 1]
             raise PhasemiError(f"X holds non-finite samples in channel {channel}. Drop it first.")
-        if eeg and (rate := self._known_rate()):
-            require_rate(eeg.sfreq, rate, "the decoder's `sfreq`")
-        if eeg and (fitted := getattr(self, "epochs_names_", None)):
-            require_names(eeg.names, fitted, "the epochs of the fit")
-        elif eeg and self.names:
+        if not (info := info_of(X)):
+            return x
+        names = good_channels(info)
+        if rate := self._known_rate():
+            require_rate(info["sfreq"], rate, "the decoder's `sfreq`")
+        if fitted := getattr(self, "epochs_names_", None):
+            require_names(names, fitted, "the epochs of the fit")
+        elif self.names:
             # `ch_names` may also list the epochs' other channels, such as the trigger.
-            others = set(standard_names(info_of(X).ch_names)) - set(standard_names(eeg.names))
+            others = set(standard_names(info.ch_names)) - set(standard_names(names))
             stated = [name for name in self.names if name not in others]
-            require_names(eeg.names, stated, "the decoder's `ch_names`")
+            require_names(names, stated, "the decoder's `ch_names`")
         return x
 
     def _start_fit(self, X: Any) -> np.ndarray:

@@ -2,7 +2,6 @@
 the class itself."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
@@ -12,13 +11,6 @@ from phasemi.datasets.channel_names import channel_type, standard_name, standard
 from phasemi.errors import PhasemiError, listing
 
 _EEG = ("eeg", "csd")  # the second is EEG after a surface Laplacian
-
-
-@dataclass(frozen=True, kw_only=True)
-class GoodEeg:
-    data: np.ndarray  # (trials, channels, times)
-    sfreq: float
-    names: list[str]
 
 
 def good_channels(info: Any, types: tuple[str, ...] = _EEG) -> list[str]:
@@ -61,10 +53,10 @@ def info_of(given: Any) -> Any:
     return first.info if hasattr(first, "get_data") else None
 
 
-def good_eeg(given: Any) -> GoodEeg | None:
-    """Of the same. None for an array."""
+def good_eeg(given: Any) -> np.ndarray:
+    """The (trials, channels, times) of the same, on their `good_channels`; or the array itself."""
     if (info := info_of(given)) is None:
-        return None
+        return np.asarray(given)
     parts = list(given) if isinstance(given, list | tuple) else [given]
     if not (names := good_channels(info)):
         raise PhasemiError(
@@ -75,5 +67,4 @@ def good_eeg(given: Any) -> GoodEeg | None:
     if any((good_channels(p.info), p.info["sfreq"]) != (names, info["sfreq"]) for p in parts):
         raise PhasemiError("These epochs differ in their good EEG channels or in their rate.")
     rows = [[part.ch_names.index(name) for name in names] for part in parts]
-    data = np.concatenate([part.get_data(own) for part, own in zip(parts, rows, strict=True)])
-    return GoodEeg(data=data, sfreq=info["sfreq"], names=names)
+    return np.concatenate([part.get_data(own) for part, own in zip(parts, rows, strict=True)])
