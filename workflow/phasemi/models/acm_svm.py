@@ -45,17 +45,7 @@ class AugmentedCovarianceClassifier(CovarianceDecoder):
     """An SVM on the augmented covariance, in the tangent space.
 
     The augmented covariance is that of the channels together with delayed copies of themselves.
-    Inner folds choose the number of copies and the kernel. It takes trials as (trials, channels,
-    times) in volts, or as `mne.Epochs`.
-
-    Parameters
-    ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    band : (float, float)
-        The decoder band-passes the trials to this band, in Hz.
-    margin : float
-        Seconds at both ends of each trial that are cropped after filtering.
+    Inner folds choose the number of copies and the kernel.
     """
 
     def extract(self, x: np.ndarray) -> np.ndarray:

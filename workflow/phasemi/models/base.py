@@ -1,5 +1,6 @@
 """What all decoders share: input checks, labels, and the split into features and a head."""
 
+from inspect import cleandoc
 from typing import Any, Self
 
 import numpy as np
@@ -21,14 +22,24 @@ NO_RATE = (
     "An array does not say its sampling rate. Give the decoder `sfreq` in Hz, or give it "
     "`mne.Epochs` directly."
 )
+_PARAMETERS = "\n\nParameters\n----------\n"
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
     """A classifier of (trials, channels, times) in volts, or of the good EEG in `mne.Epochs`.
 
     A subclass may take the parameters `sfreq` and `ch_names`. It reads them as `rate` and `names`,
-    which also know what the epochs of the fit said.
+    which also know what the epochs of the fit said. Parameters are declared in `__init__`, or as
+    the fields of a dataclass that keeps scikit-learn's `repr` and equality.
     """
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        """Let `help()` of a subclass also describe the parameters that it inherits."""
+        super().__init_subclass__(**kwargs)
+        _, _, inherited = cleandoc(cls.__bases__[0].__doc__ or "").partition("\n\n")
+        if _PARAMETERS in inherited and "__init__" not in vars(cls):
+            about, _, added = cleandoc(cls.__doc__ or "").partition(_PARAMETERS)
+            cls.__doc__ = f"{about}\n\n{inherited}\n{added}".strip()
 
     @property
     def rate(self) -> float:

@@ -22,27 +22,7 @@ class CLSTM(Network):
 
 
 class CLSTMClassifier(NeuralDecoder):
-    """C-LSTM: ShallowNet's first layers, an LSTM over time, and a convolutional classifier.
-
-    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
-
-    Parameters
-    ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    epochs : int
-        The number of passes through the training trials.
-    random_state : int | None
-        The seed of the starting weights and of the batches.
-    lr : float
-        Adam's learning rate.
-    batch_size : int
-        The number of trials in a batch.
-    weight_decay : float
-        Adam's weight decay.
-    device : str
-        "auto", "cpu" or "cuda".
-    """
+    """C-LSTM: ShallowNet's first layers, an LSTM over time, and a convolutional classifier."""
 
     def build(self, shape: tuple[int, ...], classes: int) -> CLSTM:
         return CLSTM(shape[0], shape[1], classes, self.rate)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import torch
 from torch import Tensor, nn
@@ -57,45 +58,19 @@ class MultiBranch3D(Network):
         return torch.stack([branch(shared) for branch in self.branches]).sum(dim=0)
 
 
+@dataclass(eq=False, repr=False)
 class MultiBranch3DClassifier(NeuralDecoder):
     """A 3-D CNN with three receptive fields, on a zero-filled grid of the electrodes.
 
-    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
-
     Parameters
     ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    epochs : int
-        The number of passes through the training trials.
-    random_state : int | None
-        The seed of the starting weights and of the batches.
-    lr : float
-        Adam's learning rate.
-    batch_size : int
-        The number of trials in a batch.
-    weight_decay : float
-        Adam's weight decay.
-    device : str
-        "auto", "cpu" or "cuda".
     ch_names : list of str | None
         The channels' 10-10 names, which place them on the grid; `mne.Epochs` bring their own.
         Without names, or if one is not a 10-10 name, the channels fill a square in their order.
     """
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        epochs: int = 200,
-        random_state: int | None = 0,
-        lr: float = 1e-3,
-        batch_size: int = 16,
-        weight_decay: float = 1e-4,
-        device: str = "auto",
-        ch_names: Sequence[str] | None = None,
-    ) -> None:
-        super().__init__(sfreq, epochs, random_state, lr, batch_size, weight_decay, device)
-        self.ch_names = ch_names
+    weight_decay: float = 1e-4
+    ch_names: Sequence[str] | None = None
 
     def build(self, shape: tuple[int, ...], classes: int) -> MultiBranch3D:
         return MultiBranch3D(grid_cells(self.names or [""] * shape[0]), shape[1], classes)

@@ -9,25 +9,7 @@ class DoNetClassifier(NeuralDecoder):
     """DoNet: like PSNet, but each spatial filter's output is paired with itself 0.4 s later.
 
     It has 26 bands of 1.25 Hz, whose filters shorten a trial by 0.2 s. In trials under 1 s, the
-    delay is half of the remaining length. It takes trials as (trials, channels, times) in volts, or
-    as `mne.Epochs`.
-
-    Parameters
-    ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    epochs : int
-        The number of passes through the training trials.
-    random_state : int | None
-        The seed of the starting weights and of the batches.
-    lr : float
-        Adam's learning rate.
-    batch_size : int
-        The number of trials in a batch.
-    weight_decay : float
-        Adam's weight decay.
-    device : str
-        "auto", "cpu" or "cuda".
+    delay is half of the remaining length.
     """
 
     def build(self, shape: tuple[int, ...], classes: int) -> TranscoderNetwork:

@@ -56,27 +56,7 @@ class EEGNet(Network):
 
 
 class EEGNetClassifier(NeuralDecoder):
-    """EEGNet: 8 temporal filters of 0.5 s, 2 spatial filters each, and a separable convolution.
-
-    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
-
-    Parameters
-    ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    epochs : int
-        The number of passes through the training trials.
-    random_state : int | None
-        The seed of the starting weights and of the batches.
-    lr : float
-        Adam's learning rate.
-    batch_size : int
-        The number of trials in a batch.
-    weight_decay : float
-        Adam's weight decay.
-    device : str
-        "auto", "cpu" or "cuda".
-    """
+    """EEGNet: 8 temporal filters of 0.5 s, 2 spatial filters each, and a separable convolution."""
 
     def build(self, shape: tuple[int, ...], classes: int) -> EEGNet:
         return EEGNet(shape[0], shape[1], classes, self.rate)

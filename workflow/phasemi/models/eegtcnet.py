@@ -42,25 +42,7 @@ class EEGTCNet(Network):
 class EEGTCNetClassifier(NeuralDecoder):
     """EEG-TCNet: EEGNet's first layers, and two causal residual blocks.
 
-    The last time step is classified. It takes trials as (trials, channels, times) in volts, or as
-    `mne.Epochs`.
-
-    Parameters
-    ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    epochs : int
-        The number of passes through the training trials.
-    random_state : int | None
-        The seed of the starting weights and of the batches.
-    lr : float
-        Adam's learning rate.
-    batch_size : int
-        The number of trials in a batch.
-    weight_decay : float
-        Adam's weight decay.
-    device : str
-        "auto", "cpu" or "cuda".
+    The last time step is classified.
     """
 
     def build(self, shape: tuple[int, ...], classes: int) -> EEGTCNet:

@@ -1,6 +1,7 @@
 """Our own decoder: many views of a trial's rhythms, learned with help from other people."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, Self
 
@@ -36,16 +37,14 @@ def _shared_processes(lent: Lent, classes: tuple, correlation: float) -> list[Sh
     return [SharedProcess(part, targets, lent.subjects, correlation) for part in parts]
 
 
+@dataclass(eq=False, repr=False)
 class EnsembleHead(ClassifierMixin, BaseEstimator):
     """Learns from cross-spectra: a Gaussian process for what the hemispheres differ in and one for
     what they share, weighted by how well each predicts left-out training trials."""
 
-    def __init__(
-        self, ch_names: Sequence[str] | None = None, phase: bool = True, cohort_weight: float = 0.1
-    ) -> None:
-        self.ch_names = ch_names
-        self.phase = phase
-        self.cohort_weight = cohort_weight
+    ch_names: Sequence[str] | None = None
+    phase: bool = True
+    cohort_weight: float = 0.1
 
     def lend(self, X: np.ndarray) -> np.ndarray:
         """One subject's vectors in their own frame, for other subjects to borrow."""
@@ -124,6 +123,7 @@ def _patterns(spectra: np.ndarray, scores: np.ndarray) -> np.ndarray:
     return np.einsum("nc,nbi->cbi", standard, power - power.mean(axis=0)) / len(scores)
 
 
+@dataclass(eq=False, repr=False)
 class EnsembleClassifier(FeatureDecoder):
     """Our own decoder: power, covariance and lagged phase in several bands.
 
@@ -160,23 +160,13 @@ class EnsembleClassifier(FeatureDecoder):
         The channels of `patterns_`.
     """
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        ch_names: Sequence[str] | None = None,
-        motor_only: bool | None = None,
-        bands: Sequence[Sequence[float]] = BANDS,
-        phase: bool = True,
-        cohort_weight: float = 0.1,
-        margin: float = 0.0,
-    ) -> None:
-        self.sfreq = sfreq
-        self.ch_names = ch_names
-        self.motor_only = motor_only
-        self.bands = bands
-        self.phase = phase
-        self.cohort_weight = cohort_weight
-        self.margin = margin
+    sfreq: float | None = None
+    ch_names: Sequence[str] | None = None
+    motor_only: bool | None = None
+    bands: Sequence[Sequence[float]] = BANDS
+    phase: bool = True
+    cohort_weight: float = 0.1
+    margin: float = 0.0
 
     def used_channels(self) -> list[str]:
         """The names of the channels that it uses, in the recording's order; empty if unnamed."""

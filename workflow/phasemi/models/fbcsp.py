@@ -1,5 +1,6 @@
 """Filter-bank CSP and LDA."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -43,6 +44,7 @@ class BankCSP(TransformerMixin, BaseEstimator):
         return np.log(((X @ self.filters_) * self.filters_).sum(axis=-2)).reshape(len(X), -1)
 
 
+@dataclass(eq=False, repr=False)
 class FilterBankCSPClassifier(FeatureDecoder):
     """CSP in 4 Hz bands from 4 to 40 Hz (Ang et al. 2008), and then shrinkage LDA.
 
@@ -61,17 +63,10 @@ class FilterBankCSPClassifier(FeatureDecoder):
         identity. 0 gives plain CSP.
     """
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        margin: float = 0.0,
-        seconds: float | None = None,
-        shrinkage: float = 0.1,
-    ) -> None:
-        self.sfreq = sfreq
-        self.margin = margin
-        self.seconds = seconds
-        self.shrinkage = shrinkage
+    sfreq: float | None = None
+    margin: float = 0.0
+    seconds: float | None = None
+    shrinkage: float = 0.1
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         if self.seconds:

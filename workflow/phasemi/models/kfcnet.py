@@ -29,27 +29,7 @@ class KFCNet(Network):
 
 
 class KFCNetClassifier(NeuralDecoder):
-    """KFCNet: spatial filters, a trainable FIR bank, and a vote on the pooled power.
-
-    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
-
-    Parameters
-    ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    epochs : int
-        The number of passes through the training trials.
-    random_state : int | None
-        The seed of the starting weights and of the batches.
-    lr : float
-        Adam's learning rate.
-    batch_size : int
-        The number of trials in a batch.
-    weight_decay : float
-        Adam's weight decay.
-    device : str
-        "auto", "cpu" or "cuda".
-    """
+    """KFCNet: spatial filters, a trainable FIR bank, and a vote on the pooled power."""
 
     def build(self, shape: tuple[int, ...], classes: int) -> KFCNet:
         bank = fir_bank(self.rate, even_bands(self.rate), shape[1])

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from copy import deepcopy
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +17,7 @@ from phasemi.models.user_code import Factory, blamed_on
 from phasemi.preprocessing.mne_epochs import require_names, require_rate
 
 
+@dataclass(eq=False, repr=False)
 class OwnDecoder(Decoder):
     """`make` returns a new, unfitted estimator for each fit.
 
@@ -23,10 +25,9 @@ class OwnDecoder(Decoder):
     network, and the classes as 0, 1 and so on. NumPy and torch are seeded for it.
     """
 
-    def __init__(self, make: Callable[[], Any], name: str, random_state: int = 0) -> None:
-        self.make = make
-        self.name = name
-        self.random_state = random_state
+    make: Callable[[], Any]
+    name: str
+    random_state: int = 0
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         x = self._signals(X, fitting=True)
@@ -83,8 +84,7 @@ def fill_in(estimator: Any, *, sfreq: float, names: list[str], is_control: bool)
 
     What it already says must agree. Its `ch_names` may also list channels that are not used.
     """
-    settings = estimator.get_params() if hasattr(estimator, "get_params") else {}
-    for key, stated in settings.items():
+    for key, stated in _parameters(estimator).items():
         kind, whose = key.rpartition("__")[2], f"the estimator's `{key}`"
         if kind == "sfreq" and stated is None:
             estimator.set_params(**{key: sfreq})
@@ -115,8 +115,12 @@ def prepared(made: Any, *, sfreq: float, names: list[str], is_control: bool) -> 
 
 def parts_of(estimator: Any) -> list[Any]:
     """The estimator and its parameters' values, among which are the steps of a pipeline."""
-    settings = estimator.get_params() if hasattr(estimator, "get_params") else {}
-    return [estimator, *settings.values()]
+    return [estimator, *_parameters(estimator).values()]
+
+
+def _parameters(estimator: Any) -> dict[str, Any]:
+    """A user's estimator need not have `get_params`."""
+    return estimator.get_params() if hasattr(estimator, "get_params") else {}
 
 
 def _holds_skorch(estimator: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, Literal, Self
 
@@ -23,36 +24,52 @@ from phasemi.preprocessing.filtering import analytic
 _BANK_LABEL = re.compile(r"C([7-9]|\d\d)")
 
 
+@dataclass(eq=False, repr=False)
 class _SiteClassifier(FeatureDecoder):
-    """What the two classifiers below share. They document the parameters."""
+    """What the two classifiers below share.
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        ch_names: Sequence[str] | None = None,
-        classifier: str = "svm",
-        mu: Sequence[float] = (8, 13),
-        beta: Sequence[float] = (18, 30),
-        order: int = 4,
-        subwindow: float = 0.5,
-        margin: float = 0.0,
-        average_reference: bool = False,
-        random_state: int | None = 0,
-        select: int | Literal["all"] = 16,
-        sites: Sequence[str] | None = None,
-    ) -> None:
-        self.sfreq = sfreq
-        self.ch_names = ch_names
-        self.classifier = classifier
-        self.mu = mu
-        self.beta = beta
-        self.order = order
-        self.subwindow = subwindow
-        self.margin = margin
-        self.average_reference = average_reference
-        self.random_state = random_state
-        self.select = select
-        self.sites = sites
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
+    ch_names : list of str | None
+        The channels' names; `mne.Epochs` bring their own. Without names, every channel is a site.
+    classifier : str
+        "svm" (RBF kernel), "lda" (with shrinkage) or "rf" (random forest).
+    mu : (float, float)
+        The mu band, in Hz.
+    beta : (float, float)
+        The beta band, in Hz.
+    order : int
+        The order of the Butterworth filters.
+    subwindow : float
+        The length of the short windows for the mean phase, in seconds. Band power has none.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
+    average_reference : bool
+        Whether to subtract the mean of all the channels first.
+    random_state : int | None
+        The seed of the random forest.
+    select : int | "all"
+        How many features to keep, by their F statistic on the training trials.
+    sites : list of str | None
+        The channels to read. None means C3, C4 and Cz, of which two must be there.
+    """
+
+    sfreq: float | None = None
+    ch_names: Sequence[str] | None = None
+    classifier: str = "svm"
+    mu: Sequence[float] = (8, 13)
+    beta: Sequence[float] = (18, 30)
+    order: int = 4
+    subwindow: float = 0.5
+    margin: float = 0.0
+    average_reference: bool = False
+    random_state: int | None = 0
+    select: int | Literal["all"] = 16
+    sites: Sequence[str] | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike, **head_params: Any) -> Self:
         # Only the workflow, which calls `extract` itself, may take the stand-ins of `phase_sites`.
@@ -112,35 +129,7 @@ class _SiteClassifier(FeatureDecoder):
 class PhaseFeatureClassifier(_SiteClassifier):
     """Chen and Thompson's classifier of mean phases and phase differences at C3, C4 and Cz.
 
-    Each angle gives two features, its cosine and its sine. It takes trials as (trials, channels,
-    times) in volts, or as `mne.Epochs`.
-
-    Parameters
-    ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    ch_names : list of str | None
-        The channels' names; `mne.Epochs` bring their own. Without names, every channel is a site.
-    classifier : str
-        "svm" (RBF kernel), "lda" (with shrinkage) or "rf" (random forest).
-    mu : (float, float)
-        The mu band, in Hz.
-    beta : (float, float)
-        The beta band, in Hz.
-    order : int
-        The order of the Butterworth filters.
-    subwindow : float
-        The length of the short windows for the mean phase, in seconds.
-    margin : float
-        Seconds at both ends of each trial that are cropped after filtering.
-    average_reference : bool
-        Whether to subtract the mean of all the channels first.
-    random_state : int | None
-        The seed of the random forest.
-    select : int | "all"
-        How many features to keep, by their F statistic on the training trials.
-    sites : list of str | None
-        The channels to read. None means C3, C4 and Cz, of which two must be there.
+    Each angle gives two features, its cosine and its sine.
     """
 
     def angles(self, x: np.ndarray) -> dict[str, np.ndarray]:
@@ -166,37 +155,7 @@ class PhaseFeatureClassifier(_SiteClassifier):
 
 
 class BandPowerClassifier(_SiteClassifier):
-    """A classifier of the log power of mu and beta at C3, C4 and Cz.
-
-    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
-
-    Parameters
-    ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    ch_names : list of str | None
-        The channels' names; `mne.Epochs` bring their own. Without names, every channel is a site.
-    classifier : str
-        "svm" (RBF kernel), "lda" (with shrinkage) or "rf" (random forest).
-    mu : (float, float)
-        The mu band, in Hz.
-    beta : (float, float)
-        The beta band, in Hz.
-    order : int
-        The order of the Butterworth filters.
-    subwindow : float
-        Not used. It is there so that `PhaseFeatureClassifier` has the same parameters.
-    margin : float
-        Seconds at both ends of each trial that are cropped after filtering.
-    average_reference : bool
-        Whether to subtract the mean of all the channels first.
-    random_state : int | None
-        The seed of the random forest.
-    select : int | "all"
-        How many features to keep, by their F statistic on the training trials.
-    sites : list of str | None
-        The channels to read. None means C3, C4 and Cz, of which two must be there.
-    """
+    """A classifier of the log power of mu and beta at C3, C4 and Cz."""
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         power = [np.mean(np.abs(z) ** 2, axis=-1) for z in self._analytic(x)[1].values()]

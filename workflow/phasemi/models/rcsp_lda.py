@@ -36,16 +36,7 @@ class RegularisedCSPClassifier(CovarianceDecoder):
     """Shrinkage LDA on six spatial patterns of covariances that are shrunk towards the identity.
 
     Inner folds choose how far they are shrunk. With more than two classes, each is compared with
-    the rest. It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
-
-    Parameters
-    ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    band : (float, float)
-        The decoder band-passes the trials to this band, in Hz.
-    margin : float
-        Seconds at both ends of each trial that are cropped after filtering.
+    the rest.
     """
 
     def head(self) -> _TunedCSP:

@@ -24,27 +24,7 @@ class ShallowNet(Network):
 
 
 class ShallowNetClassifier(NeuralDecoder):
-    """ShallowNet: 40 temporal and 40 spatial filters, log power, and a linear classifier.
-
-    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
-
-    Parameters
-    ----------
-    sfreq : float | None
-        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
-    epochs : int
-        The number of passes through the training trials.
-    random_state : int | None
-        The seed of the starting weights and of the batches.
-    lr : float
-        Adam's learning rate.
-    batch_size : int
-        The number of trials in a batch.
-    weight_decay : float
-        Adam's weight decay.
-    device : str
-        "auto", "cpu" or "cuda".
-    """
+    """ShallowNet: 40 temporal and 40 spatial filters, log power, and a linear classifier."""
 
     def build(self, shape: tuple[int, ...], classes: int) -> ShallowNet:
         return ShallowNet(shape[0], shape[1], classes, self.rate)

@@ -1,5 +1,6 @@
 """A baseline that sees no rhythm and no phase: only slow shifts, such as the eyes cause."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from phasemi.models.base import FeatureDecoder
 from phasemi.models.parts.lda import ShrinkageLDA
 
 
+@dataclass(eq=False, repr=False)
 class SlowPotentialClassifier(FeatureDecoder):
     """Shrinkage LDA on each channel's slow potentials. It sees no rhythm and no phase.
 
@@ -21,9 +23,8 @@ class SlowPotentialClassifier(FeatureDecoder):
         The number of equal parts of the trial, over each of which the signal is averaged.
     """
 
-    def __init__(self, sfreq: float | None = None, bins: int = 5) -> None:
-        self.sfreq = sfreq
-        self.bins = bins
+    sfreq: float | None = None
+    bins: int = 5
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         """(trials, channels × bins), in µV."""

@@ -1,6 +1,7 @@
 """The 3D-CNN on temporal-frequency-phase features (Fan, Yang, Li and Zan)."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -106,6 +107,7 @@ class PlanesClassifier(NeuralDecoder):
         return (windows[:, 0] if windows.shape[1] == 1 else vote(windows.transpose(1, 2))).numpy()
 
 
+@dataclass(eq=False, repr=False)
 class TFPFClassifier(FeatureDecoder):
     """Fan et al.'s 3D-CNN, on connectivity matrices of sliding windows.
 
@@ -144,35 +146,19 @@ class TFPFClassifier(FeatureDecoder):
         channels, since the network has about 5,000 weights for each input value.
     """
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        epochs: int = 100,
-        random_state: int | None = 0,
-        measures: Sequence[str] = ("pcc", "coherence", "plv"),
-        band: Sequence[float] = (8, 30),
-        width: float = 2.0,
-        step: float = 0.25,
-        margin: float = 0.0,
-        lr: float = 1e-4,
-        batch_size: int = 16,
-        device: str = "auto",
-        centre: bool = True,
-        stacked: bool = False,
-    ) -> None:
-        self.sfreq = sfreq
-        self.epochs = epochs
-        self.random_state = random_state
-        self.measures = measures
-        self.band = band
-        self.width = width
-        self.step = step
-        self.margin = margin
-        self.lr = lr
-        self.batch_size = batch_size
-        self.device = device
-        self.centre = centre
-        self.stacked = stacked
+    sfreq: float | None = None
+    epochs: int = 100
+    random_state: int | None = 0
+    measures: Sequence[str] = ("pcc", "coherence", "plv")
+    band: Sequence[float] = (8, 30)
+    width: float = 2.0
+    step: float = 0.25
+    margin: float = 0.0
+    lr: float = 1e-4
+    batch_size: int = 16
+    device: str = "auto"
+    centre: bool = True
+    stacked: bool = False
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         x = crop(bandpass(x, self.rate, self.band), self.rate, self.margin)

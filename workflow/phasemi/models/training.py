@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -67,26 +68,37 @@ def _seeded(seed: int | None, device: torch.device) -> Iterator[None]:
             torch.set_flush_denormal(False)
 
 
+@dataclass(eq=False, repr=False)
 class NeuralDecoder(Decoder):
-    """Trains `build`'s network with Adam, for a fixed number of epochs, on signals in µV."""
+    """Trains `build`'s network with Adam, for a fixed number of epochs, on signals in µV.
 
-    def __init__(
-        self,
-        sfreq: float | None = None,
-        epochs: int = 200,
-        random_state: int | None = 0,
-        lr: float = 1e-3,
-        batch_size: int = 16,
-        weight_decay: float = 0.0,
-        device: str = "auto",
-    ) -> None:
-        self.sfreq = sfreq
-        self.epochs = epochs
-        self.random_state = random_state
-        self.lr = lr
-        self.batch_size = batch_size
-        self.weight_decay = weight_decay
-        self.device = device
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
+    epochs : int
+        The number of passes through the training trials.
+    random_state : int | None
+        The seed of the starting weights and of the batches.
+    lr : float
+        Adam's learning rate.
+    batch_size : int
+        The number of trials in a batch.
+    weight_decay : float
+        Adam's weight decay.
+    device : str
+        "auto", "cpu" or "cuda".
+    """
+
+    sfreq: float | None = None
+    epochs: int = 200
+    random_state: int | None = 0
+    lr: float = 1e-3
+    batch_size: int = 16
+    weight_decay: float = 0.0
+    device: str = "auto"
 
     def build(self, shape: tuple[int, ...], classes: int) -> Network:
         """The untrained network for samples of `shape`."""

@@ -1,6 +1,7 @@
 """Per-trial covariance matrices, and the base of the decoders that learn from them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,15 +34,25 @@ def band_covariance(
     return np.concatenate([shrunk_covariance(part) for part in filtered])
 
 
+@dataclass(eq=False, repr=False)
 class CovarianceDecoder(FeatureDecoder):
-    """Decodes covariances in `band` (Hz). `margin` seconds at both ends serve the filter only."""
+    """Decodes each trial's covariance in one band.
 
-    def __init__(
-        self, sfreq: float | None = None, band: Sequence[float] = (8, 30), margin: float = 0.0
-    ) -> None:
-        self.sfreq = sfreq
-        self.band = band
-        self.margin = margin
+    It takes trials as (trials, channels, times) in volts, or as `mne.Epochs`.
+
+    Parameters
+    ----------
+    sfreq : float | None
+        The sampling rate, in Hz. Arrays need it; `mne.Epochs` bring their own.
+    band : (float, float)
+        The decoder band-passes the trials to this band, in Hz.
+    margin : float
+        Seconds at both ends of each trial that are cropped after filtering.
+    """
+
+    sfreq: float | None = None
+    band: Sequence[float] = (8, 30)
+    margin: float = 0.0
 
     def extract(self, x: np.ndarray) -> np.ndarray:
         return band_covariance(x, self.rate, self.band, self.margin)
