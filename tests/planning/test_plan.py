@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 import pytest
 import yaml
 
+from phasemi.commands.plan.command import disk_mb
+from phasemi.commands.plan.costs import usual_seconds
 from phasemi.execution import plan_file
 from phasemi.paths import ROOT
 from phasemi.planning.fingerprint import dependencies, entry_modules
@@ -46,6 +48,11 @@ def test_rule_all_holds_every_table_and_figure_of_the_papers(default):
 
 def test_eight_jobs_fit_in_32_gb(default):
     assert max(memory_mb(stage) for stage in default.stages.values()) <= 4000
+
+
+def test_the_default_run_takes_some_33_core_hours_and_fits_on_32_gb_of_disk(default):
+    assert sum(map(usual_seconds, default.stages.values())) / 3600 == pytest.approx(33, rel=0.15)
+    assert sum(map(disk_mb, default.stages.values())) <= 32_000
 
 
 def test_jobs_that_look_into_a_network_ask_for_torchs_memory(default):
@@ -136,6 +143,7 @@ print(*sys.modules)
     assert not slow & set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
 
 
+@pytest.mark.slow
 def test_a_misspelt_setting_or_a_wrong_input_is_a_type_error(tmp_path):
     (tmp_path / "recipe.py").write_text("""\
 from dataclasses import dataclass, replace

@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-from phasemi.commands.plan.job_seconds import JobSeconds
-from phasemi.commands.plan.machine_speed import MachineSpeed
+from phasemi.commands.plan.costs import IMPORT_SECONDS, slowness, usual_seconds
 from phasemi.errors import PhasemiError, counted
 from phasemi.planning.build import build_plan
 from phasemi.planning.plan import Plan
 from phasemi.planning.resources import memory_mb
 from phasemi.report.exhibit import Exhibit
-from phasemi.stages.base import Place, Stage, ancestry
+from phasemi.stages.base import Stage, ancestry
 from phasemi.stages.before_cue import BeforeCue
 from phasemi.stages.data import RecordingStage, TrialStage
 from phasemi.stages.fetch import Fetch
@@ -44,15 +43,14 @@ def disk_mb(stage: Stage) -> float:
 
 
 def estimate(plan: Plan, cores: int) -> str:
-    speed = MachineSpeed(Place(results=plan.results).memo / "rates")
-    local = JobSeconds(speed, forked=plan.config.batch)
-    seconds = {name: local.of(stage) for name, stage in plan.stages.items()}
+    scale = slowness()
+    hours_by_job = _core_hours(plan, scale)
     uncached = {fetch.name: fetch.remote.megabytes for fetch in plan.uncached()}
 
     def row(title: str, stages: dict[str, Stage]) -> str:
         download = sum(uncached.get(name, 0) for name in stages) / 1e3
         disk = sum(disk_mb(stage) for stage in stages.values()) / 1e3
-        hours = sum(seconds[name] for name in stages) / 3600
+        hours = sum(hours_by_job[name] for name in stages)
         return f"{title:<10} {download:13.2f} {disk:9.2f} {len(stages):7} {hours:11.3f}"
 
     lines = [f"{'study':<10} {'download, GB':>13} {'disk, GB':>9} {'jobs':>7} {'core-hours':>11}"]
@@ -61,7 +59,7 @@ def estimate(plan: Plan, cores: int) -> str:
         own = [exhibit for exhibit in exhibits if exhibit.heading.study == study]
         lines.append(row(study, ancestry(own)))
     lines.append(row("total", plan.stages))
-    hours = sum(seconds.values()) / 3600
+    hours = sum(hours_by_job.values())
     largest = max(memory_mb(stage) for stage in plan.stages.values())
     lines += [
         "",
@@ -71,29 +69,33 @@ def estimate(plan: Plan, cores: int) -> str:
         "Work that studies share is in each study's row, but only once in the total.",
     ]
     if plan.config.batch:
-        apart = _core_hours(plan, JobSeconds(speed, forked=False))
+        apart = hours + scale * IMPORT_SECONDS * len(plan.stages) / 3600
         lines.append(f"On a cluster, where each job starts a new Python: {apart:,.2f} core-hours.")
     if plan.config.budget != "paper":
-        lines.append(_at_paper_budget(plan, local))
+        lines.append(_at_paper_budget(plan, scale))
     if any(not fetch.remote.megabytes for fetch in plan.of_type(Fetch)):
         lines.append(
             "For MOABB datasets the download is unknown, and the trial counts are guesses."
         )
+    if plan.config.decoders:
+        lines.append("Your own decoders count as quick ones. A network may take far longer.")
     return "\n".join(lines)
 
 
-def _core_hours(plan: Plan, seconds: JobSeconds) -> float:
-    return sum(seconds.of(stage) for stage in plan.stages.values()) / 3600
+def _core_hours(plan: Plan, scale: float) -> dict[str, float]:
+    """Of each job, by its name."""
+    start = 0 if plan.config.batch else IMPORT_SECONDS
+    return {name: scale * (start + usual_seconds(own)) / 3600 for name, own in plan.stages.items()}
 
 
 def _duration(hours: float) -> str:
     return f"{hours:.1f} hours" if hours >= 1.5 else f"{max(1, round(60 * hours))} min"
 
 
-def _at_paper_budget(plan: Plan, seconds: JobSeconds) -> str:
+def _at_paper_budget(plan: Plan, scale: float) -> str:
     try:
         paper = build_plan(plan.config.model_copy(update={"budget": "paper"}), STUDIES)
     except PhasemiError as error:
         return f"With `budget: paper`, this config cannot run: {error}"
-    hours = _core_hours(paper, seconds)
+    hours = sum(_core_hours(paper, scale).values())
     return f"With `budget: paper`: {hours:,.2f} core-hours in {len(paper.stages):,} jobs."

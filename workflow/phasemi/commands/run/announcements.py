@@ -10,8 +10,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from phasemi.commands.plan.job_seconds import JobSeconds
-from phasemi.commands.plan.machine_speed import UsualSpeed
+from phasemi.commands.plan.costs import IMPORT_SECONDS, usual_seconds
 from phasemi.commands.run.progress import DOWNLOADING, REPORT_LINE, VARIABLE, Job, modified
 from phasemi.config.files import LOCAL_CONFIG
 from phasemi.execution.provenance import decoder_warnings, provenance_path, read_provenance
@@ -75,11 +74,11 @@ def announce_jobs(run: Run) -> None:
     """For the display of `phasemi run`, if that started this Snakemake."""
     target = os.environ.get(VARIABLE)
     if target and (due := run.due()) is not None:
-        estimate = JobSeconds(UsualSpeed(), forked=run.plan.config.batch)
+        start = 0 if run.plan.config.batch else IMPORT_SECONDS
         announced = {
             "results": str(Path(run.plan.results).absolute()),
             "may_go_on": _asks_for_scores_or_report(due),
-            "jobs": [asdict(_job(stage, seconds=estimate.of(stage))) for stage in due],
+            "jobs": [asdict(_job(stage, seconds=start + usual_seconds(stage))) for stage in due],
         }
         write_whole(Path(target), json.dumps(announced))
 
