@@ -64,7 +64,7 @@ EXHIBIT = """
     from phasemi.stages.spectrum import PowerTable, Spectrum
 
     spectrum = Spectrum(trials=epochs[cohort.cases[0]])
-    exhibits.append(PowerTable(heading=cohort.heading("power", "Power"), trials=spectrum))
+    exhibits.append(PowerTable(heading=heading(cohort, "power", "Power"), trials=spectrum))
     return Results(
 """
 
