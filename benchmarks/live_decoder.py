@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 
 from phasemi.datasets.public import physionet
 from phasemi.datasets.recording import Cue, Recording, Segment
-from phasemi.live.decoder import Decoder, Layout
+from phasemi.live.decoder import Layout, TrainedDecoder
 from phasemi.live.material import Material
 from phasemi.live.session import Session
 from phasemi.live.stepper import Stepper
@@ -43,7 +43,7 @@ def subject_one() -> tuple[Recording, str]:
     return Recording.join(pieces, SFREQ, physionet.CHANNELS.split(), 4), "SIMULATED noise"
 
 
-def trained(recording: Recording, model: str) -> tuple[Decoder, Material]:
+def trained(recording: Recording, model: str) -> tuple[TrainedDecoder, Material]:
     names = recording.names
     estimator = MODELS[model].build(sfreq=SFREQ, ch_names=names)
     layout = Layout(
@@ -63,7 +63,7 @@ def trained(recording: Recording, model: str) -> tuple[Decoder, Material]:
 class Feed:
     """Each call gives a decoder the next half second, so that it takes one step."""
 
-    def __init__(self, decoder: Decoder, data: np.ndarray, recentre: bool) -> None:
+    def __init__(self, decoder: TrainedDecoder, data: np.ndarray, recentre: bool) -> None:
         self._stepper = Stepper(Session(decoder, sfreq=SFREQ, recentre=recentre))
         self._chunks = cycle(np.split(data[:, : 200 * STEP], 200, axis=1))
 

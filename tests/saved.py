@@ -12,6 +12,7 @@ from phasemi.datasets.simulated import simulate
 from phasemi.live import decoder_file
 from phasemi.live.decoder import HeldOutScore, Layout, Origin
 from phasemi.live.material import Material
+from phasemi.live.session import Decision
 from phasemi.live.training import Training
 from phasemi.models.registry import MODELS
 
@@ -50,6 +51,15 @@ def trained(model="ensemble", classes=HANDS, false_per_minute=1):
     own = material(model, classes)
     training = Training(own, estimator(model, own.layout), broad_band=(1, 48))
     return training.decoder(own.trial_labels, false_per_minute=false_per_minute)
+
+
+def decided(decoder, window):
+    """The model's probabilities for one window, which no check has seen."""
+    return Decision.of(decoder.model.features(window[None]), decoder.model).probabilities
+
+
+def scores(decoder, windows):
+    return decoder.model.scores(decoder.model.features(windows))
 
 
 def save(folder, model="ensemble", decoder=None, dataset="simulated", **reading):

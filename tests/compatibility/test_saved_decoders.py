@@ -32,7 +32,7 @@ def test_unchanged_signal_reaches_its_model_as_it_is_and_a_gain_is_undone(file):
     (decoder, _), loaded, run = decoder_file.load(file), phasemi.load_decoder(file), saved.run_of()
     data = run.get_data(list(decoder.layout.used_channels))
     firsts = run.time_as_index(run.annotations.onset + 0.5)
-    expected = [decoder.model.probabilities(data[:, at : at + 256])[0] for at in firsts]
+    expected = [saved.decided(decoder, data[:, at : at + 256]) for at in firsts]
     np.testing.assert_allclose(loaded.predict_proba(run), expected, atol=1e-5)
     for gain in (0.5, 1.5, 3):
         answers = loaded.predict(saved.changed(run, gain * run.get_data()))

@@ -24,7 +24,7 @@ def rewritten(path, info=None, **arrays):
 def test_it_loads_as_it_was_saved(tmp_path, model):
     decoder, origin = decoder_file.load(saved.save(tmp_path, model, events={"1": "left_hand"}))
     windows = next(saved.material(model).windows(np.array([9000, 12000])))
-    assert np.array_equal(decoder.model.scores(windows), saved.trained(model).model.scores(windows))
+    assert np.array_equal(*(saved.scores(own, windows) for own in (decoder, saved.trained(model))))
     assert (decoder.layout, decoder.rule) == (
         saved.trained(model).layout,
         saved.trained(model).rule,

@@ -1,6 +1,7 @@
 """A decoder that can be saved is the benchmark's method, with a gate and a threshold."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from phasemi.live.commands import CommandRule
 from phasemi.live.held_out import (
     replay_held_out,
     score_held_out,
+    steps_by_piece,
     why_no_replay,
     with_shuffled_labels,
 )
@@ -42,7 +44,7 @@ def test_it_equals_the_estimator_that_is_fitted_to_the_same_windows(model, class
     others = next(material.windows(material.step_ends[::20])).astype(float)
     estimator = saved.estimator(model, material.layout)
     estimator.fit(prepared(trials), material.trial_labels)
-    ours = [saved.trained(model, classes).model.probabilities(window)[0] for window in others]
+    ours = [saved.decided(saved.trained(model, classes), window) for window in others]
     expected = estimator.predict_proba(prepared(others))
     np.testing.assert_allclose(ours, expected, atol=1e-3)
 
@@ -86,14 +88,19 @@ def test_nothing_of_the_later_run_reaches_the_decoder_that_is_replayed_on_it():
         earlier, _ = own.earlier_and_later()
         decoders.append(training_of(earlier).decoder(earlier.trial_labels, false_per_minute=1))
     window = material.data[None, :, 1000:1256]
-    assert np.array_equal(*(decoder.model.scores(window) for decoder in decoders))
+    assert np.array_equal(*(saved.scores(decoder, window) for decoder in decoders))
     assert np.array_equal(*(decoder.training_range.highest for decoder in decoders))
     assert decoders[0].rule == decoders[1].rule
 
 
+@cache
+def earlier_training():
+    return training_of(saved.material().earlier_and_later()[0])
+
+
 def test_planted_imagery_gives_right_commands_and_shuffled_labels_do_not():
-    earlier, later = saved.material().earlier_and_later()
-    training = training_of(earlier)
+    (earlier, later), training = saved.material().earlier_and_later(), earlier_training()
+    steps = steps_by_piece(training.decoder(earlier.trial_labels, false_per_minute=1), later)
 
     def replayed(rate, seed=None):
         parts = earlier, later
@@ -101,7 +108,7 @@ def test_planted_imagery_gives_right_commands_and_shuffled_labels_do_not():
             rng = np.random.default_rng(seed)
             parts = [with_shuffled_labels(own, rng) for own in parts]
         decoder = training.decoder(parts[0].trial_labels, false_per_minute=rate)
-        return replay_held_out(decoder, parts[1])
+        return replay_held_out(decoder, parts[1], steps)
 
     plain = replayed(1)
     assert plain.outcome.right >= 0.7 and plain.outcome.wrong <= 0.1
@@ -112,6 +119,19 @@ def test_planted_imagery_gives_right_commands_and_shuffled_labels_do_not():
     assert wrong > 0.2 and abs(right - wrong) < 0.2
 
 
+def test_a_control_that_borrows_the_steps_equals_one_that_takes_its_own():
+    (earlier, later), training = saved.material().earlier_and_later(), earlier_training()
+    plain, control = (
+        training.decoder(labels, false_per_minute=1)
+        for labels in (earlier.trial_labels, np.roll(earlier.trial_labels, 1))
+    )
+    borrowed = replay_held_out(control, later, steps_by_piece(plain, later))
+    (own,) = steps_by_piece(control, later)
+    assert any(step.command for step in own)
+    expected = outcome([step.command for step in own], later.schedule)
+    np.testing.assert_equal(vars(borrowed.outcome), vars(expected))
+
+
 @pytest.mark.parametrize("level", ["session", "run"])
 def test_the_stated_accuracy_is_that_of_its_own_answers_on_the_later_data(level):
     material = saved.material()
@@ -119,13 +139,13 @@ def test_the_stated_accuracy_is_that_of_its_own_answers_on_the_later_data(level)
     if level == "session":
         material = replace(material, index=material.index | {"session": np.where(is_last, 2, 1)})
     earlier, _ = material.earlier_and_later()
-    decoder = training_of(earlier).decoder(earlier.trial_labels, false_per_minute=1)
+    decoder = earlier_training().decoder(earlier.trial_labels, false_per_minute=1)
     plain = score_held_out(decoder, material)
     assert plain.accuracy >= 0.9 and (plain.n_trials, plain.tested_on) == (10, f"later {level}s")
 
     other_hand = {"left_hand": "right_hand", "right_hand": "left_hand"}
     swapped = np.where(is_last, [other_hand.get(x, x) for x in material.labels], material.labels)
-    score = score_held_out(decoder, replace(material, labels=swapped))
+    score = score_held_out(decoder, replace(material, index=material.index | {"label": swapped}))
     assert score.accuracy == pytest.approx(1 - plain.accuracy)
     data = material.data.copy()
     data[0, material.trial_ends[-2] - 256 :] = 0

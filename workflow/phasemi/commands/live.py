@@ -22,7 +22,7 @@ def live(arguments: argparse.Namespace) -> str:
     """Commands, and each change in why the decoder abstains, get a line that stays. A terminal also
     shows the last step's probabilities."""
     require_extra("pylsl", "live", "`phasemi live`")
-    from phasemi.live.lsl import LiveDecoder
+    from phasemi.live.lsl import StreamDecoder
 
     decoder, origin = decoder_file.load(arguments.decoder)
     decoder, layout = decoder.with_threshold(arguments.threshold), decoder.layout
@@ -35,7 +35,7 @@ def live(arguments: argparse.Namespace) -> str:
     options = recordings.reading_options(origin, settings)
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.print(summaries.about_decoder(layout, origin), summaries.about_rule(decoder), sep="\n")
-    running = LiveDecoder(
+    running = StreamDecoder(
         decoder,
         stream=arguments.stream,
         output=output,

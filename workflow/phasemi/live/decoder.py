@@ -11,7 +11,7 @@ from phasemi.errors import PhasemiError
 from phasemi.evaluation.metrics import independent_trials, wilson
 from phasemi.live.checks import TrainingRange
 from phasemi.live.commands import CommandRule
-from phasemi.live.model import Model
+from phasemi.live.window_model import WindowModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,9 +81,9 @@ class Layout:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Decoder:
+class TrainedDecoder:
     layout: Layout
-    model: Model
+    model: WindowModel
     training_range: TrainingRange
     rule: CommandRule | None  # None where the model has no gate
     fingerprints: np.ndarray  # of the training trials; see `fingerprints.py`
@@ -92,7 +92,7 @@ class Decoder:
     def gives_commands(self) -> bool:
         return self.rule is not None and self.rule.threshold is not None
 
-    def with_threshold(self, threshold: float | None) -> "Decoder":
+    def with_threshold(self, threshold: float | None) -> Self:
         """The same decoder with another threshold for its commands. None keeps its own."""
         if threshold is None:
             return self

@@ -9,7 +9,7 @@ import json
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -18,9 +18,11 @@ from phasemi import __version__
 from phasemi.errors import PhasemiError
 from phasemi.live.checks import TrainingRange
 from phasemi.live.commands import CommandRule
-from phasemi.live.decoder import Decoder, Layout, Origin
-from phasemi.live.model import Classifier, Filters, Kind, Linear, Model
+from phasemi.live.decoder import Layout, Origin, TrainedDecoder
+from phasemi.live.window_model import Filters, WindowModel
+from phasemi.models.parts.riemann import CSP, TangentSpace
 from phasemi.models.parts.views import Frame
+from phasemi.models.readout import Readout
 from phasemi.storage import read_arrays, write_arrays
 
 FORMAT, FORMAT_VERSION = "phasemi decoder", 2
@@ -28,6 +30,8 @@ MOST_BYTES = 1_000_000_000  # once unpacked
 #: How far the scores of the test input may lie from the stored ones, before the softmax.
 TOLERANCE = 0.01
 _WHERE = "A run of `benchmark` writes decoders to results/decoders/."
+#: By `kind`: the classifier's spatial step, and its attribute that `classifier_matrix` holds.
+_SPATIAL = {"csp": (CSP, "filters_"), "tangent": (TangentSpace, "reference_")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,20 +43,24 @@ class _Info:
     layout: Layout
     rule: CommandRule | None
     filters: Filters
-    kind: Kind
+    kind: Literal["ensemble", "csp", "tangent"]
     phase: bool
 
 
 _INFO = TypeAdapter(_Info)
 
 
-def save(path: str | Path, decoder: Decoder, origin: Origin) -> None:
+def save(path: str | Path, decoder: TrainedDecoder, origin: Origin) -> None:
     model, accepted = decoder.model, decoder.training_range
-    test_input = _noise(decoder)
+    kind: Any = "ensemble"
+    matrix, test_input = np.empty((0, 0)), _noise(decoder)
+    for name, (step, attribute) in _SPATIAL.items():
+        if type(model.classifier.spatial) is step:
+            kind, matrix = name, getattr(model.classifier.spatial, attribute)
     arrays = {
-        "classifier_matrix": model.classifier.matrix,
-        "classifier_weights": model.classifier.linear.weights,
-        "classifier_bias": model.classifier.linear.bias,
+        "classifier_matrix": matrix,
+        "classifier_weights": model.classifier.weights,
+        "classifier_bias": model.classifier.bias,
         "usual_covariance": accepted.covariance,
         "lowest_amplitudes": accepted.lowest,
         "highest_amplitudes": accepted.highest,
@@ -60,7 +68,7 @@ def save(path: str | Path, decoder: Decoder, origin: Origin) -> None:
         "farthest_distance": np.array(accepted.farthest),
         "fingerprints": decoder.fingerprints,
         "test_input": test_input,
-        "test_output": model.scores(test_input[None])[0],
+        "test_output": model.scores(model.features(test_input[None]))[0],
     }
     arrays |= {f"whiteners_{number}": own for number, own in enumerate(model.frame.whiteners)}
     if model.gate:
@@ -71,7 +79,7 @@ def save(path: str | Path, decoder: Decoder, origin: Origin) -> None:
         layout=decoder.layout,
         rule=decoder.rule,
         filters=model.filters,
-        kind=model.classifier.kind,
+        kind=kind,
         phase=model.frame.phase,
     )
     info = {"format": FORMAT, "format_version": FORMAT_VERSION}
@@ -80,7 +88,7 @@ def save(path: str | Path, decoder: Decoder, origin: Origin) -> None:
     write_arrays(path, info=json.dumps(info, indent=1), **arrays)
 
 
-def _noise(decoder: Decoder) -> np.ndarray:
+def _noise(decoder: TrainedDecoder) -> np.ndarray:
     """A window of white noise with the training signal's covariance. It is nobody's EEG."""
     layout = decoder.layout
     shape = (len(layout.used_channels), layout.window_samples)
@@ -96,7 +104,7 @@ def _checksum(info: dict[str, Any], arrays: dict[str, np.ndarray]) -> str:
     return digest.hexdigest()
 
 
-def load(path: str | Path) -> tuple[Decoder, Origin]:
+def load(path: str | Path) -> tuple[TrainedDecoder, Origin]:
     """Refuses a file that is damaged, foreign or newer, or that computes otherwise here."""
     arrays = _entries(Path(path))
     try:
@@ -116,7 +124,7 @@ def load(path: str | Path) -> tuple[Decoder, Origin]:
     try:
         described = _INFO.validate_python(info)
         decoder = _decoder(described, arrays)
-        scores = decoder.model.scores(arrays["test_input"][None])[0]
+        scores = decoder.model.scores(decoder.model.features(arrays["test_input"][None]))[0]
         is_same = np.allclose(scores, arrays["test_output"], 1e-3, TOLERANCE, equal_nan=True)
     except (KeyError, IndexError, TypeError, ValueError):
         raise _damaged(path, "its entries do not fit together") from None
@@ -153,23 +161,23 @@ def _damaged(path: str | Path, evidence: str) -> PhasemiError:
     )
 
 
-def _decoder(info: _Info, arrays: dict[str, np.ndarray]) -> Decoder:
+def _decoder(info: _Info, arrays: dict[str, np.ndarray]) -> TrainedDecoder:
     names = [info.layout.used_channels[row] for row in info.filters.rhythm_rows]
     whiteners = [arrays[name] for name in sorted(arrays) if name.startswith("whiteners_")]
-    gate = None
-    if info.rule:
-        gate = Linear(weights=arrays["gate_weights"], bias=arrays["gate_bias"])
-    model = Model(
+    gate = Readout(weights=arrays["gate_weights"], bias=arrays["gate_bias"]) if info.rule else None
+    spatial = None
+    if info.kind in _SPATIAL:
+        step, attribute = _SPATIAL[info.kind]
+        setattr(spatial := step(), attribute, arrays["classifier_matrix"])
+    model = WindowModel(
         filters=info.filters,
         frame=Frame(names, info.phase, whiteners),
-        classifier=Classifier(
-            kind=info.kind,
-            matrix=arrays["classifier_matrix"],
-            linear=Linear(weights=arrays["classifier_weights"], bias=arrays["classifier_bias"]),
+        classifier=Readout(
+            weights=arrays["classifier_weights"], bias=arrays["classifier_bias"], spatial=spatial
         ),
         gate=gate,
     )
-    return Decoder(
+    return TrainedDecoder(
         layout=info.layout,
         model=model,
         training_range=TrainingRange(

@@ -29,9 +29,10 @@ def is_positive(data: np.ndarray, sfreq: float, layout: Layout) -> np.ndarray:
     return bandpass(resampled, layout.sfreq, BAND) > 0
 
 
-def fingerprint(signs: np.ndarray, first: int, layout: Layout) -> np.ndarray:
-    """Of the window that starts at the sample `first`."""
-    return signs[first + _points(layout)]
+def of_windows(data: np.ndarray, ends: np.ndarray, layout: Layout) -> np.ndarray:
+    """(windows, `BITS`), for the windows of `data` that end at these samples."""
+    signs = is_positive(data, layout.sfreq, layout)
+    return signs[ends[:, None] - layout.window_samples + _points(layout)]
 
 
 def agreement(bits: np.ndarray, signs: np.ndarray, layout: Layout) -> np.ndarray:

@@ -9,14 +9,14 @@ from collections import deque
 import numpy as np
 
 from phasemi.live.checks import LEVEL_MARGIN, level_of
-from phasemi.live.decoder import Decoder
+from phasemi.live.decoder import TrainedDecoder
 from phasemi.live.recentring import LARGEST_GAIN
 
 MEMORY = 30  # seconds
 
 
 class Gain:
-    def __init__(self, decoder: Decoder) -> None:
+    def __init__(self, decoder: TrainedDecoder) -> None:
         self._layout, self._range = decoder.layout, decoder.training_range
         self._usual_level = level_of(self._range.covariance)
         self._levels: deque[float] = deque(maxlen=round(MEMORY / self._layout.step))

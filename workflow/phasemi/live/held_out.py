@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from phasemi.evaluation.folds import shuffled
-from phasemi.live.decoder import Decoder, HeldOutScore
+from phasemi.live.decoder import HeldOutScore, TrainedDecoder
 from phasemi.live.material import Material
 from phasemi.live.outcomes import Outcome, outcome, outcomes_by_threshold
-from phasemi.live.session import Session
+from phasemi.live.session import Decision, Session
 from phasemi.live.stepper import Step, Stepper
 from phasemi.live.training import why_no_commands
 
@@ -26,7 +26,7 @@ class HeldOutReplay:
     curve: list[Outcome]  # at each of the `thresholds`
 
 
-def score_held_out(decoder: Decoder, whole: Material) -> HeldOutScore | None:
+def score_held_out(decoder: TrainedDecoder, whole: Material) -> HeldOutScore | None:
     """`decoder` was trained on the earlier part of `whole`, and decodes the later trials."""
     layout, recorded = whole.layout, whole.recorded
     is_later, session = recorded.later(), Session(decoder, sfreq=layout.sfreq)
@@ -59,14 +59,28 @@ def why_no_replay(whole: Material, *, false_per_minute: float) -> str | None:
     return None
 
 
-def replay_held_out(decoder: Decoder, later: Material) -> HeldOutReplay:
-    assert decoder.rule is not None and decoder.rule.threshold is not None
-    steps: list[Step] = []
+def steps_by_piece(decoder: TrainedDecoder, later: Material) -> list[list[Step]]:
+    """Each piece is replayed from its start, as a stream of its own would be."""
+    sfreq, pieces = later.layout.sfreq, []
     for start, stop in later.pieces:
+        stepper = Stepper(Session(decoder, sfreq=sfreq))
+        pieces.append(list(stepper.push(later.data[:, start:stop], np.arange(start, stop) / sfreq)))
+    return pieces
+
+
+def replay_held_out(
+    decoder: TrainedDecoder, later: Material, pieces: list[list[Step]]
+) -> HeldOutReplay:
+    """`pieces` are the `steps_by_piece` of any decoder of the same `Training`. Those share their
+    checks and their features, which take nearly all the time."""
+    assert decoder.rule is not None and decoder.rule.threshold is not None
+    steps = []
+    for piece in pieces:
         stepper = Stepper(Session(decoder, sfreq=later.layout.sfreq))
-        steps += stepper.push(
-            later.data[:, start:stop], np.arange(start, stop) / later.layout.sfreq
-        )
+        for step in piece:
+            features = step.decision.features
+            decision = Decision.of(features, decoder.model) if features else step.decision
+            steps.append(stepper.step(step.time, decision))
     schedule = later.schedule
     return HeldOutReplay(
         threshold=decoder.rule.threshold,
@@ -87,4 +101,4 @@ def with_shuffled_labels(material: Material, rng: np.random.Generator) -> Materi
     """The gate still knows a task from a pause, so this shows the right commands by chance."""
     labels, is_trial = material.labels.copy(), material.is_trial
     labels[is_trial] = shuffled(labels[is_trial], rng, groups=material.index["group"][is_trial])
-    return replace(material, labels=labels)
+    return replace(material, index=material.index | {"label": labels})

@@ -16,7 +16,7 @@ from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Stored, unnamed
 from phasemi.errors import PhasemiError, listing
 from phasemi.live.channel_rows import stored_rows
-from phasemi.live.decoder import Decoder
+from phasemi.live.decoder import TrainedDecoder
 from phasemi.live.session import Decision, Session
 from phasemi.live.stamps import WRONG_RATE, GapFinder, RateCheck
 from phasemi.live.stepper import Step, Stepper
@@ -34,7 +34,7 @@ class _Connection:
     rates: list[float]  # in Hz: those that it may have, the likelier first
 
 
-class LiveDecoder:
+class StreamDecoder:
     """Reads the stream called `stream`. It publishes `<output>`, with each class's probability and
     the gate for every step, and `<output>-commands`, with a marker for every command.
 
@@ -45,7 +45,7 @@ class LiveDecoder:
 
     def __init__(
         self,
-        decoder: Decoder,
+        decoder: TrainedDecoder,
         *,
         stream: str,
         output: str,

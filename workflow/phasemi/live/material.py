@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from phasemi.datasets.order import UNORDERED
+from phasemi.datasets.order import trial_index
 from phasemi.datasets.recording import Recording
 from phasemi.evaluation.splits import Recorded
 from phasemi.live.decoder import Layout
@@ -29,43 +29,38 @@ class Material:
     data: np.ndarray  # (used channels, samples) in volts
     pieces: list[tuple[int, int]]  # the start and the stop of each
     cues: np.ndarray
-    labels: np.ndarray  # also of classes that the decoder lacks, since their tasks are no pauses
-    index: dict[str, np.ndarray]  # `session`, `run`, `file_number` and `group`, as in `Trials`
+    #: As in `Trials`. It includes classes that the decoder lacks, since their tasks are no pauses.
+    index: dict[str, np.ndarray]
     is_trial: np.ndarray  # of a class of the decoder, with a whole window, and not dropped
 
     @classmethod
     def of(cls, recording: Recording, layout: Layout, *, drop_flagged: bool) -> Self:
         """Only the segments that hold a cue of one of the decoder's classes."""
         offset = round(layout.window[0] * layout.sfreq)
-        cues: list[int] = []
-        pieces, labels, places, is_trial = [], [], [], []
-        files: dict[str, int] = {}
-        first_of_group: dict[tuple[str, int], int] = {}
+        pieces, cued, cues, is_whole = [], [], [], []
         for span, segment in recording.spans():
-            if not any(cue.label in layout.classes for cue in segment.cues):
-                continue
-            pieces.append((span.start, span.stop))
-            file = files.setdefault(segment.origin, len(files)) if segment.in_order else UNORDERED
-            for cue in sorted(segment.cues, key=lambda cue: cue.sample):
-                number = len(cues)
-                if cue.group is not None:
-                    number = first_of_group.setdefault((segment.origin, cue.group), number)
-                is_whole = 0 <= cue.sample + offset <= segment.samples - layout.window_samples
-                is_dropped = drop_flagged and cue.flagged
-                cues.append(span.start + cue.sample)
-                labels.append(cue.label)
-                places.append((segment.session, segment.run, file, number))
-                is_trial.append(cue.label in layout.classes and is_whole and not is_dropped)
-        columns = map(np.array, zip(*places, strict=True))
+            if any(cue.label in layout.classes for cue in segment.cues):
+                pieces.append((span.start, span.stop))
+                for cue in sorted(segment.cues, key=lambda cue: cue.sample):
+                    cued.append((segment, cue))
+                    cues.append(span.start + cue.sample)
+                    is_whole.append(
+                        0 <= cue.sample + offset <= segment.samples - layout.window_samples
+                    )
+        index = trial_index(dict(enumerate(cued)))
+        is_dropped = index["flagged"] & drop_flagged
         return cls(
             layout=layout,
             data=recording.data[[recording.names.index(name) for name in layout.used_channels]],
             pieces=pieces,
             cues=np.array(cues),
-            labels=np.array(labels),
-            index=dict(zip(("session", "run", "file_number", "group"), columns, strict=True)),
-            is_trial=np.array(is_trial),
+            index=index,
+            is_trial=np.isin(index["label"], layout.classes) & is_whole & ~is_dropped,
         )
+
+    @property
+    def labels(self) -> np.ndarray:
+        return self.index["label"]
 
     @property
     def trial_labels(self) -> np.ndarray:
@@ -74,8 +69,7 @@ class Material:
     @cached_property
     def recorded(self) -> Recorded:
         """Of the trials."""
-        index = {name: column[self.is_trial] for name, column in self.index.items()}
-        return Recorded.of(index | {"label": self.trial_labels})
+        return Recorded.of({name: column[self.is_trial] for name, column in self.index.items()})
 
     @property
     def trial_ends(self) -> np.ndarray:
@@ -94,15 +88,9 @@ class Material:
         """Where each step's window ends, when each piece is replayed from its start."""
         layout, ends = self.layout, []
         for start, stop in self.pieces:
-            for number in range(round((stop - start) / layout.sfreq / layout.step)):
-                end = start + step_end(
-                    number,
-                    window_samples=layout.window_samples,
-                    step=layout.step,
-                    sfreq=layout.sfreq,
-                )
-                if end <= stop:
-                    ends.append(end)
+            numbers = range(round((stop - start) / layout.sfreq / layout.step))
+            due = (start + step_end(number, layout, layout.sfreq) for number in numbers)
+            ends += [end for end in due if end <= stop]
         return np.array(ends, int)
 
     @property
@@ -160,7 +148,6 @@ class Material:
             self,
             pieces=pieces,
             cues=self.cues[is_kept],
-            labels=self.labels[is_kept],
             index={name: column[is_kept] for name, column in self.index.items()},
             is_trial=self.is_trial[is_kept],
         )

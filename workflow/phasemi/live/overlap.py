@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from phasemi.live import fingerprints
-from phasemi.live.decoder import Decoder
+from phasemi.live.decoder import TrainedDecoder
 from phasemi.live.recordings import NewRecording
 
 #: Of a fingerprint's bits. Unrelated EEG agrees in half of them, and somewhere in a recording in up
@@ -22,7 +22,7 @@ class Overlap:
     is_trained: np.ndarray  # for each of its cues: whether the window overlaps one of them
 
     @classmethod
-    def of(cls, recording: NewRecording, decoder: Decoder) -> Self:
+    def of(cls, recording: NewRecording, decoder: TrainedDecoder) -> Self:
         layout = decoder.layout
         signs = fingerprints.is_positive(recording.data, recording.sfreq, layout)
         offset = round(layout.window[0] * recording.sfreq)

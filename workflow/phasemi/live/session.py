@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import signal
+from scipy.special import softmax
 
 from phasemi.errors import PhasemiError
 from phasemi.live import checks
-from phasemi.live.decoder import Decoder, Layout
+from phasemi.live.decoder import Layout, TrainedDecoder
 from phasemi.live.gain import Gain
 from phasemi.live.recentring import Recentring
+from phasemi.live.window_model import WindowModel
+from phasemi.models.readout import WindowFeatures
 
 #: In Hz. The decoders read up to 30 Hz, which a lower rate does not hold faithfully.
 LOWEST_RATE = 80
@@ -23,6 +26,12 @@ class Decision:
     probabilities: np.ndarray  # (classes,)
     gate_score: float  # high in a task and low in a pause; NaN if the decoder has no gate
     note: str = ""
+    features: WindowFeatures | None = None  # of the window that was decoded
+
+    @classmethod
+    def of(cls, features: WindowFeatures, model: WindowModel) -> "Decision":
+        (scores,) = model.scores(features)
+        return cls(probabilities=softmax(scores[:-1]), gate_score=scores[-1], features=features)
 
     @classmethod
     def abstention(cls, layout: Layout, why: str) -> "Decision":
@@ -36,7 +45,7 @@ class Decision:
 class Session:
     """Decides on windows at the rate `sfreq`, in the order of their time, in any unit and gain."""
 
-    def __init__(self, decoder: Decoder, *, sfreq: float, recentre: bool = False) -> None:
+    def __init__(self, decoder: TrainedDecoder, *, sfreq: float, recentre: bool = False) -> None:
         if sfreq < min(LOWEST_RATE, decoder.layout.sfreq):
             raise PhasemiError(
                 f"A rate of {sfreq:g} Hz is too low for rhythms of up to 30 Hz. Record at "
@@ -60,43 +69,25 @@ class Session:
     def decide(self, window: np.ndarray, new_seconds: float) -> Decision:
         """`window` is (used channels, `window_samples`). `new_seconds` of it were not in the last
         window."""
-        layout = self.decoder.layout
+        layout, model, follower = self.decoder.layout, self.decoder.model, self._follower
         if fault := checks.without_signal(window, self.sfreq, layout.used_channels):
             return Decision.abstention(layout, fault)
         window = self._resampled(window)
         (covariance,) = checks.covariances_of(window[None], layout.sfreq)
-        self._follower.observe(covariance, new_seconds)
-        if isinstance(self._follower, Gain):
-            return self._decide_scaled(window, covariance, self._follower)
-        return self._decide_recentred(window, covariance, self._follower)
-
-    def _decide_scaled(self, window: np.ndarray, covariance: np.ndarray, gain: Gain) -> Decision:
-        to_volts, to_usual_gain = gain.correction()
-        factor = to_volts * to_usual_gain
-        if abstention := self._abstention_if_unusual(covariance * factor**2):
-            return abstention
-        self.to_volts = to_volts
-        return self._classified(window * factor)
-
-    def _decide_recentred(
-        self, window: np.ndarray, covariance: np.ndarray, recentring: Recentring
-    ) -> Decision:
-        if not recentring.is_ready:
-            return Decision.abstention(self.decoder.layout, WARMING_UP)
-        gains, mixing = recentring.correction()  # the gains also convert the unit
+        follower.observe(covariance, new_seconds)
+        if isinstance(follower, Gain):
+            to_volts, to_usual_gain = follower.correction()
+            gains, mixing = np.full(len(window), to_volts * to_usual_gain), np.eye(len(window))
+        elif follower.is_ready:
+            to_volts, (gains, mixing) = 1.0, follower.correction()  # the gains convert the unit
+        else:
+            return Decision.abstention(layout, WARMING_UP)
         # The check comes before the mixing, which would spread a bad channel over the others.
-        if abstention := self._abstention_if_unusual(covariance * np.outer(gains, gains)):
-            return abstention
-        return self._classified(mixing @ (window * gains[:, None]))
-
-    def _abstention_if_unusual(self, covariance: np.ndarray) -> Decision | None:
-        layout = self.decoder.layout
-        fault = self.decoder.training_range.departure(covariance, layout.used_channels)
-        return Decision.abstention(layout, fault) if fault else None
-
-    def _classified(self, window: np.ndarray) -> Decision:
-        probabilities, gate_score = self.decoder.model.probabilities(window)
-        return Decision(probabilities=probabilities, gate_score=gate_score)
+        scaled = covariance * np.outer(gains, gains)
+        if fault := self.decoder.training_range.departure(scaled, layout.used_channels):
+            return Decision.abstention(layout, fault)
+        self.to_volts = to_volts
+        return Decision.of(model.features((mixing @ (window * gains[:, None]))[None]), model)
 
     def _resampled(self, window: np.ndarray) -> np.ndarray:
         """At the decoder's rate, and without its offset."""

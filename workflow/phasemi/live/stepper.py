@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phasemi.live.commands import Commander
+from phasemi.live.decoder import Layout
 from phasemi.live.session import Decision, Session
 
 GAP, SKIPPED = "a gap in the signal", "skipped, to catch up with the stream"
@@ -20,9 +21,9 @@ class Step:
     command: str = ""  # a class
 
 
-def step_end(number: int, *, window_samples: int, step: float, sfreq: float) -> int:
-    """How many samples have arrived when the step of that number, from 0, is due."""
-    return window_samples + round(number * step * sfreq)
+def step_end(number: int, layout: Layout, sfreq: float) -> int:
+    """How many samples at `sfreq` have arrived when the step of that number, from 0, is due."""
+    return round(layout.window_seconds * sfreq) + round(number * layout.step * sfreq)
 
 
 class Stepper:
@@ -54,12 +55,7 @@ class Stepper:
         while first < len(times):
             if first in gaps:
                 self._window = self._window[:, :0]
-            due = step_end(
-                self._steps,
-                window_samples=session.window_samples,
-                step=self._layout.step,
-                sfreq=session.sfreq,
-            )
+            due = step_end(self._steps, self._layout, session.sfreq)
             next_gap = min((gap for gap in gaps if gap > first), default=len(times))
             stop = min(first + due - self._samples, next_gap)
             longer = np.hstack([self._window, chunk[:, first:stop]])
@@ -67,19 +63,22 @@ class Stepper:
             self._samples += stop - first
             first = stop
             if self._samples == due:
-                self._steps += 1
                 is_late = (len(times) - stop) / session.sfreq > patience
-                yield self._step(float(times[stop - 1]) + 1 / session.sfreq, is_late, objection())
+                decision = self._decision(is_late, objection())
+                yield self.step(float(times[stop - 1]) + 1 / session.sfreq, decision)
 
-    def _step(self, time: float, is_late: bool, objection: str) -> Step:
+    def _decision(self, is_late: bool, objection: str) -> Decision:
         if objection:
-            decision = Decision.abstention(self._layout, objection)
-        elif self._window.shape[1] < self._session.window_samples:
-            decision = Decision.abstention(self._layout, GAP)
-        elif is_late:
-            decision = Decision.abstention(self._layout, SKIPPED)
-        else:
-            decision = self._session.decide(self._window, new_seconds=self._layout.step)
+            return Decision.abstention(self._layout, objection)
+        if self._window.shape[1] < self._session.window_samples:
+            return Decision.abstention(self._layout, GAP)
+        if is_late:
+            return Decision.abstention(self._layout, SKIPPED)
+        return self._session.decide(self._window, new_seconds=self._layout.step)
+
+    def step(self, time: float, decision: Decision) -> Step:
+        """Count a step, and give the command that follows from this decision and the last ones."""
+        self._steps += 1
         if self._commander is None:
             return Step(time=time, decision=decision)
         gate, evidence = self._commander.weigh(decision.probabilities, decision.gate_score)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from phasemi.errors import counted, listing
 from phasemi.live import checks
-from phasemi.live.decoder import Decoder, HeldOutScore, Layout, Origin
+from phasemi.live.decoder import HeldOutScore, Layout, Origin, TrainedDecoder
 from phasemi.live.outcomes import Schedule, outcome
 from phasemi.live.overlap import Overlap
 from phasemi.live.recordings import NewRecording
@@ -47,7 +47,7 @@ def _interval(score: HeldOutScore) -> str:
     return f"(95% interval {score.ci_low:.1%} to {score.ci_high:.1%}; chance {score.chance:.1%})"
 
 
-def about_rule(decoder: Decoder) -> str:
+def about_rule(decoder: TrainedDecoder) -> str:
     if decoder.rule is None:
         return (
             "It gives probabilities, but no commands. It could not learn what rest looks like, "
@@ -61,7 +61,7 @@ def about_rule(decoder: Decoder) -> str:
     )
 
 
-def about_overlap(overlap: Overlap, decoder: Decoder) -> list[str]:
+def about_overlap(overlap: Overlap, decoder: TrainedDecoder) -> list[str]:
     if not overlap.found:
         return []
     sentence = (

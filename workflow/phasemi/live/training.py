@@ -1,11 +1,13 @@
 """Train a decoder that can be saved: its classifier, its gate, its checks and its threshold."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import softmax
 from scipy.stats import chi2
 
 from phasemi import channels
@@ -14,15 +16,15 @@ from phasemi.errors import counted
 from phasemi.evaluation.folds import fold_numbers
 from phasemi.live import checks, fingerprints
 from phasemi.live.commands import Commander, CommandRule
-from phasemi.live.decoder import Decoder
+from phasemi.live.decoder import TrainedDecoder
 from phasemi.live.material import Material
-from phasemi.live.model import Classifier, Features, Filters, Linear, Model, features_of
 from phasemi.live.outcomes import outcomes_by_threshold
-from phasemi.models.csp_lda import CSPLDAClassifier
-from phasemi.models.ensemble import BANDS, EnsembleClassifier
+from phasemi.live.window_model import Filters, WindowModel, features_of
+from phasemi.models.ensemble import BANDS, with_whole_band
 from phasemi.models.lending import Lent
 from phasemi.models.parts.gaussian_process import PersonalProcess
 from phasemi.models.parts.views import Views
+from phasemi.models.readout import Readout, WindowFeatures
 
 #: The threshold is chosen on predictions for so many consecutive blocks, each held out in turn.
 BLOCKS = 6
@@ -40,63 +42,59 @@ GATE_SLOPE = 6
 class Training:
     """All that needs no class label is done once, so that shuffled labels cost little more.
 
-    `estimator` is an unfitted ensemble, `csp_lda` or `tangent_lr`. `cohort` holds the trials that
-    other subjects lend to an ensemble.
+    `estimator` is an unfitted one that has the method `readout`. `cohort` holds the trials that
+    other subjects lend to it. The gate reads the ensemble's features, whichever the estimator is.
     """
 
     def __init__(
         self, material: Material, estimator: Any, *, broad_band: Band, cohort: Lent | None = None
     ) -> None:
         self.material, self._estimator, self._cohort = material, estimator, cohort
-        self._is_ensemble = isinstance(estimator, EnsembleClassifier)
+        settings = estimator.get_params()
         names = list(material.layout.used_channels)
         off_forehead = channels.off_forehead(names)
         rhythm_names = off_forehead if len(off_forehead) >= 2 else names
-        bands = estimator.bands if self._is_ensemble else BANDS
         self._filters = Filters(
             sfreq=material.layout.sfreq,
             broad_band=broad_band,
-            rhythm_bands=(*bands, (float(np.min(bands)), float(np.max(bands)))),
+            rhythm_bands=with_whole_band(settings.get("bands", BANDS)),
             rhythm_rows=tuple(names.index(name) for name in rhythm_names),
-            covariance_band=None if self._is_ensemble else estimator.band,
+            covariance_band=settings.get("band"),
             fixed_size=True,
         )
-        spectra = [self._filters.apply(some)[0] for some in material.windows(material.trial_ends)]
-        phase = estimator.phase if self._is_ensemble else True
-        self._views = Views(np.concatenate(spectra), rhythm_names, phase)
-        self._trials = self._features(material.trial_ends)
+        trials = list(map(self._filters.apply, material.windows(material.trial_ends)))
+        spectra = np.concatenate([own for own, _ in trials])
+        self._views = Views(spectra, rhythm_names, phase=settings.get("phase", True))
+        self._trials = self._features(trials)
 
-    def decoder(self, labels: np.ndarray, *, false_per_minute: float) -> Decoder:
+    def decoder(self, labels: np.ndarray, *, false_per_minute: float) -> TrainedDecoder:
         """`labels` has a class for each trial: its own, or a shuffled one."""
-        gate = self._final_gate
-        rule = self._rule(labels, false_per_minute) if gate else None
-        model = Model(
+        material, layout = self.material, self.material.layout
+        model = WindowModel(
             filters=self._filters,
             frame=self._views.frame,
             classifier=self._classifier(self._trials, labels),
-            gate=gate,
+            gate=self._final_gate,
         )
-        return Decoder(
-            layout=self.material.layout,
+        return TrainedDecoder(
+            layout=layout,
             model=model,
             training_range=self._training_range,
-            rule=rule,
-            fingerprints=self._fingerprints,
+            rule=self._rule(labels, false_per_minute) if model.gate else None,
+            fingerprints=fingerprints.of_windows(material.data, material.trial_ends, layout),
         )
 
-    def _features(self, ends: np.ndarray) -> Features:
-        batches = [
-            features_of(some, self._filters, self._views.frame)
-            for some in self.material.windows(ends)
-        ]
-        return Features(
+    def _features(self, filtered: Iterable[tuple[np.ndarray, np.ndarray]]) -> WindowFeatures:
+        batches = [features_of(some, self._views.frame) for some in filtered]
+        return WindowFeatures(
             rhythms=np.concatenate([batch.rhythms for batch in batches]),
             covariances=np.concatenate([batch.covariances for batch in batches]),
         )
 
     @cached_property
-    def _steps(self) -> Features:
-        return self._features(self.material.step_ends)
+    def _steps(self) -> WindowFeatures:
+        windows = self.material.windows(self.material.step_ends)
+        return self._features(map(self._filters.apply, windows))
 
     @cached_property
     def _training_range(self) -> checks.TrainingRange:
@@ -106,39 +104,19 @@ class Training:
         covariances = [checks.covariances_of(some, sfreq) for some in material.windows(ends)]
         return checks.TrainingRange.of(np.concatenate(covariances))
 
-    @cached_property
-    def _fingerprints(self) -> np.ndarray:
-        material, layout = self.material, self.material.layout
-        signs = fingerprints.is_positive(material.data, layout.sfreq, layout)
-        firsts = material.trial_ends - layout.window_samples
-        return np.array([fingerprints.fingerprint(signs, first, layout) for first in firsts])
-
-    def _classifier(self, trials: Features, labels: np.ndarray) -> Classifier:
+    def _classifier(self, trials: WindowFeatures, labels: np.ndarray) -> Readout:
         classes = np.array(self.material.layout.classes)
-        if self._is_ensemble:
-            mean, scale = self._views.mean, self._views.scale
-            vectors = (trials.rhythms.reshape(-1, *mean.shape) - mean) * scale
-            rule, slope = self._estimator.head().learn(vectors, labels, classes, self._cohort)
-            weights = slope * (scale[..., None] * rule.coefficients).reshape(-1, len(classes))
-            linear = Linear(weights=weights, bias=slope * rule.shares - mean.ravel() @ weights)
-            return Classifier(kind="ensemble", matrix=np.empty((0, 0)), linear=linear)
-
-        spatial, last = self._estimator.head().fit(trials.covariances, labels)
-        weights, bias = last.coef_.T, last.intercept_
-        if len(classes) == 2:  # scikit-learn then scores the second class against the first
-            weights, bias = np.hstack([np.zeros_like(weights), weights]), np.r_[0, bias]
-        linear = Linear(weights=weights, bias=bias)
-        if isinstance(self._estimator, CSPLDAClassifier):
-            return Classifier(kind="csp", matrix=spatial.filters_, linear=linear)
-        return Classifier(kind="tangent", matrix=spatial.reference_, linear=linear)
+        return self._estimator.readout(
+            trials, labels, classes=classes, views=self._views, cohort=self._cohort
+        )
 
     @cached_property
-    def _final_gate(self) -> Linear | None:
+    def _final_gate(self) -> Readout | None:
         if _why_no_gate(self.material):
             return None
         return self._gate(np.ones(len(self.material.step_ends), bool))
 
-    def _gate(self, is_allowed: np.ndarray) -> Linear:
+    def _gate(self, is_allowed: np.ndarray) -> Readout:
         """A ridge regression of task against pause, on the steps that are allowed."""
         is_task, is_pause = _gate_examples(self.material)
         examples = np.flatnonzero(is_allowed & (is_task | is_pause))
@@ -147,7 +125,7 @@ class Training:
         mean, targets = rhythms.mean(axis=0), is_task[examples] - is_task[examples].mean()
         weights, _ = PersonalProcess((rhythms - mean) * scale, shared=None).learn(targets[:, None])
         weights = GATE_SLOPE * scale[:, None] * weights
-        return Linear(weights=weights, bias=-mean @ weights)
+        return Readout(weights=weights, bias=-mean @ weights)
 
     @cached_property
     def _blocks(self) -> tuple[np.ndarray, np.ndarray]:
@@ -162,7 +140,7 @@ class Training:
         scores = np.empty(len(of_steps))
         for block in np.unique(of_steps):
             is_held = of_steps == block
-            scores[is_held] = self._gate(~is_held).scores(self._steps.rhythms[is_held])[:, 0]
+            scores[is_held] = self._gate(~is_held).scores(self._steps.take(is_held))[:, 0]
         return scores
 
     def _rule(self, labels: np.ndarray, false_per_minute: float) -> CommandRule:
@@ -182,9 +160,10 @@ class Training:
         probabilities = np.full((len(of_steps), len(layout.classes)), 1 / len(layout.classes))
         for block in np.unique(of_steps):
             is_held, is_training = of_steps == block, of_trials != block
-            if _has_enough_trials(labels[is_training], layout.classes):
+            if all(np.sum(labels[is_training] == label) >= 2 for label in layout.classes):
                 classifier = self._classifier(self._trials.take(is_training), labels[is_training])
-                probabilities[is_held] = classifier.probabilities(self._steps.take(is_held))
+                scores = classifier.scores(self._steps.take(is_held))
+                probabilities[is_held] = softmax(scores, axis=1)
         commander = Commander(rule)
         steps = zip(probabilities, self._held_out_gate_scores, strict=True)
         outcomes = outcomes_by_threshold(
@@ -201,10 +180,6 @@ class Training:
                 break
             rule = replace(rule, threshold=threshold)
         return rule
-
-
-def _has_enough_trials(labels: np.ndarray, classes: tuple[str, ...]) -> bool:
-    return all(np.sum(labels == label) >= 2 for label in classes)
 
 
 def _blocks_of_trials(material: Material) -> np.ndarray | None:

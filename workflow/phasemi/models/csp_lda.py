@@ -5,11 +5,11 @@ from typing import Any
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import make_pipeline
 
-from phasemi.models.parts.covariances import CovarianceDecoder
 from phasemi.models.parts.riemann import CSP
+from phasemi.models.readout import LinearCovarianceDecoder
 
 
-class CSPLDAClassifier(CovarianceDecoder):
+class CSPLDAClassifier(LinearCovarianceDecoder):
     """LDA on the log variances of six common spatial patterns."""
 
     def head(self) -> Any:

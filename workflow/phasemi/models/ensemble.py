@@ -11,15 +11,22 @@ from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from phasemi import channels
+from phasemi.choices import Band
 from phasemi.errors import PhasemiError
 from phasemi.models.base import FeatureDecoder
 from phasemi.models.lending import Lent
 from phasemi.models.parts.gaussian_process import SharedProcess
 from phasemi.models.parts.stack import Rule, Stack, calibrated_slope
 from phasemi.models.parts.views import Views, cross_spectra
+from phasemi.models.readout import Readout, WindowFeatures
 
 #: In Hz: lower and upper mu, lower and upper beta.
 BANDS = ((8, 10.5), (10.5, 14), (14, 20), (20, 30))
+
+
+def with_whole_band(bands: Sequence[Sequence[float]]) -> tuple[Band, ...]:
+    """These bands, and last the one that spans them all."""
+    return (*((low, high) for low, high in bands), (float(np.min(bands)), float(np.max(bands))))
 
 
 @lru_cache(maxsize=1)  # every fold borrows the same trials
@@ -196,12 +203,26 @@ class EnsembleClassifier(FeatureDecoder):
             x = x[:, [names.index(name) for name in used]]
         if x.shape[1] < 2:
             raise PhasemiError("The ensemble needs two channels off the forehead.")
-        whole = (np.min(self.bands), np.max(self.bands))
-        return cross_spectra(x, self.rate, [*self.bands, whole], self.margin)
+        return cross_spectra(x, self.rate, with_whole_band(self.bands), self.margin)
 
     def head(self) -> EnsembleHead:
         names = self.used_channels() or None
         return EnsembleHead(names, phase=self.phase, cohort_weight=self.cohort_weight)
+
+    def readout(
+        self,
+        trials: WindowFeatures,
+        labels: np.ndarray,
+        *,
+        classes: np.ndarray,
+        views: Views,
+        cohort: Lent | None,
+    ) -> Readout:
+        """Fit the head in the frame of `views`, and fold their mean and scale into its weights."""
+        vectors = (trials.rhythms.reshape(-1, *views.mean.shape) - views.mean) * views.scale
+        rule, slope = self.head().learn(vectors, labels, classes, cohort)
+        weights = slope * (views.scale[..., None] * rule.coefficients).reshape(-1, len(classes))
+        return Readout(weights=weights, bias=slope * rule.shares - views.mean.ravel() @ weights)
 
     def lend(self, X: ArrayLike) -> np.ndarray:
         """One subject's trials as re-centred feature vectors, for other subjects' decoders."""

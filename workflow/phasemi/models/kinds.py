@@ -36,6 +36,7 @@ class FilterBankModel(Model):
 class EnsembleModel(Model):
     avoids_forehead = True
 
+    can_be_saved: bool = field(default=True, compare=False)
     phase: bool | None = None
     cohort_weight: float | None = None
     motor_only: bool | None = None

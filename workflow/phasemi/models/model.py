@@ -22,6 +22,8 @@ class Model:
     newcomer: str | None = field(default=None, compare=False, kw_only=True)
     #: Its fitted head has `patterns_`, which `benchmark` draws.
     gives_patterns: bool = field(default=False, compare=False, kw_only=True)
+    #: Its estimator has the method `readout`, so `benchmark` can replay and save it.
+    can_be_saved: bool = field(default=False, compare=False, kw_only=True)
     #: With up to so many classes it refits in milliseconds, and so gets a permutation p value.
     permutes_up_to: int = field(default=0, kw_only=True)
     #: It trains for a number of epochs, and so gets a job of its own.

@@ -66,9 +66,9 @@ MODELS: dict[str, Model] = {model.name: model for model in (
     SLOW_POTENTIALS,
     FBCSP,
     Model("csp_lda", "CSP + LDA", "csp_lda:CSPLDAClassifier", newcomer="csp_newcomer:NewcomerCSP",
-          crosses_subjects=True, permutes_up_to=2),  # with more, one fit takes seconds
+          crosses_subjects=True, can_be_saved=True, permutes_up_to=2),  # more would take seconds
     Model("tangent_lr", "Tangent space + LR", "tangent_lr:TangentLRClassifier",
-          crosses_subjects=True, permutes_up_to=ANY_CLASSES),
+          crosses_subjects=True, can_be_saved=True, permutes_up_to=ANY_CLASSES),
     Model("recentred_lr", "Re-centred tangent space + LR",
           "recentred_lr:RecentredTangentClassifier", borrows=True),
     Model("rcsp_lda", "Regularised CSP + LDA", "rcsp_lda:RegularisedCSPClassifier"),

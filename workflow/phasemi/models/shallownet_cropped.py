@@ -22,7 +22,7 @@ class CroppedShallowNet(Network):
 
 
 class CroppedShallowNetClassifier(NeuralDecoder):
-    """ShallowNet that predicts from each crop of about 0.7 s, and averages the log probabilities."""
+    """ShallowNet that predicts from each crop of some 0.7 s, and averages the log probabilities."""
 
     def build(self, shape: tuple[int, ...], classes: int) -> CroppedShallowNet:
         return CroppedShallowNet(shape[0], shape[1], classes, self.rate)

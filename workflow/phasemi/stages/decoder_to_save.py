@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from phasemi.choices import Band, Window
-from phasemi.models.kinds import EnsembleModel
 from phasemi.models.model import Model
 from phasemi.stages.pool import Pool
 from phasemi.stages.read import Read
@@ -17,10 +16,6 @@ if TYPE_CHECKING:
     from phasemi.live.training import Training
 
 STEP = 0.5  # seconds between two windows
-
-
-def can_be_saved(model: Model) -> bool:
-    return isinstance(model, EnsembleModel) or model.name in ("csp_lda", "tangent_lr")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -38,14 +38,13 @@ class Replay(SubjectStage):
             decoder = training.decoder(earlier.trial_labels, false_per_minute=rate)
             score = held_out.score_held_out(decoder, whole)
         if not why_not:
-            replays["none"] = held_out.replay_held_out(decoder, later)
+            steps = held_out.steps_by_piece(decoder, later)
+            replays["none"] = held_out.replay_held_out(decoder, later, steps)
         if not why_not and self.shuffled:
             rng = np.random.default_rng(self.seed)
-            labels = held_out.with_shuffled_labels(earlier, rng).trial_labels
-            replays["shuffled"] = held_out.replay_held_out(
-                training.decoder(labels, false_per_minute=rate),
-                held_out.with_shuffled_labels(later, rng),
-            )
+            earlier, later = (held_out.with_shuffled_labels(own, rng) for own in (earlier, later))
+            decoder = training.decoder(earlier.trial_labels, false_per_minute=rate)
+            replays["shuffled"] = held_out.replay_held_out(decoder, later, steps)
         found = {
             "score": asdict(score) if score else None,
             "why_not": why_not,

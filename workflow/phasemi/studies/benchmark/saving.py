@@ -10,7 +10,7 @@ from phasemi.planning.cases import Case
 from phasemi.planning.cohort import Cohort
 from phasemi.planning.signals import read
 from phasemi.stages.base import Output
-from phasemi.stages.decoder_to_save import DecoderToSave, can_be_saved
+from phasemi.stages.decoder_to_save import DecoderToSave
 from phasemi.stages.replay import Replay
 from phasemi.stages.save_decoder import SaveDecoder, SimulateRun
 from phasemi.stages.train import Decoding
@@ -35,7 +35,7 @@ def saved_decoders(
         return saved
     for case, decodings in plain.items():
         main_first = sorted(decodings, key=lambda own: own.model.name != cohort.main.name)
-        chosen = next((own for own in main_first if can_be_saved(own.model)), None)
+        chosen = next((own for own in main_first if own.model.can_be_saved), None)
         if chosen is None:
             why = "only `ensemble`, `csp_lda` and `tangent_lr` can be saved"
             cohort.leave_out("saved decoders and their replay", why)
