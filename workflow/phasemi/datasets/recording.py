@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -11,6 +10,7 @@ import mne
 import numpy as np
 
 from phasemi import montage
+from phasemi.datasets import fif
 from phasemi.errors import PhasemiError, listing
 
 #: Of a 16-bit file, as a share of the median change between samples. Its noise is then 40 dB or
@@ -152,22 +152,19 @@ class Recording:
 
     def to_raw(self) -> mne.io.RawArray:
         """As MNE's Raw, with the cues and the joins between segments as annotations."""
-        info = montage.make_info(self.names, self.types, self.sfreq, self.positions)
-        info["description"] = json.dumps(
-            {
-                "segments": [asdict(segment) for segment in self.segments],
-                "sfreq": self.sfreq,
-                "task_seconds": self.task_seconds,
-                "notes": self.notes,
-                "lost": self.lost,
-                "ignored": self.ignored,
-                "lost_cues": [asdict(cue) for cue in self.lost_cues],
-            }
-        )
+        fields = {
+            "segments": [asdict(segment) for segment in self.segments],
+            "task_seconds": self.task_seconds,
+            "notes": self.notes,
+            "lost": self.lost,
+            "ignored": self.ignored,
+            "lost_cues": [asdict(cue) for cue in self.lost_cues],
+        }
+        info = fif.make_info(self.names, self.types, self.sfreq, self.positions, fields)
         marks = [(at.start + cue.sample, cue.label) for at, s in self.spans() for cue in s.cues]
         marks += [(at.start, "EDGE boundary") for at, _ in self.spans()[1:]]
         onsets = [sample / self.sfreq for sample, _ in marks]
-        annotations = mne.Annotations(onsets, 0, [label for _, label in marks])
+        annotations = mne.Annotations(onsets, 0, [fif.event_name(label) for _, label in marks])
         for at, segment in self.spans():
             if segment.gap:
                 annotations.append(at.start / self.sfreq, segment.samples / self.sfreq, "BAD_gap")
@@ -192,24 +189,14 @@ class Recording:
     def load(cls, path: str | Path, *, with_signal: bool = True) -> Recording:
         """Without the signal, `data` is empty."""
         raw = mne.io.read_raw_fif(path, verbose="error")
-        stored = json.loads(raw.info["description"])
-        segments = [
+        stored = fif.fields_of(raw.info)
+        stored["segments"] = [
             Segment(**{**segment, "cues": tuple(Cue(**cue) for cue in segment["cues"])})
             for segment in stored["segments"]
         ]
-        return cls(
-            raw.get_data().astype(np.float32) if with_signal else np.empty((len(raw.ch_names), 0)),
-            stored["sfreq"],
-            raw.ch_names,
-            raw.get_channel_types(),
-            np.array([channel["loc"][:3] for channel in raw.info["chs"]]),
-            segments,
-            stored["task_seconds"],
-            stored["notes"],
-            stored.get("lost", {}),
-            stored.get("ignored", {}),
-            [LostCue(**cue) for cue in stored.get("lost_cues", [])],
-        )
+        stored["lost_cues"] = [LostCue(**cue) for cue in stored.get("lost_cues", [])]
+        data = raw.get_data() if with_signal else np.empty((len(raw.ch_names), 0))
+        return cls(data.astype(np.float32), **stored)
 
 
 def require_finite(data: np.ndarray, names: Sequence[str], origin: str) -> None:

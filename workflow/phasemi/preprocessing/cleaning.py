@@ -8,7 +8,7 @@ from dataclasses import replace
 import mne
 import numpy as np
 
-from phasemi import montage
+from phasemi.datasets import fif
 from phasemi.datasets.recording import Recording
 from phasemi.preprocessing.filtering import Band, bandpass, usable_band
 
@@ -35,7 +35,7 @@ def filter_recording(recording: Recording, band: Band, fir: bool = False) -> Rec
 def _eeg(recording: Recording, step: int = 1) -> mne.io.RawArray:
     rows = recording.rows("eeg")
     names = [recording.names[row] for row in rows]
-    info = montage.make_info(names, "eeg", recording.sfreq / step, recording.positions[rows])
+    info = fif.make_info(names, "eeg", recording.sfreq / step, recording.positions[rows], {})
     return mne.io.RawArray(recording.data[rows, ::step], info, verbose="error")
 
 

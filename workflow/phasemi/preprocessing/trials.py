@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,7 +10,8 @@ from typing import Any
 import mne
 import numpy as np
 
-from phasemi import channels, montage
+from phasemi import channels
+from phasemi.datasets import fif
 from phasemi.errors import PhasemiError
 
 #: What is known of each trial, whose number is `trial`. The pieces of one task share a `group`.
@@ -71,15 +71,12 @@ class Trials:
         return self.data[..., samples : self.data.shape[-1] - samples]
 
     def save(self, path: str | Path) -> None:
-        info = montage.make_info(self.names, self.types, self.sfreq, self.positions)
-        fields = ("sfreq", "start", "margin", "notes", "quality")
-        info["description"] = json.dumps(
-            {name: getattr(self, name) for name in fields}
-            | {"index": {name: column.tolist() for name, column in self.index.items()}}
-        )
+        fields = {name: getattr(self, name) for name in ("start", "margin", "notes", "quality")}
+        fields["index"] = {name: column.tolist() for name, column in self.index.items()}
+        info = fif.make_info(self.names, self.types, self.sfreq, self.positions, fields)
         labels, codes = np.unique(self.index["label"], return_inverse=True)
         events = np.column_stack([np.arange(len(codes)), np.zeros_like(codes), codes + 1])
-        event_id = {str(label): code for code, label in enumerate(labels, 1)}
+        event_id = {fif.event_name(label): code for code, label in enumerate(labels, 1)}
         tmin = self.start - self.margin
         epochs = mne.EpochsArray(self.data, info, events, tmin, event_id, verbose="error")
         epochs.save(path, overwrite=True, verbose="error")
@@ -87,20 +84,14 @@ class Trials:
     @classmethod
     def load(cls, path: str | Path) -> Trials:
         epochs = mne.read_epochs(path, verbose="error")
-        stored = json.loads(epochs.info["description"])
+        stored = fif.fields_of(epochs.info)
         stored["index"] = {name: np.array(column) for name, column in stored["index"].items()}
-        return cls(
-            epochs.get_data(copy=False).astype(np.float32),
-            names=epochs.ch_names,
-            types=epochs.get_channel_types(),
-            positions=np.array([channel["loc"][:3] for channel in epochs.info["chs"]]),
-            **stored,
-        )
+        return cls(epochs.get_data(copy=False).astype(np.float32), **stored)
 
 
 def read_header(path: str | Path) -> dict[str, list[str]]:
     """The "eeg" and the "eog" channels of a file of trials, without reading its data."""
-    info = mne.io.read_info(path, verbose="error")
-    kinds = zip(info.ch_names, info.get_channel_types(), strict=True)
+    stored = fif.fields_of(mne.io.read_info(path, verbose="error"))
+    kinds = zip(stored["names"], stored["types"], strict=True)
     eog = [name for name, kind in kinds if kind == "eog"]
-    return {"eeg": [name for name in info.ch_names if name not in eog], "eog": eog}
+    return {"eeg": [name for name in stored["names"] if name not in eog], "eog": eog}
