@@ -7,8 +7,8 @@ import pytest
 from layouts import write_sheet
 from own import CUES, NAMES, RATE, VOLTS, assert_trials, problems, read, refusal, write_fif
 from phasemi.datasets.own.cues import repeats
-from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.file_errors import MissingSettingError
+from phasemi.datasets.recording import Cue
 from phasemi.evaluation.folds import shuffled
 from running import NO_EXHIBITS, run_in_process, scores
 
@@ -27,7 +27,7 @@ def test_a_preview_or_an_end_stops_the_run_until_it_is_settled(tmp_path, lag, ch
 
 def settled(onsets, labels, choice=None):
     cues = [
-        FileCue(epoch=0, onset=onset, sample=0, code="", label=label)
+        Cue(epoch=0, onset=onset, sample=0, code="", label=label)
         for onset, label in zip(onsets, labels, strict=True)
     ]
     repeats.settle(cues, choice=choice, task_seconds=4)

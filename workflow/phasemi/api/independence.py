@@ -9,7 +9,7 @@ import numpy as np
 
 from phasemi.api.epochs_input import event_seconds
 from phasemi.datasets.own.cues import overlap, repeats
-from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.datasets.recording import Cue
 from phasemi.errors import PhasemiError
 from phasemi.preprocessing.trials import Trials
 
@@ -86,10 +86,7 @@ def _signals_agree(signals: np.ndarray, shifts: Shifts) -> bool:
 
 def task_groups(labels: np.ndarray) -> np.ndarray:
     """A number for each trial, which the pieces of one long task share. It warns of any."""
-    cues = [
-        FileCue(epoch=trial, onset=0, sample=0, code="", label=label)
-        for trial, label in enumerate(labels)
-    ]
+    cues = [Cue(sample=0, label=label, epoch=trial) for trial, label in enumerate(labels)]
     repeats.settle(cues, choice="each", task_seconds=0)
     groups = np.arange(len(labels))
     for task in {cue.group for cue in cues} - {None}:

@@ -18,9 +18,12 @@ from phasemi.errors import PhasemiError, listing
 COARSEST_STEP = 0.03
 
 
-@dataclass(frozen=True)
+@dataclass
 class Cue:
-    """The start of a trial. `sample` counts from the start of its segment."""
+    """The start of a trial.
+
+    `sample` counts from the start of the signal that holds it: a `Segment`, or a file's epoch.
+    """
 
     sample: int
     label: str
@@ -28,6 +31,14 @@ class Cue:
     group: int | None = None  # shared by the pieces of one long task, within one file
     lead: float = 0  # seconds before `sample` from which the class may have been shown
     since_task: float | None = None  # seconds since the previous task's end, where that is known
+    # What a user's file says of it. A continuous file is one epoch.
+    epoch: int = 0
+    onset: float = 0  # seconds since the epoch's first sample
+    code: str = ""
+    duration: float = 0  # of its task, if the file says it
+    lost: str = ""  # why it gives no trial
+    before: float = 0  # seconds of unbroken signal before it
+    after: float = 0  # and after it
 
 
 @dataclass(frozen=True)
@@ -50,7 +61,7 @@ class Segment:
 
 @dataclass(frozen=True, kw_only=True)
 class LostCue:
-    """A cue that gives no trial. Its place is given as a `Segment`'s is."""
+    """Where a cue was lost. It has no `Segment`, since its signal or its file may be left out."""
 
     session: str
     run: str

@@ -15,7 +15,6 @@ import numpy as np
 from phasemi.config.loading import load_config
 from phasemi.datasets.own import formats
 from phasemi.datasets.own.companions import entities, sidecar
-from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.cues.events import is_bad, is_break, remarks
 from phasemi.datasets.own.file_errors import FileError
 from phasemi.datasets.own.files import find_cues
@@ -25,7 +24,7 @@ from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.source import options_of
 from phasemi.datasets.own.stored import Mark, Stored
 from phasemi.datasets.public import bci2a, cho2017, physionet
-from phasemi.datasets.recording import Recording
+from phasemi.datasets.recording import Cue, Recording
 from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.live.channel_rows import rows_of, stored_rows
 from phasemi.live.decoder import Layout, Origin
@@ -206,7 +205,7 @@ def _from_own_format(source: Any, entry: Entry, options: Options, layout: Layout
         )
         if stored.zero is not None:  # each epoch is still a trial, of an unknown class
             onset = stored.zero / stored.sfreq + options.cue_delay
-            cue = FileCue(epoch=0, onset=onset, sample=stored.sample_at(onset), code="", label="")
+            cue = Cue(epoch=0, onset=onset, sample=stored.sample_at(onset), code="", label="")
             file_cues = [replace(cue, epoch=epoch) for epoch in range(epochs)]
     return NewRecording(
         data=stored.data[:, rows].swapaxes(0, 1).reshape(len(rows), -1),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from phasemi.datasets.own.cues.cue import FileCue
+from phasemi.datasets.recording import Cue
 
 
 @dataclass(kw_only=True)
@@ -13,7 +13,7 @@ class Facts:
     epoch_seconds: float  # the same for a continuous recording
     is_epoched: bool
     stored_names: list[str]  # of all its channels
-    cues: list[FileCue]
+    cues: list[Cue]
     codes: dict[str, int]  # every code in the file, with its count
     ignored: dict[str, int]  # those without a class, in the place that the cues were taken from
     code_places: list[str]  # that hold the user's codes, if it gives no cues
@@ -31,10 +31,10 @@ class Facts:
     task_seconds: float = 0  # the setting, or `gap` if that is less
     signatures: list[str] = field(default_factory=list)  # of its trials, which exact copies share
 
-    def seconds_of(self, cue: FileCue) -> float:
+    def seconds_of(self, cue: Cue) -> float:
         """With the epochs end to end."""
         return cue.epoch * self.epoch_seconds + cue.onset
 
     @property
-    def trials(self) -> list[FileCue]:
+    def trials(self) -> list[Cue]:
         return [cue for cue in self.cues if not cue.lost]

@@ -5,6 +5,7 @@ The cues are found first, since channels are judged where the trials are.
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -16,7 +17,6 @@ from phasemi.datasets.own.channels import checks, sensors
 from phasemi.datasets.own.channels.checks import Window
 from phasemi.datasets.own.copies import traced_channels
 from phasemi.datasets.own.cues import events, fates, overlap
-from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.cues.event_tables import from_table
 from phasemi.datasets.own.cues.stretches import Stretch, split
 from phasemi.datasets.own.facts import Facts
@@ -183,7 +183,7 @@ def _places_with_codes(
     return list(dict.fromkeys(found))
 
 
-def _windows(cues: Sequence[FileCue], stored: Stored, task_seconds: float) -> list[Window]:
+def _windows(cues: Sequence[Cue], stored: Stored, task_seconds: float) -> list[Window]:
     length = max(2, round(task_seconds * stored.sfreq))
     windows = [
         Window(cue.epoch, slice(max(cue.sample, 0), max(cue.sample, 0) + length))
@@ -226,7 +226,7 @@ def _pace_problems(facts: Facts, task_seconds: float) -> list[str]:
 
 
 def _segments(
-    stored: Stored, parts: Sequence[Sequence[Stretch]], trials: Sequence[FileCue], entry: Entry
+    stored: Stored, parts: Sequence[Sequence[Stretch]], trials: Sequence[Cue], entry: Entry
 ) -> list[Segment]:
     segments = []
     for epoch, own_parts in enumerate(parts):
@@ -239,16 +239,7 @@ def _segments(
                 samples=part.stop - part.start,
                 session=entry.session,
                 run=entry.run,
-                cues=tuple(
-                    Cue(
-                        c.sample - part.start,
-                        c.label,
-                        group=c.group,
-                        lead=c.lead,
-                        since_task=c.since_task,
-                    )
-                    for c in inside
-                ),
+                cues=tuple(replace(cue, sample=cue.sample - part.start) for cue in inside),
                 rest=entry.kind == "rest" and not part.fault,
                 origin=entry.origin,
                 gap=bool(part.fault),

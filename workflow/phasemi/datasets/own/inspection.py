@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from phasemi.checksums import checksum
-from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.listing import Entry
 from phasemi.datasets.own.options import Options
+from phasemi.datasets.recording import Cue
 from phasemi.memo import remembered
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Inspection:
         identity = [_code(), files, entry.kind, asdict(options)]
         self.key = hashlib.sha256(repr(identity).encode()).hexdigest()
         stored = remembered(memo, self.key, lambda: self._read()[0])
-        self.facts = Facts(**stored | {"cues": [FileCue(**cue) for cue in stored["cues"]]})
+        self.facts = Facts(**stored | {"cues": [Cue(**cue) for cue in stored["cues"]]})
 
     def trace(self) -> "Trace":
         """The signal by which copies are found. It is large, so it is kept apart from the facts."""

@@ -9,10 +9,10 @@ from itertools import pairwise
 import numpy as np
 
 from phasemi.datasets.order import FileOrder, are_numbered
-from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.cues.repeats import PREVIEW, REPEAT
 from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.listing import Entry
+from phasemi.datasets.recording import Cue
 from phasemi.datasets.source import Description
 from phasemi.errors import PhasemiError, listing
 
@@ -69,7 +69,7 @@ class Subject:
         is_mixed = self._recorded_mixed and entry.kind != "rest"
         return not is_mixed and self._trials_by_run[entry.session, entry.run] != 1
 
-    def cues(self) -> list[tuple[Entry, FileCue]]:
+    def cues(self) -> list[tuple[Entry, Cue]]:
         """Every cue, with its final fate."""
         return [
             (entry, cue if cue.lost or entry in self.tasks else replace(cue, lost=LACKS_CHANNELS))
@@ -229,7 +229,7 @@ def _is_too_poor(facts: Facts, files: Mapping[Entry, Facts]) -> bool:
     return len(lacking) > share * len(usual)
 
 
-def _task_labels(trials: Sequence[FileCue]) -> tuple[str, ...]:
+def _task_labels(trials: Sequence[Cue]) -> tuple[str, ...]:
     """One for each task, however many pieces it was cut into."""
     labels = [cue.label for cue in trials[:1]]
     for last, cue in pairwise(trials):
@@ -238,11 +238,11 @@ def _task_labels(trials: Sequence[FileCue]) -> tuple[str, ...]:
     return tuple(labels)
 
 
-def _by_reason(cues: Sequence[FileCue]) -> dict[str, int]:
+def _by_reason(cues: Sequence[Cue]) -> dict[str, int]:
     """The commonest first."""
     return dict(Counter(cue.lost for cue in cues if cue.lost).most_common())
 
 
-def _causes(cues: Sequence[FileCue]) -> str:
+def _causes(cues: Sequence[Cue]) -> str:
     counted = (f"{count} {reason}" for reason, count in _by_reason(cues).items())
     return f"The lost cues are: {listing(counted)}."

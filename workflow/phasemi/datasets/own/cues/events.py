@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.cues.repeats import AT_ONCE, TWO_CLASSES
 from phasemi.datasets.own.file_errors import FileError, MissingSettingError
 from phasemi.datasets.own.stored import NEW_RUN, Events, Mark, Stored
+from phasemi.datasets.recording import Cue
 from phasemi.errors import listing
 
 #: Without `events` in the config, these codes are their own class.
@@ -133,12 +133,12 @@ def _meanings(source: Events, classes: Mapping[str, str]) -> list[str]:
 
 def cues(
     marks: Sequence[Mark], classes: Mapping[str, str], stored: Stored, delay: float
-) -> list[FileCue]:
+) -> list[Cue]:
     """In order, each `delay` seconds after its mark. An epoch has one at most."""
-    found: dict[tuple[int, int, str], FileCue] = {}
+    found: dict[tuple[int, int, str], Cue] = {}
     for mark, label in with_class(marks, classes):
         onset = mark.seconds + delay
-        cue = FileCue(
+        cue = Cue(
             epoch=mark.epoch,
             onset=onset,
             sample=stored.sample_at(onset),
@@ -152,12 +152,12 @@ def cues(
     return _one_an_epoch(list(found.values()), zero=stored.zero + round(delay * stored.sfreq))
 
 
-def _one_an_epoch(cues: list[FileCue], zero: int) -> list[FileCue]:
+def _one_an_epoch(cues: list[Cue], zero: int) -> list[Cue]:
     """A long epoch also holds its neighbours' cues. Its own is the one that it is locked to, or,
     where the epochs are locked to something else, the first after that."""
     if locked := [cue for cue in cues if abs(cue.sample - zero) <= 1]:
         cues = locked
-    own: dict[int, FileCue] = {}
+    own: dict[int, Cue] = {}
     for cue in sorted(cues, key=lambda cue: (cue.sample < zero, abs(cue.sample - zero))):
         first = own.setdefault(cue.epoch, cue)
         if first is not cue and first.sample == cue.sample:
@@ -169,7 +169,7 @@ def is_break(mark: Mark) -> bool:
     return bool(_BREAK.fullmatch(mark.code))
 
 
-def run_starts(stored: Stored, cues: Sequence[FileCue]) -> list[float]:
+def run_starts(stored: Stored, cues: Sequence[Cue]) -> list[float]:
     """Where GDF or `mne.concatenate_raws` says that a run begins, unless each is a trial or two."""
     marks = [mark for source in stored.events for mark in source.marks]
     starts = {
@@ -197,7 +197,7 @@ def remarks(
     return found
 
 
-def rejected(cues: Sequence[FileCue], marks: Sequence[Mark]) -> list[FileCue]:
+def rejected(cues: Sequence[Cue], marks: Sequence[Mark]) -> list[Cue]:
     """The cues of the trials with GDF's rejection code, which stands at a trial's start."""
     rejections = [mark for mark in marks if mark.code == REJECTED]
     if len(rejections) > len(cues):  # it is the level at which a port of ten bits idles

@@ -10,18 +10,18 @@ import numpy as np
 
 from phasemi.datasets.own import clock
 from phasemi.datasets.own.cues import events, overlap, repeats, stretches
-from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Mark, Stored
+from phasemi.datasets.recording import Cue
 
 OUTSIDE = "outside the recorded signal"
 
 
-def trials(cues: Sequence[FileCue]) -> list[FileCue]:
+def trials(cues: Sequence[Cue]) -> list[Cue]:
     return [cue for cue in cues if not cue.lost]
 
 
-def judge_timing(cues: Sequence[FileCue], stored: Stored, options: Options) -> None:
+def judge_timing(cues: Sequence[Cue], stored: Stored, options: Options) -> None:
     """Lose the cues that repeat another or have no signal at all."""
     is_continuous = stored.zero is None
     if is_continuous:
@@ -34,7 +34,7 @@ def judge_timing(cues: Sequence[FileCue], stored: Stored, options: Options) -> N
             cue.lost = OUTSIDE
 
 
-def usual_gap(cues: Sequence[FileCue], stored: Stored) -> float | None:
+def usual_gap(cues: Sequence[Cue], stored: Stored) -> float | None:
     """The fewest seconds from one trial's cue to the next, but for rare ones."""
     times = [stored.seconds_at(cue.sample) for cue in trials(cues) if stored.zero is None]
     gaps = [round((later - earlier) * stored.sfreq) for earlier, later in pairwise(times)]
@@ -43,7 +43,7 @@ def usual_gap(cues: Sequence[FileCue], stored: Stored) -> float | None:
 
 
 def judge_overlap(
-    cues: Sequence[FileCue], stored: Stored, rows: Sequence[int], options: Options
+    cues: Sequence[Cue], stored: Stored, rows: Sequence[int], options: Options
 ) -> float | None:
     """Lose the cues whose signal is that of another trial, by the EEG channels `rows`.
 
@@ -60,12 +60,12 @@ def judge_overlap(
     return gap
 
 
-def _settle_repeats(cues: Sequence[FileCue], options: Options) -> None:
+def _settle_repeats(cues: Sequence[Cue], options: Options) -> None:
     repeats.settle(trials(cues), choice=options.repeated_cues, task_seconds=options.task_seconds)
 
 
 def judge_signal(
-    cues: Sequence[FileCue],
+    cues: Sequence[Cue],
     stored: Stored,
     *,
     parts: Sequence[Sequence[stretches.Stretch]],
@@ -92,7 +92,7 @@ def judge_signal(
                 cue.lost = "cut off by the end of the recording"
 
 
-def time_pauses(cues: Sequence[FileCue], task_seconds: float) -> None:
+def time_pauses(cues: Sequence[Cue], task_seconds: float) -> None:
     """Give each cue the time since its preview, and since the last task, even a lost one."""
     for _, in_epoch in groupby(cues, key=lambda cue: cue.epoch):
         shown, task_ends = None, None

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft, signal
 
-from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.stored import Stored
+from phasemi.datasets.recording import Cue
 
 #: Seconds: the length of the studies' windows by default, and how far after a cue they reach.
 USUAL_WINDOW, USUAL_REACH = 2.0, 2.5
@@ -75,7 +75,7 @@ def _exact_shifts(epochs: Sequence[np.ndarray], rows: Sequence[int]) -> dict[tup
     return found
 
 
-def stored_twice(cues: Sequence[FileCue], stored: Stored, rows: Sequence[int]) -> list[FileCue]:
+def stored_twice(cues: Sequence[Cue], stored: Stored, rows: Sequence[int]) -> list[Cue]:
     """The cues of a continuous recording whose signal is that of an earlier one."""
     whole = [cue for cue in cues if cue.sample + 2 * _COMPARED <= stored.samples]
     if len(whole) < 2:
@@ -85,8 +85,8 @@ def stored_twice(cues: Sequence[FileCue], stored: Stored, rows: Sequence[int]) -
 
 
 def shared(
-    cues: Sequence[FileCue], stored: Stored, rows: Sequence[int]
-) -> tuple[list[FileCue], float | None]:
+    cues: Sequence[Cue], stored: Stored, rows: Sequence[int]
+) -> tuple[list[Cue], float | None]:
     """The cues of epochs that share their task with another; and, if others overlap too, the
     fewest seconds between their cues."""
     by_epoch = {cue.epoch: cue for cue in cues}
@@ -103,7 +103,7 @@ def shared(
     return [by_epoch[epoch] for epoch in lost], min(kept, default=None)
 
 
-def signatures(cues: Sequence[FileCue], stored: Stored, row: int) -> list[str]:
+def signatures(cues: Sequence[Cue], stored: Stored, row: int) -> list[str]:
     """The shape of each trial's first samples in one channel, to find it in another file."""
     found = []
     for cue in cues:

@@ -8,8 +8,8 @@ from itertools import groupby, pairwise
 import numpy as np
 import scipy
 
-from phasemi.datasets.own.cues.cue import FileCue
 from phasemi.datasets.own.file_errors import MissingSettingError
+from phasemi.datasets.recording import Cue
 
 AT_ONCE = 0.25  # seconds; marks that are closer are one event
 REPEAT = "a repeat of the cue before it"
@@ -21,10 +21,10 @@ MOST_RUNS, UNLIKELY = 0.8, 0.002
 BLOCK = 5
 
 #: Cues that follow each other: those of one task, or those of one class.
-Cues = list[FileCue]
+Cues = list[Cue]
 
 
-def merge_simultaneous(cues: Sequence[FileCue]) -> None:
+def merge_simultaneous(cues: Sequence[Cue]) -> None:
     for one, other in pairwise(cues):
         if one.epoch == other.epoch and other.onset - one.onset < AT_ONCE:
             if one.label == other.label:
