@@ -22,6 +22,7 @@ rule all:
 include: "workflow/rules/data.smk"
 include: "workflow/rules/preprocessing.smk"
 include: "workflow/rules/decoding.smk"
+include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/phase.smk"
 include: "workflow/rules/tfpf.smk"

@@ -13,6 +13,7 @@ from phasemi.execution import plan_file
 from phasemi.execution.runner import run
 from phasemi.paths import ROOT
 from phasemi.planning.build import build_plan
+from phasemi.planning.fingerprint import Fingerprints
 from phasemi.studies.registry import STUDIES
 
 #: The least that still passes through every kind of stage.
@@ -43,10 +44,10 @@ def run_in_process(folder, skip=(), **config):
     defaults = {"budget": "quick", "offline": True, "results_dir": str(folder / "results")}
     defaults |= {"readings": False, "planted": False}
     plan = planned(defaults | config)
-    stored = json.loads(plan_file.dump(plan.stages.values()))
+    stored = json.loads(plan_file.dump(plan.stages.values(), Fingerprints().of))
     for name, stage in plan.stages.items():
         if stage.folder not in skip:
-            run(plan_file.load(stored, name))
+            run(*plan_file.load(stored, name))
     return plan
 
 

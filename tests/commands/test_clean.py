@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 import yaml
+from phasemi.planning.run_records import record_run
 
 from layouts import save, simulated_run, write_sheet
 from phasemi import cli
-from phasemi.planning.run_records import record_run
 from running import NO_EXHIBITS, TINY, run_in_process
 
 OLD = {"phase": {"mu": [7, 13]}}

@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from phasemi.planning.content import settle_receipts
 
 from layouts import save, simulated_run, write_sheet
 from phasemi.datasets.public import physionet
 from phasemi.errors import PhasemiError
 from phasemi.execution.runner import run
-from phasemi.planning.content import settle_receipts
 from phasemi.stages.read import Read
 from public_files import write_bci2a
 from running import TINY, jobs_in, planned, snakemake

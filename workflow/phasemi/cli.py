@@ -23,7 +23,7 @@ _OVER_DEMO = "YAML files whose settings override the demo's"
 _SNAKEMAKE = {
     "run": "run the workflow in this folder",
     "demo": "run the four papers and the benchmark on simulated subjects, offline",
-    "resume": "unlock the folder after a run was killed, and continue that run",
+    "resume": "continue a run that was killed on another machine",
 }
 
 

@@ -9,6 +9,15 @@ class PhasemiError(ValueError):
     """Bad input. The message names the cause and the fix, and is shown without a traceback."""
 
 
+class ChangedError(PhasemiError):
+    """A job has found other code or files than the run planned with."""
+
+    ENDING = "has changed since the run began, so this job stores nothing. Run again."
+
+    def __init__(self, what: str) -> None:
+        super().__init__(f"{what} {self.ENDING}")
+
+
 def unknown(what: str, value: object, valid: Iterable[object]) -> PhasemiError:
     """An error for a name that is not among the valid ones, offering the nearest."""
     names = [str(name) for name in valid]

@@ -8,6 +8,8 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 #: The folder that holds the Snakefile: inside the wheel, or the checkout.
 ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
+#: Under the results: where a run moves the outputs that contradict it.
+REPLACED = "provenance/replaced"
 
 
 def package_environment() -> dict[str, str]:

@@ -1,4 +1,4 @@
-# The studies' recipes plan the stages. A rule names the classes that it runs in a `Jobs`, which
+# The studies' recipes plan the stages. A rule names a stage's inputs and outputs, and a `Jobs`
 # finds each job's stage by its wildcards. docs/architecture.md has the details.
 
 import gc
@@ -25,11 +25,12 @@ name_report_at_exit(RUN)
 
 RESULTS = RUN.results
 STAGES = RESULTS + "/stages"
+LOGS = RESULTS + "/logs"
 RUN_STAGE = "{params.command:q} {log:q}"
+jobs = Jobs(RUN)
 
 
 onstart:
-    RUN.set_aside_earlier_outputs()
     RUN.start_fork_server()
     announce_jobs(RUN)
 
@@ -47,12 +48,16 @@ wildcard_constraints:
     subject="[^/]+",
     file="[^/]+",
     variant="[^/]+-[0-9a-f]{8}",  # a label for people, and the key of the stage's settings
-    table="(?!fig)[^/.]+",
-    figure="fig[^/.]*",
+    study="|".join(STUDIES),
 
 
-def reported(file, jobs, category):
-    """The file of a table or a figure that also appears in `snakemake --report`."""
-    return report(
-        file, caption="caption.rst", category=category, subcategory=jobs.dataset, labels=jobs.labels
-    )
+rule stage:
+    """What the rules of the stages inherit. It makes nothing itself."""
+    group:
+        jobs.group
+    resources:
+        **jobs.resources,
+    params:
+        **jobs.params,
+    shell:
+        RUN_STAGE

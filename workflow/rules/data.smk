@@ -1,52 +1,45 @@
 from phasemi.stages.fetch import Fetch
-from phasemi.stages.read import Read
-
-fetch_jobs = Jobs(RUN, Fetch)
 
 
 def downloads(wildcards):
     """1 for a job that needs the network. It takes no core, so other subjects go on meanwhile."""
-    return int(not fetch_jobs.stage(wildcards).target.is_file())
+    return int(not jobs.stage(wildcards).target.is_file())
 
 
-rule fetch:
+def every_receipt(wildcards):
+    RUN.prepare()
+    return RUN.declared(fetch.files[0] for fetch in RUN.plan.of_type(Fetch))
+
+
+def receipts(wildcards):
+    read = jobs.stage(wildcards)
+    awaited = RUN.receipts.awaited_by(read)
+    files = zip(RUN.declared(awaited), awaited.values())
+    return [file if follows else ancient(file) for file, follows in files]
+
+
+use rule stage as fetch with:
     """Download a file unless it is in the cache, verify it, and record its SHA-256."""
     output:
         receipt=STAGES + "/download/{dataset}/{file}.json",
     log:
-        fetch_jobs.log,
+        LOGS + "/download/{dataset}/{file}.log",
     priority: 50
     localrule: True  # compute nodes often have no internet
     threads: lambda wildcards: 1 - downloads(wildcards)
     resources:
-        **fetch_jobs.resources,
+        **jobs.resources,
         downloads=downloads,
-    params:
-        **fetch_jobs.params,
-    shell:
-        RUN_STAGE
 
 
 rule download:
     """Fetch and verify every file that the config needs."""
     input:
-        receipts=RUN.declared(fetch.file(".json") for fetch in RUN.plan.of_type(Fetch)),
+        receipts=every_receipt,
     localrule: True
 
 
-read_jobs = Jobs(RUN, Read)
-
-
-def receipts(wildcards):
-    """As `ancient`, so that fetching the same bytes again reruns nothing."""
-    files = []
-    for fetch in read_jobs.stage(wildcards).receipts:
-        (file,) = RUN.declared(fetch.files)
-        files.append(file if fetch.may_still_arrive() else ancient(file))
-    return files
-
-
-rule read:
+use rule stage as read with:
     """Read a subject's files into one FIF recording, and record their checksums."""
     input:
         receipts=receipts,
@@ -54,19 +47,11 @@ rule read:
         recording=STAGES + "/read/{dataset}/sub-{subject}/{variant}_raw.fif",
         checksums=STAGES + "/read/{dataset}/sub-{subject}/{variant}.json",
     log:
-        read_jobs.log,
+        LOGS + "/read/{dataset}/sub-{subject}/{variant}.log",
     priority: -2  # finish what is begun first, so that a killed run loses little
-    group:
-        read_jobs.group
-    resources:
-        **read_jobs.resources,
-    params:
-        **read_jobs.params,
-    shell:
-        RUN_STAGE
 
 
-rule read_through_moabb:
+use rule stage as read_through_moabb with:
     """Read a subject of a `moabb-` dataset. Some of MOABB's loaders use the network for that."""
     input:
         receipts=receipts,
@@ -74,16 +59,12 @@ rule read_through_moabb:
         recording=STAGES + "/read/{dataset}/sub-{subject}/{variant}_raw.fif",
         checksums=STAGES + "/read/{dataset}/sub-{subject}/{variant}.json",
     log:
-        read_jobs.log,
+        LOGS + "/read/{dataset}/sub-{subject}/{variant}.log",
     wildcard_constraints:
         dataset="moabb-[^/]+",
+    group:
+        lambda wildcards: None  # a group would be submitted
     localrule: True
-    resources:
-        **read_jobs.resources,
-    params:
-        **read_jobs.params,
-    shell:
-        RUN_STAGE
 
 
 ruleorder: read_through_moabb > read

@@ -3,31 +3,22 @@ from phasemi.report.missing import Missing
 from phasemi.report.overview.stage import Overview
 from phasemi.report.page import HtmlReport
 from phasemi.report.subject_page import SubjectPage
-from phasemi.stages.rhythms import Rhythms
-from phasemi.stages.score import Collect
-
-collect_jobs = Jobs(RUN, Collect)
 
 
-rule collect:
+use rule stage as collect with:
     """Join every study's rows into scores.csv, transfer.csv or costs.csv."""
     input:
-        scores=collect_jobs.input("scores"),
-        missing=collect_jobs.input("missing"),
+        scores=jobs.input("scores"),
+        missing=jobs.input("missing"),
     output:
         table=RESULTS + "/{part}.csv",
     log:
-        collect_jobs.log,
+        LOGS + "/{part}.log",
     wildcard_constraints:
         part="scores|transfer|costs",
-    resources:
-        **collect_jobs.resources,
-    params:
-        **collect_jobs.params,
-    shell:
-        RUN_STAGE
 
 
+# These have no wildcards that tell them from other stages, so each names its class.
 missing_jobs = Jobs(RUN, Missing)
 
 
@@ -58,7 +49,7 @@ rule claims:
         scores=claims_jobs.input("scores"),
         findings=claims_jobs.input("findings"),
     output:
-        csv=reported(RESULTS + "/claims.csv", claims_jobs, "overview"),
+        csv=reported(RESULTS + "/claims.csv", claims_jobs),
         markdown=RESULTS + "/claims.md",
         latex=RESULTS + "/claims.tex",
         caption=RESULTS + "/claims.json",
@@ -97,25 +88,14 @@ rule overview:
         RUN_STAGE
 
 
-rhythms_jobs = Jobs(RUN, Rhythms)
-
-
-rule rhythms:
+use rule stage as rhythms with:
     """Take a subject's spectrum, and the change of power around the cue."""
     input:
-        recording=rhythms_jobs.input("recording"),
+        recording=jobs.input("recording"),
     output:
         power=STAGES + "/rhythms/{dataset}/sub-{subject}/{variant}.npz",
     log:
-        rhythms_jobs.log,
-    group:
-        rhythms_jobs.group
-    resources:
-        **rhythms_jobs.resources,
-    params:
-        **rhythms_jobs.params,
-    shell:
-        RUN_STAGE
+        LOGS + "/rhythms/{dataset}/sub-{subject}/{variant}.log",
 
 
 subject_page_jobs = Jobs(RUN, SubjectPage)

@@ -1,4 +1,4 @@
-"""`phasemi clean`: the stage files that the present config does not use."""
+"""`phasemi clean`: the stage files that the config does not use, and the outputs set aside."""
 
 import re
 import sys
@@ -8,8 +8,10 @@ from pathlib import Path
 
 from phasemi.datasets.catalog import Catalog
 from phasemi.errors import PhasemiError, counted
+from phasemi.execution.provenance import read_provenance
+from phasemi.planning import earlier_outputs, last_run
+from phasemi.planning.lock import lock
 from phasemi.planning.plan import Plan
-from phasemi.planning.run_records import active_runs, last_stages
 from phasemi.stages.base import Place
 from phasemi.stages.fetch import Fetch
 from phasemi.stages.read import Read
@@ -40,7 +42,8 @@ def unused_files(plan: Plan) -> dict[Path, str]:
             stage = f"{folder}/{dataset}/{subject}/{match['stem']}"
             if stage not in plan.stages:
                 found[file] = stage
-    return found
+    set_aside = earlier_outputs.kept(plan.results)
+    return found | {file: "" for file in set_aside if file.resolve() not in recordings}
 
 
 def _recordings(plan: Plan) -> set[Path]:
@@ -60,7 +63,8 @@ def clean(plan: Plan, delete: bool, force: bool = False) -> str:
     megabytes = sum(file.stat().st_size for file in files) / 1e6
     amount = f"{counted(len(files), 'file')}, {megabytes:,.1f} MB"
     # The tables and figures tell too, since a folder may hold no list of the last run's stages.
-    costs_last_run = bool(last_stages(plan.results) & set(files.values()) or plan.outdated())
+    of_last_run = last_run.read(plan.results, "stages") & set(files.values())
+    costs_last_run = bool(of_last_run) or _has_other_outputs(plan)
     if not delete:
         lines = [*map(str, files), "", f"The present config does not use {amount}."]
         if costs_last_run:
@@ -71,8 +75,13 @@ def clean(plan: Plan, delete: bool, force: bool = False) -> str:
         raise PhasemiError(
             f"{OTHER_CONFIG} To delete them anyway, add --force. Nothing was deleted."
         )
-    _delete(files, root=Path(plan.results, "stages"))
+    _delete(files, root=Path(plan.results))
     return f"Deleted {amount}."
+
+
+def _has_other_outputs(plan: Plan) -> bool:
+    made = [output for output in plan.outputs if Path(output.files[0]).exists()]
+    return any(getattr(read_provenance(output), "key", None) != output.key for output in made)
 
 
 def _agrees(question: str) -> bool:
@@ -84,11 +93,7 @@ def _agrees(question: str) -> bool:
 
 
 def _require_safe(plan: Plan) -> None:
-    if active := active_runs(plan.results):
-        raise PhasemiError(
-            f"A run is active in {plan.results}. Wait for it, or if it was killed, remove "
-            f"{active[0]}. Nothing was deleted."
-        )
+    lock(plan.results)
     if not any(Path(read.files[0]).exists() for read in plan.of_type(Read)):
         raise PhasemiError(
             f"This config uses none of the recordings in {plan.results}, so all intermediate files "

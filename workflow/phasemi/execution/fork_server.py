@@ -17,12 +17,12 @@ import sys
 import tempfile
 import threading
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import psutil
 
-from phasemi import versions
+from phasemi.errors import ChangedError
 from phasemi.execution import plan_file, runner, warm_up
 from phasemi.execution.lifetime import CHECK_SECONDS, RUN_VARIABLE, is_alive
 from phasemi.paths import package_environment
@@ -101,12 +101,14 @@ class _Server(socketserver.ForkingMixIn, socketserver.TCPServer):
 def _serve(listener: socket.socket, plan: str, modules: Sequence[str]) -> None:
     run = psutil.Process(int(os.environ[RUN_VARIABLE]))
     gc.disable()
-    for step in warm_up.steps(modules):
-        if is_alive(run):
-            with suppress(Exception):  # a job that needs it fails too, and reports the cause
-                step()
-    versions.installed()  # both are cached, and every job needs them
-    plan_file.read(plan)
+    stored = plan_file.read(plan)  # which is cached, as the versions are
+    with ExitStack() as stack:  # if the code changes meanwhile, the jobs will be plain ones
+        for number in range(len(stored["codes"])):
+            stack.enter_context(plan_file.code(stored, number).unchanged())
+        for step in warm_up.steps(modules):
+            if is_alive(run):
+                with suppress(Exception):  # a job that needs it fails too, and reports the cause
+                    step()
     gc.freeze()  # or each fork's garbage collector would copy all of this memory
     gc.enable()
 
@@ -119,5 +121,5 @@ def _serve(listener: socket.socket, plan: str, modules: Sequence[str]) -> None:
 
 
 if __name__ == "__main__":
-    with suppress(KeyboardInterrupt, psutil.NoSuchProcess):
+    with suppress(KeyboardInterrupt, psutil.NoSuchProcess, ChangedError):
         _serve(socket.socket(fileno=int(sys.argv[1])), plan=sys.argv[2], modules=sys.argv[3:])

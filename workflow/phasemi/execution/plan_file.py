@@ -1,22 +1,28 @@
-"""Hand the planned stages to the jobs, as JSON.
+"""Hand the planned stages and their code to the jobs, as JSON.
 
 A command line cannot hold them: Windows allows 8,191 characters.
 """
 
 import json
-from collections.abc import Iterable
-from dataclasses import fields
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, fields
 from functools import cache
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+from phasemi.execution.code import Code, Source
 from phasemi.stages.base import Stage
 
 
-def dump(stages: Iterable[Stage]) -> str:
-    """`stages` must hold all that they rest on."""
-    return json.dumps({stage.name: _instance(stage) for stage in stages})
+def dump(stages: Iterable[Stage], code_of: Callable[[Stage], Code]) -> str:
+    """`stages` must hold all that they rest on. Code that they share is stored once."""
+    numbers: dict[Code, int] = {}
+    encoded = {
+        stage.name: _instance(stage) | {"code": numbers.setdefault(code_of(stage), len(numbers))}
+        for stage in stages
+    }
+    return json.dumps({"stages": encoded, "codes": [asdict(code) for code in numbers]})
 
 
 @cache
@@ -25,12 +31,18 @@ def read(path: str) -> dict[str, Any]:
     return json.loads(Path(path).read_text(encoding="utf-8"))
 
 
-def load(stored: dict[str, Any], name: str) -> Stage:
-    """The stage of that name, equal to the one that was planned."""
+def code(stored: dict[str, Any], number: int) -> Code:
+    found = stored["codes"][number]
+    sources = {file: Source(**source) for file, source in found["sources"].items()}
+    return Code(**found | {"sources": sources})
+
+
+def load(stored: dict[str, Any], name: str) -> tuple[Stage, Code]:
+    """The stage of that name, equal to the one that was planned, and its code."""
 
     @cache
     def stage(name: str) -> Stage:
-        return decode(stored[name])
+        return decode(stored["stages"][name])
 
     def decode(value: Any) -> Any:
         match value:
@@ -46,7 +58,7 @@ def load(stored: dict[str, Any], name: str) -> Stage:
                 return resolve_name(cls)(**{key: decode(item) for key, item in values.items()})
         return value
 
-    return stage(name)
+    return stage(name), code(stored, stored["stages"][name]["code"])
 
 
 def _instance(value: Any) -> dict[str, Any]:

@@ -1,10 +1,11 @@
-"""A record of each finished job: its key, its code, its libraries and its warnings."""
+"""A record of each finished job: all that shaped its files. `planning/staleness.py` judges it."""
 
 import json
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from phasemi.checksums import combined
 from phasemi.models.user_code import distinct
 from phasemi.stages.base import Stage
 from phasemi.storage import write_whole
@@ -13,12 +14,22 @@ from phasemi.storage import write_whole
 CAUSE = "failed: "
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Provenance:
     key: str
     code: str
     versions: dict[str, str]
+    #: The checksum of each file from outside the plan that it read; None for one that was absent.
+    files: dict[str, str | None] = field(default_factory=dict)
+    job: str = ""  # differs each time that the stage is run
+    inputs: str = ""  # the `jobs_behind` the stages that it read
     warnings: list[str] = field(default_factory=list)  # of a user's decoder
+
+
+def jobs_behind(records: Iterable[Provenance | None]) -> str:
+    """One hash of the jobs that left these records."""
+    jobs = [record.job for record in records if record and record.job]
+    return combined(jobs) if jobs else ""
 
 
 def provenance_path(stage: Stage) -> Path:
@@ -33,7 +44,7 @@ def read_provenance(stage: Stage) -> Provenance | None:
     """None if the job has left no whole record."""
     try:
         return Provenance(**json.loads(provenance_path(stage).read_text(encoding="utf-8")))
-    except (OSError, ValueError):
+    except (OSError, ValueError, TypeError):
         return None
 
 

@@ -1,4 +1,4 @@
-"""The command of a plain job: `python -P run_stage.py PLAN_FILE STAGE_NAME CODE_HASH LOG`."""
+"""The command of a plain job: `python -P run_stage.py PLAN_FILE STAGE_NAME LOG`."""
 
 import os
 import sys

@@ -9,37 +9,59 @@ import sys
 import time
 import traceback
 from pathlib import Path
+from uuid import uuid4
 
 from phasemi import versions
 from phasemi.errors import PhasemiError
-from phasemi.execution import plan_file
+from phasemi.execution import opened_files, plan_file
 from phasemi.execution.benchmarks import Benchmark
+from phasemi.execution.code import Code
 from phasemi.execution.lifetime import RUN_VARIABLE, exit_with
-from phasemi.execution.provenance import CAUSE, Provenance, write_provenance
+from phasemi.execution.provenance import (
+    CAUSE,
+    Provenance,
+    jobs_behind,
+    read_provenance,
+    write_provenance,
+)
 from phasemi.models.user_code import WARNED, UserCodeError
 from phasemi.stages.base import Stage
 
 logger = logging.getLogger("phasemi")
+#: For a stage that is run by hand. A later run does not take its files for current.
+UNKNOWN_CODE = Code()
 
 
-def run(stage: Stage, code: str = "") -> None:
+def run(stage: Stage, code: Code = UNKNOWN_CODE) -> None:
     """Write into a hidden folder beside the outputs, then move the finished files into place.
 
-    The folder is removed only after success, so a stage may keep its progress beside `out`.
-    `code` is the hash of the stage's code. The job's record is written before the files get their
-    names, so that no file is ever without one.
+    The folder is removed only after success, so a stage may keep its progress beside `out`. The
+    job's record is written before the files get their names, so that no file is ever without one.
     """
     stem = Path(stage.stem)
     work = stem.with_name(f".{stem.name}.partial")
-    unfinished = [work / Path(file).name for file in stage.files]
-    installed = versions.installed()
+    job, inputs = uuid4().hex, jobs_behind(map(read_provenance, stage.shaped_by))
+    runs_own_code = bool(opened_files.factories(stage))
     WARNED.clear()
     try:
-        _prepare(work, state=[code, installed, _input_times(stage)])
-        stage.run(work / stem.name)
-        if missing := [file.name for file in unfinished if not file.exists()]:
+        # What a user's decoder had opened before its job was killed is unknown.
+        state = job if runs_own_code else [stage.key, code.change_times(), code.libraries, inputs]
+        _prepare(work, state)
+        with code.unchanged(), opened_files.watching(stage, code) as opened:
+            read = stage.run(work / stem.name)
+        if missing := [own for own in stage.suffixes if not (work / f"{stem.name}{own}").exists()]:
             raise RuntimeError(f"{type(stage).__name__}.run did not write {', '.join(missing)}")
-        write_provenance(stage, Provenance(stage.key, code, versions.loaded(installed), WARNED))
+        libraries = code.libraries | (versions.loaded() if runs_own_code else {})
+        record = Provenance(
+            key=stage.key,
+            code=code.digest,
+            versions=versions.platform_versions() | libraries,
+            files=opened | dict(read or {}),
+            job=job,
+            inputs=inputs,
+            warnings=WARNED,
+        )
+        write_provenance(stage, record)
         # Not only `unfinished`: MNE continues a FIF file of over 2 GB in numbered parts.
         for file in sorted(work.glob(f"{stem.name}*")):
             file.replace(stem.with_name(file.name))
@@ -53,10 +75,6 @@ def run(stage: Stage, code: str = "") -> None:
             "full, free some space or set `results_dir` elsewhere; finished files are kept."
         ) from error
     shutil.rmtree(work)
-
-
-def _input_times(stage: Stage) -> list[int]:
-    return [Path(file).stat().st_mtime_ns for earlier in stage.upstream for file in earlier.files]
 
 
 def _prepare(work: Path, state: object) -> None:
@@ -79,7 +97,7 @@ def _log_to(path: str) -> None:
     logger.setLevel(logging.INFO)
 
 
-def main(plan: str, name: str, code: str, log: str) -> int:
+def main(plan: str, name: str, log: str) -> int:
     """Do one job, and return its exit status. Only the cause of a failure reaches the terminal."""
     exit_with(RUN_VARIABLE)
     benchmark = Benchmark()
@@ -87,7 +105,7 @@ def main(plan: str, name: str, code: str, log: str) -> int:
     terminal = os.fdopen(os.dup(2), "w")
     try:
         _log_to(log)
-        stage = plan_file.load(plan_file.read(plan), name)
+        stage, code = plan_file.load(plan_file.read(plan), name)
         logger.info("%s.%s %s", type(stage).__module__, type(stage).__name__, stage.settings)
         start = time.perf_counter()
         run(stage, code)

@@ -14,16 +14,17 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from phasemi import montage
+from phasemi import montage, versions
 
 
 def steps(modules: Collection[str]) -> list[Callable[[], object]]:
     """`modules` are those of the package that the jobs will import."""
-    work = {
+    work: dict[str, Callable[[], object]] = {
         "phasemi.storage": _write_a_table,
         "phasemi.preprocessing.filtering": _filter_and_save_signals,
         "phasemi.report.style": _draw_a_figure,
         "phasemi.models.training": _make_an_optimiser,
+        "phasemi.models.own": versions.distributions_by_package,
     }
     imports = [partial(import_module, name) for name in modules]
     return [*imports, *(step for module, step in work.items() if module in modules)]

@@ -25,7 +25,7 @@ from phasemi.report.missing import Missing
 from phasemi.report.overview.stage import Overview
 from phasemi.report.page import HtmlReport, Section
 from phasemi.scores import printed_file
-from phasemi.stages.base import Output, Place
+from phasemi.stages.base import Place
 from phasemi.stages.score import Collect
 from phasemi.tasks import Task
 
@@ -102,13 +102,12 @@ def build_plan(
     )
     exhibits = [exhibit for _, own in scored for exhibit in (*own.exhibits, *own.unlisted)]
     files = [file for _, own in scored for file in own.files]
-    summaries: list[Output] = [missing, *collected, claims, overview, report]
     return Plan(
         config=config,
         results=place.results,
+        prefix=prefix,
         cohorts=cohorts,
-        outputs=[*exhibits, *files, *pages, *summaries],
-        summaries=summaries,
+        outputs=[*exhibits, *files, *pages, missing, *collected, claims, overview, report],
         losses=missing.losses,
         warnings=forewarnings.problems(config, cohorts),
         notices=forewarnings.other_data(scored),

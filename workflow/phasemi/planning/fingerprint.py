@@ -1,102 +1,109 @@
-"""A stage's code fingerprint, derived from the imports, so that an edit reruns just its users.
+"""The code and the libraries that a stage runs, found from the imports, so that an edit or an
+upgrade reruns just its users.
 
-It is a hash of syntax trees, so comments, docstrings and formatting do not count. A name that
-stands only in type annotations is never run, and its import is not followed. That is how a stage
-names its inputs' classes: an edit to one of them reaches it through that input's fingerprint.
+A name that stands only in type annotations is never run, and its import is not followed. That is
+how a stage names its inputs' classes: an edit to one of them reaches it through that input.
 """
 
 import ast
-import hashlib
 from collections.abc import Iterable, Iterator
-from dataclasses import is_dataclass
+from dataclasses import dataclass, is_dataclass
 from functools import cache
-from importlib.util import resolve_name
 from pathlib import Path
 
+from phasemi import versions
+from phasemi.checksums import combined
+from phasemi.execution.code import Code, Source, change_time, digest, syntax_tree
 from phasemi.models.model import Model
+from phasemi.models.user_code import Factory
 from phasemi.paths import PACKAGE
 from phasemi.stages.base import Stage, contents
 
 
-def fingerprint(stage: Stage, inputs: Iterable[str] = ()) -> str:
-    """`inputs` are the fingerprints of the stages that it reads."""
-    parts = [_digest(frozenset(entry_modules(stage))), *sorted(inputs)]
-    return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
+class Fingerprints:
+    """Of the stages of one plan. Stages that start from the same files share one."""
+
+    def __init__(self) -> None:
+        self._found: dict[tuple, Code] = {}
+
+    def of(self, stage: Stage) -> Code:
+        classes = [kind for kind in type(stage).__mro__ if issubclass(kind, Stage)]
+        modules = {kind.__module__ for kind in classes}
+        files, folders = set(), set()
+        for _, value in contents(stage):
+            if is_dataclass(value) and not isinstance(value, Stage | Model):
+                modules.add(type(value).__module__)
+            if isinstance(value, Model):
+                modules |= {Model.__module__, value.module}
+            elif isinstance(value, Path):  # a template, or a paper's printed numbers
+                files.add(value)
+            elif isinstance(value, Factory):
+                files.add(Path(value.files[0]))
+                folders |= {Path(value.folder)} if value.folder else set()
+        start = (frozenset(modules), frozenset(files), frozenset(folders))
+        if start not in self._found:
+            ours = filter(None, (module_file(own, PACKAGE.parent) for own in sorted(modules)))
+            roots = [PACKAGE.parent, *sorted(folders)]
+            self._found[start] = code_from([*ours, *sorted(files)], roots)
+        return self._found[start]
 
 
-def entry_modules(stage: Stage) -> set[str]:
-    """The modules of the stage, of the values among its settings, and of its estimators."""
-    modules = {kind.__module__ for kind in type(stage).__mro__ if issubclass(kind, Stage)}
-    for _, value in contents(stage):
-        if isinstance(value, Model):
-            modules |= {Model.__module__, value.module}
-        elif is_dataclass(value) and not isinstance(value, Stage):
-            modules.add(type(value).__module__)
-    return modules
-
-
-def dependencies(*modules: str) -> set[str]:
-    """`modules` and all that they import from the package, directly or not."""
-    seen, waiting = set(), list(modules)
+def code_from(files: Iterable[Path], folders: Iterable[Path]) -> Code:
+    """`files`, and all that they import from these `folders`, directly or not."""
+    sources: dict[str, Source] = {}
+    packages: set[str] = set()
+    waiting, roots = list(files), tuple(folders)
     while waiting:
-        if (module := waiting.pop()) not in seen:
-            seen.add(module)
-            waiting += _imports(module)
-    return seen
+        if str(file := waiting.pop()) not in sources:
+            module = _module(file, change_time(file) or 0, roots)
+            sources[str(file)] = module.source
+            packages |= module.packages
+            waiting += module.imported
+    return Code(
+        digest=combined(source.digest for source in sources.values()),
+        sources=sources,
+        libraries=versions.behind(packages),
+    )
 
 
-def imported_modules(stages: Iterable[Stage]) -> list[str]:
-    """The package's modules that these stages may import."""
-    return sorted(dependencies(*{module for stage in stages for module in entry_modules(stage)}))
+def module_file(module: str, folder: Path) -> Path | None:
+    path = folder.joinpath(*module.split("."))
+    files = (Path(f"{path}.py"), path / "__init__.pyi", path / "__init__.py")
+    return next(filter(Path.is_file, files), None)
 
 
-@cache
-def _digest(modules: frozenset[str]) -> str:
-    codes = [f"{module} {_code(module)}" for module in sorted(dependencies(*modules))]
-    return hashlib.sha256("".join(codes).encode()).hexdigest()
-
-
-@cache
-def _code(module: str) -> str:
-    return spelt_out(_tree(module))
-
-
-def spelt_out(node: object) -> str:
-    """A syntax tree as text, without the statements that do nothing, such as docstrings.
-
-    Unlike `ast.dump`, it leaves out empty fields, and so is the same in every version of Python.
-    """
-    if isinstance(node, list):
-        return f"[{', '.join(spelt_out(item) for item in node if not _does_nothing(item))}]"
-    if not isinstance(node, ast.AST):
-        return ascii(node)
-    fields = [(name, spelt_out(value)) for name, value in ast.iter_fields(node)]
-    filled = [f"{name}={text}" for name, text in fields if text not in ("None", "[]")]
-    return f"{type(node).__name__}({', '.join(filled)})"
-
-
-def _does_nothing(node: object) -> bool:
-    is_bare_constant = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-    return is_bare_constant or isinstance(node, ast.Pass)
+@dataclass(frozen=True)
+class _Module:
+    source: Source
+    imported: list[Path]
+    packages: set[str]  # the top-level names of its other imports
 
 
 @cache
-def _tree(module: str) -> ast.Module:
-    return ast.parse(_source(module).read_bytes(), filename=_source(module))
+def _module(file: Path, changed: int, roots: tuple[Path, ...]) -> _Module:
+    module = _Module(Source(digest(file) or "", changed), imported=[], packages=set())
+    for level, base, name in _imports(file) if file.suffix in (".py", ".pyi") else ():
+        folders = file.parents[level - 1 : level] if level else roots
+        tried = [(own, folder) for folder in folders for own in (f"{base}.{name}", base)]
+        if found := next(filter(None, (module_file(*pair) for pair in tried)), None):
+            module.imported.append(found)
+        else:
+            module.packages.add(base.partition(".")[0])
+    return module
 
 
-@cache
-def _file(module: str) -> Path | None:
-    path = PACKAGE.parent.joinpath(*module.split("."))
-    files = (path.with_suffix(".py"), path / "__init__.pyi", path / "__init__.py")
-    return next((file for file in files if file.is_file()), None)
-
-
-def _source(module: str) -> Path:
-    file = _file(module)
-    if file is None:
-        raise ModuleNotFoundError(f"{module} is no module of the package in {PACKAGE}.")
-    return file
+def _imports(file: Path) -> Iterator[tuple[int, str, str]]:
+    """The level, the module and the name of each, at the file's top or inside a function."""
+    tree = syntax_tree(file)
+    running = list(_running(tree))
+    only_annotate = _names(ast.walk(tree)) - _names(running)
+    for node in running:
+        if isinstance(node, ast.Import):
+            yield from ((0, alias.name, "") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                if (alias.asname or alias.name) not in only_annotate:
+                    yield node.level, node.module or "", alias.name
 
 
 def _running(node: ast.AST) -> Iterator[ast.AST]:
@@ -108,21 +115,5 @@ def _running(node: ast.AST) -> Iterator[ast.AST]:
             yield from _running(child)
 
 
-@cache
-def _imports(module: str) -> frozenset[str]:
-    """The package's modules that `module` imports and uses, at its top or inside a function."""
-    is_package = _source(module).stem == "__init__"  # which imports names for others to use
-    package = module if is_package else module.rpartition(".")[0]
-    nodes = list(_running(_tree(module)))
-    used = {node.id for node in nodes if isinstance(node, ast.Name)}
-    found: set[str] = set()
-    for node in nodes:
-        if isinstance(node, ast.Import):
-            found |= {alias.name for alias in node.names}
-        elif isinstance(node, ast.ImportFrom):
-            base = resolve_name("." * node.level + (node.module or ""), package)
-            for alias in node.names:
-                if is_package or alias.name == "*" or (alias.asname or alias.name) in used:
-                    inner = f"{base}.{alias.name}"
-                    found.add(inner if _file(inner) else base)
-    return frozenset(name for name in found if name.split(".")[0] == "phasemi")
+def _names(nodes: Iterable[ast.AST]) -> set[str]:
+    return {node.id for node in nodes if isinstance(node, ast.Name)}

@@ -1,7 +1,8 @@
-"""What the rules ask of the plan: each job's inputs, params, resources and command."""
+"""What the rules ask of the plan: each job's inputs, resources and command."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,24 +16,21 @@ Wildcards = Mapping[str, str]
 
 
 class Jobs:
-    """The jobs of one rule: the planned stages of the classes `kinds`, found by their wildcards.
+    """Finds each job's stage by its wildcards: among those of the class `kind`, or among all."""
 
-    `pattern` is their name with its wildcards, where that is not the first class's own.
-    """
+    def __init__(self, run: Run, kind: type[Stage] = Stage) -> None:  # type: ignore[type-abstract]
+        self.run, self.kind = run, kind
 
-    def __init__(self, run: Run, *kinds: type[Stage], pattern: str | None = None) -> None:
-        self.run, self.kinds = run, kinds
-        self.pattern = pattern or kinds[0].pattern()
-        self.log = f"{run.results}/logs/{self.pattern}.log"
+    @cached_property
+    def _stages(self) -> dict[frozenset, Stage]:
+        return {frozenset(own.wildcards.items()): own for own in self.run.plan.of_type(self.kind)}
 
     def stage(self, wildcards: Wildcards) -> Stage:
-        self.run.prepare()
-        name = self.pattern.format(**dict(wildcards.items()))
-        stage = self.run.plan.stages.get(name)
+        stage = self._stages.get(frozenset(wildcards.items()))
         if stage is None:
-            raise PhasemiError(f"This config makes no {name}. `snakemake -n` lists what it makes.")
-        if not isinstance(stage, self.kinds):
-            raise TypeError(f"Add {type(stage).__name__} to the `Jobs` of the rule for {name}.")
+            asked = ", ".join(f"{name} {value}" for name, value in wildcards.items())
+            raise PhasemiError(f"This config makes no such file for {asked}. Try `snakemake -n`.")
+        self.run.prepare()
         return stage
 
     def input(self, field: str) -> Callable[[Wildcards], list[str]]:
@@ -44,13 +42,12 @@ class Jobs:
         return files
 
     @property
+    def log(self) -> str:
+        return f"{self.run.results}/logs/{self.kind.pattern()}.log"
+
+    @property
     def params(self) -> dict[str, Callable[..., Any]]:
-        """A change in `settings` or `code` reruns the job."""
-        return {
-            "settings": lambda wildcards: self.stage(wildcards).settings,
-            "code": lambda wildcards: self.run.code_of(self.stage(wildcards)),
-            "command": self._command,
-        }
+        return {"command": self._command}
 
     @property
     def resources(self) -> dict[str, Callable[[Wildcards, int], int]]:
@@ -70,12 +67,12 @@ class Jobs:
         """Snakemake does not track a param that takes `input`, so a moved Python reruns nothing."""
         stage = self.stage(wildcards)
         for field, sources in stage.inputs.items():
-            if not set(_files(sources)) <= set(input):
+            if field != "receipts" and not set(_files(sources)) <= set(input):
                 raise TypeError(f"The rule for {stage.name} lacks the input `{field}`.")
         if set(output) != set(stage.files):
             raise TypeError(f"The rule for {stage.name} must have the outputs {stage.files}.")
         # The fork server's libraries were loaded for one thread.
-        return self.run.command(stage, may_fork=threads == 1)
+        return self.run.launcher.command(stage, may_fork=threads == 1)
 
 
 class ExhibitJobs(Jobs):
@@ -85,6 +82,9 @@ class ExhibitJobs(Jobs):
         stage = self.stage(wildcards)
         assert isinstance(stage, Exhibit)
         return stage
+
+    def study(self, wildcards: Wildcards) -> str:
+        return self._exhibit(wildcards).heading.study or "overview"
 
     def dataset(self, wildcards: Wildcards) -> str:
         return self._exhibit(wildcards).place.dataset

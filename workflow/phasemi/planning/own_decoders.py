@@ -1,12 +1,9 @@
 """The decoders that the config names under `decoders`, checked before any job starts."""
 
-import ast
-import hashlib
 import json
 import re
 import sys
-from collections.abc import Collection, Iterator
-from contextlib import suppress
+from collections.abc import Collection
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
@@ -19,7 +16,7 @@ from phasemi.memo import remembered
 from phasemi.models.kinds import OwnModel
 from phasemi.models.model import ANY_CLASSES
 from phasemi.models.user_code import Factory
-from phasemi.planning.fingerprint import spelt_out
+from phasemi.planning.fingerprint import code_from, module_file
 
 
 def own_model(name: str, settings: DecoderSettings, taken: Collection[str]) -> OwnModel:
@@ -31,12 +28,14 @@ def own_model(name: str, settings: DecoderSettings, taken: Collection[str]) -> O
     if file is None:
         fix = "Correct its path" if source.endswith(".py") else "Install it, or name its .py file"
         raise PhasemiError(f"Config `decoders.{name}.factory`: {source} is not found. {fix}.")
+    code = code_from([file], [folder] if folder else [])
     factory = Factory(
         source=str(file) if source.endswith(".py") else source,
         folder=str(folder or ""),
         function=function,
         arguments=json.dumps(_with_numbers(settings.arguments), sort_keys=True),
-        code=_hash(_with_imports(file, folder)),
+        files=tuple(code.sources),
+        code=code.digest,
     )
     return OwnModel(
         name,
@@ -80,46 +79,4 @@ def _locate(source: str) -> tuple[Path | None, Path | None]:
     if spec is None or not (places := [*(spec.submodule_search_locations or [spec.origin or ""])]):
         return None, None
     folder = Path(places[0]).parent
-    return _module_file(source, folder), None if folder.name == "site-packages" else folder
-
-
-def _module_file(module: str, folder: Path) -> Path | None:
-    path = folder.joinpath(*module.split("."))
-    return next(filter(Path.is_file, [Path(f"{path}.py"), path / "__init__.py"]), None)
-
-
-def _with_imports(file: Path, folder: Path | None) -> list[Path]:
-    """`file`, and the files under `folder` that it imports, directly or not."""
-    found = [file]
-    for current in found if folder else ():
-        for module, root in _imports(current):
-            parts = module.split(".")
-            for length in range(len(parts) + 1):  # with the packages that hold it
-                imported = _module_file(".".join(parts[:length]), root or folder or Path())
-                if imported and imported not in found and (length or root):
-                    found.append(imported)
-    return found
-
-
-def _imports(file: Path) -> Iterator[tuple[str, Path | None]]:
-    """Each name that may be a module, and for a relative import the folder that it starts from."""
-    for node in ast.walk(_tree(file)):
-        if isinstance(node, ast.Import):
-            yield from ((alias.name, None) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            root = file.parents[node.level - 1] if 0 < node.level <= len(file.parents) else None
-            for alias in node.names:
-                yield ".".join(filter(None, (node.module, alias.name))), root
-
-
-def _tree(file: Path) -> ast.AST:
-    """A file that cannot be parsed stands as its bytes. Importing it then shows the error."""
-    with suppress(SyntaxError, ValueError):
-        return ast.parse(file.read_bytes())
-    return ast.Constant(file.read_bytes())
-
-
-def _hash(files: Collection[Path]) -> str:
-    """As for our own code, comments and formatting do not count."""
-    code = "".join(spelt_out(_tree(file)) for file in files)
-    return hashlib.sha256(code.encode()).hexdigest()[:16]
+    return module_file(source, folder), None if folder.name == "site-packages" else folder

@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import TypeVar
 
 from phasemi.config.schema import Config
-from phasemi.execution.provenance import read_provenance
 from phasemi.planning.cohort import Cohort
 from phasemi.report.missing import Loss
 from phasemi.stages.base import Output, Stage, ancestry
@@ -19,9 +17,9 @@ StageT = TypeVar("StageT", bound=Stage)
 class Plan:
     config: Config
     results: str  # the folder
+    prefix: str  # what a Snakemake module has put before it
     cohorts: list[Cohort]
-    outputs: list[Output]  # tables, figures, the subjects' pages, and the `summaries`
-    summaries: list[Output]  # of the whole run: scores, claims, what is missing, and the report
+    outputs: list[Output]  # tables, figures, the subjects' pages, scores, claims and the report
     losses: tuple[Loss, ...]  # what failed jobs have cost
     warnings: list[str]  # on what the user should mend
     notices: list[str]  # on what the config plans that may come as a surprise
@@ -44,12 +42,3 @@ class Plan:
 
     def targets(self) -> list[str]:
         return [file for output in self.outputs for file in output.files]
-
-    def outdated(self) -> list[Output]:
-        """The outputs that exist, but were made from other settings or inputs."""
-        found = []
-        for output in self.outputs:
-            record = read_provenance(output)
-            if Path(output.files[0]).exists() and (record is None or record.key != output.key):
-                found.append(output)
-        return found

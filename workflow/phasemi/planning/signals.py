@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from phasemi import channels
+from phasemi.checksums import checksum, combined
 from phasemi.choices import Artifacts, Band
 from phasemi.planning.cases import PRECUE_GUARD, Case
 from phasemi.planning.cohort import Cohort
-from phasemi.planning.content import keyed_by_content
 from phasemi.stages.before_cue import BeforeCue
 from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
@@ -32,17 +32,18 @@ def read(
     )
     fetches = [Fetch(owner=cohort.place, remote=file, site=cohort.site) for file in request.remotes]
     decimation = case.description.decimation(highest=max(band[1], HIGHEST_IN_MODELS))
-    recording = Read(
+    checksums = [checksum(file, cohort.place.memo) for file in request.own_files]
+    return Read(
         owner=replace(cohort.place, subject=case.subject),
         reader=request.reader,
         receipts=tuple(fetches),
         decimation=decimation if cohort.config.decimate else 1,
+        content=combined(checksums) if checksums else "",
         own_files=request.own_files,
         described=case.description,
         share=request.share,
         audited=cohort.source.audited,
     )
-    return keyed_by_content(recording)
 
 
 def cleaned(cohort: Cohort, case: Case, *, band: Band, artifacts: Artifacts) -> Filter:

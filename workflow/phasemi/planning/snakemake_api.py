@@ -117,38 +117,22 @@ class Snakemake:
         return True
 
     @property
-    def reruns_changed_params(self) -> bool:
-        """False only if the user has left `params` out of `--rerun-triggers`."""
+    def accepts_old_code(self) -> bool:
+        """True only if the user has left `params` out of `--rerun-triggers`."""
         with suppress(*_CHANGED):
-            return any(trigger.name == "PARAMS" for trigger in self._workflow.rerun_triggers)
-        return True
-
-    def look_past_ancient_inputs(self) -> None:
-        """Snakemake checks no job that follows a due one, since it expects all of them to run.
-
-        Behind an `ancient` input they do not run, so one due download would hide every later
-        change. Snakemake finds the jobs to skip with `bfs`, which we stop at such an input.
-        """
-        with _needed_to("find the jobs that are due"):
-            dag = self._workflow.dag
-            find_due_jobs, following_jobs = dag.update_needrun, dag.bfs
-
-        def jobs_to_skip(edges: Any, job: Any) -> Iterable[Any]:
-            is_ancient = any(file.is_ancient for files in edges[job].values() for file in files)
-            return [job] if is_ancient else following_jobs(edges, job)
-
-        async def find_all_due_jobs(**options: Any) -> None:
-            dag.bfs = jobs_to_skip
-            with _needed_to("find the jobs that are due"):
-                await find_due_jobs(**options)
-            dag.bfs = following_jobs
-
-        dag.update_needrun = find_all_due_jobs
+            return all(trigger.name != "PARAMS" for trigger in self._workflow.rerun_triggers)
+        return False
 
     def force(self, files: Iterable[str]) -> None:
         """Make these files again if the run needs them. `--forcerun` would also add them to it."""
         with _needed_to("replace results of other settings or code"):
             self._workflow.dag.forcefiles.update(files)
+
+    def forces(self, file: str) -> bool:
+        """Whether the user or `force` has asked to make it again."""
+        with _needed_to("find the jobs that are forced"):
+            dag = self._workflow.dag
+            return file in dag.forcefiles or any(rule.is_producer(file) for rule in dag.forcerules)
 
     def drop_forced_jobs(self) -> None:
         """Undo `--force`, `--forceall` and `--forcerun`. No later option can take those back."""

@@ -41,3 +41,5 @@ class Results:
 class Study(Design[SettingsT, ModelT]):
     #: It returns None if the data can do none of the study.
     recipe: Callable[[Cohort[SettingsT, ModelT]], Results | None]
+    #: Of the results, beside the one of its name: the folders that its `Results.files` lie in.
+    other_folders: Sequence[str] = ()

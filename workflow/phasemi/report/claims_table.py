@@ -30,6 +30,10 @@ class Claims(TableStage):
     def pattern(cls) -> str:
         return "claims"
 
+    @property
+    def wildcards(self) -> dict[str, str]:
+        return {}
+
     def table(self) -> Table:
         rows = claim_rows(self.papers, self.experiments)
         return Table(rows, CAPTION, formats=_FORMATS, shown=_SHOWN)

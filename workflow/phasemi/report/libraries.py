@@ -1,7 +1,7 @@
 """Which versions of the libraries made each result.
 
-Versions are no part of a stage's key, or every upgrade would cost a whole run. So a results
-folder may hold the work of several, and the report says so.
+A user may keep older results after an upgrade. The folder then holds the work of several versions,
+and the report says so.
 """
 
 from collections import Counter
@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 from phasemi.execution.provenance import read_provenance
 from phasemi.stages.base import Stage, ancestry
 from phasemi.stages.fetch import Fetch
+from phasemi.versions import of as version_of
 
 
 class Libraries:
@@ -35,10 +36,14 @@ class Libraries:
     def rows(self) -> list[list[str]]:
         """Library, version, the number of jobs that ran under it, and the version installed."""
         return [
-            [library, version, str(jobs), self.installed.get(library, "none")]
+            [library, version, str(jobs), self._now(library)]
             for library, versions in self._jobs_by_version(self.recorded).items()
             for version, jobs in sorted(versions.items())
         ]
+
+    def _now(self, library: str) -> str:
+        """A user's decoder may have loaded any library."""
+        return self.installed.get(library) or version_of(library) or "none"
 
     def changed(self) -> list[str]:
         """The versions that made some result and are no longer installed."""

@@ -56,7 +56,7 @@ class HtmlReport(RunOutput):
     problems: tuple[str, ...]  # with the user's own recordings
     seed: int
     config: str  # as YAML
-    #: A setting, so that an upgrade makes the page again, which then tells of it.
+    #: A setting, so that the page tells of an upgrade after which older results are kept.
     installed: dict[str, str] = field(hash=False)
 
     def run(self, out: Path) -> None:
@@ -67,7 +67,8 @@ class HtmlReport(RunOutput):
 
         stages = ancestry(self.upstream).values()
         reads = [stage for stage in stages if isinstance(stage, Read)]
-        checksums = {item for read in reads for item in (read.checksums() or {}).items()}
+        records = filter(None, map(read_provenance, reads))
+        checksums = {item for record in records for item in record.files.items()}
         page = html.render(
             self.templates[0],
             overview=read_json(self.overview.file(".json")),

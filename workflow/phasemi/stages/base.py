@@ -10,7 +10,7 @@ from __future__ import annotations
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cached_property
 from pathlib import Path
@@ -55,8 +55,11 @@ class Stage(ABC):
     suffixes: ClassVar[tuple[str, ...]]
 
     @abstractmethod
-    def run(self, out: Path) -> None:
-        """Write a file for each suffix. `out` is their path without it."""
+    def run(self, out: Path) -> Mapping[str, str] | None:
+        """Write a file for each suffix. `out` is their path without it.
+
+        A stage that reads recordings returns their checksums by name, for its job's record.
+        """
 
     @classmethod
     @abstractmethod
@@ -112,6 +115,11 @@ class Stage(ABC):
     def upstream(self) -> list[Stage]:
         """The stages that it reads."""
         return [item for items in self.inputs.values() for item in items if isinstance(item, Stage)]
+
+    @property
+    def shaped_by(self) -> list[Stage]:
+        """Those of them whose files shape its own, so that it follows when they are made again."""
+        return self.upstream
 
     @cached_property
     def settings(self) -> str:

@@ -1,7 +1,7 @@
 """Fetch or verify a file in the download cache."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -12,13 +12,6 @@ from phasemi.datasets.source import Remote, Site
 from phasemi.paths import slug
 from phasemi.stages.base import Place, Stage
 from phasemi.storage import read_json, write_json
-
-
-@dataclass(frozen=True)
-class Receipt:
-    checksums: dict[str, str]  # SHA-256 by path under the cache
-    missing: bool  # the file is optional, and could not be had
-    version: int  # of the format
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,40 +58,36 @@ class Fetch(Stage):
         cache = Path(self.site.cache)
         return (file.relative_to(cache) if file.is_relative_to(cache) else file).as_posix()
 
-    def run(self, out: Path) -> None:
+    def run(self, out: Path) -> dict[str, str]:
         try:
             files = self.remote.fetch(self.site)
         except UnavailableError:
             if not self.remote.optional:
                 raise
             files = []
-        self.write_receipt(Path(f"{out}.json"), files)
+        checksums = {self._name_of(file): checksum(file, self.place.memo) for file in files}
+        write_json(f"{out}.json", checksums)
+        return checksums
 
-    def write_receipt(self, path: Path, files: Sequence[Path]) -> None:
-        entries = [
-            {
-                "name": self._name_of(file),
-                "path": str(file),
-                "bytes": file.stat().st_size,
-                "sha256": checksum(file, self.place.memo),
-            }
-            for file in files
-        ]
-        missing = str(self.target) if self.remote.optional and not files else None
-        write_json(path, {"version": 2, "files": entries, "missing": missing})
+    def receipt(self) -> dict[str, str]:
+        """The SHA-256 of each file that it brought, by its path under the cache."""
+        return read_json(self.file(".json"))
 
-    def receipt(self) -> Receipt | None:
-        """None if there is no whole one."""
-        try:
-            stored = read_json(self.file(".json"))
-        except (FileNotFoundError, ValueError):
-            return None
-        checksums = {entry.get("name", entry["path"]): entry["sha256"] for entry in stored["files"]}
-        return Receipt(
-            checksums, missing=stored["missing"] is not None, version=stored.get("version", 1)
-        )
+    def in_cache(self, known: Collection[str]) -> dict[str, str | None]:
+        """The present checksum of each file that it brings; None for an absent one.
 
-    def may_still_arrive(self) -> bool:
-        """Whether fetching again could bring a file that the last fetch went without."""
-        receipt = self.receipt()
-        return receipt is not None and receipt.missing and not self.site.offline
+        Only MOABB knows where its files lie, so those are taken to be the `known` ones.
+        """
+        names = known if self.remote.path == "." else [self.remote.path]
+        paths = {name: self.path_of(name) for name in names}
+        return {
+            name: checksum(path, self.place.memo) if _is_readable(path) else None
+            for name, path in paths.items()
+        }
+
+    def cache_agrees(self, known: Mapping[str, str | None]) -> bool:
+        return all(now == known.get(name) for name, now in self.in_cache(known).items())
+
+
+def _is_readable(path: Path) -> bool:
+    return os.access(path, os.R_OK) and path.is_file()

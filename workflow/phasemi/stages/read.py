@@ -1,21 +1,26 @@
 """Turn a subject's files into one recording."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from phasemi.checksums import checksum, combined
 from phasemi.datasets.public.audit import departures
 from phasemi.datasets.source import Description, Reader
-from phasemi.errors import PhasemiError
-from phasemi.stages.base import Place, Size
+from phasemi.errors import ChangedError
+from phasemi.stages.base import Place, Size, Stage
 from phasemi.stages.data import RecordingStage
 from phasemi.stages.fetch import Fetch
-from phasemi.storage import read_json, write_json
+from phasemi.storage import write_json
 
 
 @dataclass(frozen=True, kw_only=True)
 class Read(RecordingStage):
-    """Its key holds no path and no date. `planning/content.py` says how bytes come into it."""
+    """It knows a recording by its bytes, so that a touched, copied or moved file reruns nothing.
+
+    A user's own files are at hand while planning, so their checksum is part of its key. That of a
+    download is unknown until it arrives, and stands in the job's record.
+    """
 
     folder = "read"
     suffixes = ("_raw.fif", ".json")
@@ -23,7 +28,7 @@ class Read(RecordingStage):
     owner: Place
     reader: Reader
     receipts: tuple[Fetch, ...]
-    content: str = ""  # the files' combined checksum; empty for the bytes first downloaded
+    content: str = ""  # the combined checksum of the `own_files`
     decimation: int = 1
     own_files: tuple[str, ...] = field(compare=False)
     described: Description = field(compare=False)
@@ -57,30 +62,42 @@ class Read(RecordingStage):
     def largest_signal(self) -> float:
         return self.size.samples * self.decimation
 
-    def run(self, out: Path) -> None:
+    @property
+    def shaped_by(self) -> list[Stage]:
+        """No receipt: a download counts by its bytes, however often it is fetched."""
+        return []
+
+    def cache_agrees(self, known: Mapping[str, str | None]) -> bool:
+        """With the checksums that it has read. A file that has left the cache is no change."""
+        return all(
+            now in (None, known.get(name))
+            for fetch in self.receipts
+            for name, now in fetch.in_cache(known).items()
+        )
+
+    def run(self, out: Path) -> dict[str, str]:
         cached: dict[str, Path] = {}
         notes = []
         for fetch in self.receipts:
-            receipt = fetch.receipt()
-            assert receipt is not None
-            for name in receipt.checksums:
-                cached[name] = fetch.path_of(name)
-                if not cached[name].is_file():
-                    raise PhasemiError(
-                        f"The published {Path(name).name} is not in the cache. Run again with "
-                        "`--forcerun fetch`."
-                    )
-            if receipt.missing:
+            brought = {name: fetch.path_of(name) for name in fetch.receipt()}
+            if gone := [name for name, path in brought.items() if not path.is_file()]:
+                raise ChangedError(f"The cache's {gone[0]}")
+            if not brought and fetch.remote.optional:
                 notes.append(
                     f"{fetch.target.name} is not in the cache and could not be downloaded."
                 )
+            cached |= brought
 
-        names = [*sorted(cached), *self.own_files]
-        checksums = {name: checksum(cached.get(name, name), self.place.memo) for name in names}
-        if self.content and self.content != combined(checksums[name] for name in names):
-            raise PhasemiError("The subject's files have changed since the run began. Run again.")
+        def checksums() -> dict[str, str]:
+            names = [*sorted(cached), *self.own_files]
+            return {name: checksum(cached.get(name, name), self.place.memo) for name in names}
 
+        read = checksums()
+        if self.content and self.content != combined(read[name] for name in self.own_files):
+            raise ChangedError("One of the subject's files")
         recording = self.reader.read([str(path) for path in cached.values()])
+        if checksums() != read:
+            raise ChangedError("One of the subject's files")
         recording.notes += notes
         if self.audited and (found := departures(recording, self.description, self.share)):
             recording.notes.append(f"The recording is not as published: {'; '.join(found)}.")
@@ -89,18 +106,5 @@ class Read(RecordingStage):
 
             recording = decimated(recording, self.decimation)
         recording.save(f"{out}_raw.fif")
-        write_json(f"{out}.json", checksums)
-        self._ledger.parent.mkdir(parents=True, exist_ok=True)
-        write_json(self._ledger, checksums)
-
-    @property
-    def _ledger(self) -> Path:
-        """Outside `stages/`, which users delete to free space."""
-        return Path(self.place.results, "provenance", f"{self.name}.checksums.json")
-
-    def checksums(self) -> dict[str, str] | None:
-        """The SHA-256 of each file that it read, by name; None if it has not run."""
-        try:
-            return read_json(self._ledger)
-        except (FileNotFoundError, ValueError):
-            return None
+        write_json(f"{out}.json", read)
+        return read

@@ -13,7 +13,6 @@ local-cores: 2
 latency-wait: 60
 retries: 2 # each retry asks for more memory and time
 keep-going: true
-rerun-incomplete: true
 # A group runs so many of its jobs side by side, and asks for their memory. Set no `resources:
 # mem_mb` here: it would cap every job, and every retry.
 cores: 2

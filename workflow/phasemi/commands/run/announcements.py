@@ -111,9 +111,9 @@ def offer_to_go_on(run: Run) -> None:
 def _tell_decoder_warnings(run: Run) -> None:
     """From the jobs' records, so that jobs of an earlier run or on a cluster count too."""
     if run.plan.config.decoders and run.snakemake.runs_jobs:
-        records = ((stage, read_provenance(stage)) for stage in run.plan.stages.values())
-        current = (own for stage, own in records if own and own.code == run.code_of(stage))
-        for warning in decoder_warnings(current):
+        stale = run.judge(run.plan.outputs)
+        current = [stage for name, stage in run.plan.stages.items() if name not in stale]
+        for warning in decoder_warnings(map(read_provenance, current)):
             print(warning, file=sys.stderr)
 
 

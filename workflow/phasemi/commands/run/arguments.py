@@ -8,8 +8,7 @@ from pathlib import Path
 
 from phasemi.config.files import given_or_local
 from phasemi.errors import PhasemiError, require_extra
-from phasemi.paths import ROOT
-from phasemi.planning import earlier_outputs
+from phasemi.paths import REPLACED, ROOT
 from phasemi.planning.snakemake_api import parse_arguments
 
 FULL_OUTPUT = "--full-output"
@@ -18,7 +17,7 @@ FULL_OUTPUT = "--full-output"
 _LOUD = (
     "no_hooks", "verbose", "debug", "debug_dag", "printshellcmds", "logger", "show_failed_logs",
 )  # fmt: skip
-_READ = ("directory", "configfile", "config", "cores", "jobs", "profile", "ignore_incomplete")
+_READ = ("directory", "configfile", "config", "cores", "jobs", "profile")
 #: The module that each bundled profile needs.
 _PLUGINS = {
     "slurm": "snakemake_executor_plugin_slurm",
@@ -33,9 +32,8 @@ class Invocation:
     configfiles: list[str]
     is_loud: bool
 
-    def command(self, *more_options: str) -> list[str]:
-        snakemake = [sys.executable, "-m", "snakemake"]
-        return [*snakemake, *self.options, *more_options, *self.targets]
+    def command(self) -> list[str]:
+        return [sys.executable, "-m", "snakemake", *self.options, *self.targets]
 
 
 def invocation(arguments: Sequence[str], *, demo: bool) -> Invocation:
@@ -62,9 +60,7 @@ def invocation(arguments: Sequence[str], *, demo: bool) -> Invocation:
         options += ["--configfile", *configfiles]
     if not (given.cores or given.jobs or given.profile):
         options.append("--cores=all")
-    if not given.ignore_incomplete:
-        options.append("--rerun-incomplete")  # so that a stopped run goes on
-    options.append("--keep-going")
+    options += ["--keep-going", "--ignore-incomplete", "--nolock"]  # whichever profile is read
     return Invocation(
         options=options,
         targets=list(arguments[end:]),
@@ -87,7 +83,7 @@ def _with_bundled_profiles(options: Sequence[str]) -> list[str]:
 
 def _holds_real_scores(folder: Path) -> bool:
     """Also those that an unfinished run has set aside."""
-    for scores in (folder / "scores.csv", folder / earlier_outputs.FOLDER / "scores.csv"):
+    for scores in (folder / "scores.csv", folder / REPLACED / "scores.csv"):
         if scores.exists():
             with scores.open(encoding="utf-8", newline="") as file:
                 if any(row.get("simulated") == "False" for row in csv.DictReader(file)):

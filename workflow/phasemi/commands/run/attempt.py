@@ -16,6 +16,7 @@ from phasemi.commands.run.display import Display, at_most, say
 from phasemi.commands.run.progress import VARIABLE, Progress
 from phasemi.execution.lifetime import COMMAND_VARIABLE
 from phasemi.planning.failed_jobs import LATER_PASS_VARIABLE
+from phasemi.planning.lock import lock
 
 MOST_WARNINGS = 8
 
@@ -43,6 +44,9 @@ def attempt(snakemake: Invocation, *, is_later_pass: bool) -> Attempt:
         while not due.exists() and not _has_ended(process, within=0.2):
             pass
         progress = Progress(due) if due.exists() else None
+        if progress:
+            with suppress(OSError):  # as in Snakemake, which holds the folder until it ends
+                lock(progress.results, partner=process.pid)
         if progress and not snakemake.is_loud:
             say(warnings(_lines(messages)))
             _show_until_end(process, progress)

@@ -1,7 +1,6 @@
 """Run Snakemake, and if jobs fail, run it again without what they cost."""
 
-import subprocess
-import sys
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,8 +9,9 @@ from phasemi.commands.run.arguments import Invocation, invocation
 from phasemi.commands.run.attempt import Attempt, attempt
 from phasemi.commands.run.display import say
 from phasemi.config.files import require_yaml
-from phasemi.errors import counted
+from phasemi.errors import ChangedError, counted
 from phasemi.planning import failed_jobs
+from phasemi.planning.lock import RESUME_VARIABLE
 
 #: Snakemake's exit status when a job has failed, and ours when anything is missing.
 FAILED = 1
@@ -23,10 +23,7 @@ def run(subcommand: str, arguments: Sequence[str]) -> int:
     for file in snakemake.configfiles:
         require_yaml(Path(file))  # Snakemake would refuse a broken one without saying where
     if subcommand == "resume":
-        unlocked = subprocess.run(snakemake.command("--unlock"), stderr=subprocess.PIPE, text=True)
-        if unlocked.returncode:
-            print(unlocked.stderr, file=sys.stderr)
-            return unlocked.returncode
+        os.environ[RESUME_VARIABLE] = "1"
 
     last, results = _run_past_failures(snakemake)
     missing = ending.missing(results) if results and last.status == 0 else []
@@ -51,7 +48,7 @@ def _run_past_failures(snakemake: Invocation) -> tuple[Attempt, str | None]:
         if last.status != FAILED or last.was_stopped or not (progress and progress.may_go_on):
             return last, results
         new = {job.name: job.why_it_failed for job in progress.unfinished if job.name not in causes}
-        if not new:
+        if not new or any(ChangedError.ENDING in cause for cause in new.values()):
             return last, results
         causes |= new
         results = progress.results

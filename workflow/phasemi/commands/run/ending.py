@@ -12,10 +12,6 @@ from phasemi.storage import read_json
 
 #: Limits that keep the whole output within 60 lines.
 MOST_CAUSES, MOST_SENTENCES, LAST_LINES = 8, 14, 25
-LOCKED = (
-    "phasemi: Another run has locked this folder. Wait for it to finish. If it was killed, run "
-    "`phasemi resume` with the same arguments."
-)
 
 
 def missing(results: str) -> list[str]:
@@ -44,7 +40,7 @@ def conclude(last: Attempt, missing_lines: Sequence[str]) -> None:
         report = Path(messages[-1].removeprefix(REPORT_LINE))
         print("\n".join(["", *_headlines(report), *missing_lines, "", messages[-1]]))
     elif progress is None:
-        say([LOCKED] if any(line.startswith("LockException") for line in messages) else messages)
+        say(messages)
     elif last.status == 0:
         print("\n".join([f"Done: {len(progress.jobs)} jobs.", *missing_lines]))
     elif last.was_stopped:

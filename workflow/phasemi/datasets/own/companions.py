@@ -76,5 +76,6 @@ def files_of(path: Path, bids: bool) -> list[Path]:
     if suffix == ".fif":
         beside += _fif_parts(path)
     if bids:
-        beside += [sidecar(path, own) for own in ("channels.tsv", "electrodes.tsv")]
+        kinds = ("channels.tsv", "electrodes.tsv", "coordsystem.json")
+        beside += [sidecar(path, kind) for kind in kinds]
     return [path, *(file for file in beside if file and file.is_file())]

@@ -6,12 +6,14 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from phasemi import versions
 from phasemi.checksums import checksum
 from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.listing import Entry
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.recording import Cue
 from phasemi.memo import remembered
+from phasemi.paths import PACKAGE
 
 if TYPE_CHECKING:
     from phasemi.datasets.own.copies import Trace
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 @cache
 def _code() -> str:
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    sources = sorted([*PACKAGE.glob("*.py"), *(PACKAGE / "datasets").rglob("*.py")])
     return hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
 
 
@@ -29,7 +31,7 @@ class Inspection:
     def __init__(self, entry: Entry, options: Options, memo: Path) -> None:
         self.entry, self._options, self._memo = entry, options, memo
         files = [(file.name, checksum(file, memo)) for file in entry.files()]
-        identity = [_code(), files, entry.kind, asdict(options)]
+        identity = [_code(), versions.installed(), files, entry.kind, asdict(options)]
         self.key = hashlib.sha256(repr(identity).encode()).hexdigest()
         stored = remembered(memo, self.key, lambda: self._read()[0])
         self.facts = Facts(**stored | {"cues": [Cue(**cue) for cue in stored["cues"]]})

@@ -272,5 +272,6 @@ BENCHMARK = Study(
     other_models=list(MODELS.values()),
     takes_own_decoders=True,
     settings=lambda config: config.benchmark,
+    other_folders=("decoders",),
     recipe=recipe,
 )

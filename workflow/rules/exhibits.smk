@@ -1,0 +1,65 @@
+# Every study's tables and figures. Each of them reads some of its rule's inputs.
+
+exhibits = ExhibitJobs(RUN)
+
+
+def reported(file, jobs=exhibits):
+    """The file of a table or a figure that also appears in `snakemake --report`."""
+    places = {"category": jobs.study, "subcategory": jobs.dataset, "labels": jobs.labels}
+    return report(file, caption="caption.rst", **places)
+
+
+use rule stage as table with:
+    """Write one of a study's tables."""
+    input:
+        printed=jobs.input("printed"),
+        scores=jobs.input("scores"),
+        trials=jobs.input("trials"),
+        sensitivity=jobs.input("sensitivity"),
+        specifications=jobs.input("specifications"),
+        graphs=jobs.input("graphs"),
+        groups=jobs.input("groups"),
+        calibrations=jobs.input("calibrations"),
+        replays=jobs.input("replays"),
+    output:
+        csv=reported(RESULTS + "/{study}/{dataset}/{name}.csv"),
+        markdown=RESULTS + "/{study}/{dataset}/{name}.md",
+        latex=RESULTS + "/{study}/{dataset}/{name}.tex",
+        caption=RESULTS + "/{study}/{dataset}/{name}.json",
+    log:
+        LOGS + "/{study}/{dataset}/{name}.log",
+    wildcard_constraints:
+        name="(?!fig)[^/.]+",
+    params:
+        **exhibits.params,
+
+
+use rule stage as figure with:
+    """Draw one of a study's figures."""
+    input:
+        printed=jobs.input("printed"),
+        scores=jobs.input("scores"),
+        trials=jobs.input("trials"),
+        sensitivity=jobs.input("sensitivity"),
+        angles=jobs.input("angles"),
+        specification=jobs.input("specification"),
+        planes=jobs.input("planes"),
+        tested=jobs.input("tested"),
+        graphs=jobs.input("graphs"),
+        passage=jobs.input("passage"),
+        synchrony=jobs.input("synchrony"),
+        groups=jobs.input("groups"),
+        rest=jobs.input("rest"),
+        calibrations=jobs.input("calibrations"),
+        patterns=jobs.input("patterns"),
+        replays=jobs.input("replays"),
+    output:
+        png=reported(RESULTS + "/{study}/{dataset}/{name}.png"),
+        pdf=RESULTS + "/{study}/{dataset}/{name}.pdf",
+        caption=RESULTS + "/{study}/{dataset}/{name}.json",
+    log:
+        LOGS + "/{study}/{dataset}/{name}.log",
+    wildcard_constraints:
+        name="fig[^/.]*",
+    params:
+        **exhibits.params,
