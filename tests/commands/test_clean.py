@@ -3,22 +3,33 @@ from pathlib import Path
 
 import pytest
 import yaml
-from phasemi.planning.run_records import record_run
 
 from layouts import save, simulated_run, write_sheet
 from phasemi import cli
-from running import NO_EXHIBITS, TINY, run_in_process
+from phasemi.paths import REPLACED
+from phasemi.planning import last_run
+from running import NO_EXHIBITS, TINY, planned, run_in_process
 
-OLD = {"phase": {"mu": [7, 13]}}
+CONFIG = TINY | {"phase": {"artifacts": "none"}}
+OLD = {"phase": {"artifacts": "none", "mu": [7, 13]}}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clean")
+    (folder / "config.yaml").write_text(yaml.safe_dump(CONFIG))
+    for config in (CONFIG | OLD, CONFIG):
+        run_in_process(folder, NO_EXHIBITS, **config)
+    return folder
 
 
 @pytest.fixture
-def plans(tmp_path, monkeypatch):
+def plans(finished, tmp_path, monkeypatch):
     """Of an earlier config and of the present one, which have both run."""
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "config.yaml").write_text(yaml.safe_dump(TINY))
-    skipped = NO_EXHIBITS
-    return [run_in_process(tmp_path, skipped, **config) for config in (TINY | OLD, TINY)]
+    here = {"results_dir": str(tmp_path / "results")}
+    return [planned(config | here) for config in (CONFIG | OLD, CONFIG)]
 
 
 def stage_files(plan):
@@ -30,11 +41,18 @@ def test_clean_lists_and_then_deletes_just_what_is_unused(tmp_path, plans, capsy
     old, present = map(stage_files, plans)
     others = [tmp_path / "results/stages/features/simulated/sub-1/notes.txt"]
     others[0].write_text("mine")
+    set_aside = tmp_path / "results" / REPLACED / "decoders/lab/sub-1/left_right.npz"
+    set_aside.parent.mkdir(parents=True)
+    set_aside.touch()
     before = {file for file in tmp_path.rglob("*") if file.is_file()}
 
     assert cli.main(["clean"]) == 0
-    listed = {tmp_path / line for line in capsys.readouterr().out.splitlines() if "stages/" in line}
-    assert listed == old - present and len(listed) > 5 and all(map(Path.exists, listed))
+    listed = {
+        tmp_path / line for line in capsys.readouterr().out.splitlines() if "results/" in line
+    }
+    assert (
+        listed == old - present | {set_aside} and len(listed) > 5 and all(map(Path.exists, listed))
+    )
 
     assert cli.main(["clean", "--yes"]) == 0
     assert {file for file in before if not file.exists()} == listed
@@ -45,9 +63,10 @@ def test_clean_spares_recordings_and_waits_for_a_run(tmp_path, plans, capsys):
     """The recording is named and placed as a stage's file, and its subject is not even run."""
     inside = save(simulated_run(), tmp_path / "results/stages/read/x/sub-1/a-0123abcd_raw.fif")
     lab = write_sheet(tmp_path, f"1\t{inside}")
-    (tmp_path / "config.yaml").write_text(yaml.safe_dump(TINY | {"recordings": {"lab": lab}}))
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(CONFIG | {"recordings": {"lab": lab}}))
 
-    record_run(plans[1])
+    (tmp_path / "results/stages/.active").mkdir(exist_ok=True)
+    (tmp_path / "results/stages/.active/another-machine-1").touch()
     assert cli.main(["clean", "--yes"]) == 1 and "A run is active" in capsys.readouterr().err
     assert all(map(Path.exists, stage_files(plans[0])))
 
@@ -61,8 +80,7 @@ def test_clean_spares_recordings_and_waits_for_a_run(tmp_path, plans, capsys):
 @pytest.mark.parametrize("answer", [None, "", "y", "--force"])
 def test_the_last_runs_files_go_only_after_asking(tmp_path, plans, monkeypatch, capsys, answer):
     """That run was stopped early, so the tables here are still those of the present config."""
-    record_run(plans[0])
-    shutil.rmtree(tmp_path / "results/stages/.active")
+    last_run.write(plans[0].results, dict.fromkeys(plans[0].stages, ""))
     monkeypatch.setattr("sys.stdin.isatty", lambda: answer is not None)
     monkeypatch.setattr("builtins.input", lambda question: answer)
     agreed = answer in ("y", "--force")

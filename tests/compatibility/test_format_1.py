@@ -46,6 +46,7 @@ def test_its_recordings_open(folder):
     assert (recording.names, len(recording.segments[0].cues)) == (["C3", "Cz", "C4"], 8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("with_records", [True, False])
 def test_it_can_be_run_on_and_loses_nothing(folder, with_records):
     if not with_records:

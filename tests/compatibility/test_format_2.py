@@ -23,6 +23,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("with_records", [True, False])
 def test_it_can_be_run_on_and_gives_the_same_scores(folder, with_records):
     """Without Snakemake's records, as after a killed batch, no file may stay stale for good."""
@@ -43,6 +44,7 @@ def test_it_can_be_run_on_and_gives_the_same_scores(folder, with_records):
     assert not jobs_in(snakemake(folder, config, "--dry-run", *target))
 
 
+@pytest.mark.slow
 def test_clean_asks_before_it_removes_the_last_runs_files(folder, monkeypatch, capsys):
     monkeypatch.chdir(folder)
     files = list(folder.glob("results/stages/features/*/*/*"))

@@ -11,6 +11,8 @@ import pytest
 from public_files import write_bci2a
 from running import TINY, command, jobs_in, scores, snakemake
 
+pytestmark = pytest.mark.slow
+
 TRAINING = TINY | {
     "studies": ["psnet"],
     "models": {"psnet": ["psnet"]},
@@ -37,13 +39,10 @@ def test_killed_runs_resume_to_the_same_scores_on_any_cores(tmp_path):
         command(tmp_path, TRAINING, "--", TARGET),
         "stages/filter_trials/*/*/.*.partial/*.fif",
     )
-    run = [sys.executable, "-m", "phasemi", "run", TARGET]
-    refusal = subprocess.run(run, cwd=tmp_path, capture_output=True, text=True).stderr
-    assert "`phasemi resume`" in refusal and len(refusal.splitlines()) == 1
     kill_when(tmp_path, resume, "stages/train/*/*/.*.partial/fold1.json")
     assert not list(tmp_path.glob("results/stages/train/*/*/*.csv"))
-    done = subprocess.run(resume, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert {job.split("/")[0] for job in jobs_in(done.stderr)} == {"train", "score", "scores"}
+    printed = snakemake(tmp_path, TRAINING, "--", TARGET)  # a killed run leaves no lock
+    assert {job.split("/")[0] for job in jobs_in(printed)} == {"train", "score", "scores"}
     assert "fold 2 of 4 was kept" in next(tmp_path.glob("results/logs/train/*/*/*.log")).read_text()
 
     snakemake(

@@ -12,6 +12,7 @@ import pytest
 from phasemi.execution import fork_server, plan_file
 from phasemi.execution.lifetime import RUN_VARIABLE
 from phasemi.paths import PACKAGE
+from phasemi.planning.fingerprint import Fingerprints
 from phasemi.stages.read import Read
 from running import TINY, jobs_in, planned, snakemake
 
@@ -20,6 +21,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked
 COLUMNS = "s h:m:s max_rss max_vms max_uss max_pss io_in io_out mean_load cpu_time"
 
 
+@pytest.mark.slow
 def test_forks_change_no_file_and_each_job_makes_and_measures_only_its_own(tmp_path):
     printed = {}
     for name, batch in (("plain", False), ("forked", True)):
@@ -50,13 +52,13 @@ def test_forks_change_no_file_and_each_job_makes_and_measures_only_its_own(tmp_p
 def job(tmp_path):
     """A stage that reads a simulated subject into ./results, and its plan's file."""
     (read,) = planned(TINY).of_type(Read)
-    (tmp_path / "plan.json").write_text(plan_file.dump([read]))
+    (tmp_path / "plan.json").write_text(plan_file.dump([read], Fingerprints().of))
     return read, tmp_path / "plan.json"
 
 
 def request(address, plan, name, folder, **variables):
     command = [sys.executable, "-IS", PACKAGE / "execution/request_fork.py", address]
-    arguments = [plan, name, "code", "job.log"]
+    arguments = [plan, name, "job.log"]
     return subprocess.run([*command, *arguments], cwd=folder, env=os.environ | variables).returncode
 
 

@@ -1,7 +1,6 @@
 """Whichever process of a run is killed, none stays behind, and no file lacks its record."""
 
 import re
-import shutil
 import subprocess
 import sys
 import time
@@ -11,10 +10,12 @@ import psutil
 import pytest
 import yaml
 
-from phasemi.paths import ROOT
-from running import TINY, jobs_in, snakemake
+from running import TINY
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked on Linux only")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked on Linux only"),
+]
 ENDLESS = TINY | {
     "studies": ["psnet"],
     "models": {"psnet": ["eegnet"]},
@@ -92,22 +93,3 @@ def test_a_run_goes_on_with_plain_jobs_if_its_server_is_killed(tmp_path):
     working_in(tmp_path)["fork_server"].kill()
     assert "failed" not in run.communicate()[1] and (tmp_path / TARGET).exists()
     assert not working_in(tmp_path)
-
-
-def test_a_file_that_snakemake_has_no_record_of_still_follows_its_code(tmp_path):
-    for name in ("workflow", "config"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    shutil.copy(ROOT / "Snakefile", tmp_path)
-    snakemake(tmp_path, TINY, "--until=filter", root=tmp_path)
-    shutil.rmtree(tmp_path / ".snakemake/metadata")
-
-    def due():
-        printed = snakemake(tmp_path, TINY, "--dry-run", "--until=filter", root=tmp_path)
-        return {job.split("/")[0] for job in jobs_in(printed)}
-
-    assert not due()
-    with (tmp_path / "workflow/phasemi/stages/filter.py").open("a") as file:
-        file.write("EDITED = True\n")
-    assert due() == {"filter"}
-    next(tmp_path.glob("results/provenance/ica/*/*/*.json")).unlink()
-    assert due() == {"ica", "filter"}

@@ -1,11 +1,16 @@
 """What counts as a change of code."""
 
 import ast
+import re
+import sys
+from pathlib import Path
 
 import pytest
 
+from phasemi import versions
+from phasemi.execution.code import spelt_out
 from phasemi.paths import PACKAGE
-from phasemi.planning.fingerprint import dependencies, spelt_out
+from phasemi.planning.fingerprint import code_from
 
 CODE = """
 def scale(x: float, by=2) -> float:
@@ -63,6 +68,25 @@ def test_no_module_reads_a_docstring():
 
 
 def test_a_name_in_annotations_alone_is_not_followed():
-    used = dependencies("phasemi.stages.filter")
-    assert "phasemi.preprocessing.cleaning" in used  # imported inside a function
-    assert not used & {"phasemi.stages.ica", "phasemi.stages.read", "phasemi.choices"}
+    sources = code_from([PACKAGE / "stages/filter.py"], [PACKAGE.parent]).sources
+    used = {Path(file).relative_to(PACKAGE).as_posix() for file in sources}
+    assert "preprocessing/cleaning.py" in used  # imported inside a function
+    assert not used & {"stages/ica.py", "stages/read.py", "choices.py"}
+
+
+def test_two_files_that_swap_their_code_are_a_change(tmp_path):
+    def digest(first, second):
+        for name, text in (("main", "import a, b"), ("a", first), ("b", second)):
+            (tmp_path / f"{name}.py").write_text(text)
+        return code_from([tmp_path / "main.py"], [tmp_path]).digest
+
+    assert digest("X = 1", "X = 2") != digest("X = 2", "X = 1")
+
+
+def test_every_imported_library_has_its_version_judged_or_shapes_no_result():
+    plumbing = "PIL filelock jinja2 lazy_loader markupsafe psutil pydantic pylsl requests rich"
+    plumbing += " snakemake threadpoolctl tqdm urllib3 yaml phasemi llvmlite"
+    statement = re.compile(r"^ *(?:import (\w+)[\w.]*(?: as \w+)?$|from (\w+)\S* import )", re.M)
+    found = [pair for file in PACKAGE.rglob("*.py") for pair in statement.findall(file.read_text())]
+    imported = {"".join(pair) for pair in found} - sys.stdlib_module_names
+    assert imported - set(plumbing.split()) == set(versions.LIBRARIES)

@@ -20,7 +20,7 @@ def test_conveniences_are_left_out(bare):
     bare.lift_rate_limit()
     assert bare.due_files() is None and bare.unwatched_submit_command() is None
     assert not bare.has_up_to_date("report.html") and bare.groups_jobs
-    assert bare.reruns_changed_params  # so that our own record decides
+    assert not bare.accepts_old_code
 
 
 def test_a_missing_limit_is_said(bare, monkeypatch):
@@ -34,7 +34,7 @@ def test_a_missing_limit_is_said(bare, monkeypatch):
     [
         lambda bare: bare.force(["a.fif"]),
         lambda bare: bare.module_prefix("results"),
-        lambda bare: bare.look_past_ancient_inputs(),
+        lambda bare: bare.forces("a.fif"),
         lambda bare: bare.runs_jobs,
         lambda bare: bare.is_local,
         lambda bare: Snakemake(object()),
@@ -46,6 +46,7 @@ def test_what_results_depend_on_stops_the_run(bare, use):
         use(bare)
 
 
+@pytest.mark.slow
 def test_a_run_that_cannot_replace_stale_files_stops_with_one_message(tmp_path):
     (tmp_path / "results").mkdir()
     (tmp_path / "results/scores.csv").write_text("of another config")
@@ -71,6 +72,7 @@ def test_no_other_module_touches_snakemakes_objects():
     ]
 
 
+@pytest.mark.slow
 def test_the_scheduler_rests_while_jobs_run(tmp_path):
     """Under Snakemake's rate limit, it would look again every second for each finished job."""
     config = TINY | {"batch": False, "subjects": {"simulated": [1, 2]}}

@@ -4,9 +4,12 @@ import shutil
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from phasemi.paths import ROOT
 from running import TINY, jobs_in, snakemake
+
+pytestmark = pytest.mark.slow
 
 #: The example of docs/architecture.md, and a table that reads it.
 STAGE = """
@@ -47,9 +50,8 @@ class PowerTable(TableStage):
         return Table([{"bins": len(self.trials.load()["freq"])}], task_title("left_right"))
 """
 RULE = """
-from phasemi.stages.spectrum import PowerTable, Spectrum
+from phasemi.stages.spectrum import Spectrum
 
-phase_table_jobs.kinds += (PowerTable,)
 spectrum_jobs = Jobs(RUN, Spectrum)
 
 rule spectrum:

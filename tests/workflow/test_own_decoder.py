@@ -34,6 +34,7 @@ def model_file(tmp_path, monkeypatch):
     return tmp_path / "my_model.py"
 
 
+@pytest.mark.slow
 def test_it_runs_as_evaluate_scores_it_and_an_exception_costs_only_its_jobs(tmp_path, model_file):
     snakemake(tmp_path, CONFIG)
     ours = pd.concat([scores(tmp_path), scores(tmp_path, "transfer")])

@@ -10,33 +10,30 @@ import pytest
 import yaml
 
 from phasemi.paths import ROOT
-from running import TINY, scores, snakemake
+from running import TINY, jobs_in, planned, scores, snakemake
 
-#: Profiles and scripts name these.
-RELEASED = """
-all fetch download read ica filter epoch reference pool fit train train_and_save score collect
-claims html_report features phase_table phase_figure connectivity surrogates graphs tfpf_table
-tfpf_figure synchrony psnet_table psnet_figure wpli threshold rest_predictor groups wpli_table
-wpli_figure benchmark_table benchmark_figure
-"""
 EVERY_RULE = {"datasets": ["physionet"], "subjects": {"physionet": [1, 2]}, "budget": "quick"}
+EVERY_RULE |= {"readings": True, "planted": True}
 
 
+def rule_names():
+    files = [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*.smk")]
+    text = "".join(file.read_text() for file in files)
+    return set(re.findall(r"^(?:use rule stage as|rule) (\w+)", text, re.MULTILINE))
+
+
+@pytest.mark.slow
 def test_every_rule_says_what_it_does(tmp_path):
     printed = snakemake(tmp_path, TINY, "--list-rules")
-    described = set(re.findall(r"^(\w+) \([A-Z].+\.\)$", printed, re.MULTILINE))
-    rules = "".join(
-        file.read_text() for file in [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*.smk")]
-    )
-    assert (
-        set(RELEASED.split()) <= described == set(re.findall(r"^rule (\w+):", rules, re.MULTILINE))
-    )
-    assert "use rule" not in rules
+    described = dict(re.findall(r"^(\w+) \(([A-Z].+\.)\)$", printed, re.MULTILINE))
+    assert set(described) == rule_names() and len(set(described.values())) == len(described)
 
 
 def test_a_dry_run_shows_every_rule_by_dataset_and_subject(tmp_path):
     printed = snakemake(tmp_path, EVERY_RULE, "--dry-run", "--printshellcmds")
-    assert set(RELEASED.split()) - {"download"} <= set(re.findall(r"rule (\w+):", printed))
+    unused = {"stage", "download", "read_through_moabb", "simulate_run"}
+    assert rule_names() - unused == set(re.findall(r"rule (\w+):", printed))
+    assert jobs_in(printed) == set(planned(EVERY_RULE).stages)  # so each log has its stage's name
     assert "wildcards: dataset=physionet, subject=2, variant=8-30Hz-" in printed
     commands = re.findall(r"^Shell command: (?!None)(.*)", printed, re.MULTILINE)
     assert commands and all(line.startswith(f"{sys.executable} -P ") for line in commands)
@@ -44,10 +41,11 @@ def test_a_dry_run_shows_every_rule_by_dataset_and_subject(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ('        ica=filter_jobs.input("ica"),\n', "lacks the input `ica`"),
+        ('        ica=jobs.input("ica"),\n', "lacks the input `ica`"),
         ('        removed=STAGES + "/ica/{dataset}/sub-{subject}/{variant}.json",\n', "Missing"),
     ],
 )
@@ -62,6 +60,7 @@ def test_a_rule_that_differs_from_its_stage_is_refused(tmp_path, line, message):
     assert message in snakemake(tmp_path, config, "--dry-run", root=root, succeeds=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("prefix", ["", "eeg/"])
 def test_another_snakefile_loads_it_as_a_module(tmp_path, prefix):
     (tmp_path / "settings.yaml").write_text(yaml.safe_dump({"phasemi": TINY}))
@@ -91,3 +90,6 @@ rule mine:
     assert "rule phasemi_filter:" in done.stderr
     assert list(scores(tmp_path / prefix)["model"]) == ["phase_lda"]
     assert (tmp_path / "a/b.txt").read_text().startswith("study,")
+    assert (tmp_path / prefix / "results/logs/scores.log").exists()
+    again = subprocess.run(command, cwd=tmp_path, env=bare, capture_output=True, text=True)
+    assert "Nothing to be done" in again.stderr
