@@ -63,8 +63,9 @@ def test_it_does_not_depend_on_pythons_version():
     )
 
 
-def test_no_module_reads_a_docstring():
-    assert not [file for file in PACKAGE.rglob("*.py") if "__doc__" in file.read_text()]
+def test_no_result_rests_on_a_docstring():
+    reading = {file for file in PACKAGE.rglob("*.py") if "__doc__" in file.read_text()}
+    assert reading <= {PACKAGE / "models/base.py"}  # which only passes them on, for `help()`
 
 
 def test_a_name_in_annotations_alone_is_not_followed():
