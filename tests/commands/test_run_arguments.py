@@ -15,17 +15,17 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def parsed(*arguments, demo=False, more=()):
-    command = invocation(arguments, demo=demo).command(*more)
+def parsed(*arguments, demo=False):
+    command = invocation(arguments, demo=demo).command()
     return get_argument_parser().parse_args(command[command.index("snakemake") + 1 :])
 
 
 @pytest.mark.parametrize("demo", [False, True])
 def test_nothing_of_ours_is_taken_for_a_target(demo):
     Path("config.yaml").touch()
-    found = parsed("--config", "seed=1", "--", "results/scores.csv", demo=demo, more=["--unlock"])
+    found = parsed("--config", "seed=1", "--", "results/scores.csv", demo=demo)
     assert list(found.targets) == ["results/scores.csv"] and found.config == ["seed=1"]
-    assert found.unlock and found.rerun_incomplete
+    assert found.nolock and found.ignore_incomplete
     assert [Path(file).name for file in found.configfile] == [
         "demo.yaml" if demo else "config.yaml"
     ]

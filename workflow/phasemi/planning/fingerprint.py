@@ -24,9 +24,15 @@ class Fingerprints:
     """Of the stages of one plan. Stages that start from the same files share one."""
 
     def __init__(self) -> None:
-        self._found: dict[tuple, Code] = {}
+        self._by_start: dict[tuple, Code] = {}
+        self._by_key: dict[tuple[str, str], Code] = {}
 
     def of(self, stage: Stage) -> Code:
+        if (stage.name, stage.key) not in self._by_key:
+            self._by_key[stage.name, stage.key] = self._find(stage)
+        return self._by_key[stage.name, stage.key]
+
+    def _find(self, stage: Stage) -> Code:
         classes = [kind for kind in type(stage).__mro__ if issubclass(kind, Stage)]
         modules = {kind.__module__ for kind in classes}
         files, folders = set(), set()
@@ -41,11 +47,11 @@ class Fingerprints:
                 files.add(Path(value.files[0]))
                 folders |= {Path(value.folder)} if value.folder else set()
         start = (frozenset(modules), frozenset(files), frozenset(folders))
-        if start not in self._found:
+        if start not in self._by_start:
             ours = filter(None, (module_file(own, PACKAGE.parent) for own in sorted(modules)))
             roots = [PACKAGE.parent, *sorted(folders)]
-            self._found[start] = code_from([*ours, *sorted(files)], roots)
-        return self._found[start]
+            self._by_start[start] = code_from([*ours, *sorted(files)], roots)
+        return self._by_start[start]
 
 
 def code_from(files: Iterable[Path], folders: Iterable[Path]) -> Code:
