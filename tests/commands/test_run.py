@@ -1,13 +1,12 @@
 """What `phasemi run` prints. test_demo.py has a whole run without a terminal."""
 
 import json
-import os
-import pty
+import re
+import shutil
 import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
 
 import pytest
 import yaml
@@ -19,65 +18,97 @@ from running import TINY, snakemake
 RUN = [sys.executable, "-m", "phasemi", "run", "--cores=1"]
 
 
-def run(folder, *arguments, config=TINY):
-    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+def run(folder, *arguments, config=None):
+    if config:
+        (folder / "config.yaml").write_text(yaml.safe_dump(config))
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     done = subprocess.run([*RUN, *arguments], cwd=folder, **options)
     return done.returncode, done.stdout
 
 
-def test_a_terminal_gets_one_moving_line_and_every_run_names_the_report(tmp_path):
-    (tmp_path / "config.yaml").write_text(yaml.safe_dump(TINY | {"results_dir": "out"}))
-    reader, terminal = pty.openpty()
-    environment = os.environ | {"TERM": "xterm"}
-    process = subprocess.Popen(RUN, cwd=tmp_path, stdout=terminal, stderr=terminal, env=environment)
-    os.close(terminal)
-    screen = b""
-    with suppress(OSError):  # which is how a terminal says that it has ended
-        while chunk := os.read(reader, 4096):
-            screen += chunk
-    ending = f"The report is at {tmp_path / 'out/report.html'}"
-    assert process.wait() == 0 and screen.count(b"\n") < 12 and screen.count(b"jobs)") > 3
-    assert screen.decode().splitlines()[-1] == ending
-    assert "Finished jobid" in next(tmp_path.glob(".snakemake/log/*")).read_text()
-
-    config = TINY | {"results_dir": "out"}
-    status, printed = run(tmp_path, config=config)
-    assert status == 0 and "Nothing to be done" in printed and printed.endswith(ending + "\n")
-    (tmp_path / "out/report.html").unlink()
-    assert ending not in snakemake(tmp_path, config, "--dry-run")
-    assert snakemake(tmp_path, config).endswith(ending + "\n")
-    _, printed = run(tmp_path, "--full-output", "--forcerun=html_report", config=config)
-    assert "rule html_report" in printed and printed.endswith(ending + "\n")
-    assert ending not in run(tmp_path, "out/scores.csv", config=config)[1]
-    assert ending not in run(tmp_path, "all", "no/such/file", config=config)[1]
+@pytest.fixture
+def finished(headset, tmp_path):
+    return shutil.copytree(headset, tmp_path / "X")
 
 
+def naming(report):
+    return f"The report is at {report}\n"
+
+
+def test_a_terminal_gets_one_moving_line_and_the_reports_path(headset):
+    screen = (headset / "screen.txt").read_bytes().decode().replace("\r\n", "\n")
+    (moving,) = [line for line in screen.split("\n") if re.search(r"\d/\d+ jobs", line)]
+    assert moving.count("jobs)") > 3 and screen.count("\n") < 12
+    assert screen.endswith(naming(headset / "results/report.html"))
+    assert "Finished jobid" in next(headset.glob(".snakemake/log/*")).read_text()
+
+
+def test_a_finished_run_has_nothing_to_do_and_still_names_the_report(finished):
+    status, printed = run(finished)
+    assert status == 0 and "Nothing to be done" in printed
+    assert printed.endswith(naming(finished / "results/report.html"))
+
+
+@pytest.mark.slow
+def test_the_report_is_named_only_if_the_run_asked_for_it_and_has_it(finished):
+    config = yaml.safe_load((finished / "config.yaml").read_text()) | {"results_dir": "out"}
+    report = (finished / "results").rename(finished / "out") / "report.html"
+    report.unlink()
+    assert naming(report) not in snakemake(finished, config, "--dry-run")
+    assert snakemake(finished, config).endswith(naming(report))
+    assert naming(report) not in run(finished, "out/scores.csv")[1]
+    assert naming(report) not in run(finished, "all", "no/such/file")[1]
+
+
+@pytest.mark.slow
+def test_another_folder_is_run_with_its_own_config_and_without_hooks(finished, monkeypatch, capsys):
+    here, report = finished.parent, finished / "results/report.html"
+    report.unlink()
+    shutil.rmtree(finished / ".snakemake")  # or the jobs would find the plan of the earlier run
+    status, printed = run(here, "--directory", "X", "--no-hooks", config={"budget": "wrong"})
+    assert status == 0 and "rule html_report" in printed and printed.endswith(naming(report))
+    assert "Nothing to be done" in run(here, "--directory", "X")[1]
+
+    monkeypatch.chdir(here)
+    assert cli.main(["clean", "--directory", "X"]) == 0
+    assert "uses every stage file" in capsys.readouterr().out
+
+
+@pytest.mark.slow
 def test_a_single_table_is_made_whole_or_the_run_ends_with_each_cause_and_log(tmp_path):
-    config = TINY | {"datasets": ["physionet"], "subjects": {"physionet": [1, 2]}, "offline": True}
+    config = TINY | {"datasets": ["physionet"], "subjects": {"physionet": [1]}, "offline": True}
     status, printed = run(tmp_path, "results/phase/physionet/table1.csv", config=config)
     lines = printed.splitlines()
     assert status == 1 and len(lines) <= 60 and "The report is at" not in printed
-    assert sum("failed: " in line and "offline" in line for line in lines) == 6
+    assert sum("failed: " in line and "offline" in line for line in lines) == 3
     logs = [line.removeprefix("  Log: ") for line in lines if line.startswith("  Log: ")]
-    assert len(logs) == 6 and all((tmp_path / log).is_file() for log in logs)
+    assert len(logs) == 3 and all((tmp_path / log).is_file() for log in logs)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [(["--config", "budgett=quick"], 1, "budget"), (["--list-rules"], 0, "html_report")],
+)
+def test_where_no_job_runs_snakemakes_answer_is_shown(tmp_path, arguments, status, words):
+    code, printed = run(tmp_path, *arguments, config=TINY)
+    assert code == status and words in printed
 
 
 @pytest.mark.parametrize(
     ("arguments", "status", "words"),
     [
-        (["--config", "budgett=quick"], 1, "budget"),
         (["--no-such-flag"], 2, "unrecognized arguments"),
-        (["--list-rules"], 0, "html_report"),
         (["--help"], 0, "--full-output"),
         (["--configfile", "nope.yaml"], 1, "phasemi: Cannot read nope.yaml"),
     ],
 )
-def test_where_no_job_runs_the_reason_is_shown(tmp_path, arguments, status, words):
-    code, printed = run(tmp_path, *arguments)
-    assert code == status and words in printed
+def test_where_snakemake_is_not_started_the_reason_is_shown(capsys, arguments, status, words):
+    with pytest.raises(SystemExit) as ended:
+        sys.exit(cli.main(["run", *arguments]))
+    assert ended.value.code == status and words in "".join(capsys.readouterr())
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_is_not_called_a_failure(tmp_path):
     (tmp_path / "config.yaml").write_text(yaml.safe_dump(TINY))
     process = subprocess.Popen(RUN, cwd=tmp_path, stderr=subprocess.PIPE, text=True)
@@ -106,16 +137,3 @@ def test_the_time_left_weighs_the_jobs_that_can_still_run(tmp_path):
     status.look()
     assert status.seconds_left(elapsed=30) == pytest.approx(270)
     assert [job.doing for job in status.unfinished] == ["long", "fails"]
-
-
-def test_another_folder_is_run_with_its_own_config_and_without_hooks(tmp_path, monkeypatch, capsys):
-    (tmp_path / "X").mkdir()
-    (tmp_path / "X/config.yaml").write_text(yaml.safe_dump(TINY))
-    status, printed = run(tmp_path, "--directory", "X", "--no-hooks", config={"budget": "wrong"})
-    assert status == 0 and "Nothing to be done" not in printed and "rule html_report" in printed
-    assert printed.endswith(f"The report is at {tmp_path / 'X/results/report.html'}\n")
-    assert "Nothing to be done" in run(tmp_path, "--directory", "X")[1]
-
-    monkeypatch.chdir(tmp_path)
-    assert cli.main(["clean", "--directory", "X"]) == 0
-    assert "uses every stage file" in capsys.readouterr().out

@@ -9,6 +9,8 @@ from phasemi.commands.run.arguments import invocation
 from phasemi.errors import PhasemiError
 from phasemi.paths import ROOT
 
+PARSER = get_argument_parser()
+
 
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
@@ -17,7 +19,7 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 def parsed(*arguments, demo=False):
     command = invocation(arguments, demo=demo).command()
-    return get_argument_parser().parse_args(command[command.index("snakemake") + 1 :])
+    return PARSER.parse_args(command[command.index("snakemake") + 1 :])
 
 
 @pytest.mark.parametrize("demo", [False, True])

@@ -116,7 +116,7 @@ def test_confusions_keep_a_class_that_is_never_predicted():
 
 def test_the_sentences_follow_the_scores(tmp_path):
     config = TINY | {"subjects": {"simulated": [1, 3]}, "simulation": {"trials": 30}}
-    run_in_process(tmp_path, skip=NO_FIGURES, **config)
+    run_in_process(tmp_path, skip=NO_FIGURES, **config, phase={"artifacts": "none"})
     scores = pd.read_csv(tmp_path / "results/scores.csv")
     sentences = json.loads((tmp_path / "results/overview.json").read_text())["sentences"]
     assert (scores["ci_low"] > scores["chance"]).tolist() == [True, False]
@@ -159,6 +159,7 @@ def test_a_mean_over_fewer_subjects_than_its_row_counts_says_so(tmp_path):
     config = TINY | {"studies": ["phase", "benchmark"], "subjects": {"simulated": [1, 2]}}
     config |= {"models": {"phase": ["phase_lda"], "benchmark": ["csp_lda"]}}
     config |= {"benchmark": {"save_decoders": False, "subjects": {"simulated": [1]}}}
+    config |= {"phase": {"artifacts": "none", "permutations": 0, "cross_subject": False}}
     save(simulated_run(), tmp_path / "a_raw.fif")
     lab = write_sheet(tmp_path, "1\ta_raw.fif")
     config |= {"datasets": ["simulated", "lab"], "recordings": {"lab": lab}}

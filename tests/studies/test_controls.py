@@ -10,7 +10,7 @@ from phasemi.datasets.simulated import simulate
 from phasemi.preprocessing.before_cue import before_cues
 from phasemi.preprocessing.cleaning import filter_recording
 from phasemi.stages.before_cue import BeforeCue
-from running import NO_EXHIBITS, NO_FIGURES, planned, run_in_process, scores
+from running import NO_EXHIBITS, planned, run_in_process, scores
 
 SFREQ, NAMES = 100, ["C3", "Cz", "C4", "CPz"]
 CHEAP = {
@@ -63,7 +63,7 @@ def test_a_real_effect_is_gone_before_the_cue(tmp_path):
     lab = write_sheet(
         tmp_path, write_run(tmp_path / "a_raw.fif", codes, 0, evoked=30), task_seconds=2.5
     )
-    run_in_process(tmp_path, NO_FIGURES, recordings={"lab": lab}, **CHEAP, phase={"reject": None})
+    run_in_process(tmp_path, NO_EXHIBITS, recordings={"lab": lab}, **CHEAP, phase={"reject": None})
     table = scores(tmp_path).set_index(["control", "study"])
     assert len(table) == 12 and table["caveat"].isna().all()
     assert (

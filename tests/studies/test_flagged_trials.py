@@ -27,9 +27,12 @@ def test_each_study_counts_them_and_says_how_many_its_scores_include(tmp_path):
     included = {"phase": 0, "tfpf": 3, "psnet": 3, "wpli": 3, "benchmark": 0}
     cheap = {
         "phase": {"artifacts": "none"},
+        "wpli": {"lengths": [], "surrogates": 2},
+        "benchmark": {"save_decoders": False},
         "tfpf": {"artifacts": "none", "epochs": 1, "steps": [], "both_readings": False},
     }
     cheap["tfpf"] |= {"step": 1, "folds": 2, "surrogates": 1}
+    cheap["tfpf"] |= {"measures": ["pcc"], "graph_measures": ["pcc"]}
     skipped = [folder for folder in NO_FIGURES if folder != "rhythms"]
     plan = run_in_process(tmp_path, skip=skipped, **CHO, **cheap)
 

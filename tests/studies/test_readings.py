@@ -21,7 +21,7 @@ def run(tmp_path_factory):
         "subjects": {"simulated": [1, 4]},
         "models": {"phase": ["phase_lda", "power_lda"]},
         "simulation": {"trials": 15},
-        "phase": {"folds": 3, "reading_permutations": 2, "permutations": 0, "reject": None},
+        "phase": {"folds": 2, "reading_permutations": 2, "permutations": 0, "reject": None},
         "readings": True,
         "planted": True,
     }

@@ -7,7 +7,7 @@ import pytest
 import phasemi
 from layouts import EVENTS, save, simulated_run, write_sheet
 from public_files import write_bci2a, write_cho
-from running import NO_FIGURES, run_in_process
+from running import NO_EXHIBITS, NO_FIGURES, run_in_process
 
 QUICK = {"permutations": 0, "calibration": False, "cross_run": False, "cross_subject": False}
 SIMULATED = {
@@ -20,9 +20,11 @@ SIMULATED = {
 }
 
 
+@pytest.mark.slow
 def test_a_good_subject_would_work_live_and_one_without_an_effect_would_not(tmp_path):
     config = SIMULATED | {"subjects": {"simulated": [1, 3]}, "simulation": {"trials": 24}}
-    run_in_process(tmp_path, **config, models={"benchmark": ["csp_lda", "ensemble"]})
+    models = {"benchmark": ["csp_lda", "ensemble"]}
+    run_in_process(tmp_path, skip=("figure", "report"), **config, models=models)
     results = tmp_path / "results"
     table = pd.read_csv(results / "benchmark/simulated/replay.csv", index_col=[0, 1, 2])
     assert list(table.index) == [(n, "left_right", c) for n in (1, 3) for c in ("none", "shuffled")]
@@ -41,7 +43,8 @@ def test_a_good_subject_would_work_live_and_one_without_an_effect_would_not(tmp_
     ("models", "kept"), [(["tangent_lr", "csp_lda"], "tangent_lr"), (["phase_lda"], None)]
 )
 def test_the_main_model_is_saved_if_it_can_be(tmp_path, models, kept):
-    plan = run_in_process(tmp_path, skip=NO_FIGURES, **SIMULATED, models={"benchmark": models})
+    config = SIMULATED | {"controls": [], "models": {"benchmark": models}}
+    plan = run_in_process(tmp_path, skip=NO_EXHIBITS, **config)
     files = list(tmp_path.glob("results/decoders/simulated/sub-1/*.npz"))
     assert [phasemi.load_decoder(file).origin_.model for file in files] == [kept] * bool(kept)
     assert any("can be saved" in why for why in plan.cohorts[0].left_out) == (kept is None)

@@ -1,4 +1,4 @@
-"""Whole studies, with their jobs run in this interpreter."""
+"""Whole studies. Their jobs run in this interpreter, but for those of the shared `headset`."""
 
 import networkx as nx
 import numpy as np
@@ -7,18 +7,18 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from browsing import opened
-from layouts import save, simulated_run, write_sheet
 from phasemi.datasets.simulated import planted_group
 from phasemi.storage import read_csv, read_json
 from phasemi.studies.wpli.rest import fit_spectrum
 from public_files import write_bci2a, write_cho
-from running import NO_FIGURES, run_in_process, scores
+from running import NO_EXHIBITS, NO_FIGURES, run_in_process, scores
 
 
 def stage_files(plan, stage, suffix):
     return [job.file(suffix) for job in plan.stages.values() if job.folder == stage]
 
 
+@pytest.mark.slow
 def test_nothing_planted_nothing_found(tmp_path):
     plan = run_in_process(
         tmp_path,
@@ -40,7 +40,7 @@ def test_nothing_planted_nothing_found(tmp_path):
 def test_a_split_by_window_scores_shuffled_labels_and_a_split_by_trial_does_not(tmp_path):
     plan = run_in_process(
         tmp_path,
-        NO_FIGURES,
+        NO_EXHIBITS,
         studies="tfpf",
         datasets="simulated",
         subjects={"simulated": [3]},
@@ -51,8 +51,10 @@ def test_a_split_by_window_scores_shuffled_labels_and_a_split_by_trial_does_not(
             "epochs": 10,
             "steps": [],
             "artifacts": "none",
+            "measures": ["pcc"],
             "graph_measures": ["pli"],
-            "surrogates": 20,
+            "surrogates": 2,
+            "both_readings": False,
         },
     )
     shuffled = scores(tmp_path).query("control == 'shuffled'").set_index("protocol")["accuracy"]
@@ -63,6 +65,7 @@ def test_a_split_by_window_scores_shuffled_labels_and_a_split_by_trial_does_not(
     assert "C3" in nx.read_graphml(*stage_files(plan, "graphs", ".graphml"))
 
 
+@pytest.mark.slow
 def test_chos_executed_trials_get_the_papers_figures_without_a_strict_score(tmp_path):
     write_cho(tmp_path, 1, imagined=6, executed=3, rest_seconds=12)
     cheap = {"epochs": 1, "steps": [], "artifacts": "none", "surrogates": 20, "step": 1}
@@ -81,9 +84,9 @@ def test_wpli_runs_on_cho_layout_files(tmp_path):
     for subject in (1, 2, 3, 4):
         write_cho(tmp_path, subject, imagined=5, executed=2, rest_seconds=12)
     options = {"subjects": {"cho2017": [1, 2, 3, 4]}, "controls": [], "planted": True}
-    run_in_process(
-        tmp_path, studies="wpli", wpli={"lengths": [], "resamples": 2, "surrogates": 21}, **options
-    )
+    cheap = {"lengths": [], "resamples": 2, "surrogates": 21, "folds": 2, "permutations": 0}
+    no_pages = ("rhythms", "subject_page", "report")
+    run_in_process(tmp_path, no_pages, studies="wpli", wpli=cheap, **options)
     table = read_csv(tmp_path / "results/wpli/cho2017/table1.csv").set_index("group")
     assert table.loc["all", "r"].notna().all() and table.loc["all", "r (paper)"].notna().any()
     assert (table.loc["G1", "note"] == "too few subjects").all()
@@ -104,6 +107,7 @@ def test_bci2a_layout_uses_session_t_for_psnet_and_the_eog_as_frontal(tmp_path):
         models={"phase": "phase_lda", "psnet": "psnet", "benchmark": ["csp_lda", "phase_svm"]},
         phase={"artifacts": "regression"},
         psnet={"epochs": 1},
+        benchmark={"save_decoders": False},
     )
     trials = scores(tmp_path).query("task == 'four_class'").groupby("study")["n_trials"].unique()
     assert trials.to_dict() == {"phase": [28], "psnet": [16]}  # phase drops the flagged ones
@@ -111,31 +115,10 @@ def test_bci2a_layout_uses_session_t_for_psnet_and_the_eog_as_frontal(tmp_path):
     assert "plv_tongue 1" in read_json(next(tmp_path.glob("results/stages/synchrony/*/*/*.json")))
 
 
-@pytest.fixture(scope="module")
-def headset(tmp_path_factory):
-    """A run of every study on three channels, in which every name is markup or a formula."""
-    tmp_path = tmp_path_factory.mktemp("headset")
-    raw = simulated_run(channels=["C3", "Cz", "C4"], per_run=8).resample(250)
-    raw.annotations.delete(np.flatnonzero(raw.annotations.description == "770")[:2])
-    save(raw.rename_channels({"C3": "$1", "Cz": "<i>", "C4": "a_b"}), tmp_path / "a_raw.fif")
-    own = write_sheet(tmp_path, "=<b>01\ta_raw.fif", events={"769": "<script>", "770": "=rest"})
-    plan = run_in_process(
-        tmp_path,
-        datasets="my <lab>",
-        recordings={"my <lab>": own},
-        models={"psnet": "psnet", "phase": "phase_svm", "benchmark": ["ensemble", "csp_lda"]},
-        tfpf={"epochs": 1, "steps": []},
-        psnet={"epochs": 2},
-        phase={"reading_permutations": 1},
-        readings=True,
-        planted=True,
-    )
-    return tmp_path, plan
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [1280, 390])
 def test_a_users_names_stay_text_in_a_browser(headset, browser, width):
-    results = headset[0] / "results"
+    results = headset / "results"
     for path in [results / "report.html", *results.glob("subjects/*/*.html")]:
         with opened(browser, path, width) as page:
             assert "Subject =<b>01" in page.locator("main").inner_text()
@@ -144,13 +127,15 @@ def test_a_users_names_stay_text_in_a_browser(headset, browser, width):
 
 
 def test_every_study_runs_on_a_headset_with_any_names(headset):
-    tmp_path, plan = headset
-    table = scores(tmp_path)
+    results, table = headset / "results", scores(headset)
     assert set(table["study"]) == {"phase", "tfpf", "psnet", "wpli", "benchmark"}
+    for study in set(table["study"]):
+        assert any(results.glob(f"{study}/*/table1.tex")), study
+        assert any(results.glob(f"{study}/*/fig*.pdf")), study
     assert table[["subject", "task", "n_trials"]].drop_duplicates().values.tolist() == [
         ["'=<b>01", "all_classes", 14]
     ]
-    page = (tmp_path / "results" / "report.html").read_text()
+    page = (results / "report.html").read_text()
     assert not any(tag in page for tag in ("<script>", "<b>01", "<i>", "<lab>"))
     for words in (
         "the frontal control",
@@ -160,7 +145,7 @@ def test_every_study_runs_on_a_headset_with_any_names(headset):
     ):
         assert words in page
 
-    predictions = pd.concat(read_csv(path) for path in stage_files(plan, "train", ".csv"))
+    predictions = pd.concat(map(read_csv, results.glob("stages/train/*/*/*.csv")))
     same = predictions.query("control == 'none' and model in ('ensemble', 'csp_lda')")
     assert same.groupby("trial")["fold"].nunique().max() == 1
 

@@ -41,6 +41,7 @@ def stubs(folder, monkeypatch, **scripts):
     monkeypatch.setenv("PATH", f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}")
 
 
+@pytest.mark.slow
 def test_a_killed_job_is_noticed_and_comes_back_with_more_memory(tmp_path, monkeypatch):
     stubs(tmp_path, monkeypatch, qsub=QSUB, qstat=QSTAT, qdel="#!/bin/sh\n")
     monkeypatch.setenv("LEAST_MB", "1500")
@@ -52,6 +53,7 @@ def test_a_killed_job_is_noticed_and_comes_back_with_more_memory(tmp_path, monke
     assert any(tmp_path.glob("results/stages/read/simulated/sub-1/*.fif"))
 
 
+@pytest.mark.slow
 def test_the_nodes_too_plan_without_a_missing_subject(tmp_path, monkeypatch):
     stubs(tmp_path, monkeypatch, qsub=QSUB, qstat=QSTAT, qdel="#!/bin/sh\n")
     monkeypatch.setenv("LEAST_MB", "0")
@@ -91,6 +93,7 @@ def test_what_qstat_says(tmp_path, monkeypatch, answer, expected):
     assert status("7.x") == expected
 
 
+@pytest.mark.slow
 def test_few_trainings_share_a_gpu(tmp_path):
     config = TINY | {"studies": ["psnet"], "models": {"psnet": ["eegnet", "psnet", "donet"]}}
     config |= {"device": "cuda", "psnet": {"epochs": 1}}
@@ -105,6 +108,7 @@ def test_few_trainings_share_a_gpu(tmp_path):
     assert most == 2 and "`device` is 'cuda', but" in printed
 
 
+@pytest.mark.slow
 def test_moabb_is_never_called_on_a_compute_node(tmp_path, monkeypatch):
     stubs(tmp_path, monkeypatch, qsub="#!/bin/sh\nexit 1\n")
     config = TINY | {"datasets": ["moabb-FakeDataset"], "subjects": {"moabb-FakeDataset": [1]}}

@@ -48,6 +48,7 @@ def model_file(tmp_path, monkeypatch):
     return tmp_path / "warning_model.py"
 
 
+@pytest.mark.slow
 def test_the_terminal_and_the_report_show_it_also_when_nothing_runs(tmp_path):
     shown = snakemake(tmp_path, CONFIG)
     assert shown.count(SAID) == 1 and "silenced" not in shown

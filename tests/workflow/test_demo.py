@@ -21,6 +21,13 @@ from running import scores
 pytestmark = pytest.mark.slow
 
 
+@pytest.fixture(scope="module", autouse=True)
+def without_the_checkout():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTHONPATH", raising=False)
+        yield
+
+
 @pytest.fixture(scope="module")
 def phasemi(tmp_path_factory):
     """The command, in a new environment that borrows only the dependencies from this one."""

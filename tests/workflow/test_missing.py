@@ -11,10 +11,11 @@ from pathlib import Path
 
 import pandas as pd
 import psutil
+import pytest
 import yaml
 
 from public_files import write_bci2a
-from running import TINY, jobs_in, scores, snakemake
+from running import NO_EXHIBITS, TINY, jobs_in, run_in_process, scores, snakemake
 from serving import serve
 
 RUN = [sys.executable, "-m", "phasemi", "run", "--cores=2"]
@@ -46,6 +47,7 @@ def subjects(jobs):
     return {job.split("/")[2] for job in jobs if job.count("/") == 3 and "/sub-" in job}
 
 
+@pytest.mark.slow
 def test_a_host_that_dies_half_way_costs_only_its_files_until_the_next_run(tmp_path):
     made = [file for n in (1, 2, 3) for file in write_bci2a(tmp_path / "made", n, runs=1)]
     files = {Path(file).name: Path(file).read_bytes() for file in made}
@@ -72,14 +74,14 @@ def test_a_host_that_dies_half_way_costs_only_its_files_until_the_next_run(tmp_p
         config |= {"mirrors": {"bci2a": host.url}}
         status, printed = run(tmp_path, config, "--full-output")
     assert status == 0 and len(host.requests) == 3 and missing(tmp_path).empty
+    assert printed.endswith("results/report.html\n")
     assert subjects(jobs_in(printed)) == {"sub-2", "sub-3"}
     assert "incomplete" not in first_screen(tmp_path)
     assert not (tmp_path / "results/provenance/replaced").exists()
-    snakemake(
-        tmp_path, config | {"results_dir": "whole"}, "--", "whole/scores.csv", "whole/transfer.csv"
-    )
-    for name in ("scores.csv", "transfer.csv"):
-        assert (tmp_path / "results" / name).read_text() == (tmp_path / "whole" / name).read_text()
+    whole = tmp_path / "whole"
+    run_in_process(whole, NO_EXHIBITS, **config)
+    for name in ("results/scores.csv", "results/transfer.csv"):
+        assert (tmp_path / name).read_text() == (whole / name).read_text()
 
 
 def kill_job(process, words):
@@ -92,6 +94,7 @@ def kill_job(process, words):
         time.sleep(0.005)
 
 
+@pytest.mark.slow
 def test_a_killed_job_costs_its_subject_that_task_and_nothing_is_forced_twice(tmp_path):
     config = QUICK | {"subjects": {"simulated": [1, 2]}, "tasks": ["left_right", "hands_feet"]}
     # With two threads a fit is no fork, and so lasts long enough to be found.
@@ -116,6 +119,7 @@ def test_a_killed_job_costs_its_subject_that_task_and_nothing_is_forced_twice(tm
     assert not (tmp_path / "results/report.html").exists()
 
 
+@pytest.mark.slow
 def test_bare_snakemake_leaves_no_earlier_report_and_names_the_command_that_goes_on(tmp_path):
     write_bci2a(tmp_path, subject=1, runs=1)
     config = QUICK | {"datasets": ["bci2a"], "subjects": {"bci2a": [1]}, "offline": True}

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ import pytest
 from mne.datasets import eegbci
 
 from layouts import save, simulated_run
+from phasemi import cli
 from phasemi.paths import ROOT
 
 ENVIRONMENT = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -33,6 +35,7 @@ def shell(commands, folder):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_the_tutorial_leads_to_a_report_and_a_replayed_decoder(tmp_path, monkeypatch):
     def simulated_download(subject, run, update_path):
         channels = ["Fp1", "Fp2", "FC3", "FC4", "C3", "Cz", "C4", "Pz"]
@@ -61,20 +64,29 @@ def test_the_tutorial_leads_to_a_report_and_a_replayed_decoder(tmp_path, monkeyp
 README_LINES = [line for _, text in blocks("README.md") for line in text.splitlines()]
 
 
-@pytest.mark.parametrize(
-    "line", [line for line in README_LINES if line.startswith(("snakemake", "phasemi run --"))]
-)
-def test_the_readmes_runs_on_public_data_can_be_planned(tmp_path, line):
-    """They need downloads, so they are dry runs here. test_demo.py runs the README's decoder."""
+def starting_with(words):
+    lines = [line.partition("#")[0].strip() for line in README_LINES if line.startswith(words)]
+    assert lines
+    return lines
+
+
+@pytest.mark.parametrize("line", starting_with("phasemi run --"))
+def test_the_readmes_runs_on_public_data_can_be_planned(tmp_path, monkeypatch, capsys, line):
+    """They need downloads. `phasemi check` reads the same options, and makes the same plan."""
+    monkeypatch.chdir(tmp_path)
+    assert cli.main(["check", *shlex.split(line)[2:]]) == 0
+    assert "physionet" in capsys.readouterr().out.lower()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("line", starting_with("snakemake"))
+def test_the_readmes_whole_reproduction_can_be_planned(tmp_path, line):
     for name in ("Snakefile", "config", "workflow", "profiles"):
         (tmp_path / name).symlink_to(ROOT / name)
-    command = f"{line.partition('#')[0]} --dry-run"
-    if command.startswith("snakemake"):  # listing all of the default run's jobs takes long
-        command += " --config 'subjects={physionet: [1], bci2a: [1]}' 'exclude={cho2017: all}'"
-    assert re.search(r"html_report +1", shell(command, tmp_path))
+    few = "'subjects={physionet: [1], bci2a: [1]}' 'exclude={cho2017: all}'"  # all take long
+    assert re.search(r"html_report +1", shell(f"{line} --dry-run --config {few}", tmp_path))
 
 
 def test_the_readmes_targets_of_make_exist():
-    targets = [line.split()[1] for line in README_LINES if line.startswith("make ")]
-    assert targets
+    targets = [line.split()[1] for line in starting_with("make ")]
     shell(f"make --dry-run {' '.join(targets)}", ROOT)
