@@ -1,5 +1,7 @@
 """The table of claims, from scores that the tests write."""
 
+import json
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -33,11 +35,20 @@ def rows(task, model, mean, subjects=12, chance=50, **key):
     return pd.DataFrame(columns | {"accuracy": np.divide(accuracy, 100), "chance": chance / 100})
 
 
+@cache
+def planned_claims(config):
+    """Planning a paper's whole cohort takes longer than judging it. `config` is JSON."""
+    (claims,) = planned(json.loads(config)).of_type(Claims)
+    return claims
+
+
 @pytest.fixture
-def judge(tmp_path):
+def judge(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
     def judge(study, dataset, *scores, curve=FLAT, findings=None, found_from=1, **config):
-        config |= {"studies": study, "datasets": dataset, "results_dir": str(tmp_path)}
-        (claims,) = planned(config).of_type(Claims)
+        config |= {"studies": study, "datasets": dataset}
+        claims = planned_claims(json.dumps(config))
         (run,) = claims.experiments
         for stage in (run.scores, *run.findings):
             Path(stage.stem).parent.mkdir(parents=True, exist_ok=True)
