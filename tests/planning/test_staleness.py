@@ -235,10 +235,17 @@ def test_a_decoder_of_swapped_codes_goes_although_no_other_is_saved():
 
 
 def test_what_a_run_merely_does_not_ask_for_stays():
+    Path("results/phase/lab/fig1.edited.png").touch()
     assert not moved()
     assert not {"benchmark", "decoders", "phase"} & moved(studies=["phase"])
-    assert not {"benchmark", "decoders", "phase"} & moved(datasets=["simulated"], subjects={})
+    assert not {"benchmark", "decoders", "phase"} & moved(datasets=["simulated"])
     assert {"benchmark", "decoders", "phase"} <= moved(studies=["phase"], seed=1)
+
+
+def test_outputs_of_recordings_that_have_changed_go_although_the_run_is_on_others():
+    shutil.copy("b.edf", "a.edf")
+    write_sheet(Path(), "a\ta.edf")
+    assert {"benchmark", "decoders", "phase"} <= moved(datasets=["simulated"], subjects={})
 
 
 def test_the_outputs_of_a_subject_who_has_left_the_run_go():

@@ -6,7 +6,7 @@ moves into `REPLACED` whatever contradicts it.
 
 import glob
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -27,34 +27,36 @@ def contradicting(
 ) -> list[Path]:
     """The outputs' files that the plan's config would not make as they are.
 
-    A study that the plan does not ask for is judged as the same config would plan it. A dataset
-    that it does not ask for is left alone.
+    What the plan does not ask for is judged as the same config would plan it. A dataset of which
+    the config says nothing is left alone.
     """
-    outputs, found = list(plan.outputs), set()
+    outputs, made = list(plan.outputs), {output.name for output in plan.outputs}
     planned = {(cohort.study.name, cohort.dataset) for cohort in plan.cohorts}
-    for dataset in {dataset for _, dataset in planned}:
-        found |= set(_made(plan.results, f"subjects/{slug(dataset)}"))
+    for dataset in {dataset for _, dataset in planned} | set(plan.config.recordings):
+        made |= _names_made(plan.results, [f"subjects/{slug(dataset)}"])
         for name, study in studies.items():
             folders = [f"{folder}/{slug(dataset)}" for folder in (name, *study.other_folders)]
-            files = {file for folder in folders for file in _made(plan.results, folder)}
-            found |= files
-            if files and (name, dataset) not in planned:
+            made |= (of_study := _names_made(plan.results, folders))
+            if of_study and (name, dataset) not in planned:
                 asked = plan.config.model_copy(update={"studies": [name], "datasets": [dataset]})
                 with suppress(PhasemiError):  # this config cannot make them at all
                     other = build_plan(asked, studies, prefix=plan.prefix)
-                    outputs += [own for own in other.outputs if own.name.startswith(tuple(folders))]
+                    outputs += [output for output in other.outputs if output.name in of_study]
     stale = outdated(outputs)
-    found |= {Path(file) for output in plan.outputs for file in output.files}
-    found -= {Path(file) for own in outputs if own.name not in stale for file in own.files}
-    return sorted(filter(Path.exists, found))
+    current = [output for output in outputs if output.name not in stale]
+    names = made - {output.name for output in current}
+    files = {file for name in names for file in Path(plan.results).glob(f"{glob.escape(name)}.*")}
+    return sorted(files - {Path(file) for output in current for file in output.files})
 
 
-def _made(results: str, folder: str) -> Iterator[Path]:
-    """The files in that folder that a job has made, by its record or its log, and not a user."""
-    for root in (Path(results, "provenance"), Path(results, "logs")):
-        for trace in (root / folder).rglob("*.*"):
-            stem = Path(results, trace.relative_to(root).with_suffix(""))
-            yield from filter(Path.is_file, stem.parent.glob(f"{glob.escape(stem.name)}.*"))
+def _names_made(results: str, folders: Iterable[str]) -> set[str]:
+    """Of the outputs in these folders that have a job's record or log, and so are no user's."""
+    return {
+        trace.relative_to(root).with_suffix("").as_posix()
+        for root in (Path(results, "provenance"), Path(results, "logs"))
+        for folder in folders
+        for trace in filter(Path.is_file, (root / folder).rglob("*"))
+    }
 
 
 def set_aside(files: Iterable[Path], results: str) -> None:
