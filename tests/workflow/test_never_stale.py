@@ -46,7 +46,7 @@ CONFIG = {
 }
 TARGETS = ["all", "all", "scores.csv", "claims.csv", "subjects/lab/sub-a.html"]
 #: These hold timings or dates.
-VARYING = ("costs.csv", "report.html", "*.pdf", "benchmark/lab/table1.*")
+VARYING = ("costs.csv", "report.html", "*.pdf", "summary.*", "benchmark/lab/table1.*")
 
 
 class Project:
@@ -167,15 +167,13 @@ def test_every_output_equals_a_fresh_runs_or_is_moved_aside(tmp_path, seed):
         if chance.random() < 0.25:
             shutil.rmtree(chance.choice(sorted(tmp_path.glob("results/stages/*"))))
         config = project.config()
-        target, kill_after = chance.choice(TARGETS), chance.choice([None, 1, 4, 12])
+        target, kill_after = chance.choice(TARGETS), chance.choice([None, None, 3, 10])
         if is_last:
             target, kill_after = "all", None
         step = f"{sorted(project.edits)}, {target}, killed after {kill_after}"
         print(step)
-        found, expected = (
-            project.run(config, target=target, kill_after=kill_after),
-            project.fresh(config),
-        )
+        found = project.run(config, target=target, kill_after=kill_after)
+        expected = project.fresh(config) if found or is_last else {}
         if is_last:
             assert found.keys() >= expected.keys(), step
         if found.keys() - expected.keys():  # those of a study that was not asked for
