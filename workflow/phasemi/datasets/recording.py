@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 
 import mne
@@ -96,16 +97,18 @@ class Recording:
         task_seconds: float,
         eog: Sequence[str] = (),
         notes: Sequence[str] = (),
-        positions: np.ndarray | None = None,
     ) -> Recording:
         """Join segments. Non-finite samples are refused; flat channels are dropped and noted."""
         flat = np.zeros(len(names), bool)
         for data, segment in pieces:
-            require_finite(data, names, segment.origin)
+            if broken := list(compress(names, ~np.isfinite(data).all(axis=1))):
+                raise PhasemiError(
+                    f"{segment.origin}: non-finite samples (NaN or infinity) in {listing(broken)}. "
+                    "Replace the file, or list the subject under `exclude`."
+                )
             if not segment.gap:
                 flat |= np.ptp(data, axis=1) == 0
-        dropped = [name for name, is_flat in zip(names, flat, strict=True) if is_flat]
-        kept = [name for name in names if name not in dropped]
+        dropped, kept = list(compress(names, flat)), list(compress(names, ~flat))
         if len(set(kept) - set(eog)) < 2:
             raise PhasemiError(
                 f"{pieces[0][1].origin}: fewer than two EEG channels carry a signal (flat: "
@@ -123,7 +126,7 @@ class Recording:
             float(sfreq),
             kept,
             ["eog" if name in eog else "eeg" for name in kept],
-            (montage.lookup(names) if positions is None else positions)[~flat],
+            montage.lookup(kept),
             [segment for _, segment in pieces],
             task_seconds,
             list(notes),
@@ -143,19 +146,10 @@ class Recording:
                 if cue.since_task is not None:
                     first = max(first, cue.sample - round(cue.since_task * self.sfreq))
                 if cue.group is None or (segment.origin, cue.group) not in begun:
-                    yield (
-                        span,
-                        segment,
-                        cue,
-                        range(first, cue.sample - round(cue.lead * self.sfreq)),
-                    )
+                    shown = cue.sample - round(cue.lead * self.sfreq)
+                    yield span, segment, cue, range(first, shown)
                 begun.add((segment.origin, cue.group))
                 first = cue.sample + round(self.task_seconds * self.sfreq)
-
-    def only_segments_with_cues(self) -> Recording:
-        kept = [(span, segment) for span, segment in self.spans() if segment.cues]
-        data = np.concatenate([self.data[:, span] for span, _ in kept], axis=1)
-        return replace(self, data=data, segments=[segment for _, segment in kept])
 
     def rows(self, kind: str) -> list[int]:
         """Indices of the "eeg" or the "eog" channels."""
@@ -208,16 +202,6 @@ class Recording:
         stored["lost_cues"] = [LostCue(**cue) for cue in stored.get("lost_cues", [])]
         data = raw.get_data() if with_signal else np.empty((len(raw.ch_names), 0))
         return cls(data.astype(np.float32), **stored)
-
-
-def require_finite(data: np.ndarray, names: Sequence[str], origin: str) -> None:
-    """Refuse (channels, samples) data that holds NaN or infinity."""
-    broken = [name for name, row in zip(names, data, strict=True) if not np.isfinite(row).all()]
-    if broken:
-        raise PhasemiError(
-            f"{origin}: non-finite samples (NaN or infinity) in {listing(broken)}. Replace the "
-            "file, or list the subject under `exclude`."
-        )
 
 
 def resample(

@@ -31,21 +31,22 @@ from phasemi.tasks import executed
 
 
 def load(
-    entry: Entry, options: Options, *, only_to_trace: bool = False
+    entry: Entry, options: Options, *, stored: Stored | None = None, only_to_trace: bool = False
 ) -> tuple[Recording | None, Facts]:
-    """There is no recording if the file holds no EEG.
+    """There is no recording if the file holds no EEG. `stored`, if given, stands for the file.
 
     With `only_to_trace`, it has just the channels by which copies are found, which saves memory.
     """
     try:
-        return _load(entry, options, only_to_trace)
+        return _load(stored or formats.read(entry, options), entry, options, only_to_trace)
     except FileError as error:
         error.args = (f"{entry.origin}: {error}",)
         raise
 
 
-def _load(entry: Entry, options: Options, only_to_trace: bool) -> tuple[Recording | None, Facts]:
-    stored = formats.read(entry, options)
+def _load(
+    stored: Stored, entry: Entry, options: Options, only_to_trace: bool
+) -> tuple[Recording | None, Facts]:
     facts = find_cues(stored, entry, options)
     cues = facts.cues
 

@@ -1,35 +1,33 @@
-"""Write one of MOABB's runs as the file that a lab would have kept: continuous, or in epochs.
+"""One of MOABB's runs, as a lab would have stored it: continuous, or in epochs.
 
 MOABB gives every run as continuous, also where it has only laid epochs end to end.
 """
 
 from dataclasses import dataclass
-from pathlib import Path
+from itertools import compress
 from typing import Any
 
 import mne
 import numpy as np
 from scipy import ndimage
 
-from phasemi import montage
 from phasemi.datasets.own.cues import events, overlap
-from phasemi.datasets.own.stored import Mark
+from phasemi.datasets.own.stored import Events, Mark, Stored
 from phasemi.datasets.public.moabb_designs import PAUSES, UNEVEN_EPOCHS
 
 SHORTEST_PADDING = 4  # samples of zeros in every channel
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunFile:
-    """Each array has a value for each cue."""
+class Run:
+    """Its signal and events, and what MOABB knows of its cues beyond them."""
 
-    path: Path
-    onsets: np.ndarray  # seconds on the file's clock, with its epochs end to end
-    flagged: np.ndarray
-    tasks: np.ndarray  # the same number for epochs that are cut from one task
+    stored: Stored
+    flagged: set[tuple[int, float]]  # the epoch and the onset of each cue
+    groups: dict[int, int]  # by epoch, for those that are cut from one task
 
 
-def write_run(raw: Any, stem: Path, dataset: Any, name: str) -> RunFile | None:
+def as_stored(raw: Any, dataset: Any, name: str) -> Run | None:
     """None if it has no cue. A cue stands where the dataset's `interval` starts."""
     sfreq, (first, last) = raw.info["sfreq"], dataset.interval
     remarks = [
@@ -41,30 +39,24 @@ def write_run(raw: Any, stem: Path, dataset: Any, name: str) -> RunFile | None:
         return None
     cues = marks + round(max(first, 0) * sfreq)
     flagged = _flagged(cues / sfreq, ends=marks / sfreq + last, remarks=remarks)
-    data, info = _signals(raw)
+    duration, stored = last - max(first, 0), _signals(raw)
+    (data,) = stored.data
 
     shown, pause = PAUSES.get(name, (0, 0))
     needed = round((pause - shown) * sfreq), round(last * sfreq)  # before and after a mark
     span = needed if name in UNEVEN_EPOCHS else _epoch_span(data, marks)
     if span is None or span[0] < needed[0] or span[1] < needed[1]:
-        breaks = [mark for mark in remarks if events.is_break(mark)]
-        onsets = [*(cues / sfreq), *(mark.seconds for mark in breaks)]
-        durations = [last - max(first, 0)] * len(cues) + [0] * len(breaks)
-        annotations = mne.Annotations(onsets, durations, labels + ["boundary"] * len(breaks))
-        path = Path(f"{stem}_raw.fif")
-        mne.io.RawArray(data, info).set_annotations(annotations).save(path)
-        return RunFile(path=path, onsets=cues / sfreq, flagged=flagged, tasks=np.arange(len(cues)))
-
-    before, after = span
-    epochs = np.stack([data[:, mark - before : mark + after] for mark in marks])
-    zero = before + cues[0] - marks[0]
-    codes = {label: code for code, label in enumerate(dict.fromkeys(labels), 1)}
-    rows = [(epoch, 0, codes[label]) for epoch, label in enumerate(labels)]
-    path = Path(f"{stem}-epo.fif")
-    mne.EpochsArray(epochs, info, np.array(rows), tmin=-zero / sfreq, event_id=codes).save(path)
-    onsets_in_file = (np.arange(len(marks)) * (before + after) + zero) / sfreq
-    tasks = _tasks(epochs, task_samples=(last - max(first, 0)) * sfreq)
-    return RunFile(path=path, onsets=onsets_in_file, flagged=flagged, tasks=tasks)
+        found = [Mark(0, at / sfreq, own, duration) for at, own in zip(cues, labels, strict=True)]
+        breaks = [Mark(0, mark.seconds, "boundary") for mark in remarks if events.is_break(mark)]
+        stored.events, groups = [Events(found + breaks)], {}
+    else:
+        before, after = span
+        stored.data = np.stack([data[:, mark - before : mark + after] for mark in marks])
+        stored.zero = int(before + cues[0] - marks[0])
+        found = [Mark(epoch, stored.zero / sfreq, own) for epoch, own in enumerate(labels)]
+        stored.events, groups = [Events(found)], _groups(stored.data, duration * sfreq)
+    places = {(mark.epoch, mark.seconds) for mark in compress(found, flagged)}
+    return Run(stored=stored, flagged=places, groups=groups)
 
 
 def _marks(raw: Any, remarks: list[Mark], event_id: dict[str, Any]) -> tuple[np.ndarray, list[str]]:
@@ -84,20 +76,22 @@ def _flagged(starts: np.ndarray, ends: np.ndarray, remarks: list[Mark]) -> np.nd
     flagged = np.zeros(len(starts), bool)
     for mark in remarks:
         if mark.duration and (events.is_bad(mark) or mark.code == "bnci_artifact"):
-            shared = np.minimum(ends, mark.seconds + mark.duration) - np.maximum(
-                starts, mark.seconds
-            )
-            flagged |= shared > 1e-4
+            stop = mark.seconds + mark.duration
+            flagged |= np.minimum(ends, stop) - np.maximum(starts, mark.seconds) > 1e-4
     return flagged
 
 
-def _signals(raw: Any) -> tuple[np.ndarray, mne.Info]:
+def _signals(raw: Any) -> Stored:
+    """In single precision, since all of a subject's runs are held at once."""
     picks = mne.pick_types(raw.info, eeg=True, eog=True, exclude=[])
-    names = [raw.ch_names[pick] for pick in picks]
-    positions = np.array([raw.info["chs"][pick]["loc"][:3] for pick in picks])
-    info = montage.make_info(names, raw.get_channel_types(picks), raw.info["sfreq"], positions)
-    info["bads"] = [name for name in raw.info["bads"] if name in names]
-    return raw.get_data(picks), info
+    return Stored(
+        data=raw.get_data(picks).astype(np.float32)[None],
+        sfreq=raw.info["sfreq"],
+        names=[raw.ch_names[pick] for pick in picks],
+        types=raw.get_channel_types(picks),
+        positions=np.float32([raw.info["chs"][pick]["loc"][:3] for pick in picks]).astype(float),
+        bads=raw.info["bads"],
+    )
 
 
 def _epoch_span(data: np.ndarray, marks: np.ndarray) -> tuple[int, int] | None:
@@ -119,10 +113,11 @@ def _epoch_span(data: np.ndarray, marks: np.ndarray) -> tuple[int, int] | None:
     return round(before), round(after)
 
 
-def _tasks(epochs: np.ndarray, task_samples: float) -> np.ndarray:
+def _groups(epochs: np.ndarray, task_samples: float) -> dict[int, int]:
     """Epochs are of one task if they share a part of it, also by way of a third."""
     tasks = np.arange(len(epochs))
     for (one, other), shift in overlap.shifts(list(epochs), range(epochs.shape[1])).items():
         if shift < task_samples:
             tasks[tasks == tasks[other]] = tasks[one]
-    return tasks
+    shared = np.flatnonzero(np.bincount(tasks)[tasks] > 1).tolist()
+    return {epoch: len(epochs) + int(tasks[epoch]) for epoch in shared}  # unlike any other group's

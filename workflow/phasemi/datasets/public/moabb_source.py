@@ -11,6 +11,7 @@ from importlib.metadata import version
 from inspect import signature
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import yaml
 
@@ -47,18 +48,13 @@ def seems_to_hold(cache: str, name: str) -> bool:
 def _isolated(cache: str | Path) -> Iterator[None]:
     """MOABB gets the user's MNE settings through the environment, and a config file of its own to
     write. It asks no mirror for files that are already on disk."""
-    before = dict(os.environ)
     folders = {
         key: str(own) for key, own in mne_settings().items() if key.endswith("_PATH") and own
     }
-    with tempfile.TemporaryDirectory() as home:
+    with tempfile.TemporaryDirectory() as home, patch.dict(os.environ):
         os.environ.update(folders, MNE_DATA=str(cache), _MNE_FAKE_HOME_DIR=home)
         os.environ.setdefault("MOABB_DOWNLOAD_PROVIDER", "upstream")
-        try:
-            yield
-        finally:
-            os.environ.clear()
-            os.environ.update(before)
+        yield
 
 
 def _dataset(name: str, given: str) -> Any:
@@ -125,10 +121,8 @@ class MoabbSource(Source):
         self.name, self.site, self.simulated = name, site, name == FAKE
         typed = {key: _typed(value) for key, value in arguments.items()}
         self.arguments = json.dumps(typed, sort_keys=True)
-        asks_for_movement = typed.get("executed") or {"ME", "realMove"} & set(
-            map(str, typed.values())
-        )
-        self.executed = name in EXECUTED or bool(asks_for_movement)
+        is_movement = {"ME", "realMove"} & set(map(str, typed.values()))
+        self.executed = name in EXECUTED or bool(typed.get("executed") or is_movement)
         key = [name, self.arguments, version("moabb")]
         self.known = remembered(memo, key, lambda: _inspect(name, self.arguments))
         self.subjects = tuple(self.known["subjects"])

@@ -1,10 +1,8 @@
 """Read a subject of a `moabb-` dataset as a user's own files are read, with the same checks."""
 
 import re
-import tempfile
 from collections.abc import Mapping
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any
 
 import mne
@@ -14,17 +12,19 @@ from moabb.datasets.preprocessing import FixedPipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from phasemi.datasets.own.copies import Trace, same_signal
+from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.file_errors import MissingSettingError
 from phasemi.datasets.own.files import load
 from phasemi.datasets.own.listing import Entry
 from phasemi.datasets.own.options import Options
-from phasemi.datasets.own.reader import OwnReader
+from phasemi.datasets.own.reader import joined
 from phasemi.datasets.public.moabb_designs import PAUSES, REORDERED
-from phasemi.datasets.public.moabb_runs import RunFile, write_run
+from phasemi.datasets.public.moabb_runs import Run, as_stored
 from phasemi.datasets.recording import Recording, Segment
 from phasemi.errors import PhasemiError
 
 COPY = "in a run that repeats the signal of an earlier one"
+Loaded = dict[Entry, tuple[Recording | None, Facts]]
 
 
 def read(dataset: Any, name: str, subject: int) -> Recording:
@@ -35,54 +35,54 @@ def read(dataset: Any, name: str, subject: int) -> Recording:
         task_seconds=min(4.0, dataset.interval[1] - delay),
         repeated_cues="separate" if name in REORDERED else None,
     )
-    with tempfile.TemporaryDirectory() as folder, mne.use_log_level("error"):
-        files = _write_runs(dataset, name, subject, Path(folder))
-        if not files:
-            raise PhasemiError(f"{who}: MOABB finds no trial. List the subject under `exclude`.")
-        try:
-            recording = _checked(files, options)
-        except PhasemiError as error:
-            cause = _without_advice(str(error).replace(f"{folder}/", "run "))
-            raise PhasemiError(f"{cause} List the subject under `exclude`.") from error
+    with mne.use_log_level("error"):
+        runs = _runs(dataset, name, subject)
+    if not runs:
+        raise PhasemiError(f"{who}: MOABB finds no trial. List the subject under `exclude`.")
+    try:
+        loaded = _loaded(runs, options)
+        copies = _copies(loaded)
+        recording = joined({entry: own for entry, own in loaded.items() if entry not in copies})
+    except PhasemiError as error:
+        cause = _without_advice(str(error))
+        raise PhasemiError(f"{cause} List the subject under `exclude`.") from error
+    if copies:
+        recording.lost[COPY] = sum(len(loaded[entry][1].cues) for entry in copies)
 
     shown, _ = PAUSES.get(name, (0, 0))
-    by_origin = {entry.origin: file for entry, file in files.items()}
-    origins = {entry.origin: f"{who}, run {entry.session}/{entry.run}" for entry in files}
-    segments = [
-        replace(
-            _marked(segment, by_origin[segment.origin], recording.sfreq, lead=delay - shown),
-            origin=origins[segment.origin],
-            in_order=name not in REORDERED,
-        )
-        for segment in recording.segments
-    ]
+    by_origin = {entry.origin: run for entry, run in runs.items()}
+    for segment in recording.segments:
+        run = by_origin[segment.origin]
+        for cue in segment.cues:
+            cue.flagged = (cue.epoch, cue.onset) in run.flagged
+            cue.group = run.groups.get(cue.epoch) if cue.group is None else cue.group
+            cue.lead += delay - shown
     return replace(
         recording,
-        segments=segments,
+        segments=[replace(own, in_order=name not in REORDERED) for own in recording.segments],
         notes=[kept for note in recording.notes if (kept := _without_advice(note))],
-        lost_cues=[replace(cue, origin=origins[cue.origin]) for cue in recording.lost_cues],
     )
 
 
-def _write_runs(dataset: Any, name: str, subject: int, folder: Path) -> dict[Entry, RunFile]:
+def _runs(dataset: Any, name: str, subject: int) -> dict[Entry, Run]:
     # MOABB's usual pipeline would drop the annotations that mark a break in the signal.
     untouched = FixedPipeline([(StepType.RAW, FunctionTransformer())])
     sessions = dataset.get_data([subject], process_pipeline=untouched)[subject]
-    files = {}
+    runs = {}
     for session in _as_recorded(sessions):
         for run in _as_recorded(sessions[session]):
             raw = sessions[session].pop(run)  # which frees its memory
-            if file := write_run(raw, folder / f"{session}-{run}", dataset, name):
+            if own := as_stored(raw, dataset, name):
                 entry = Entry(
                     subject=str(subject),
-                    path=str(file.path),
+                    path=f"run {session}/{run}",
                     session=session,
                     run=run,
                     kind="imagery",
                     where=f"{name}, subject {subject}",
                 )
-                files[entry] = file
-    return files
+                runs[entry] = own
+    return runs
 
 
 def _as_recorded(by_name: Mapping[str, Any]) -> list[str]:
@@ -90,30 +90,24 @@ def _as_recorded(by_name: Mapping[str, Any]) -> list[str]:
     return sorted(by_name, key=lambda name: int(re.split(r"\D", name)[0]))
 
 
-def _checked(files: Mapping[Entry, RunFile], options: Options) -> Recording:
+def _loaded(runs: Mapping[Entry, Run], options: Options) -> Loaded:
     """Nobody can be asked about repeated cues, so the pieces of one task are kept together."""
     try:
-        copies = _copies(list(files), options)
+        return {entry: load(entry, options, stored=run.stored) for entry, run in runs.items()}
     except MissingSettingError as question:
         if question.key != "repeated_cues" or options.repeated_cues:
             raise
-        return _checked(files, replace(options, repeated_cues="each"))
-    entries = tuple(entry for entry in files if entry not in copies)
-    recording = OwnReader(entries=entries, roles=(), options=options).read(())
-    if copies:
-        recording.lost[COPY] = sum(len(files[entry].onsets) for entry in copies)
-    return recording
+        return _loaded(runs, replace(options, repeated_cues="each"))
 
 
-def _copies(entries: list[Entry], options: Options) -> list[Entry]:
+def _copies(loaded: Loaded) -> list[Entry]:
     """The runs whose tasks hold signal of an earlier run's.
 
     Only the tasks are compared, since some loaders give one recording once for each condition.
     """
     copies, signatures = [], set[str]()
     traces: list[Trace] = []
-    for entry in entries:
-        recording, facts = load(entry, options, only_to_trace=True)
+    for entry, (recording, facts) in loaded.items():
         if not recording or not facts.trials:
             continue
         trace = Trace.of(_only_tasks(recording))
@@ -133,20 +127,6 @@ def _only_tasks(recording: Recording) -> Recording:
         for cue in segment.cues
     ]
     return replace(recording, data=np.hstack(tasks), segments=[Segment(t.shape[1]) for t in tasks])
-
-
-def _marked(segment: Segment, file: RunFile, sfreq: float, lead: float) -> Segment:
-    """Its cues get what MOABB knows of them, and the file could not hold."""
-    cues = []
-    for cue in segment.cues:
-        index = np.abs(file.onsets - (segment.begins or 0) - cue.sample / sfreq).argmin()
-        group, task = cue.group, int(file.tasks[index])
-        if group is None and np.sum(file.tasks == task) > 1:
-            group = len(file.tasks) + task  # a number that no other group has
-        cues.append(
-            replace(cue, flagged=bool(file.flagged[index]), group=group, lead=cue.lead + lead)
-        )
-    return replace(segment, cues=tuple(cues))
 
 
 def _without_advice(text: str) -> str:
