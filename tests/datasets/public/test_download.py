@@ -190,7 +190,7 @@ def test_2a_and_cho_fall_back_on_nemar(tmp_path, monkeypatch, waits, closed_url,
     key = f"SHA256E-s{published['bytes']}--{published['sha256']}.mat"
     assert own.remote.nemar_url == s3_object_url(own.remote.deposit, key)
     with serve(own.body) as second:
-        monkeypatch.setattr(module, "URL", closed_url)
+        own.remote = replace(own.remote, host=closed_url)
         monkeypatch.setattr(nemar, "URL", second.url)
         assert own.fetch(None) == [own.target]
     assert not waits and second.requests[0].path.endswith(key)
@@ -233,7 +233,7 @@ def test_a_source_with_other_bytes_is_passed_over(tmp_path, monkeypatch, waits):
     own = Dataset("bci2a", tmp_path, monkeypatch)
     other_session = (tmp_path / "made" / bci2a.FOLDER / "A01E.mat").read_bytes()
     with serve(other_session) as first, serve(own.body) as second:
-        monkeypatch.setattr(bci2a, "URL", first.url)
+        own.remote = replace(own.remote, host=first.url)
         monkeypatch.setattr(nemar, "URL", second.url)
         assert own.fetch(None) == [own.target]
     assert own.target.read_bytes() == own.body

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import get_args
 
 import numpy as np
 
+from phasemi.choices import Measure
 from phasemi.connectivity.phase_locking import morlet_plv, plv
 from phasemi.connectivity.spectral import coherence, imaginary_coherence, pcc
 from phasemi.errors import unknown
 
-MEASURES = ("pcc", "coherence", "plv", "morlet_plv", "pli", "wpli", "imaginary_coherence")
+MEASURES: tuple[str, ...] = get_args(Measure)
 
 
 def per_trial(name: str, sfreq: float, band: Sequence[float]) -> Callable[[np.ndarray], np.ndarray]:

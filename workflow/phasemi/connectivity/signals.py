@@ -53,9 +53,8 @@ def centred(x: np.ndarray) -> np.ndarray:
     return scaled(x - x.mean(axis=-1, keepdims=True))
 
 
-def by_batch(measure: Callable[[np.ndarray], np.ndarray], x: ArrayLike) -> np.ndarray:
-    """A symmetric per-trial `measure`, over a few trials at a time so that memory is bounded."""
-    x = checked(x)
+def by_batch(measure: Callable[[np.ndarray], np.ndarray], x: np.ndarray) -> np.ndarray:
+    """A symmetric `measure` of `checked` trials, a few at a time so that memory is bounded."""
     size = max(1, _BATCH_SAMPLES // x[0].size)
     out = np.empty((len(x), x.shape[1], x.shape[1]), np.float32)
     for start in range(0, len(x), size):

@@ -23,7 +23,7 @@ def pcc(x: ArrayLike) -> np.ndarray:
     values : array, shape (trials, channels, channels)
         From -1 to 1.
     """
-    return by_batch(lambda batch: gram(normalised(centred(batch), axis=-1)), x)
+    return by_batch(lambda batch: gram(normalised(centred(batch), axis=-1)), checked(x))
 
 
 def _welch_basis(
@@ -85,7 +85,8 @@ def coherence(
     values : array, shape (trials, channels, channels)
         From 0 to 1, averaged over the frequency bins within `band`.
     """
-    basis = _welch_basis(checked(x, sfreq=sfreq).shape[-1], sfreq, band, nperseg)
+    x = checked(x, sfreq=sfreq)
+    basis = _welch_basis(x.shape[-1], sfreq, band, nperseg)
 
     def measure(batch: np.ndarray) -> np.ndarray:
         parts = _coherency(batch, basis).view(np.float32)
@@ -118,5 +119,6 @@ def imaginary_coherence(
     values : array, shape (trials, channels, channels)
         From 0 to 1, averaged over the frequency bins within `band`.
     """
-    basis = _welch_basis(checked(x, sfreq=sfreq).shape[-1], sfreq, band, nperseg)
+    x = checked(x, sfreq=sfreq)
+    basis = _welch_basis(x.shape[-1], sfreq, band, nperseg)
     return by_batch(lambda batch: np.abs(_coherency(batch, basis).imag).mean(axis=1), x)

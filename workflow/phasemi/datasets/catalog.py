@@ -57,26 +57,19 @@ class Catalog:
                 self.sources[name] = OwnSource(name, self.config.recordings[name], self.memo)
         return self.sources[name]
 
-    def _caches(self, dataset: str, signs: tuple[str, ...]) -> Sequence[str]:
-        """MOABB takes one folder only, so for its datasets one that holds them comes first."""
-        folders = cache_folders(self.config.data_dir, signs)
-        if not dataset.startswith(PREFIX):
-            return folders
-        return sorted(folders, key=lambda own: not seems_to_hold(own, dataset.removeprefix(PREFIX)))
-
     def site(self, dataset: str) -> Site:
         return self._site(dataset, self.open(dataset).signs)
 
     def _site(self, dataset: str, signs: tuple[str, ...]) -> Site:
-        mirrors = {
-            str(name): f"{url.rstrip('/')}/" for name, url in self.config.mirrors.items() if url
-        }
-        cache, *others = self._caches(dataset, signs)
+        mirror = dict[str, str](self.config.mirrors).get(dataset)
+        folders = list(cache_folders(self.config.data_dir, signs))
+        if dataset.startswith(PREFIX):  # MOABB takes one folder only, so one that holds it is first
+            folders.sort(key=lambda own: not seems_to_hold(own, dataset.removeprefix(PREFIX)))
         return Site(
-            cache=cache,
-            other_caches=tuple(others),
+            cache=folders[0],
+            other_caches=tuple(folders[1:]),
             check_certificate=dataset not in self.config.skip_certificate_check,
-            mirror=mirrors.get(dataset),
+            mirror=f"{mirror.rstrip('/')}/" if mirror else None,
             offline=self.config.offline,
             patience=self.config.download_patience,
         )

@@ -148,15 +148,11 @@ def _run(
     return (signal + rng.standard_normal(signal.shape)) * 1e-6
 
 
-def simulate(
-    files: Sequence[str] = (), subject: int = 1, per_run: int = 8, effect: float = 1, seed: int = 0
-) -> Recording:
+def simulate(*, subject: int = 1, per_run: int = 8, effect: float = 1, seed: int = 0) -> Recording:
     """Simulate one subject: a rest run, three imagery runs and two of executed movement.
 
     Parameters
     ----------
-    files : list of str
-        Ignored. Every dataset's reader takes its files first, and this dataset has none.
     subject : int
         Subject 1 is easy to decode, 2 middling and 3 poor, and so on in turn.
     per_run : int

@@ -80,7 +80,7 @@ def check(plan: Plan, cue_table: Path | None = None) -> str:
     if missing := [fetch.target.name for fetch in plan.uncached()]:
         lines += ["", f"To download: {listing(missing, 6)}."]
 
-    findings, flaws = audited(plan.cohorts)
+    findings, flaws = audited(plan.cohorts, subjects)
     lines += ["", *findings] if findings else []
 
     problems = [*plan.warnings, *flaws, *_empty_studies(plan)]

@@ -2,7 +2,7 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,21 +17,17 @@ from phasemi.planning.cohort import Cohort
 from phasemi.tasks import is_executed
 
 
-def audited(cohorts: Sequence[Cohort]) -> tuple[list[str], list[str]]:
-    """What was found, and the problems."""
+def audited(
+    cohorts: Sequence[Cohort], subjects: Mapping[str, Mapping[str, Description]]
+) -> tuple[list[str], list[str]]:
+    """What was found, and the problems. `subjects` are those of each dataset."""
     lines: list[str] = []
     problems: list[str] = []
     for dataset, cohort in {own.dataset: own for own in cohorts if own.source.audited}.items():
-        subjects = {
-            s: description
-            for own in cohorts
-            if own.dataset == dataset
-            for s, description in own.descriptions.items()
-        }
         found = {
-            s: own
-            for s, description in subjects.items()
-            if (own := _subject(cohort, s, description))
+            subject: own
+            for subject, description in subjects[dataset].items()
+            if (own := _subject(cohort, subject, description))
         }
         if not found:
             continue

@@ -187,7 +187,7 @@ def _places_with_codes(
 def _windows(cues: Sequence[Cue], stored: Stored, task_seconds: float) -> list[Window]:
     length = max(2, round(task_seconds * stored.sfreq))
     windows = [
-        Window(cue.epoch, slice(max(cue.sample, 0), max(cue.sample, 0) + length))
+        (cue.epoch, slice(max(cue.sample, 0), max(cue.sample, 0) + length))
         for cue in fates.trials(cues)
     ]
     return windows or checks.whole_file(stored)

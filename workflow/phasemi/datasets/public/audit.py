@@ -61,12 +61,8 @@ def power_curve(recording: Recording, labels: Sequence[str]) -> list[float]:
         cues = [cue for cue in cues if cue + edges[0] >= 0 and cue + edges[-1] <= segment.samples]
         if cues:
             signals = recording.data[:, span]
-            power = (
-                scipy.signal.sosfiltfilt(
-                    sos, signals[rows] - signals[recording.rows("eeg")].mean(axis=0)
-                )
-                ** 2
-            )
+            rereferenced = signals[rows] - signals[recording.rows("eeg")].mean(axis=0)
+            power = scipy.signal.sosfiltfilt(sos, rereferenced) ** 2
             for cue in cues:
                 summed = np.add.reduceat(power[:, : cue + edges[-1]], cue + edges[:-1], axis=1)
                 curves.append(10 * np.log10(summed / np.diff(edges) + 1e-30).mean(axis=0))

@@ -45,24 +45,16 @@ class Bci2a(Source):
     ) -> Request:
         sessions = ["T"] if first_session else ["T", "E"]
         remotes = tuple(
-            Bci2aFile(path=f"{FOLDER}/A{int(subject):02d}{session}.mat", megabytes=43)
+            NemarFile(
+                path=f"{FOLDER}/A{int(subject):02d}{session}.mat",
+                megabytes=43,
+                host=URL,
+                deposit="nm000139",
+                older_folders=("MNE-bnci-data/database/data-sets/001-2014",),
+            )
             for session in sessions
         )
         return Request(reader=Bci2aReader(), remotes=remotes, share=len(sessions) / 2)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Bci2aFile(NemarFile):
-    deposit = "nm000139"
-
-    @property
-    def original_url(self) -> str:
-        return URL + self.file_name
-
-    @property
-    def other_paths(self) -> tuple[str, ...]:
-        older = f"MNE-bnci-data/database/data-sets/001-2014/{self.file_name}"
-        return (older, *super().other_paths)
 
 
 @dataclass(frozen=True, kw_only=True)

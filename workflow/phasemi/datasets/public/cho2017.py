@@ -58,17 +58,9 @@ class Cho2017(Source):
     def request(
         self, subject: str, labels: Collection[str], rest: bool, first_session: bool
     ) -> Request:
-        remote = Cho2017File(path=f"{FOLDER}/s{int(subject):02d}.mat", megabytes=200)
+        path = f"{FOLDER}/s{int(subject):02d}.mat"
+        remote = NemarFile(path=path, megabytes=200, host=URL, deposit="nm000245")
         return Request(reader=Cho2017Reader(), remotes=(remote,))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Cho2017File(NemarFile):
-    deposit = "nm000245"
-
-    @property
-    def original_url(self) -> str:
-        return URL + self.file_name
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,11 +5,9 @@ the repositories nemarDatasets/nm000139 and nemarDatasets/nm000245.
 """
 
 import csv
-from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import ClassVar
 
 from phasemi.datasets.public.caches import nemar_paths
 from phasemi.datasets.public.download import ensure
@@ -29,11 +27,9 @@ def published_files() -> dict[str, dict[str, str]]:
 class NemarFile(Remote):
     """A file that both the dataset's own host and NEMAR serve."""
 
-    deposit: ClassVar[str]  # NEMAR's name for the dataset
-
-    @property
-    @abstractmethod
-    def original_url(self) -> str: ...
+    host: str = field(compare=False)  # the URL of the dataset's own folder
+    deposit: str = field(compare=False)  # NEMAR's name for the dataset
+    older_folders: tuple[str, ...] = field(default=(), compare=False)  # under a cache
 
     @property
     def nemar_url(self) -> str:
@@ -42,13 +38,13 @@ class NemarFile(Remote):
 
     @property
     def other_paths(self) -> tuple[str, ...]:
-        return nemar_paths(self.deposit, self.original_url)
+        older = (f"{folder}/{self.file_name}" for folder in self.older_folders)
+        return (*older, *nemar_paths(self.deposit, self.host + self.file_name))
 
     def is_published(self, sha256: str) -> bool:
         return sha256 == published_files()[self.file_name]["sha256"]
 
     def fetch(self, site: Site) -> list[Path]:
-        urls = [self.original_url, self.nemar_url]
         if site.mirror:
-            urls = [site.mirror + self.file_name]
-        return ensure(self, urls, site)
+            return ensure(self, [site.mirror + self.file_name], site)
+        return ensure(self, [self.host + self.file_name, self.nemar_url], site)

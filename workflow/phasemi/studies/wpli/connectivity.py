@@ -7,7 +7,6 @@ import numpy as np
 
 from phasemi.choices import Band
 from phasemi.connectivity.signals import checked
-from phasemi.errors import PhasemiError
 from phasemi.evaluation.splits import Recorded
 from phasemi.graphs.thresholds import edges
 from phasemi.stages.base import SubjectStage
@@ -44,10 +43,6 @@ class Wpli(ArrayStage, SubjectStage):
         trials = self.trials.load().of([*labels, REST])
         members = {name: np.flatnonzero(trials.index["label"] == name) for name in (*labels, REST)}
         size = min(len(members[label]) for label in labels)
-        if size < 2:
-            raise PhasemiError(
-                "wPLI needs two trials of each class. List the subject under `exclude`."
-            )
         if len(members[REST]) < min(FEWEST_AT_REST, size):
             del members[REST]
         size = min(map(len, members.values()))

@@ -1,7 +1,6 @@
 """What a channel's values show it to be. They are judged only where the trials are."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,20 +11,15 @@ FLAT, STATE, COUNTER = "flat", "a state or a slow sensor", "a counter or a clock
 #: A channel that spoils more of the trials is set aside. Otherwise those trials are lost.
 MOST_SPOILT = 0.1
 _LOOKED_AT = 50  # windows
-
-
-class Window(NamedTuple):
-    """A trial's samples."""
-
-    epoch: int
-    samples: slice
+#: A trial's epoch, and its samples in it.
+Window = tuple[int, slice]
 
 
 def whole_file(stored: Stored) -> list[Window]:
     """For a file without trials: all of it, in pieces of 4 s."""
     length = max(2, round(4 * stored.sfreq))
     starts = range(0, max(1, stored.samples - length + 1), length)
-    return [Window(n, slice(at, at + length)) for n in range(len(stored.data)) for at in starts]
+    return [(n, slice(at, at + length)) for n in range(len(stored.data)) for at in starts]
 
 
 def excerpts(stored: Stored, windows: Sequence[Window]) -> list[np.ndarray]:

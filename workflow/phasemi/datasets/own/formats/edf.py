@@ -92,13 +92,11 @@ def read(path: Path, stim_channel: str | None) -> Stored:
     if not rates or not header.records:
         raise FileError("the file holds no sample. Remove it from the list.")
     usual = rates.most_common(1)[0][0]
-    other = [header.labels[row] for row in signals if header.samples[row] != usual]
-    slower_eog = [
-        header.labels[row]
-        for row in signals
-        if header.samples[row] < usual and channel_type(header.labels[row], "eeg") == "eog"
-    ]
-    other = [label for label in other if label not in slower_eog]
+    other = []
+    for row in signals:
+        label, samples = header.labels[row], header.samples[row]
+        if samples > usual or (samples < usual and channel_type(label, "eeg") != "eog"):
+            other.append(label)  # MNE can bring a slower EOG up to the EEG's rate
 
     opener = mne.io.read_raw_bdf if header.width == 3 else mne.io.read_raw_edf
     with explained(path), path.open("rb") as file:  # as a file, so that any ending will do
