@@ -215,7 +215,7 @@ def test_a_copy_of_one_session_under_the_others_name_is_never_read(tmp_path):
     signal = read.load().data
 
     shutil.copy(first, second)
-    with pytest.raises(PhasemiError, match=r"published A01E\.mat is not in the cache"):
+    with pytest.raises(PhasemiError, match=r"A01E\.mat has changed"):
         run(read)
     with pytest.raises(PhasemiError, match=f"{second} is damaged or is another file"):
         run(read.receipts[1])
@@ -316,8 +316,8 @@ def test_what_the_user_has_is_found_and_their_config_is_left_alone(
     (fetch,) = planned(config | {"offline": True, "results_dir": str(tmp_path)}).of_type(Fetch)
     Path(fetch.stem).parent.mkdir(parents=True)
     fetch.run(Path(fetch.stem))
-    assert fetch.path_of(*fetch.receipt().checksums) == cache / path
-    assert list(fetch.receipt().checksums) == [f"{bci2a.FOLDER}/A01T.mat"]
+    assert fetch.path_of(*fetch.receipt()) == cache / path
+    assert list(fetch.receipt()) == [f"{bci2a.FOLDER}/A01T.mat"]
     assert [file.read_text() for file in (tmp_path / ".mne").iterdir()] == [json.dumps(stored)]
 
 

@@ -11,6 +11,7 @@ from phasemi.commands.check.public_files import audited
 from phasemi.datasets.source import Description
 from phasemi.errors import counted, listing, subject_list
 from phasemi.planning.plan import Plan
+from phasemi.report.fonts import family_with
 
 
 def _counted(title: str, items: Iterable[str]) -> list[str]:
@@ -45,6 +46,22 @@ def _empty_studies(plan: Plan) -> list[str]:
         f"{next(iter(cohort.left_out))}. Change the study's settings, or remove it from `studies`."
         for cohort in plan.cohorts
         if not cohort.cases and not cohort.refused  # a refusal is among the plan's warnings
+    ]
+
+
+def _missing_fonts(datasets: Mapping[str, Mapping[str, Description]]) -> list[str]:
+    names = list(datasets)
+    for subjects in datasets.values():
+        for subject, own in subjects.items():
+            names += [subject, *own.counts, *own.eeg]
+            names += [file.session + file.run for file in own.order]
+    letters = [letter for letter in dict.fromkeys("".join(names)) if not family_with(letter)]
+    if not letters:
+        return []
+    return [
+        f"No font that Matplotlib knows has {listing(letters, 8)}, so figures would show boxes. "
+        "Install a font for that script, such as Noto's, and delete Matplotlib's `fontlist-*.json` "
+        "from its cache folder; or use other names."
     ]
 
 
@@ -83,7 +100,7 @@ def check(plan: Plan, cue_table: Path | None = None) -> str:
     findings, flaws = audited(plan.cohorts, subjects)
     lines += ["", *findings] if findings else []
 
-    problems = [*plan.warnings, *flaws, *_empty_studies(plan)]
+    problems = [*plan.warnings, *flaws, *_empty_studies(plan), *_missing_fonts(subjects)]
     lines += ["", "Problems:", *(f"  {problem}" for problem in problems or ["none"])]
     if plan.notices:
         lines += ["", "Not as in the papers:", *(f"  {notice}" for notice in plan.notices)]

@@ -48,6 +48,15 @@ class Entry:
         return [*files_of(Path(self.path), self.bids), *events]
 
 
+def require_name(name: str, *, what: str, where: str) -> None:
+    """Any text will do that can be seen, and that fits into one cell of a table."""
+    if not name.strip() or any(unicodedata.category(letter) == "Cc" for letter in name):
+        raise PhasemiError(
+            f"{where}: the {what} {name!r} is blank, or holds a tab, a line break or another "
+            "control character. Rename it, or close any quote that is left open before it."
+        )
+
+
 def _locate(text: str, folder: Path, where: str) -> str:
     """A path from a sheet, which may come from Windows, or spell its accents in another way."""
     name = text.strip("\"'").replace("\\", "/")
@@ -96,6 +105,8 @@ def read_sheet(sheet: Path) -> list[Entry]:
         session, run = cells.get("session") or "1", cells.get("run") or f"file{listed[subject]}"
         entry = Entry(subject, cells["path"], session, run, kind, row.where)
         table = next(filter(None, map(cells.get, _EVENT_COLUMNS)), None)
+        for what, name in (("subject", subject), ("session", session), ("run", run)):
+            require_name(name, what=what, where=row.where)
         try:
             path = _recording(_locate(cells["path"], sheet.parent, row.where), row.where)
             events = table and _locate(table, sheet.parent, row.where)

@@ -12,13 +12,21 @@ from phasemi.datasets.channel_names import standard_name
 from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.file_errors import MissingSettingError
 from phasemi.datasets.own.inspection import Inspection
-from phasemi.datasets.own.listing import Entry, narrowed, read_bids, read_sheet, require_kinds
+from phasemi.datasets.own.listing import (
+    Entry,
+    narrowed,
+    read_bids,
+    read_sheet,
+    require_kinds,
+    require_name,
+)
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.reader import OwnReader
 from phasemi.datasets.own.subject import Subject
 from phasemi.datasets.source import Description, Request, Source
 from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.memo import remembered
+from phasemi.tasks import REST
 
 #: With more files than this, a copy is sought only among a subject's own, or by its cues.
 ALL_PAIRS_UP_TO = 60
@@ -27,6 +35,7 @@ ALL_PAIRS_UP_TO = 60
 class OwnSource(Source):
     def __init__(self, name: str, settings: RecordingsSettings, memo: Path) -> None:
         self.name, self.settings, self.memo = name, settings, memo
+        _require_names(name, settings)
         self.options = options_of(settings)
         self.root = Path(settings.sheet or settings.bids or "")
         is_bids = settings.bids or self.root.is_dir()
@@ -168,6 +177,20 @@ class OwnSource(Source):
         )
         files = tuple(str(file) for entry in entries for file in entry.files())
         return Request(reader=reader, own_files=files)
+
+
+def _require_names(dataset: str, settings: RecordingsSettings) -> None:
+    require_name(dataset, what="dataset", where="Config `recordings`")
+    where = f"Config `recordings.{dataset}`"
+    for channel in (*settings.rename.values(), *settings.channels):
+        require_name(channel, what="channel", where=where)
+    for label in settings.events.values():
+        require_name(label, what="class", where=where)
+        if label == REST:
+            raise PhasemiError(
+                f"{where}: the class {REST} would be taken for the resting signal, which phasemi "
+                "labels so. Call it `rest`."
+            )
 
 
 def _refusals(step: Callable[[Any], object], argument: object) -> list[str]:

@@ -1,5 +1,6 @@
 """Which of a file's events are cues, and which say that signal is bad or broken."""
 
+import html
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -23,9 +24,10 @@ Labelled = list[tuple[Mark, str]]
 def _plain(code: str) -> str:
     """`Stimulus/S  7`, `S 7` and `7.0` give `7`; `Comment/T1` gives `T1`.
 
-    Words lose their case, but single letters do not: `L` and `l` are often two markers.
+    Words lose their case, but single letters do not: `L` and `l` are often two markers. MNE stores
+    `左` in a FIF file as `&#24038;`, and reads it back so.
     """
-    code = re.sub(r"^(Stimulus|Comment|Marker)/", "", code.strip())
+    code = re.sub(r"^(Stimulus|Comment|Marker)/", "", html.unescape(code).strip())
     if number := re.fullmatch(r"(?:S\s*)?(-?\d{1,20})(?:[.,]0*)?", code):
         return str(int(number[1]))
     return re.sub(r"[\s_]+", "_", code.casefold()) if len(code) > 2 else code
