@@ -93,10 +93,11 @@ def command(capsys, name, decoder, raw, *arguments):
     if isinstance(raw, mne.io.BaseRaw):
         raw.save(folder / "new_raw.fif", overwrite=True, fmt="double", verbose="error")
         raw = folder / "new_raw.fif"
-    status = main([name, str(decoder), str(raw), "--out", str(folder / "out.csv"), *arguments])
+    out = folder / f"{name}.csv"
+    status = main([name, str(decoder), str(raw), "--out", str(out), *arguments])
     printed = capsys.readouterr()
     assert status == 0, printed.err
-    return pd.read_csv(folder / "out.csv"), printed.out
+    return pd.read_csv(out), printed.out
 
 
 def probabilities(rows):

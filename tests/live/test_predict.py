@@ -198,15 +198,12 @@ def test_what_cannot_be_decoded_is_refused_with_the_remedy(capsys, decoder, tmp_
     assert "too low" in refusal(capsys, decoder, RUN.copy().resample(64))
     assert "none of the codes" in refusal(capsys, decoder, RUN.copy().set_annotations(None))
     assert "Did you mean 'rename'" in refusal(capsys, decoder, RUN, "--config", "renam={}")
-    assert "this command reads" in refusal(capsys, decoder, RUN, "--out", str(decoder))
     marked = RUN.copy()
     marked.info["bads"] = ["C4"]
     assert "C4, which is marked as bad" in refusal(capsys, decoder, marked)
     assert "C3, which is" in refusal(
         capsys, decoder, RUN, "-C", "bad_channels=[C3]", "-C", "unit=V"
     )
-    (tmp_path / "a.eeg").write_text("signal")
-    assert "no CSV file" in refusal(capsys, decoder, RUN, "--out", str(tmp_path / "a.eeg"))
 
     layout = replace(saved.trained().layout, classes=("left_hand", "left_hand_real"))
     mixed = replace(saved.trained(), layout=layout)

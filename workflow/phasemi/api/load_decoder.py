@@ -11,10 +11,9 @@ import pandas as pd
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from phasemi.errors import PhasemiError, listing
-from phasemi.live import decoder_file, offline, recordings, summaries
-from phasemi.live.overlap import Overlap
+from phasemi.live import decoder_file, recordings, summaries
+from phasemi.live.offline import OfflineUse
 from phasemi.live.recordings import NewRecording
-from phasemi.live.session import Decision, Session
 from phasemi.live.windows import from_array, from_epochs
 from phasemi.preprocessing.mne_epochs import info_of
 
@@ -111,8 +110,8 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         probabilities : array, shape (trials, classes)
             In the order of `classes_`. A trial on which the decoder abstains has NaN.
         """
-        decisions, _ = self._at_cues(self._trials(X, ch_names=ch_names, sfreq=sfreq))
-        return np.array([decision.probabilities for decision in decisions])
+        table, _ = self._at_cues(self._trials(X, ch_names=ch_names, sfreq=sfreq))
+        return np.array(table[[f"p_{label}" for label in self.classes_]])
 
     def predict(
         self, X: Any, *, ch_names: Sequence[str] | None = None, sfreq: float | None = None
@@ -121,8 +120,8 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
 
         The parameters are those of `predict_proba`. The result has the shape (trials,).
         """
-        decisions, _ = self._at_cues(self._trials(X, ch_names=ch_names, sfreq=sfreq))
-        return np.array([decision.answer(self._decoder.layout) for decision in decisions])
+        table, _ = self._at_cues(self._trials(X, ch_names=ch_names, sfreq=sfreq))
+        return np.array(table["predicted"].tolist())
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Give the share of trials whose class name in `y` is predicted.
@@ -132,14 +131,13 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
         labels = np.array([str(label) for label in y])
         if not set(labels) & set(self.classes_):
             raise PhasemiError(f"y must hold the decoder's class names: {listing(self.classes_)}.")
-        decisions, overlap = self._at_cues(self._trials(X))
-        if len(decisions) != len(labels):
-            raise PhasemiError(f"y must hold one label for each of the {len(decisions)} trials.")
-        if overlap.is_trained.all():
+        table, is_trained = self._at_cues(self._trials(X))
+        if len(table) != len(labels):
+            raise PhasemiError(f"y must hold one label for each of the {len(table)} trials.")
+        if is_trained.all():
             raise PhasemiError("The decoder was trained on all of these trials. Score new ones.")
-        predicted = np.array([decision.answer(self._decoder.layout) for decision in decisions])
-        weights = ~overlap.is_trained * (1 if sample_weight is None else np.asarray(sample_weight))
-        return float(np.average(predicted == labels, weights=weights))
+        weights = ~is_trained * (1 if sample_weight is None else np.asarray(sample_weight))
+        return float(np.average(table["predicted"] == labels, weights=weights))
 
     def predict_cues(self, recording: Any, **settings: Any) -> pd.DataFrame:
         """Decode the window after each cue of a recording, as `phasemi predict` does.
@@ -159,10 +157,7 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
             A row for each cue, with `onset` (in seconds), `label` (the true class), `predicted` (""
             if the decoder abstains), `p_<class>`, and `note` (why it abstained).
         """
-        new, layout = self._read(recording, needs_cues=True, **settings), self._decoder.layout
-        decisions, _ = self._at_cues(new)
-        pairs = zip(new.cues, decisions, strict=True)
-        return pd.DataFrame(offline.cue_row(cue, decision, layout) for cue, decision in pairs)
+        return self._at_cues(self._read(recording, settings, needs_cues=True))[0]
 
     def replay(
         self, recording: Any, *, threshold: float | None = None, **settings: Any
@@ -185,14 +180,13 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
             class, or ""), `gate` (near 0 in a pause and near 1 in a task), and `note` (why the
             decoder abstained).
         """
-        new = self._read(recording, needs_cues=False, **settings)
-        decoder = self._decoder.with_threshold(threshold)
-        session = Session(decoder, sfreq=new.sfreq, recentre=self.recentre)
-        steps = list(offline.replayed_steps(session, new))
-        self._warn(new, Overlap.of(new, decoder), [step.decision for step in steps], "step")
-        if not decoder.gives_commands:
-            warnings.warn(summaries.about_rule(decoder), stacklevel=2)
-        return pd.DataFrame(offline.step_row(step, decoder.layout) for step in steps)
+        new = self._read(recording, settings, needs_cues=False)
+        use = OfflineUse(self._decoder.with_threshold(threshold), new, recentre=self.recentre)
+        table = use.replay()
+        _warn(use, table, "step")
+        if not use.decoder.gives_commands:
+            warnings.warn(summaries.about_rule(use.decoder), stacklevel=2)
+        return table
 
     def _trials(
         self, X: Any, *, ch_names: Sequence[str] | None = None, sfreq: float | None = None
@@ -205,44 +199,31 @@ class SavedDecoder(ClassifierMixin, BaseEstimator):
                 "`rename`, `channels` or `sfreq` to `predict_cues`."
             )
         if is_recording:
-            return self._read(X, needs_cues=True)
+            return self._read(X, {}, needs_cues=True)
         if info_of(X):
             return from_epochs(X, layout, recordings.reading_options(self.origin_, {}))
         return from_array(X, layout, ch_names=ch_names, sfreq=sfreq)
 
-    def _read(
-        self,
-        recording: Any,
-        *,
-        needs_cues: bool,
-        events_file: str | Path | None = None,
-        kind: str | None = None,
-        **settings: Any,
-    ) -> NewRecording:
+    def _read(self, recording: Any, settings: dict[str, Any], *, needs_cues: bool) -> NewRecording:
         return recordings.read(
             recording,
             layout=self._decoder.layout,
             origin=self.origin_,
+            events_file=settings.pop("events_file", None),
+            kind=settings.pop("kind", None),
             settings=settings,
-            events_file=events_file,
-            kind=kind,
             needs_cues=needs_cues,
         )
 
-    def _at_cues(self, recording: NewRecording) -> tuple[list[Decision], Overlap]:
-        session = Session(self._decoder, sfreq=recording.sfreq, recentre=self.recentre)
-        decisions = list(offline.decisions_at_cues(session, recording))
-        overlap = Overlap.of(recording, self._decoder)
-        self._warn(recording, overlap, decisions, "trial")
-        return decisions, overlap
+    def _at_cues(self, recording: NewRecording) -> tuple[pd.DataFrame, np.ndarray]:
+        """The table of `predict_cues`, and which of its cues the decoder was trained on."""
+        use = OfflineUse(self._decoder, recording, recentre=self.recentre)
+        table = use.at_cues()
+        _warn(use, table, "trial")
+        return table, use.overlap.is_trained
 
-    def _warn(
-        self, recording: NewRecording, overlap: Overlap, decisions: Sequence[Decision], noun: str
-    ) -> None:
-        notes = Counter(decision.note for decision in decisions)
-        for message in (
-            *recording.warnings,
-            *summaries.about_overlap(overlap, self._decoder),
-            *summaries.about_abstentions(notes, noun),
-        ):
-            warnings.warn(message, stacklevel=4)
+
+def _warn(use: OfflineUse, table: pd.DataFrame, noun: str) -> None:
+    abstentions = summaries.about_abstentions(Counter(table["note"]), noun)
+    for message in (*use.recording.warnings, *summaries.about_overlap(use), *abstentions):
+        warnings.warn(message, stacklevel=4)

@@ -3,13 +3,13 @@
 import argparse
 import csv
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TextIO
+
+import pandas as pd
 
 from phasemi.commands.decoder_arguments import reading_settings
-from phasemi.errors import PhasemiError
+from phasemi.commands.output_file import replacing
 from phasemi.live import recordings
 from phasemi.live.decoder import Layout, Origin
 from phasemi.storage import without_formula
@@ -29,38 +29,25 @@ def read_recording(
     )
 
 
-@contextmanager
-def row_writer(
-    path: Path | None, *inputs: Path | None
-) -> Iterator[Callable[[Mapping[str, Any]], None]]:
-    """Gives a function that writes a row at once, so that an interrupted command loses none.
+def saved_table(
+    decode: Callable[[], pd.DataFrame], arguments: argparse.Namespace, **own: Any
+) -> pd.DataFrame:
+    """Decode, and write the table to any `--out`. `own` tells `replacing` what it may replace."""
+    if arguments.out is None:
+        return decode()
+    inputs = (arguments.decoder, arguments.recording, arguments.events)
+    with replacing(arguments.out, option="--out", inputs=inputs, **own) as unfinished:
+        table = decode()
+        with unfinished.open("w", newline="", encoding="utf-8") as file:
+            for number, row in enumerate(table.to_dict("records")):
+                write_row(file, row, is_first=not number)
+    return table
 
-    Without a `path`, it writes nothing. It overwrites only a CSV file that is none of the command's
-    `inputs`.
-    """
-    if path is None:
-        yield lambda row: None
-        return
-    if path.exists() and any(path.samefile(own) for own in inputs if own):
-        raise PhasemiError(f"`--out` names {path}, which this command reads. Choose another file.")
-    if path.is_file() and path.suffix.lower() != ".csv":
-        raise PhasemiError(f"`--out` would overwrite {path}, which is no CSV file. Choose another.")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        file = path.open("w", newline="", encoding="utf-8", buffering=1)
-    except OSError as error:
-        raise PhasemiError(f"Cannot write {path}: {error.strerror}. Correct `--out`.") from None
-    with file:
-        writer, has_header = csv.writer(file, lineterminator="\n"), False
 
-        def write(row: Mapping[str, Any]) -> None:
-            nonlocal has_header
-            if not has_header:
-                writer.writerow(row)
-                has_header = True
-            writer.writerow(_cell(value) for value in row.values())
-
-        yield write
+def write_row(file: TextIO, row: Mapping[str, Any], *, is_first: bool) -> None:
+    """The first row also gives the header."""
+    cells = [_cell(value) for value in row.values()]
+    csv.writer(file, lineterminator="\n").writerows([row, cells] if is_first else [cells])
 
 
 def _cell(value: Any) -> Any:

@@ -2,14 +2,15 @@
 
 import argparse
 from collections import Counter
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
 from phasemi.commands.decoder_arguments import reading_settings
-from phasemi.commands.decoder_files import row_writer
+from phasemi.commands.decoder_files import write_row
+from phasemi.commands.output_file import new_log
 from phasemi.errors import PhasemiError, counted, require_extra
 from phasemi.live import decoder_file, offline, recordings, summaries
 from phasemi.live.decoder import Layout
@@ -35,25 +36,25 @@ def live(arguments: argparse.Namespace) -> str:
     options = recordings.reading_options(origin, settings)
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.print(summaries.about_decoder(layout, origin), summaries.about_rule(decoder), sep="\n")
-    running = StreamDecoder(
-        decoder,
-        stream=arguments.stream,
-        output=output,
-        options=options,
-        insists_on_sfreq="sfreq" in settings,
-        recentre=arguments.recentre,
-        say=console.print,
-    )
-    console.print(f"Publishing the streams '{output}' and '{output}-commands'. Ctrl-C stops.")
-
     notes, commands, last_note = Counter[str](), 0, ""
     with (
         suppress(KeyboardInterrupt),
-        row_writer(arguments.out, arguments.decoder) as write,
+        new_log(arguments.out, option="--out") if arguments.out else nullcontext() as log,
         Live(console=console, auto_refresh=False, transient=True) as display,
     ):
+        running = StreamDecoder(
+            decoder,
+            stream=arguments.stream,
+            output=output,
+            options=options,
+            insists_on_sfreq="sfreq" in settings,
+            recentre=arguments.recentre,
+            say=console.print,
+        )
+        console.print(f"Publishing the streams '{output}' and '{output}-commands'. Ctrl-C stops.")
         for step in running.steps(arguments.seconds):
-            write(offline.step_row(step, layout))
+            if log:
+                write_row(log, offline.step_row(step, layout), is_first=not notes)
             note = step.decision.note
             if note != last_note:
                 console.print(

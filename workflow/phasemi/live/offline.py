@@ -1,54 +1,77 @@
 """Apply a decoder to a whole recording: once for each cue, or step by step as if it were live."""
 
-from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
+from phasemi.datasets.recording import Cue
 from phasemi.errors import PhasemiError
-from phasemi.live.decoder import Layout
-from phasemi.live.recordings import NewCue, NewRecording
+from phasemi.live.decoder import Layout, TrainedDecoder
+from phasemi.live.overlap import Overlap
+from phasemi.live.recordings import NewRecording
 from phasemi.live.session import Decision, Session
 from phasemi.live.stepper import GAP, Step, Stepper
 
 CUT_OFF = "the recording does not hold the whole window"
 MARKED_BAD = "touched by a span that is marked as bad"
+#: Of the two tables. "p_" stands for a column for each class.
+CUE_COLUMNS = ("onset", "label", "predicted", "p_", "note")
+STEP_COLUMNS = ("time", "p_", "command", "gate", "note")
 
 
-def decisions_at_cues(session: Session, recording: NewRecording) -> Iterator[Decision]:
-    """One for each cue. The session also sees the signal between the cues."""
-    layout, length = session.decoder.layout, session.window_samples
-    seen_until = 0
-    for cue in recording.cues:
-        first = cue.sample + round(layout.window[0] * recording.sfreq)
+class OfflineUse:
+    """One pass of a decoder through a recording, by `at_cues` or by `replay`."""
+
+    def __init__(self, decoder: TrainedDecoder, recording: NewRecording, *, recentre: bool) -> None:
+        self.decoder, self.recording = decoder, recording
+        self.session = Session(decoder, sfreq=recording.sfreq, recentre=recentre)
+
+    @cached_property
+    def overlap(self) -> Overlap:
+        return Overlap.of(self.recording, self.decoder)
+
+    def at_cues(self) -> pd.DataFrame:
+        """A row for each cue. The session also sees the signal between the cues."""
+        layout, length, data = self.decoder.layout, self.session.window_samples, self.recording.data
+        rows, seen_until = [], 0
+        for cue in self.recording.cues:
+            first = cue.sample + round(layout.window[0] * self.recording.sfreq)
+            if why := self._why_no_window(cue, first, first + length):
+                decision = Decision.abstention(layout, why)
+            else:
+                for start in range(seen_until, first - length + 1, length):
+                    if not self._spans_a_break(start, start + length):
+                        self.session.observe(data[:, start : start + length])
+                seen_until = first + length
+                decision = self.session.decide(data[:, first:seen_until], layout.window_seconds)
+            row = {"onset": round(cue.onset, 4), "label": cue.label}
+            row |= {"predicted": decision.answer(layout)} | _probabilities(decision, layout)
+            rows.append(row | {"note": decision.note})
+        return pd.DataFrame(rows)
+
+    def replay(self) -> pd.DataFrame:
+        """A row for each step."""
+        recording, layout = self.recording, self.decoder.layout
+        if len(recording.times) < self.session.window_samples:
+            seconds = layout.window_seconds
+            raise PhasemiError(f"The recording is shorter than one window of {seconds:g} s.")
+        steps = Stepper(self.session).push(recording.data, recording.times, gaps=recording.breaks)
+        return pd.DataFrame(step_row(step, layout) for step in steps)
+
+    def _why_no_window(self, cue: Cue, first: int, stop: int) -> str:
+        borders = self.recording.borders
         if cue.lost:
-            yield Decision.abstention(layout, cue.lost)
-        elif first < cue.span[0] or first + length > cue.span[1]:
-            yield Decision.abstention(layout, CUT_OFF)
-        elif _spans_a_break(recording, first, first + length):
-            yield Decision.abstention(layout, GAP)
-        elif any(start < first + length and first <= stop for start, stop in recording.bad_spans):
-            yield Decision.abstention(layout, MARKED_BAD)
-        else:
-            for start in range(seen_until, first - length + 1, length):
-                if not _spans_a_break(recording, start, start + length):
-                    session.observe(recording.data[:, start : start + length])
-            seen_until = first + length
-            yield session.decide(recording.data[:, first:seen_until], layout.window_seconds)
+            return cue.lost
+        if first < borders[cue.epoch] or stop > borders[cue.epoch + 1]:
+            return CUT_OFF
+        if self._spans_a_break(first, stop):
+            return GAP
+        is_bad = any(start < stop and first <= end for start, end in self.recording.bad_spans)
+        return MARKED_BAD if is_bad else ""
 
-
-def _spans_a_break(recording: NewRecording, first: int, stop: int) -> bool:
-    return any(first < sample < stop for sample in recording.breaks)
-
-
-def replayed_steps(session: Session, recording: NewRecording) -> Iterator[Step]:
-    if len(recording.times) < session.window_samples:
-        seconds = session.decoder.layout.window_seconds
-        raise PhasemiError(f"The recording is shorter than one window of {seconds:g} s.")
-    return Stepper(session).push(recording.data, recording.times, gaps=recording.breaks)
-
-
-def cue_row(cue: NewCue, decision: Decision, layout: Layout) -> dict[str, Any]:
-    row = {"onset": round(cue.onset, 4), "label": cue.label, "predicted": decision.answer(layout)}
-    return row | _probabilities(decision, layout) | {"note": decision.note}
+    def _spans_a_break(self, first: int, stop: int) -> bool:
+        return any(first < sample < stop for sample in self.recording.breaks)
 
 
 def step_row(step: Step, layout: Layout) -> dict[str, Any]:

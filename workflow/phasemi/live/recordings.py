@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -35,27 +35,46 @@ _MAT_READERS = {"bci2a": bci2a.read, "cho2017": cho2017.read}
 
 
 @dataclass(frozen=True, kw_only=True)
-class NewCue:
-    onset: float  # seconds
-    sample: int  # of `NewRecording.data`
-    label: str
-    span: tuple[int, int]  # the samples of its epoch, or of the whole recording
-    lost: str = ""  # why it gives no trial
-
-
-@dataclass(frozen=True, kw_only=True)
 class NewRecording:
-    """The epochs of an epoched file are laid end to end, with a break before each."""
+    """Unlike a `Recording`, it is in the file's own unit, keeps its faults, and has a time for each
+    sample. Any epochs are laid end to end, with a break before each."""
 
-    data: np.ndarray  # (the decoder's used channels, samples), in the file's own unit
+    data: np.ndarray  # (the decoder's used channels, samples)
     sfreq: float
     times: np.ndarray  # of the samples, in seconds
-    breaks: list[int]  # the first sample after each, in order
-    cues: list[NewCue]
+    borders: Sequence[int]  # the first sample of each epoch, and then the end of the last
+    breaks: Sequence[int]  # the first sample after each, in order
+    cues: list[Cue]  # whose onsets and samples count from the start of `data`
+    is_epoched: bool
     bad_spans: Sequence[tuple[int, int]] = ()  # the start and the stop of what is marked as bad
-    is_epoched: bool = False
     why_no_labels: str = ""  # if no cue has a class
     warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, stored: Stored, rows: list[int], cues: Sequence[Cue], delay: float = 0) -> Self:
+        """Without `cues`, each epoch is still a trial, whose cue lies `delay` s after its zero."""
+        sfreq, length = stored.sfreq, stored.samples
+        if not cues and stored.zero is not None:
+            onset = stored.zero / sfreq + delay
+            cue = Cue(epoch=0, onset=onset, sample=stored.sample_at(onset), label="")
+            cues = [replace(cue, epoch=epoch) for epoch in range(len(stored.data))]
+        borders = [epoch * length for epoch in range(len(stored.data) + 1)]
+        return cls(
+            data=stored.data[:, rows].swapaxes(0, 1).reshape(len(rows), -1),
+            sfreq=sfreq,
+            times=stored.clock.times if stored.clock else np.arange(borders[-1]) / sfreq,
+            borders=borders,
+            breaks=stored.clock.breaks if stored.clock else borders[1:-1],
+            cues=[
+                replace(
+                    cue,
+                    onset=borders[cue.epoch] / sfreq + cue.onset,
+                    sample=borders[cue.epoch] + cue.sample,
+                )
+                for cue in cues
+            ],
+            is_epoched=stored.zero is not None,
+        )
 
 
 def reading_options(origin: Origin, settings: Mapping[str, Any]) -> Options:
@@ -113,26 +132,18 @@ def read(
         events=str(events_file) if events_file else None,
         bids=is_bids,
     )
+    source = None if is_file else recording
     try:
-        new = _with_cues_if_possible(None if is_file else recording, entry, options, layout)
+        try:
+            new = _from_own_format(source, entry, options, layout)
+        except FileError as error:  # a fault of the signal, and not of the cues, is raised again
+            no_cues = replace(entry, kind="rest", events=None), replace(options, stim_channel=None)
+            new = replace(_from_own_format(source, *no_cues, layout), why_no_labels=str(error))
     except PhasemiError as error:
         raise PhasemiError(f"{path}: {error}") from None
     if needs_cues and not new.cues:
         raise PhasemiError(f"{path}: {new.why_no_labels} A replay needs no cues.")
     return replace(new, warnings=(*(warnings if new.cues else ()), *new.warnings))
-
-
-def _with_cues_if_possible(
-    source: Any, entry: Entry, options: Options, layout: Layout
-) -> NewRecording:
-    """If the file cannot be read with its cues, it is read as one that has none. A fault in the
-    signal itself is then raised by that second try."""
-    try:
-        return _from_own_format(source, entry, options, layout)
-    except FileError as error:
-        without_cues = replace(entry, kind="rest", events=None)
-        new = _from_own_format(source, without_cues, replace(options, stim_channel=None), layout)
-        return replace(new, why_no_labels=str(error))
 
 
 def _kind(layout: Layout) -> str:
@@ -183,48 +194,26 @@ def _from_own_format(source: Any, entry: Entry, options: Options, layout: Layout
     stored = _stored(source, entry, options)
     facts = find_cues(stored, entry, options)
     rows = stored_rows(layout, stored, options)
-
-    epochs, length = len(stored.data), stored.samples
-    marks = [mark for own in stored.events for mark in own.marks]
-
-    def sample_of(mark: Mark, later: float = 0) -> int:
-        return mark.epoch * length + stored.sample_at(mark.seconds + later)
-
-    breaks = {*map(sample_of, filter(is_break, marks)), *range(length, epochs * length, length)}
-    breaks |= set(stored.clock.breaks if stored.clock else ())
-    used = {stored.names[row] for row in rows}
-    bad_marks = [mark for mark in remarks(stored.events, options.events, used) if is_bad(mark)]
-
-    file_cues, why_no_labels = facts.cues, ""
-    if not file_cues:
+    new = NewRecording.of(stored, rows, facts.cues, delay=options.cue_delay)
+    if not facts.cues:
         found = listing((f"'{code}' ({count})" for code, count in sorted(facts.codes.items())), 12)
-        why_no_labels = (
+        why = (
             f"it holds none of the codes {listing(options.events)}. Its codes, with counts, are: "
             f"{found or 'none'}. Map them to classes with the setting `events`, or name a table of "
             "events."
         )
-        if stored.zero is not None:  # each epoch is still a trial, of an unknown class
-            onset = stored.zero / stored.sfreq + options.cue_delay
-            cue = Cue(epoch=0, onset=onset, sample=stored.sample_at(onset), code="", label="")
-            file_cues = [replace(cue, epoch=epoch) for epoch in range(epochs)]
-    return NewRecording(
-        data=stored.data[:, rows].swapaxes(0, 1).reshape(len(rows), -1),
-        sfreq=stored.sfreq,
-        times=stored.clock.times if stored.clock else np.arange(epochs * length) / stored.sfreq,
-        breaks=sorted(sample for sample in breaks if 0 < sample < epochs * length),
+        new = replace(new, why_no_labels=why)
+
+    def sample_of(mark: Mark, later: float = 0) -> int:
+        return new.borders[mark.epoch] + stored.sample_at(mark.seconds + later)
+
+    breaks = {sample_of(mark) for own in stored.events for mark in own.marks if is_break(mark)}
+    used = {stored.names[row] for row in rows}
+    bad_marks = [mark for mark in remarks(stored.events, options.events, used) if is_bad(mark)]
+    return replace(
+        new,
+        breaks=sorted(sample for sample in {*breaks, *new.breaks} if 0 < sample < new.borders[-1]),
         bad_spans=[(sample_of(mark), sample_of(mark, later=mark.duration)) for mark in bad_marks],
-        cues=[
-            NewCue(
-                onset=cue.epoch * length / stored.sfreq + cue.onset,
-                sample=cue.epoch * length + cue.sample,
-                label=cue.label,
-                span=(cue.epoch * length, (cue.epoch + 1) * length),
-                lost=cue.lost,
-            )
-            for cue in file_cues
-        ],
-        is_epoched=stored.zero is not None,
-        why_no_labels=why_no_labels,
         warnings=tuple(facts.problems),
     )
 
@@ -239,21 +228,18 @@ def _from_public_file(path: Path, dataset: str, layout: Layout) -> NewRecording:
             f"{path} cannot be read as a file of {dataset}, which the decoder was trained on "
             f"({error}). Convert the recording to another format, such as FIF."
         ) from None
-    spans = recording.spans()
+    sfreq, cues, borders = recording.sfreq, [], [0]
+    for epoch, (span, segment) in enumerate(recording.spans()):
+        borders.append(span.stop)
+        for cue in segment.cues:
+            at = span.start + cue.sample
+            cues.append(Cue(epoch=epoch, onset=at / sfreq, sample=at, label=cue.label))
     return NewRecording(
         data=recording.data[rows_of(layout, recording.names)],
-        sfreq=recording.sfreq,
-        times=np.arange(recording.data.shape[1]) / recording.sfreq,
-        breaks=[span.start for span, _ in spans[1:]],
+        sfreq=sfreq,
+        times=np.arange(borders[-1]) / sfreq,
+        borders=borders,
+        breaks=borders[1:-1],
+        cues=cues,
         is_epoched=dataset == "cho2017",
-        cues=[
-            NewCue(
-                onset=(span.start + cue.sample) / recording.sfreq,
-                sample=span.start + cue.sample,
-                label=cue.label,
-                span=(span.start, span.stop),
-            )
-            for span, segment in spans
-            for cue in segment.cues
-        ],
     )

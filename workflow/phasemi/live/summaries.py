@@ -1,7 +1,7 @@
 """What to tell the user about a decoder, and about what it did on a recording."""
 
 from collections import Counter
-from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,9 @@ import pandas as pd
 from phasemi.errors import counted, listing
 from phasemi.live import checks
 from phasemi.live.decoder import HeldOutScore, Layout, Origin, TrainedDecoder
+from phasemi.live.offline import OfflineUse
 from phasemi.live.outcomes import Schedule, outcome
-from phasemi.live.overlap import Overlap
 from phasemi.live.recordings import NewRecording
-from phasemi.live.session import Session
 
 #: With more faulty windows than this share, the user is told what may help.
 MANY_ABSTENTIONS = 0.2
@@ -61,12 +60,13 @@ def about_rule(decoder: TrainedDecoder) -> str:
     )
 
 
-def about_overlap(overlap: Overlap, decoder: TrainedDecoder) -> list[str]:
+def about_overlap(use: OfflineUse) -> list[str]:
+    overlap = use.overlap
     if not overlap.found:
         return []
     sentence = (
         f"The decoder was trained on this recording: it holds {overlap.found} of the "
-        f"{len(decoder.fingerprints)} training trials."
+        f"{len(use.decoder.fingerprints)} training trials."
     )
     if count := int(overlap.is_trained.sum()):
         sentence += f" So phasemi leaves {counted(count, 'cue')} out of any score."
@@ -75,15 +75,16 @@ def about_overlap(overlap: Overlap, decoder: TrainedDecoder) -> list[str]:
     return [sentence]
 
 
-def about_conversions(session: Session) -> list[str]:
-    lines, trained_at = [], session.decoder.layout.sfreq
-    if session.window_samples != session.decoder.layout.window_samples:
+def about_use(use: OfflineUse, table: pd.DataFrame, noun: str) -> list[str]:
+    """What was converted, abstained on and trained on. `table` has a row for each `noun`."""
+    lines, session, trained_at = [], use.session, use.decoder.layout.sfreq
+    if session.window_samples != use.decoder.layout.window_samples:
         lines.append(f"Each window was resampled from {session.sfreq:g} Hz to {trained_at:g} Hz.")
     if session.to_volts != 1:
         lines.append(
             f"The values were multiplied by {session.to_volts:g} to convert them to volts."
         )
-    return lines
+    return [*lines, *about_abstentions(Counter(table["note"]), noun), *about_overlap(use)]
 
 
 def about_abstentions(notes: Counter[str], noun: str) -> list[str]:
@@ -102,15 +103,19 @@ def about_abstentions(notes: Counter[str], noun: str) -> list[str]:
     return [sentence]
 
 
-def about_labels(recording: NewRecording) -> list[str]:
+def closing_lines(recording: NewRecording, out: Path | None, noun: str) -> list[str]:
     why = recording.why_no_labels
-    return [f"Nothing is scored, since no class could be read from the file: {why}"] if why else []
+    return [
+        *([f"Nothing is scored, since no class could be read from the file: {why}"] if why else []),
+        *(f"WARNING: {warning}" for warning in recording.warnings),
+        f"Each {noun}'s row is in {out}." if out else f"`--out` saves each {noun}'s row.",
+    ]
 
 
-def about_accuracy(rows: pd.DataFrame, overlap: Overlap, layout: Layout) -> list[str]:
+def about_accuracy(use: OfflineUse, table: pd.DataFrame) -> list[str]:
     """Over the cues of the decoder's classes that it was not trained on, and did answer."""
-    labels, lines = rows["label"], []
-    scored = rows[labels.isin(layout.classes) & ~overlap.is_trained]
+    labels, layout, lines = table["label"], use.decoder.layout, []
+    scored = table[labels.isin(layout.classes) & ~use.overlap.is_trained]
     if score := HeldOutScore.of(scored.assign(trial=scored.index)):
         lines.append(f"Accuracy: {_in_words(score)}.")
     if others := [label for label in labels if label and label not in layout.classes]:
@@ -121,23 +126,18 @@ def about_accuracy(rows: pd.DataFrame, overlap: Overlap, layout: Layout) -> list
     return lines
 
 
-def about_commands(
-    times: Sequence[float],
-    commands: Sequence[str],
-    recording: NewRecording,
-    overlap: Overlap,
-    layout: Layout,
-) -> list[str]:
+def about_commands(use: OfflineUse, table: pd.DataFrame) -> list[str]:
+    layout, recording, commands = use.decoder.layout, use.recording, table["command"].tolist()
     counts = Counter(commands)
     given = listing(f"{counts[label]} {label}" for label in layout.classes)
-    lines = [f"Commands in {len(times) * layout.step / 60:.1f} minutes: {given}."]
+    lines = [f"Commands in {len(table) * layout.step / 60:.1f} minutes: {given}."]
     is_kept = np.array([not cue.lost for cue in recording.cues], bool)
     schedule = Schedule.of(
-        np.array(times),
+        table["time"].to_numpy(),
         onsets=np.array([cue.onset for cue in recording.cues])[is_kept],
         labels=np.array([cue.label for cue in recording.cues])[is_kept],
         layout=layout,
-    ).without(overlap.is_trained[is_kept], layout=layout)
+    ).without(use.overlap.is_trained[is_kept], layout=layout)
     if (result := outcome(commands, schedule)).trials:
         lines.append(
             f"Of {counted(result.trials, 'trial')}, {result.right:.0%} got the right command, "

@@ -9,10 +9,11 @@ import numpy as np
 from phasemi.datasets.own.channels.sensors import name_channels
 from phasemi.datasets.own.formats import through_mne
 from phasemi.datasets.own.options import Options
+from phasemi.datasets.own.stored import Stored
 from phasemi.errors import PhasemiError
 from phasemi.live.channel_rows import rows_of, stored_rows
 from phasemi.live.decoder import Layout
-from phasemi.live.recordings import NewCue, NewRecording
+from phasemi.live.recordings import NewRecording
 
 
 def from_array(
@@ -35,7 +36,9 @@ def from_array(
             f"{layout.window[1]:g} s after a cue, which are {samples} at {sfreq:g} Hz. Crop the "
             "trials, pass their `sfreq`, or give mne.Epochs."
         )
-    return _end_to_end(x[:, rows_of(layout, names)], sfreq, start=layout.window[0])
+    zero = -round(layout.window[0] * sfreq)
+    stored = Stored(data=x, sfreq=sfreq, names=list(names), types=["eeg"] * len(names), zero=zero)
+    return NewRecording.of(stored, rows_of(layout, names), cues=())
 
 
 def from_epochs(epochs: Any, layout: Layout, options: Options) -> NewRecording:
@@ -53,26 +56,4 @@ def from_epochs(epochs: Any, layout: Layout, options: Options) -> NewRecording:
             "`shift_time`."
         )
     stored.names = name_channels(stored, options.channels)
-    rows = stored_rows(layout, stored, options)
-    return _end_to_end(stored.data[:, rows], stored.sfreq, start=epochs.tmin)
-
-
-def _end_to_end(trials: np.ndarray, sfreq: float, start: float) -> NewRecording:
-    """`trials` is (trials, used channels, times), and begins `start` seconds after each cue."""
-    count, channels, length = trials.shape
-    firsts = range(0, count * length, length)
-    return NewRecording(
-        data=trials.swapaxes(0, 1).reshape(channels, -1),
-        sfreq=sfreq,
-        times=np.arange(count * length) / sfreq,
-        breaks=list(firsts[1:]),
-        cues=[
-            NewCue(
-                onset=first / sfreq - start,
-                sample=first - round(start * sfreq),
-                label="",
-                span=(first, first + length),
-            )
-            for first in firsts
-        ],
-    )
+    return NewRecording.of(stored, stored_rows(layout, stored, options), cues=())

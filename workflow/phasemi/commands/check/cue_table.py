@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from phasemi.commands.output_file import replacing
 from phasemi.errors import PhasemiError, counted
 from phasemi.planning.plan import Plan
 from phasemi.storage import write_csv
@@ -26,18 +27,8 @@ def write_cue_table(plan: Plan, path: Path) -> str:
             "`--cues` works only on your own recordings, and this config uses none. Describe them "
             "under `recordings` and add their name to `datasets`, or leave out `--cues`."
         )
-    if path.exists() and not _is_cue_table(path):
-        raise PhasemiError(f"{path} exists and is no table of cues. Give `--cues` another name.")
-    try:
-        write_csv(path, pd.DataFrame(rows, columns=COLUMNS))
-    except OSError as error:
-        raise PhasemiError(f"Cannot write {path}: {error}. Give `--cues` another name.") from None
+    inputs = [file for own in plan.cohorts for file in own.source.own_files()]
+    with replacing(path, option="--cues", columns=COLUMNS, inputs=inputs) as unfinished:
+        write_csv(unfinished, pd.DataFrame(rows, columns=COLUMNS))
     trials = sum(row["fate"] == "trial" for row in rows)
     return f"{path} lists {counted(len(rows), 'cue')}, of which {trials} are trials."
-
-
-def _is_cue_table(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(200).startswith(",".join(COLUMNS).encode())
