@@ -47,10 +47,19 @@ def estimator(model, layout):
 
 
 @cache
-def trained(model="ensemble", classes=HANDS, false_per_minute=1):
+def training(model, classes):
     own = material(model, classes)
-    training = Training(own, estimator(model, own.layout), broad_band=(1, 48))
-    return training.decoder(own.trial_labels, false_per_minute=false_per_minute)
+    return Training(own, estimator(model, own.layout), broad_band=(1, 48))
+
+
+def trained(model="ensemble", classes=HANDS, false_per_minute=1):
+    return _trained(model, classes, false_per_minute)  # so that defaults share the cache
+
+
+@cache
+def _trained(model, classes, false_per_minute):
+    own = training(model, classes)
+    return own.decoder(own.material.trial_labels, false_per_minute=false_per_minute)
 
 
 def decided(decoder, window):

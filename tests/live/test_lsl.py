@@ -33,6 +33,7 @@ UNSHARE = ["unshare", "--net", "--pid", "--fork", "--kill-child"]
 UNSHARE += ["--map-root-user"] if os.getuid() else []
 ISOLATED = [*UNSHARE, "sh", "-c", 'ip link set lo up && "$@"', "sh"]
 RUN = saved.run_of()
+pytestmark = pytest.mark.slow  # the streams play in real time
 
 
 @pytest.fixture
@@ -120,6 +121,7 @@ def test_sfreq_corrects_the_stated_rate(scene, tmp_path, is_remembered):
         assert np.isclose(saved.probabilities(replayed), own, atol=1e-4).all(axis=1).any()
 
 
-def test_a_stream_without_the_decoders_channels_is_refused(scene):
+def test_a_stream_without_the_decoders_channels_is_refused(scene, tmp_path):
     heard, printed = scene("other_channels")
     assert heard["status"] == 1 and "The stream 'amp': The decoder needs C3," in printed
+    assert not (tmp_path / "live.csv").exists()

@@ -1,6 +1,8 @@
 """`--out` and `--cues` replace their own earlier output, and nothing else."""
 
 import os
+import sys
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -108,6 +110,15 @@ def test_a_live_log_replaces_nothing_and_is_never_replaced(tmp_path):
     with pytest.raises(PhasemiError, match="replaces no file"), new_log(log, option="--out"):
         pass
     assert run("replay", log) == 1 and log.read_text() == text
+
+
+def test_live_refuses_yesterdays_log_before_it_opens_any_stream(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "phasemi.live.lsl", SimpleNamespace(StreamDecoder=None))
+    monkeypatch.setattr("phasemi.commands.live.require_extra", lambda *_: None)
+    (tmp_path / "live.csv").write_bytes(FOREIGN["live log"])
+    assert main(["live", "decoder.npz", "--stream", "amp", "--out", "live.csv"]) == 1
+    assert "replaces no file" in capsys.readouterr().err
+    assert (tmp_path / "live.csv").read_bytes() == FOREIGN["live log"]
 
 
 def test_the_table_of_cues_stays_once_it_is_annotated_or_is_an_input(tmp_path, capsys):

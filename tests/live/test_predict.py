@@ -24,9 +24,9 @@ def decoder(tmp_path):
     return saved.save(tmp_path)
 
 
-@pytest.fixture
-def plain(capsys, decoder):
-    return probabilities(command(capsys, "predict", decoder, RUN)[0])
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    return phasemi.load_decoder(saved.save(tmp_path_factory.mktemp("plain"))).predict_proba(RUN)
 
 
 def refusal(capsys, decoder, raw, *arguments):
@@ -91,12 +91,13 @@ def test_it_abstains_on_channels_under_the_wrong_names(capsys, decoder):
 
 
 @pytest.mark.parametrize("model", ["ensemble", "csp_lda", "tangent_lr"])
-@pytest.mark.parametrize("gain", [0.5, 1.2, 1.5, 3])
-def test_a_common_gain_changes_no_answer_and_no_command(tmp_path, model, gain):
-    decoder, louder = phasemi.load_decoder(saved.save(tmp_path, model)), changed(RUN, gain * DATA)
-    np.testing.assert_allclose(decoder.predict_proba(louder), decoder.predict_proba(RUN), atol=1e-4)
-    steps, expected = (decoder.replay(raw.copy().crop(0, 40)) for raw in (louder, RUN))
-    pd.testing.assert_frame_equal(steps, expected, atol=1e-4)
+def test_a_common_gain_changes_no_answer_and_no_command(tmp_path, model):
+    decoder = phasemi.load_decoder(saved.save(tmp_path, model))
+    at_cues, steps = decoder.predict_proba(RUN), decoder.replay(RUN.copy().crop(0, 40))
+    for gain in (0.5, 1.2, 1.5, 3):
+        louder = changed(RUN, gain * DATA)
+        np.testing.assert_allclose(decoder.predict_proba(louder), at_cues, atol=1e-4)
+        pd.testing.assert_frame_equal(decoder.replay(louder.crop(0, 40)), steps, atol=1e-4)
 
 
 def test_it_abstains_on_a_level_that_no_gain_explains_and_on_what_is_marked_as_bad(capsys, decoder):
@@ -213,7 +214,8 @@ def test_what_cannot_be_decoded_is_refused_with_the_remedy(capsys, decoder, tmp_
     assert set(rows["label"]) == {"left_hand_real"}
 
 
-def test_python_gives_the_same_for_arrays_epochs_and_recordings(decoder, plain):
+def test_python_gives_the_same_for_arrays_epochs_and_recordings(capsys, decoder):
+    plain = probabilities(command(capsys, "predict", decoder, RUN)[0])
     loaded = phasemi.load_decoder(decoder)
     epochs = mne.Epochs(RUN, tmin=-1, tmax=3, baseline=None, preload=True, verbose="error")
     x = epochs.get_data(tmin=0.5, tmax=2.5)

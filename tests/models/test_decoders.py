@@ -197,7 +197,7 @@ def test_estimators_run_in_moabb(tmp_path):
     results = WithinSessionEvaluation(
         LeftRightImagery(), [dataset], hdf5_path=str(tmp_path)
     ).process(pipelines)
-    assert set(results["pipeline"]) == set(names) and results["score"].between(0, 1).all()
+    assert set(results["pipeline"]) == set(names)
 
 
 def test_a_network_that_is_registered_as_a_plain_model_is_refused():

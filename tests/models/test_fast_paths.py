@@ -139,6 +139,7 @@ def test_units_that_sleep_and_wake_stay_within_a_twentieth_of_a_step_of_plain_ad
     assert_close(layer.weight, plain.weight, rtol=0, atol=lr / 20)
 
 
+@pytest.mark.slow
 def test_the_cnns_kernels_also_hold_on_a_cpu_with_narrow_vectors(tmp_path):
     generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
     test = f"{__file__}::{test_fast_cnn_follows_default_adam.__name__}"
@@ -154,6 +155,13 @@ def test_the_cnn_survives_planes_that_are_large_and_alike(seed):
     assert PlanesClassifier(5, seed).fit(planes, y).score(planes, y) > 0.95
 
 
+def literal_bank(bank, x):
+    """(batch, channels, maps, times): every channel through every filter, and the batch norm."""
+    rows = bank.padded(x).flatten(0, 1)[:, None]
+    filtered = torch.nn.functional.conv1d(rows, bank.kernels()[:, None])
+    return bank.norm(filtered).unflatten(0, x.shape[:2])
+
+
 @pytest.mark.parametrize("training", [True, False])
 def test_folded_temporal_layers_equal_the_literal_order(training):
     torch.manual_seed(0)
@@ -161,7 +169,8 @@ def test_folded_temporal_layers_equal_the_literal_order(training):
     eegnet = models.EEGNetClassifier(100).build((6, 90), 2).front
     for network in (eegnet, models.MSFBCNNClassifier(100).build((6, 90), 2)):
         literal = copy.deepcopy(jittered(network).train(training))
-        outputs = network.filters(x), literal.spatial(literal.temporal(x).transpose(1, 2))[:, :, 0]
+        bands = literal_bank(literal.temporal, x).transpose(1, 2)
+        outputs = network.filters(x), literal.spatial(bands)[:, :, 0]
         close(outputs[0].detach(), outputs[1].detach(), 1e-4)
         for output in outputs:
             output.sin().sum().backward()

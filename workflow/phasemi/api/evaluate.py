@@ -1,6 +1,7 @@
 """Judge any estimator under the workflow's folds, controls and statistics, in one call."""
 
 import logging
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -118,9 +119,12 @@ def evaluate(
         )
     epochs = epochs_input.loaded(epochs)
     whole = epochs_input.whole_epochs(epochs, y, runs, sessions)
-    gap = independence.shortest_gap(whole, epochs)
+    overlaps = independence.overlaps(whole, epochs)
+    gap = min(filter(None, overlaps.values()), default=math.inf) / whole.sfreq
+    if window is not None:
+        overlaps = independence.overlaps(epochs_input.in_window(whole, window), epochs)
     make = estimator_input.maker(estimator, name, whole.sfreq)
-    whole = whole.take(independence.without_overlaps(epochs_input.in_window(whole, window), epochs))
+    whole = whole.take(independence.without_overlaps(whole.index["label"], overlaps))
     whole = epochs_input.in_order_of_events(whole, epochs)
     epochs_input.require_classes(whole.index["label"])
     if recorded_mixed:

@@ -18,23 +18,21 @@ Shifts = dict[tuple[int, int], int]
 MOST_COMPARED = 50  # pairs of epochs
 
 
-def without_overlaps(trials: Trials, epochs: Any) -> np.ndarray:
+def without_overlaps(labels: np.ndarray, pairs: Shifts) -> np.ndarray:
     """The positions of the trials to keep. As in the workflow, one that overlaps an earlier one is
     left out, with a warning."""
-    signals, pairs = trials.window(), _overlaps(trials, epochs)
     dropped: set[int] = set()
     for earlier, later in sorted((min(pair), max(pair)) for pair in pairs):
         if earlier not in dropped:
             dropped.add(later)
-    kept = np.array([trial for trial in range(len(signals)) if trial not in dropped])
+    kept = np.array([trial for trial in range(len(labels)) if trial not in dropped])
     if not dropped:
         return kept
 
-    labels = trials.index["label"]
     counts = Counter(labels[sorted(dropped)].tolist())
     by_class = ", ".join(f"{count} of {label}" for label, count in counts.items())
     message = (
-        f"{len(dropped)} of {len(signals)} epochs overlap an earlier one, and are left out "
+        f"{len(dropped)} of {len(labels)} epochs overlap an earlier one, and are left out "
         f"({by_class}). Otherwise a decoder would be tested on signal that it was trained on. If "
         "they are separate trials, give a shorter `window`."
     )
@@ -44,12 +42,8 @@ def without_overlaps(trials: Trials, epochs: Any) -> np.ndarray:
     return kept
 
 
-def shortest_gap(whole: Trials, epochs: Any) -> float:
-    """The fewest seconds between the cues of two epochs that overlap; infinity if none do."""
-    return min(filter(None, _overlaps(whole, epochs).values()), default=np.inf) / whole.sfreq
-
-
-def _overlaps(trials: Trials, epochs: Any) -> Shifts:
+def overlaps(trials: Trials, epochs: Any) -> Shifts:
+    """By their signals, and by their events if those are real."""
     signals = trials.window()
     found = overlap.shifts(list(signals), rows=range(signals.shape[1]))
     by_events = _event_shifts(epochs, trials.sfreq, samples=signals.shape[-1])

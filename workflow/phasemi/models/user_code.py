@@ -83,9 +83,7 @@ class Factory:
 
     source: str = field(compare=False)  # the path of a .py file, or the name of a module
     folder: str = field(compare=False)  # from which its imports are found
-    files: tuple[str, ...] = field(
-        compare=False
-    )  # its own, and then the user's that it imports
+    files: tuple[str, ...] = field(compare=False)  # its own, and then the user's that it imports
     function: str
     arguments: str  # as JSON
     code: str  # a hash of the `files`

@@ -64,7 +64,7 @@ class TemporalSpatial(nn.Module):
 
 
 class TemporalBank(nn.Module):
-    """Temporal filters with "same" padding, and a batch norm: (batch, channels, maps, times)."""
+    """Temporal filters with "same" padding, and a batch norm. Its users apply `affine`."""
 
     def __init__(self, lengths: list[int], maps_each: int) -> None:
         super().__init__()
@@ -81,11 +81,6 @@ class TemporalBank(nn.Module):
 
     def padded(self, x: Tensor) -> Tensor:
         return functional.pad(x, ((self.longest - 1) // 2, self.longest // 2))
-
-    def forward(self, x: Tensor) -> Tensor:
-        """The literal layers. `affine` is the quick way to the same result."""
-        filtered = functional.conv1d(self.padded(x).flatten(0, 1)[:, None], self.kernels()[:, None])
-        return self.norm(filtered).unflatten(0, x.shape[:2])
 
     def affine(self, padded: Tensor) -> tuple[Tensor, Tensor]:
         """Kernels and biases with the batch norm folded in, for use after the spatial filters.
