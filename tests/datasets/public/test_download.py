@@ -321,6 +321,7 @@ def test_what_the_user_has_is_found_and_their_config_is_left_alone(
     assert [file.read_text() for file in (tmp_path / ".mne").iterdir()] == [json.dumps(stored)]
 
 
+@pytest.mark.slow
 def test_a_run_opens_few_connections_and_other_subjects_go_on(tmp_path):
     write_bci2a(tmp_path, subject=1, runs=1, trials=8)
     with serve(None, faults=["hold"] * 99) as server:

@@ -106,8 +106,7 @@ class Recording:
                     f"{segment.origin}: non-finite samples (NaN or infinity) in {listing(broken)}. "
                     "Replace the file, or list the subject under `exclude`."
                 )
-            if not segment.gap:
-                flat |= np.ptp(data, axis=1) == 0
+            flat |= np.ptp(data, axis=1) == 0
         dropped, kept = list(compress(names, flat)), list(compress(names, ~flat))
         if len(set(kept) - set(eog)) < 2:
             raise PhasemiError(
