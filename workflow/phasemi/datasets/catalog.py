@@ -61,7 +61,7 @@ class Catalog:
         return self._site(dataset, self.open(dataset).signs)
 
     def _site(self, dataset: str, signs: tuple[str, ...]) -> Site:
-        mirror = dict[str, str](self.config.mirrors).get(dataset)
+        mirror = next((url for name, url in self.config.mirrors.items() if name == dataset), None)
         folders = list(cache_folders(self.config.data_dir, signs))
         if dataset.startswith(PREFIX):  # MOABB takes one folder only, so one that holds it is first
             folders.sort(key=lambda own: not seems_to_hold(own, dataset.removeprefix(PREFIX)))

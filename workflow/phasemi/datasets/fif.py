@@ -4,6 +4,8 @@ MNE can store only ASCII in a channel's name and Latin-1 in an event's, and it j
 and `;`. So such names are written as in a URL, and as typed in the JSON of `info["description"]`.
 """
 
+from __future__ import annotations
+
 import json
 import re
 from collections.abc import Mapping, Sequence

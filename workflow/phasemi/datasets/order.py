@@ -32,7 +32,7 @@ def trial_index(trials: Mapping[int, tuple[Segment, Cue]]) -> dict[str, np.ndarr
     """
     files: dict[str, int] = {}
     first_pieces: dict[tuple[str, int], int] = {}
-    columns = defaultdict(list)
+    columns: dict[str, list[object]] = defaultdict(list)
     for number, (segment, cue) in trials.items():
         file, group = files.setdefault(segment.origin, len(files)), number
         if cue.group is not None:

@@ -84,12 +84,13 @@ def _flagged(starts: np.ndarray, ends: np.ndarray, remarks: list[Mark]) -> np.nd
 def _signals(raw: Any) -> Stored:
     """In single precision, since all of a subject's runs are held at once."""
     picks = mne.pick_types(raw.info, eeg=True, eog=True, exclude=[])
+    positions = np.array([raw.info["chs"][pick]["loc"][:3] for pick in picks], np.float32)
     return Stored(
         data=raw.get_data(picks).astype(np.float32)[None],
         sfreq=raw.info["sfreq"],
         names=[raw.ch_names[pick] for pick in picks],
         types=raw.get_channel_types(picks),
-        positions=np.float32([raw.info["chs"][pick]["loc"][:3] for pick in picks]).astype(float),
+        positions=positions.astype(float),
         bads=raw.info["bads"],
     )
 
