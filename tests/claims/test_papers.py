@@ -5,7 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from phasemi.claims.kinds import Accuracy, Beats, Quantity, Untestable
+from phasemi.claims.accuracies import Accuracy, Beats
+from phasemi.claims.claim import Untestable
+from phasemi.claims.quantities import Quantity
 from phasemi.report.claims_table import Claims
 from phasemi.scores import Printed, printed_file
 from phasemi.studies.psnet.claims import EQUAL_SUBJECTS

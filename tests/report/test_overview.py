@@ -206,9 +206,8 @@ def test_a_paper_whose_data_is_missing_still_gets_a_sentence():
 def test_the_baseline_is_named_even_if_three_methods_beat_it(monkeypatch):
     accuracy = {"ensemble": 70, "ensemble_no_phase": 69, "tangent_lr": 65, "csp_lda": 60}
     scores = SimpleNamespace(
-        values=lambda column: list(accuracy),
-        rows=lambda task, model: [model],
-        mean=lambda task, model, metric=None: 50 if metric else accuracy[model],
+        means=lambda task: accuracy,
+        chance=lambda task, model: 50,
         subjects=lambda task: ("1", "2"),
         task_title=lambda task: "Left vs right",
         flagged_note=lambda task, model: "",

@@ -1,7 +1,6 @@
 """A subject keeps their own channels, and learns from those who have them."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,7 +12,7 @@ from phasemi.preprocessing.epoching import cut_trials
 from phasemi.preprocessing.interpolation import on_channels
 from phasemi.report.patterns import pattern_rows
 from phasemi.scores import Scores
-from phasemi.stages.caps import expected_caps
+from phasemi.stages.caps import caps_of
 from phasemi.stages.pool import Pool
 from phasemi.stages.score import CohortScores
 from phasemi.studies.benchmark.patterns import Patterns
@@ -35,13 +34,10 @@ def without(*dead):
 
 def lenders(worn, model="ensemble", which="all", donors=30):
     """By subject, whom they learn from."""
-    subjects = [
-        SimpleNamespace(subject=subject, description=SimpleNamespace(eeg=names, eog=()))
-        for subject, names in worn.items()
-    ]
+    headers = {subject: {"eeg": names, "eog": ()} for subject, names in worn.items()}
     return {
         wearer: "".join(cap.lenders(donors)).replace(wearer, "")
-        for cap in expected_caps(subjects, MODELS[model], which)
+        for cap in caps_of(headers, MODELS[model], which)
         for wearer in cap.wearers
     }
 
@@ -124,8 +120,6 @@ def test_a_poorer_cap_changes_nothing_for_the_others(tmp_path, rich, controls):
     assert set(pool.lent_to("0").subjects) == set(map(str, rich))
     note = Scores(more.of_type(CohortScores)[0]).alone_note(["left_right"])
     assert ("subject 1 in ensemble" in note) == (len(rich) == 1)
-    alone = more.cohorts[0].left_out.get("no other subject has their channels", [])
-    assert ("learning from other subjects in ensemble for subject 1" in alone) == (len(rich) == 1)
 
 
 def test_channels_that_prove_flat_when_a_job_reads_them(tmp_path, monkeypatch):

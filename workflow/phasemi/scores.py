@@ -101,6 +101,16 @@ class Scores:
         rows = self.rows(*key)
         return 100 * float(rows[metric].mean()) if len(rows) else np.nan
 
+    def chance(self, task: str, model: str) -> float:
+        """Of the strict score, or else of the published one."""
+        protocol = "strict" if len(self.rows(task, model)) else "published"
+        return self.mean(task, model, protocol, metric="chance")
+
+    def means(self, task: str, models: Iterable[str] | None = None) -> dict[str, float]:
+        """The strict mean of each of these models, or of all, that has a score in the task."""
+        scored = [model for model in models or self.values("model") if len(self.rows(task, model))]
+        return {model: self.mean(task, model) for model in scored}
+
     def estimate(
         self, tasks: Sequence[str], model: str, protocol: str = "strict", control: str = "none"
     ) -> Estimate:

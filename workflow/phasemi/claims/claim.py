@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from math import nan
 from typing import Any
@@ -60,7 +60,7 @@ class Claim(ABC):
     id: str
     text: str
     source: str  # where the paper says it
-    dataset: str
+    dataset: str = ""  # a study gives it to all of a dataset's claims, by `on_dataset`
     caveats: tuple[str, ...] = ()  # that hold whatever we measure
     subject: str | None = None  # if it is about one subject only
     #: The parts of the paper's budget that no learning curve can stand in for.
@@ -92,3 +92,7 @@ class Untestable(Claim):
 
     def assess(self, evidence: Evidence) -> None:
         return None
+
+
+def on_dataset(dataset: str, claims: Iterable[Claim]) -> list[Claim]:
+    return [replace(claim, dataset=dataset) for claim in claims]

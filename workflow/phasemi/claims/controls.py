@@ -22,6 +22,14 @@ def explaining_controls(controls: Mapping[str, float], ours: float, chance: floa
     return [control for control in present if scores_as_well(controls[control], ours, chance)]
 
 
+def control_caveats(
+    controls: Mapping[str, float], ours: float, chance: float, unit: str = ""
+) -> list[str]:
+    """A sentence on each of the `explaining_controls`."""
+    explaining = explaining_controls(controls, ours, chance)
+    return [f"{CONTROL_MEANS[name]} ({controls[name]:.1f}{unit})." for name in explaining]
+
+
 def controls_beside(
     scores: Scores, tasks: tuple[str, ...], model: str
 ) -> tuple[dict[str, float], list[str]]:
@@ -33,10 +41,7 @@ def controls_beside(
     columns = {control: mean(control=control) for control in CONTROLS}
     columns["shuffled, published"] = mean("published", "shuffled")
     columns["chance"] = chance = scores.by_subject(tasks, model, metric="chance").mean()
-    caveats = [
-        f"{CONTROL_MEANS[control]} ({columns[control]:.1f})."
-        for control in explaining_controls(columns, mean(), chance)
-    ]
+    caveats = control_caveats(columns, mean(), chance)
     if columns["shuffled, published"] > chance + 2 * MARGIN:
         score = columns["shuffled, published"]
         caveats.append(f"Under the published protocol, shuffled labels score {score:.1f}.")

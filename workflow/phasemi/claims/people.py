@@ -7,7 +7,7 @@ from math import isnan
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
-from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
+from phasemi.claims.controls import CONTROL_MEANS, control_caveats
 from phasemi.evaluation.splits import ENOUGH_RUNS
 from phasemi.scores import CONTROLS
 
@@ -67,10 +67,7 @@ def judge_person(rows: pd.DataFrame, lead: tuple[str, str]) -> Person:
     strict, chance = 100 * row["accuracy"], 100 * row["chance"]
     outcome, caveats = NOT_DECODED, []
     if len(passes):
-        caveats = [
-            f"{CONTROL_MEANS[control]} ({controls[control]:.1f})."
-            for control in explaining_controls(controls, strict, chance)
-        ]
+        caveats = control_caveats(controls, strict, chance)
         outcome = EXPLAINED if caveats else DECODED
         if missing := [control for control in CONTROL_MEANS if control not in controls]:
             doubts = " or ".join(dict.fromkeys(UNCHECKED[control] for control in missing))

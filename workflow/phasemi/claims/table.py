@@ -71,9 +71,7 @@ def _run_rows(run: Experiment, paper: Paper | None) -> Iterator[dict[str, Any]]:
         name = f"{run.study}.{task}.{run.model}"
         if name not in own and name not in others:
             text = f"{evidence.scores.task_title(task)}, {run.model}"
-            others[name] = Accuracy(
-                id=name, text=text, source="", dataset="", tasks=(task,), model=run.model
-            )
+            others[name] = Accuracy(id=name, text=text, source="", tasks=(task,), model=run.model)
     for claim in others.values():
         if assessment := claim.assess(evidence):
             verdict = "not comparable: other data" if is_other_data else "no claim"

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar, cast
 
-from phasemi.claims.kinds import Claim
+from phasemi.claims.claim import Claim
 from phasemi.config.schema import Config
 from phasemi.config.studies import StudySettings
 from phasemi.errors import PhasemiError, unknown

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from phasemi.config.schema import Config
+from phasemi.datasets.source import Description
 from phasemi.errors import counted, listing, subject_list
 from phasemi.planning.cohort import Cohort
 from phasemi.planning.study import Results
@@ -15,12 +16,11 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
     used = {cohort.dataset for cohort in cohorts}
     unused = [name for name in config.recordings if name not in used and not config.omits(name)]
     models = {model.name for cohort in cohorts for model in cohort.models}
-    unordered = {
-        cohort.dataset
+    unordered = [
+        unknown_order(cohort, description)
         for cohort in cohorts
         for description in cohort.descriptions.values()
-        if description.sessions > 1 and not description.sessions_are_ordered
-    }
+    ]
     return [
         *(f"`recordings.{name}` is not used: add {name} to `datasets`." for name in unused),
         *(
@@ -29,13 +29,19 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
             for name in config.decoders
             if name not in models
         ),
-        *(
-            f"The names of the sessions of {dataset} do not say which came first, so no later "
-            f"session is scored. List them in their order under `recordings.{dataset}.sessions`."
-            for dataset in sorted(unordered)
-        ),
+        *(f"No later session is scored, because {why}." for why in sorted(set(unordered)) if why),
         *of_recordings(cohorts),
     ]
+
+
+def unknown_order(cohort: Cohort, description: Description) -> str:
+    """Why the subject's sessions cannot be put in order; empty if they can."""
+    if description.sessions == 1 or description.sessions_are_ordered:
+        return ""
+    return (
+        f"the names of the sessions of {cohort.dataset} do not say which came first. List them in "
+        f"their order under `recordings.{cohort.dataset}.sessions`"
+    )
 
 
 def of_recordings(cohorts: Sequence[Cohort]) -> list[str]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from phasemi import channels
 from phasemi.checksums import checksum, combined
-from phasemi.choices import Artifacts, Band
+from phasemi.choices import Artifacts, Band, Condition
 from phasemi.planning.cases import PRECUE_GUARD, Case
 from phasemi.planning.cohort import Cohort
 from phasemi.stages.before_cue import BeforeCue
@@ -72,6 +72,10 @@ def note_sites(cohort: Cohort, case: Case) -> None:
     if sites and sites != list(channels.MOTOR_SITES):
         why = f"C3, C4 and Cz are not all there, so the sites are {', '.join(sites)}"
         cohort.leave_out(f"the paper's sites for subject {case.subject}", why)
+
+
+def for_control(case: Case, trials: TrialStage, control: Condition) -> TrialStage:
+    return before_cue(case, trials) if control == "precue" else trials
 
 
 def before_cue(case: Case, trials: TrialStage) -> BeforeCue:

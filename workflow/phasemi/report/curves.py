@@ -41,9 +41,7 @@ class CurvesFigure(FigureStage):
                         lw=2,
                         marker="." if len(by_subject) == 1 else "",
                     )
-            legend["chance"] = ax.axhline(
-                ours.mean(task, model, metric="chance"), color=GREY, ls=":"
-            )
+            legend["chance"] = ax.axhline(ours.chance(task, model), color=GREY, ls=":")
             state = progress(ours.curves(task, model))
             ax.set(xlabel="epoch", ylim=(0, 102), xlim=(0, None))
             ax.locator_params("x", integer=True, nbins=5)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phasemi.report import scalp
-from phasemi.report.style import Drawing, colour_scale, new_figure
+from phasemi.report.style import Drawing, new_figure, signed_scale
 from phasemi.stages.data import ArrayStage
 from phasemi.titles import class_title
 
@@ -52,8 +52,7 @@ def pattern_rows(stages: Sequence[ArrayStage], prefix: str = "") -> list[MapRow]
 
 def draw_maps(rows: Sequence[MapRow], columns: Sequence[str], caption: str) -> Drawing:
     """In dB, on one scale around 0."""
-    limit = max(np.abs(row.values).max() for row in rows) or 1
-    scale = colour_scale(-limit, limit, "RdBu_r")
+    scale = signed_scale(max(np.abs(row.values).max() for row in rows))
     figure = new_figure(max(6, 1.3 + 1.8 * len(columns)), 0.9 + 1.7 * len(rows))
     axes = figure.subplots(len(rows), len(columns), squeeze=False)
     for row, own in zip(rows, axes, strict=True):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from phasemi.report.figures import FigureStage
 from phasemi.report.plain_words import model_title
 from phasemi.report.style import CLASSES, GREY, Drawing, colour, new_figure
-from phasemi.report.tables import Table, TableStage
+from phasemi.report.tables import Table, TableStage, rows_of
 from phasemi.stages.sensitivity import Sensitivity
 from phasemi.storage import read_csv
 
@@ -24,9 +24,8 @@ class PlantedTable(TableStage):
     sensitivity: Sensitivity
 
     def table(self) -> Table:
-        rows = read_csv(self.sensitivity.file(".csv")).to_dict("records")
         return Table(
-            [{str(name): value for name, value in row.items()} for row in rows],
+            rows_of(self.sensitivity),
             f"Accuracy runs from 0 to 1. {_caption(self.sensitivity)}",
             digits=3,
             formats={"size": "g"},

@@ -49,6 +49,11 @@ def colour_scale(low: float, high: float, colours: str) -> ScalarMappable:
     return ScalarMappable(Normalize(low, high), colours)
 
 
+def signed_scale(largest: float) -> ScalarMappable:
+    """Blue below 0 and red above it, up to the `largest` absolute value."""
+    return colour_scale(-(largest or 1), largest or 1, "RdBu_r")
+
+
 def connectivity_scale(largest: float = 1) -> ScalarMappable:
     """The one scale of every matrix and network: darker is stronger. Only sums go beyond 1."""
     return colour_scale(0, largest, "viridis_r")

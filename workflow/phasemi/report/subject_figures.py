@@ -10,7 +10,7 @@ import numpy as np
 from phasemi.channels import phase_sites, select
 from phasemi.report.patterns import MapRow, draw_maps
 from phasemi.report.scalp import on_scalp
-from phasemi.report.style import CLASSES, GREY, Drawing, colour, colour_scale, new_figure
+from phasemi.report.style import CLASSES, GREY, Drawing, colour, new_figure, signed_scale
 from phasemi.titles import class_title
 
 if TYPE_CHECKING:
@@ -58,8 +58,7 @@ def spectrum(stored: Stored, *, unit_is_known: bool) -> Drawing:
 def over_time(stored: Stored) -> Drawing:
     sites, labels = _sites(stored), stored["label"].tolist()
     values = stored["values"][:, list(sites.values())]
-    limit = np.quantile(np.abs(values), 0.995) or 1
-    scale = colour_scale(-limit, limit, "RdBu_r")
+    scale = signed_scale(np.quantile(np.abs(values), 0.995))
     figure = new_figure(max(6, 1.3 + 2.3 * len(sites)), 0.9 + 1.6 * len(labels))
     axes = figure.subplots(len(labels), len(sites), sharex=True, sharey=True, squeeze=False)
     for (row, column), ax in np.ndenumerate(axes):

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from phasemi.report.exhibit import Exhibit, Heading
-from phasemi.storage import write_csv, write_json
+from phasemi.stages.base import Stage
+from phasemi.storage import read_csv, write_csv, write_json
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -43,6 +44,11 @@ class Table:
     digits: int = 1
     formats: Mapping[str, str] | None = None
     shown: Sequence[str] | None = None
+
+
+def rows_of(stage: Stage) -> list[Any]:
+    """Those of its CSV file, each as a mapping."""
+    return read_csv(stage.file(".csv")).to_dict("records")
 
 
 def _cell(row: Mapping[str, Any], column: str, form: str) -> str:

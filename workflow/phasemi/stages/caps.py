@@ -39,20 +39,13 @@ class Cap:
 def recorded_caps(subjects: Sequence[TrialStage], model: Model, which: ChannelSet) -> list[Cap]:
     """By the subjects' files of trials, which lack the channels that were flat."""
     headers = {trials.subject: read_header(trials.file("-epo.fif")) for trials in subjects}
-    return _caps(headers, model, which)
+    return caps_of(headers, model, which)
 
 
-def expected_caps(subjects: Sequence[TrialStage], model: Model, which: ChannelSet) -> list[Cap]:
-    """By what is known before any job has run. That is the truth only for a user's own files."""
-    headers = {
-        own.subject: {"eeg": own.description.eeg, "eog": own.description.eog} for own in subjects
-    }
-    return _caps(headers, model, which)
-
-
-def _caps(
+def caps_of(
     headers: Mapping[str, Mapping[str, Sequence[str]]], model: Model, which: ChannelSet
 ) -> list[Cap]:
+    """`headers` has each subject's `eeg` and `eog` channels."""
     read: dict[str, list[str]] = {}
     wearers = defaultdict(list)
     for subject, header in headers.items():

@@ -13,6 +13,7 @@ from phasemi.datasets.source import Description
 from phasemi.preprocessing.trials import Trials
 from phasemi.stages.base import Size, Stage, SubjectStage
 from phasemi.storage import read_arrays, read_json, write_json
+from phasemi.tasks import Task
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +67,17 @@ class TrialStage(SignalStage):
 
 
 @dataclass(frozen=True, kw_only=True)
+class TaskStage(SubjectStage):
+    """Treats one task of one subject, and is named after it."""
+
+    task: Task
+
+    @property
+    def label(self) -> str:
+        return self.task.name
+
+
+@dataclass(frozen=True, kw_only=True)
 class ArrayStage(Stage):
     """Writes labelled arrays: `values`, with the names of its axes in `dims`."""
 
@@ -86,7 +98,7 @@ class FeatureStage(ArrayStage, SignalStage):
 
 @dataclass(frozen=True, kw_only=True)
 class FindingStage(Stage):
-    """Measures what a paper claims, other than an accuracy."""
+    """Measures what a paper claims, other than an accuracy. Its last file holds the findings."""
 
     @property
     @abstractmethod
@@ -96,4 +108,4 @@ class FindingStage(Stage):
     def findings(self) -> dict[str, dict[str, Any]]:
         """By quantity: its value under `strict`, and maybe `strict low`, `strict high`,
         `published` and `chance`; or whatever else its kind of claim asks for."""
-        return read_json(self.file(".findings.json"))
+        return read_json(self.files[-1])

@@ -10,7 +10,7 @@ from phasemi.choices import ChannelSet
 from phasemi.models.lending import MOST_LENT, Lent
 from phasemi.models.model import Model
 from phasemi.stages.base import CohortStage
-from phasemi.stages.caps import Cap, expected_caps, recorded_caps
+from phasemi.stages.caps import Cap, recorded_caps
 from phasemi.stages.data import TrialStage
 from phasemi.storage import read_arrays, write_arrays
 from phasemi.tasks import Task
@@ -42,13 +42,6 @@ class Pool(CohortStage):
         """About the most that one subject borrows."""
         return min(sum(trials.size.trials for trials in self.trials[: self.donors + 1]), MOST_LENT)
 
-    def expected_caps(self) -> list[Cap]:
-        return expected_caps(self.trials, self.model, self.channels)
-
-    def lenders(self, cap: Cap) -> list[TrialStage]:
-        by_subject = {trials.subject: trials for trials in self.trials}
-        return [by_subject[subject] for subject in cap.lenders(self.donors)]
-
     def run(self, out: Path) -> None:
         caps = recorded_caps(self.trials, self.model, self.channels)
         numbers = {subject: number for number, cap in enumerate(caps) for subject in cap.wearers}
@@ -63,7 +56,8 @@ class Pool(CohortStage):
         from phasemi.stages.training.samples import load_samples
 
         arrays = {"channel": np.array(cap.channels, str)}
-        lenders, shares = self.lenders(cap), []
+        by_subject = {trials.subject: trials for trials in self.trials}
+        lenders, shares = [by_subject[subject] for subject in cap.lenders(self.donors)], []
         if not lenders or len(cap.channels) < 2:  # too few channels fail the wearers' jobs alone
             return arrays
         for trials in lenders:

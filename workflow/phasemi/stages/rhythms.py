@@ -7,29 +7,22 @@ import numpy as np
 
 from phasemi.choices import Window
 from phasemi.preprocessing.epoching import cut_trials
-from phasemi.stages.base import SubjectStage
-from phasemi.stages.data import ArrayStage
+from phasemi.stages.data import ArrayStage, TaskStage
 from phasemi.stages.read import Read
 from phasemi.storage import write_arrays
-from phasemi.tasks import Task
 
 FEWEST_FOR_AVERAGE = 8
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rhythms(ArrayStage, SubjectStage):
+class Rhythms(ArrayStage, TaskStage):
     """Of the recording before any filter or cleaning. The spectrum keeps its reference; the change
     of power takes the common average, given enough channels."""
 
     folder = "rhythms"
 
     recording: Read
-    task: Task
     window: Window
-
-    @property
-    def label(self) -> str:
-        return self.task.name
 
     def run(self, out: Path) -> None:
         from phasemi.preprocessing.rhythms import power_change, spectrum

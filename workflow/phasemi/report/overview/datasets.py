@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import isnan
 
-from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
+from phasemi.claims.controls import CONTROL_MEANS, control_caveats
 from phasemi.claims.experiment import Experiment
 from phasemi.claims.people import DECODED, NOT_DECODED, Person
 from phasemi.errors import counted
+from phasemi.report.overview.people import tally
 from phasemi.report.overview.rows import Block, Row
 from phasemi.report.plain_words import dataset_name, model_title
 from phasemi.scores import Scores
@@ -41,10 +42,9 @@ class DatasetResult:
     def methods(self) -> tuple[str, str]:
         """The main method and the one with the highest mean. If the main one could not run on this
         dataset, the other takes its place."""
-        ours = self.scores
-        scored = [model for model in ours.values("model") if len(ours.rows(self.task, model))]
-        best = max(scored, key=lambda model: ours.mean(self.task, model))
-        return (self.run.model if self.run.model in scored else best), best
+        means = self.scores.means(self.task)
+        best = max(means, key=means.__getitem__)
+        return (self.run.model if self.run.model in means else best), best
 
     def main_accuracy(self, unit: str = "") -> str:
         """The main method's mean, as text. It says so if that method had only some subjects."""
@@ -81,11 +81,10 @@ def table_row(result: DatasetResult) -> list[str]:
 
 def terminal_line(result: DatasetResult) -> str:
     row = dict(zip(HEADER, table_row(result), strict=True))
-    doubt = f", and {row['in doubt']} more in doubt" if row["in doubt"] != "0" else ""
     return (
-        f"{row['task']}, {row['dataset']}: {row['decoded']} of "
-        f"{counted(len(result.persons), 'subject')} decoded{doubt}. {row['main method']} scores "
-        f"{result.main_accuracy(unit='%')}, and chance is {row['chance, %']}%."
+        f"{row['task']}, {row['dataset']}: {tally(result.persons, 'subject')}. "
+        f"{row['main method']} scores {result.main_accuracy(unit='%')}, and chance is "
+        f"{row['chance, %']}%."
     )
 
 
@@ -96,14 +95,11 @@ def figure_block(results: Sequence[DatasetResult]) -> Block:
 def _row(result: DatasetResult) -> Row:
     ours, task = result.scores, result.task
     main, _ = result.methods()
-    mean, chance = ours.estimate([task], main), ours.mean(task, main, metric="chance")
+    mean, chance = ours.estimate([task], main), ours.chance(task, main)
     marks = {"strict": mean.value, "strict low": mean.low, "strict high": mean.high}
     marks |= {"chance": chance} | ours.controls(task, main)
     marks = {name: value for name, value in marks.items() if not isnan(value)}
-    caveats = [
-        f"{CONTROL_MEANS[control]} ({marks[control]:.1f})."
-        for control in explaining_controls(marks, mean.value, chance)
-    ]
+    caveats = control_caveats(marks, mean.value, chance)
     if not_run := [control for control in CONTROL_MEANS if control not in marks]:
         caveats.append(f"These controls did not run: {', '.join(not_run)}.")
     decoded, _, _ = result.counts()

@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from math import isnan
 
-from phasemi.claims.controls import CONTROL_MEANS, explaining_controls
+from phasemi.claims.controls import control_caveats
 from phasemi.claims.experiment import Experiment
 from phasemi.claims.people import DECODED, EXPLAINED, FEW_RUNS, NOT_DECODED, Person, judge_person
 from phasemi.errors import counted, listing
@@ -96,23 +95,22 @@ def people_sentences(run: Experiment, task: str, persons: Sequence[Person]) -> l
 
 
 def other_tasks_sentence(by_title: Mapping[str, Sequence[Person]]) -> str:
-    tallies = [f"{title}: {_outcomes(persons)}" for title, persons in by_title.items()]
-    return f"{'. '.join(tallies)}."
+    return " ".join(f"{title}: {tally(persons)}." for title, persons in by_title.items())
 
 
-def _outcomes(persons: Sequence[Person]) -> str:
+def tally(persons: Sequence[Person], noun: str = "") -> str:
     counts = Counter(person.outcome for person in persons)
-    doubtful = counts[EXPLAINED]
-    text = f"{counts[DECODED]} of {len(persons)} decoded"
-    return f"{text}, and {doubtful} more in doubt" if doubtful else text
+    whole = counted(len(persons), noun) if noun else len(persons)
+    text = f"{counts[DECODED]} of {whole} decoded"
+    return f"{text}, and {counts[EXPLAINED]} more in doubt" if counts[EXPLAINED] else text
 
 
 def method_sentence(run: Experiment, task: str) -> str:
     ours = Scores(run.scores)
-    means = {m: ours.mean(task, m) for m in ours.values("model") if len(ours.rows(task, m))}
+    means = ours.means(task)
     ranked = sorted(means, key=means.__getitem__, reverse=True)[:3]
     scores = "; ".join(f"{model_title(model)} {means[model]:.1f}%" for model in ranked)
-    chance = ours.mean(task, ranked[0], metric="chance")
+    chance = ours.chance(task, ranked[0])
     subjects = ours.subjects(task)
     if len(subjects) == 1:
         what = "Highest accuracies for" if len(means) > 1 else "Accuracy for"
@@ -133,7 +131,7 @@ def own_decoder_sentences(run: Experiment) -> list[str]:
         task = next((task for task in ours.values("task") if len(ours.rows(task, model))), None)
         if task is None:
             continue
-        accuracy, chance = ours.by_subject([task], model), ours.mean(task, model, metric="chance")
+        accuracy, chance = ours.by_subject([task], model), ours.chance(task, model)
         sentence = (
             f"Your decoder '{model}' scores {accuracy.mean():.1f}% on "
             f"{_who(list(accuracy.index), run)} ({ours.task_title(task).lower()}, "
@@ -142,12 +140,8 @@ def own_decoder_sentences(run: Experiment) -> list[str]:
         reference = ours.by_subject([task], REFERENCE).reindex(accuracy.index)
         if reference.notna().all():
             sentence += f", and {model_title(REFERENCE)} {reference.mean():.1f}%"
-        controls = {name: own for name, own in ours.controls(task, model).items() if not isnan(own)}
-        doubts = [
-            f" {CONTROL_MEANS[name]} ({controls[name]:.1f}%)."
-            for name in explaining_controls(controls, accuracy.mean(), chance)
-        ]
-        sentences.append(f"{sentence}.{''.join(doubts)}")
+        doubts = control_caveats(ours.controls(task, model), accuracy.mean(), chance, unit="%")
+        sentences.append(" ".join([f"{sentence}.", *doubts]))
     return sentences
 
 

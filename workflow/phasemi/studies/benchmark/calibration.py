@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from phasemi.stages.base import SubjectStage
+from phasemi.stages.data import TaskStage
 from phasemi.stages.train import Decoding
 from phasemi.storage import write_csv
 
@@ -11,17 +11,13 @@ COLUMNS = ["subject", "task", "model", "labelled", "earlier", "tested", "accurac
 
 
 @dataclass(frozen=True, kw_only=True)
-class Calibration(SubjectStage):
+class Calibration(TaskStage):
     """One subject's curves in one task, with a row for each model and count."""
 
     folder = "calibration"
     suffixes = (".csv",)
 
     decodings: tuple[Decoding, ...]
-
-    @property
-    def label(self) -> str:
-        return self.decodings[0].task.name
 
     def run(self, out: Path) -> None:
         import pandas as pd

@@ -1,15 +1,15 @@
 """Accuracy against the number of a person's own labelled trials, as a table and a figure."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from phasemi.evaluation.statistics import Estimate
 from phasemi.report.figures import FigureStage
+from phasemi.report.plain_words import model_title, title_of
 from phasemi.report.style import CLASSES, GREY, Drawing, colour, left_out, new_figure
 from phasemi.report.tables import Table, TableStage
-from phasemi.scores import Scores, estimate_cell
-from phasemi.stages.score import CohortScores
+from phasemi.scores import estimate_cell
 from phasemi.storage import read_csv
 from phasemi.studies.benchmark.calibration import Calibration
 
@@ -32,14 +32,14 @@ def _mean_curves(stages: Sequence[Calibration]) -> list[dict[str, Any]]:
     filled = [own for stage in stages if len(own := read_csv(stage.file(".csv")))]
     if not filled:
         return []
-    rows = []
+    rows, titles = [], {stage.label: title_of(stage.task) for stage in stages}
     for (task, model), curve in pd.concat(filled).groupby(["task", "model"], sort=False):
         whole = curve["labelled"] == curve["earlier"]
         counts = [(str(count), own) for count, own in curve[~whole].groupby("labelled")]
         for count, own in [*counts, ("all", curve[whole])]:
             if len(own) == curve["subject"].nunique():
                 accuracy = 100 * own["accuracy"]
-                row = {"task": task, "model": model, "labelled": count}
+                row = {"task": titles[str(task)], "model": model, "labelled": count}
                 row |= {"mean count": own["labelled"].mean(), "subjects": len(own)}
                 mean = Estimate.of(accuracy).within(0, 100)
                 row |= estimate_cell("accuracy", mean, list(accuracy))
@@ -50,13 +50,9 @@ def _mean_curves(stages: Sequence[Calibration]) -> list[dict[str, Any]]:
 @dataclass(frozen=True, kw_only=True)
 class CalibrationTable(TableStage):
     calibrations: tuple[Calibration, ...]
-    scores: CohortScores
 
     def table(self) -> Table:
-        ours = Scores(self.scores)
-        curves = _mean_curves(self.calibrations)
-        rows = [row | {"task": ours.task_title(row["task"])} for row in curves]
-        if not rows:
+        if not (rows := _mean_curves(self.calibrations)):
             return Table([], f"Left out: {NO_CURVE}")
         return Table(rows, f"Accuracy in percent, with its 95% interval over people. {METHOD}")
 
@@ -64,13 +60,11 @@ class CalibrationTable(TableStage):
 @dataclass(frozen=True, kw_only=True)
 class CalibrationFigure(FigureStage):
     calibrations: tuple[Calibration, ...]
-    scores: CohortScores
-    titles: dict[str, str] = field(hash=False)  # by model
 
     def draw(self) -> Drawing:
         import pandas as pd
 
-        points, ours = pd.DataFrame(_mean_curves(self.calibrations)), Scores(self.scores)
+        points = pd.DataFrame(_mean_curves(self.calibrations))
         if points.empty:
             return left_out(NO_CURVE)
         tasks = points.groupby("task", sort=False)
@@ -79,14 +73,14 @@ class CalibrationFigure(FigureStage):
         for ax, (task, own) in zip(axes, tasks, strict=True):
             for number, (model, curve) in enumerate(own.groupby("model", sort=False)):
                 ink, counts = colour(CLASSES, number), curve["mean count"]
-                ax.plot(counts, curve["accuracy"], "o-", color=ink, label=self.titles[str(model)])
+                ax.plot(counts, curve["accuracy"], "o-", color=ink, label=model_title(str(model)))
                 low, high = curve["accuracy low"], curve["accuracy high"]
                 ax.fill_between(counts, low, high, color=ink, alpha=0.12, linewidth=0)
             ax.axhline(own["chance"].mean(), color=GREY, ls=":", label="Chance")
             ticks = own.drop_duplicates("labelled")
             ax.set_xticks(ticks["mean count"], [f"{count:.0f}" for count in ticks["mean count"]])
             ax.set(xlabel="the person's own labelled trials", ylabel="accuracy (%)")
-            ax.set_title(ours.task_title(str(task)))
+            ax.set_title(str(task))
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
         return Drawing(
             figure,

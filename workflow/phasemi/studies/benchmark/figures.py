@@ -23,9 +23,7 @@ class AccuracyFigure(FigureStage):
         tasks = ours.values("task")
         figure = new_figure(8, 1.3 + len(tasks) * (0.9 + 0.33 * len(titles)))
         for ax, task in zip(figure.subplots(len(tasks), squeeze=False)[:, 0], tasks, strict=True):
-            means = {
-                model: ours.mean(task, model) for model in titles if len(ours.rows(task, model))
-            }
+            means = ours.means(task, titles)
             models = sorted(means, key=means.__getitem__)
             for row, model in enumerate(models):
                 accuracy = 100 * ours.rows(task, model)["accuracy"]
@@ -33,7 +31,7 @@ class AccuracyFigure(FigureStage):
                 ax.plot(accuracy, row + spread, "o", color=GREY, ms=3, alpha=0.6)
                 mean, low, high = astuple(ours.estimate([task], model))
                 ax.plot([low, high], [row, row], "-", mean, row, "D", color=BLUE, lw=2)
-            ax.axvline(ours.mean(task, models[0], metric="chance"), color=GREY, ls=":")
+            ax.axvline(ours.chance(task, models[0]), color=GREY, ls=":")
             ax.set_yticks(range(len(models)), [f"{titles[m]}: {means[m]:.1f}" for m in models])
             ax.set(title=ours.task_title(task), xlabel="strict accuracy (%)", xlim=(None, 102))
         return Drawing(

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 
 from phasemi import channels
 from phasemi.choices import Condition, Split
@@ -16,13 +15,12 @@ from phasemi.planning.cohort import Cohort
 from phasemi.planning.controls import controls
 from phasemi.planning.decoding import scored
 from phasemi.planning.exhibits import heading
+from phasemi.planning.forewarnings import unknown_order
 from phasemi.planning.own_decoders import require_estimator
-from phasemi.planning.signals import before_cue, note_sites, read
+from phasemi.planning.signals import for_control, note_sites, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
 from phasemi.stages.across_subjects import Transfer
-from phasemi.stages.caps import expected_caps
-from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
 from phasemi.stages.pool import Pool
@@ -77,7 +75,6 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
         if settings.cross_subject and model.crosses_subjects
     ]
     scores = scored(cohort, decodings, transfers)
-    _note_lone_caps(cohort, models, trials)
 
     titles = {model.name: model.title for model in models}
     exhibits: list[Exhibit] = [
@@ -98,15 +95,10 @@ def recipe(cohort: BenchmarkCohort) -> Results | None:
         title = "Accuracy by the number of a person's own labelled trials"
         exhibits += [
             CalibrationTable(
-                heading=heading(cohort, "table3", f"Table 3. {title}"),
-                calibrations=calibrations,
-                scores=scores,
+                heading=heading(cohort, "table3", f"Table 3. {title}"), calibrations=calibrations
             ),
             CalibrationFigure(
-                heading=heading(cohort, "fig2", f"Fig. 2. {title}"),
-                calibrations=calibrations,
-                scores=scores,
-                titles=titles,
+                heading=heading(cohort, "fig2", f"Fig. 2. {title}"), calibrations=calibrations
             ),
         ]
     patterns = {
@@ -174,7 +166,7 @@ def _decodings(
     for control in controls(cohort, case, model):
         adapted = model.for_frontal_control() if control == "frontal" else model
         pool = _pool(cohort, case, adapted, control, trials) if model.borrows else None
-        data = _for_control(case, trials[case], control)
+        data = for_control(case, trials[case], control)
         decodings.append(
             Decoding(data=data, task=case.task, model=adapted, control=control, pool=pool)
         )
@@ -198,12 +190,8 @@ def _calibrations(
                 pool = _pool(cohort, case, model, "none", trials)
                 decodings.append(replace(own, model=model, pool=pool))
         if decodings:
-            stages.append(Calibration(decodings=tuple(decodings)))
+            stages.append(Calibration(task=case.task, decodings=tuple(decodings)))
     return tuple(stages)
-
-
-def _for_control(case: Case, trials: Epoch, control: Condition) -> TrialStage:
-    return before_cue(case, trials) if control == "precue" else trials
 
 
 def _pool(
@@ -219,7 +207,7 @@ def _pool(
         return None
     members = [other for other in cohort.of(case.task) if control in controls(cohort, other, model)]
     return Pool(
-        trials=tuple(_for_control(member, trials[member], control) for member in members),
+        trials=tuple(for_control(member, trials[member], control) for member in members),
         task=case.task,
         model=model,
         channels=channels_for(control),
@@ -227,34 +215,13 @@ def _pool(
     )
 
 
-def _note_lone_caps(
-    cohort: BenchmarkCohort, models: Sequence[Model], trials: Mapping[Case, Epoch]
-) -> None:
-    for task, model in product(cohort.tasks, models):
-        if model.borrows:
-            what = "learning from other subjects"
-        elif model.crosses_subjects and cohort.settings.cross_subject:
-            what = "leave-one-subject-out"
-        else:
-            continue
-        everyone = [trials[case] for case in cohort.of(task)]
-        for cap in expected_caps(everyone, model, "all"):
-            if len(cap.members) == 1 < len(everyone):
-                why = "no other subject has their channels"
-                cohort.leave_out(f"{what} in {model.name} for subject {cap.wearers[0]}", why)
-
-
 def _transfer_split(cohort: BenchmarkCohort, case: Case) -> Split | None:
     if not cohort.settings.cross_run:
         return None
-    if case.description.sessions > 1:
-        if case.description.sessions_are_ordered:
-            return "session"
-        why = (
-            "the sessions' names do not say which came first. List them in that order under "
-            f"`recordings.{cohort.dataset}.sessions`"
-        )
+    if why := unknown_order(cohort, case.description):
         cohort.leave_out(f"scores on later sessions of subject {case.subject}", why)
+    elif case.description.sessions > 1:
+        return "session"
     if case.description.runs > 1:
         return "run"
     why = case.description.why_runs_are_unknown or "there is one run only"

@@ -41,8 +41,8 @@ class RankingTable(TableStage):
         ours, titles = Scores(self.scores), self.titles
         rows = []
         for task in ours.values("task"):
-            ran = [model for model in titles if len(ours.rows(task, model))]
-            for model in sorted(ran, key=lambda model: -ours.mean(task, model)):
+            means = ours.means(task, titles)
+            for model in sorted(means, key=lambda model: -means[model]):
                 own = ours.rows(task, model)
                 rows.append(
                     {
@@ -52,7 +52,7 @@ class RankingTable(TableStage):
                         "subjects": len(own),
                     }
                     | ours.cell("strict", task, model)
-                    | {"chance": ours.mean(task, model, metric="chance")}
+                    | {"chance": ours.chance(task, model)}
                     | {"learns from others": "yes" if model in self.borrowing else None}
                     | _transfer_cells(ours, task, model)
                     | ours.controls(task, model)
@@ -106,7 +106,6 @@ class PairedTable(TableStage):
             "Mean gain in percentage points with its 95% interval, and Wilcoxon's test over "
             "subjects, corrected within each task and protocol; the interval needs four subjects."
         )
-        models = ours.values("model")
         if borrowers := [name for name in models if name in MODELS and MODELS[name].borrows]:
             caption += (
                 " Unlike the other methods, these also learn from other subjects' trials: "

@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
-from phasemi.claims.kinds import Accuracy, Beats, Claim, Differs, Untestable
+from phasemi.claims.accuracies import Accuracy, Beats
+from phasemi.claims.claim import Claim, Untestable, on_dataset
+from phasemi.claims.quantities import Differs
 from phasemi.config.studies import PhaseSettings
 from phasemi.planning.design import Stated
 from phasemi.studies.phase.specification import BEST_AMPLITUDE, BEST_GAIN, BEST_PHASE
 from phasemi.titles import task_title
 
 TASKS = ("left_right", "hands_feet", "three_class", "four_class")
+METHODS = (("phase", "phase", BEST_PHASE), ("power", "amplitude", BEST_AMPLITUDE))
 OTHER_DATA = "The paper names its datasets only as examples, so its data may be other than ours."
 
 
@@ -27,46 +30,35 @@ def _claims(dataset: str) -> list[Claim]:
         caveats = _readings(dataset, task)
         claims += [
             Accuracy(
-                id=f"phase.{task}.phase_svm",
-                text=f"{task_title(task)}, phase",
+                id=f"phase.{task}.{features}_svm",
+                text=f"{task_title(task)}, {title}",
                 source="Table 1",
-                dataset=dataset,
                 tasks=(task,),
-                model="phase_svm",
-                readings=("phase_rf",),
-                best_reading=BEST_PHASE,
+                model=f"{features}_svm",
+                readings=(f"{features}_rf",),
+                best_reading=best_reading,
                 caveats=caveats,
-            ),
-            Accuracy(
-                id=f"phase.{task}.power_svm",
-                text=f"{task_title(task)}, amplitude",
-                source="Table 1",
-                dataset=dataset,
-                tasks=(task,),
-                model="power_svm",
-                readings=("power_rf",),
-                best_reading=BEST_AMPLITUDE,
-                caveats=caveats,
-            ),
+            )
+            for features, title, best_reading in METHODS
+        ]
+        claims.append(
             Beats(
                 id=f"phase.{task}.beats_amplitude",
                 text=f"{task_title(task)}: phase beats amplitude",
                 source="Abstract; Table 1",
-                dataset=dataset,
                 task=task,
                 model="phase_svm",
                 others=("power_svm",),
                 best_reading=BEST_GAIN,
                 caveats=caveats,
-            ),
-        ]
+            )
+        )
     return [
         *claims,
         Accuracy(
             id="phase.left_right.at_least_75",
             text="Left vs right, phase: from 75 to 85",
             source="Results; Discussion",
-            dataset=dataset,
             tasks=("left_right",),
             model="phase_svm",
             printed=75,
@@ -77,7 +69,6 @@ def _claims(dataset: str) -> list[Claim]:
             id="phase.left_right.phase_differs",
             text="The mean phase at C3 or C4 differs between the hands",
             source="Results",
-            dataset=dataset,
             task="left_right",
             quantity="phase at C3, C4",
         ),
@@ -85,7 +76,6 @@ def _claims(dataset: str) -> list[Claim]:
             id="phase.left_right.phase_difference_differs",
             text="A phase difference between C3, C4 and Cz differs between the hands",
             source="Results",
-            dataset=dataset,
             task="left_right",
             quantity="phase differences",
         ),
@@ -93,21 +83,18 @@ def _claims(dataset: str) -> list[Claim]:
             id="phase.complements_amplitude",
             text="Phase captures what amplitude does not",
             source="Results",
-            dataset=dataset,
             why="the paper defines no measure of it",
         ),
         Untestable(
             id="phase.faster",
             text="The features are faster than full connectivity, and suit real time",
             source="Abstract; Results; Conclusion",
-            dataset=dataset,
             why="the paper gives no time and no rival; ours are in costs.csv",
         ),
         Untestable(
             id="phase.robust",
             text="The method is robust to noise",
             source="Abstract",
-            dataset=dataset,
             why="the paper reports no test with noise",
         ),
     ]
@@ -131,7 +118,7 @@ STATED = Stated(
     claims=[
         replace(claim, caveats=(*claim.caveats, OTHER_DATA))
         for dataset in ("physionet", "bci2a")
-        for claim in _claims(dataset)
+        for claim in on_dataset(dataset, _claims(dataset))
     ],
     followed=_followed,
     budget=("folds",),

@@ -14,11 +14,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from phasemi.choices import Band, Window
-from phasemi.stages.base import SubjectStage
+from phasemi.channels import phase_sites
+from phasemi.choices import Window
+from phasemi.stages.data import TaskStage
 from phasemi.stages.filter import Filter
 from phasemi.storage import write_csv
-from phasemi.tasks import Task
+from phasemi.studies.phase.features import Bands
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +41,7 @@ REJECT = 4
 
 
 @dataclass(frozen=True, kw_only=True)
-class Readings(SubjectStage):
+class Readings(TaskStage):
     """A row for each reading and `labelling`. Labelling 0 is the true one.
 
     Where the strict folds are not the paper's, `published` has its accuracy split by trial.
@@ -53,18 +54,10 @@ class Readings(SubjectStage):
 
     recordings: dict[str, Filter] = field(hash=False)  # by the cleaning
     windows: tuple[Window, ...]
-    task: Task
-    mu: Band
-    beta: Band
-    order: int
-    subwindow: float
+    bands: Bands
     folds: int
     permutations: int
     seed: int
-
-    @property
-    def label(self) -> str:
-        return self.task.name
 
     @property
     def trial_count(self) -> int:
@@ -127,19 +120,7 @@ class Readings(SubjectStage):
 
     def _feature_sets(self, trials: Trials) -> dict[str, np.ndarray]:
         """Each as (trials, features)."""
-        from phasemi.channels import phase_sites
-        from phasemi.models.phase_features import BandPowerClassifier, PhaseFeatureClassifier
-
-        settings: dict[str, Any] = {
-            "sfreq": trials.sfreq,
-            "ch_names": trials.names,
-            "margin": trials.margin,
-            "mu": self.mu,
-            "beta": self.beta,
-            "order": self.order,
-            "subwindow": self.subwindow,
-        }
-        by_name = PhaseFeatureClassifier(**settings).angles(trials.data)
+        by_name = self.bands.decoder("phase", trials).angles(trials.data)
         at_one_site = {
             f"{band} {site}" for band in ("mu", "beta") for site in phase_sites(trials.names)
         }
@@ -150,7 +131,7 @@ class Readings(SubjectStage):
             name: np.hstack([np.cos(own), np.sin(own)])
             for name, own in zip(PHASE_FEATURES, chosen, strict=True)
         }
-        return sets | {AMPLITUDE: BandPowerClassifier(**settings).extract(trials.data)}
+        return sets | {AMPLITUDE: self.bands.decoder("power", trials).extract(trials.data)}
 
     def _design(self, indexes: list[dict[str, np.ndarray]]) -> pd.DataFrame:
         """For each trial that any reading keeps: its strict `fold`, its fold `by_trial`, and its

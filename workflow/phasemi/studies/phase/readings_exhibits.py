@@ -7,7 +7,7 @@ import numpy as np
 
 from phasemi.report.figures import FigureStage
 from phasemi.report.style import BLUE, GREY, ORANGE, Drawing, left_out, new_figure
-from phasemi.report.tables import Table, TableStage
+from phasemi.report.tables import Table, TableStage, rows_of
 from phasemi.scores import Printed
 from phasemi.storage import read_csv
 from phasemi.studies.phase.readings import CHOICES
@@ -27,10 +27,9 @@ class ReadingsTable(TableStage):
 
     def table(self) -> Table:
         rows = [
-            {"task": own.about, "subjects": len(own.readings)}
-            | {str(name): value for name, value in row.items()}
+            {"task": own.about, "subjects": len(own.readings)} | row
             for own in self.specifications
-            for row in read_csv(own.file(".csv")).to_dict("records")
+            for row in rows_of(own)
         ]
         return Table(
             rows,

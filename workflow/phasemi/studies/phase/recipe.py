@@ -1,6 +1,6 @@
 """Simple phase features against band power."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from phasemi.choices import Artifacts, Band, Condition, FeatureKind
 from phasemi.config.studies import PhaseSettings
@@ -16,9 +16,10 @@ from phasemi.planning.controls import controls
 from phasemi.planning.decoding import scored
 from phasemi.planning.exhibits import heading
 from phasemi.planning.positive_control import positive_control
-from phasemi.planning.signals import FEWEST_FOR_ICA, before_cue, cleaned, note_sites
+from phasemi.planning.signals import FEWEST_FOR_ICA, cleaned, for_control, note_sites
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
+from phasemi.report.plain_words import title_of
 from phasemi.scores import printed_file
 from phasemi.stages.across_subjects import Transfer
 from phasemi.stages.data import TrialStage
@@ -27,14 +28,13 @@ from phasemi.stages.reference import Reference
 from phasemi.stages.train import Decoding, channels_for
 from phasemi.studies.phase.angles import Angles
 from phasemi.studies.phase.claims import STATED, TASKS
-from phasemi.studies.phase.features import Features
+from phasemi.studies.phase.features import Bands, Features
 from phasemi.studies.phase.figures import AnglesFigure
 from phasemi.studies.phase.readings import WINDOWS, Readings
 from phasemi.studies.phase.readings_exhibits import ReadingsTable, SpecificationFigure
 from phasemi.studies.phase.specification import Specification
 from phasemi.studies.phase.tables import PhaseTable
 from phasemi.tasks import Task
-from phasemi.titles import task_title
 
 PhaseCohort = Cohort[PhaseSettings, SiteModel]
 #: Cleaning and rejection see this band; mu and beta are filtered from it in the features stage.
@@ -66,17 +66,10 @@ def recipe(cohort: PhaseCohort) -> Results | None:
         referenced = Reference(
             trials=epochs[case], reference=settings.reference, channels=channels_for(control)
         )
-        return before_cue(case, referenced) if control == "precue" else referenced
+        return for_control(case, referenced, control)
 
     def features(case: Case, kind: FeatureKind, control: Condition = "none") -> Features:
-        return Features(
-            trials=trials(case, control),
-            kind=kind,
-            mu=settings.mu,
-            beta=settings.beta,
-            order=settings.order,
-            subwindow=settings.subwindow,
-        )
+        return Features(trials=trials(case, control), kind=kind, bands=_bands(settings))
 
     # Select and classify the features within each subject, and across subjects.
     models = [replace(model, select=settings.select or "all") for model in cohort.models]
@@ -119,7 +112,14 @@ def recipe(cohort: PhaseCohort) -> Results | None:
     what = "the specification curve"
     if is_wanted(cohort, what, asked=cohort.config.readings, setting="readings: true"):
         specifications = tuple(_specification(cohort, task, band) for task in cohort.tasks)
-        exhibits += [_curve(cohort, own) for own in specifications]
+        for task, specification in zip(cohort.tasks, specifications, strict=True):
+            title = f"Specification curve: {title_of(task).lower()}"
+            named = heading(cohort, f"fig_readings_{task.name}", title)
+            exhibits.append(
+                SpecificationFigure(
+                    heading=named, specification=specification, printed=printed_file("phase")
+                )
+            )
         exhibits.append(
             ReadingsTable(
                 heading=heading(cohort, "readings", "Accuracy under each reading of the paper"),
@@ -137,9 +137,15 @@ def recipe(cohort: PhaseCohort) -> Results | None:
     )
 
 
+def _bands(settings: PhaseSettings) -> Bands:
+    return Bands(
+        mu=settings.mu, beta=settings.beta, order=settings.order, subwindow=settings.subwindow
+    )
+
+
 def _specification(cohort: PhaseCohort, task: Task, band: Band) -> Specification:
     """Over the windows and the cleanings that the data of all the task's subjects allows."""
-    settings, cases = cohort.settings, cohort.of(task)
+    cases = cohort.of(task)
     windows = tuple(window for window in WINDOWS if all(case.holds(window) for case in cases))
     cleanings: list[Artifacts] = ["none"]
     if all(case.description.channel_count("all") >= FEWEST_FOR_ICA for case in cases):
@@ -153,10 +159,7 @@ def _specification(cohort: PhaseCohort, task: Task, band: Band) -> Specification
             recordings={own: cleaned(cohort, case, band=band, artifacts=own) for own in cleanings},
             windows=windows,
             task=task,
-            mu=settings.mu,
-            beta=settings.beta,
-            order=settings.order,
-            subwindow=settings.subwindow,
+            bands=_bands(cohort.settings),
             folds=cohort.budget.folds,
             permutations=permutations,
             seed=cohort.seed(case, task.name, 0),  # that of the study's first repeat
@@ -166,32 +169,12 @@ def _specification(cohort: PhaseCohort, task: Task, band: Band) -> Specification
     return Specification(readings=readings, seed=cohort.config.seed)
 
 
-def _curve(cohort: PhaseCohort, specification: Specification) -> SpecificationFigure:
-    task = specification.about
-    labels = next(own.labels for own in cohort.tasks if own.name == task)
-    title = f"Specification curve: {task_title(task, labels).lower()}"
-    return SpecificationFigure(
-        heading=heading(cohort, f"fig_readings_{task}", title),
-        specification=specification,
-        printed=printed_file("phase"),
-    )
-
-
 def _effects(cohort: PhaseCohort, models: list[SiteModel]) -> list[tuple[Model, Effect]]:
     """For Table 1's two models: a phase shift for the phases, and a loss of power for the power."""
     settings = cohort.settings
     effects = {"phase": PhaseShift(band=settings.mu), "power": Desynchronisation(band=settings.mu)}
     return [
-        (
-            replace(
-                model,
-                mu=settings.mu,
-                beta=settings.beta,
-                order=settings.order,
-                subwindow=settings.subwindow,
-            ),
-            effects[model.features],
-        )
+        (replace(model, **asdict(_bands(settings))), effects[model.features])
         for model in models
         if model.classifier == cohort.main.classifier
     ]

@@ -26,7 +26,7 @@ class PhaseTable(TableStage):
                 | paper.cell("phase (paper)", task, "phase_svm")
                 | ours.cell("amplitude", task, power, sd=True)
                 | paper.cell("amplitude (paper)", task, "power_svm")
-                | {"chance": ours.mean(task, main, metric="chance")}
+                | {"chance": ours.chance(task, main)}
                 | ours.controls(task, main)
                 | {"new subject": ours.mean(task, main, "cross_subject")}
                 | {"phase, by trial": ours.mean(task, phase, "published")}

@@ -1,6 +1,8 @@
 """What Niu et al. claim."""
 
-from phasemi.claims.kinds import Accuracy, Beats, Claim, Exceeds, Quantity, Untestable
+from phasemi.claims.accuracies import Accuracy, Beats
+from phasemi.claims.claim import Claim, Untestable, on_dataset
+from phasemi.claims.quantities import Exceeds, Quantity
 from phasemi.config.studies import PsnetSettings
 from phasemi.models.registry import PSNET_READINGS, SIGNAL_NETWORKS, SLOW_POTENTIALS
 from phasemi.planning.design import Stated
@@ -48,7 +50,6 @@ def _claims(dataset: str) -> list[Claim]:
             id=f"psnet.{TASK}.psnet",
             text="Four classes, PSNet",
             source=source,
-            dataset=dataset,
             tasks=(TASK,),
             model="psnet",
             readings=tuple(model.name for model in PSNET_READINGS),
@@ -68,7 +69,6 @@ def _claims(dataset: str) -> list[Claim]:
                 id=f"psnet.{TASK}.{name}",
                 text=f"Four classes, {model.title}",
                 source=source,
-                dataset=dataset,
                 tasks=(TASK,),
                 model=name,
                 caveats=caveats,
@@ -80,7 +80,6 @@ def _claims(dataset: str) -> list[Claim]:
                     id=f"psnet.{TASK}.beats_{name}",
                     text=f"PSNet beats {model.title}",
                     source=f"Abstract; {source}",
-                    dataset=dataset,
                     task=TASK,
                     model="psnet",
                     others=(name,),
@@ -95,7 +94,6 @@ _ONLY_ON_2A = [
         id=f"psnet.{TASK}.phaser_beats_psnet",
         text="Phaser-PSNet beats PSNet",
         source="Section IV A; Table I",
-        dataset="bci2a",
         task=TASK,
         model="phaser_psnet",
         others=("psnet",),
@@ -105,7 +103,6 @@ _ONLY_ON_2A = [
             id=f"psnet.{TASK}.{quantity}",
             text=f"Tongue PLV of subject 1, {title}",
             source="Abstract; Section IV B",
-            dataset="bci2a",
             subject="1",
             task=TASK,
             quantity=quantity,
@@ -123,7 +120,6 @@ _ONLY_ON_2A = [
         id=f"psnet.{TASK}.plv_differs_by_class",
         text="Subject 1's tongue pair locks more in tongue trials than in others",
         source="Section IV B; Section V",
-        dataset="bci2a",
         subject="1",
         task=TASK,
         quantity="plv_tongue_lead",
@@ -133,28 +129,24 @@ _ONLY_ON_2A = [
         id="psnet.most_subjects",
         text="PSNet leads for most subjects, and the phase shifter helps most",
         source="Section IV A",
-        dataset="bci2a",
         why="a count of subjects has no interval; Table 1 shows each, and the means are judged",
     ),
     Untestable(
         id="psnet.tongue_band",
         text="The tongue pair lies at 12 to 14 Hz",
         source="Section IV B",
-        dataset="bci2a",
         why="it describes one training, and each fold finds its own pair; Fig. 7 has ours",
     ),
     Untestable(
         id="psnet.true_synchrony",
         text="The pairs show true synchrony in the cortex",
         source="Section IV B",
-        dataset="bci2a",
         why="scalp signals cannot show it; Fig. 7 has each pair's lag",
     ),
     Untestable(
         id="psnet.distinct_mechanism",
         text="Lower scores on subjects 4 to 6 show that PSNet works in another way",
         source="Section IV A",
-        dataset="bci2a",
         why="it is an interpretation, with no test",
     ),
 ]
@@ -172,7 +164,8 @@ def _followed(settings: PsnetSettings, dataset: str) -> dict[str, bool]:
 
 
 STATED = Stated(
-    claims=[*_claims("bci2a"), *_ONLY_ON_2A, *_claims("physionet")],
+    claims=on_dataset("bci2a", [*_claims("bci2a"), *_ONLY_ON_2A])
+    + on_dataset("physionet", _claims("physionet")),
     followed=_followed,
     budget=("epochs", "folds", "repeats"),
     names_subjects=True,

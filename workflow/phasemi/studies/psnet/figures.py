@@ -10,7 +10,7 @@ import numpy as np
 
 from phasemi.report import scalp
 from phasemi.report.figures import FigureStage
-from phasemi.report.style import CLASSES, GREY, Drawing, colour, colour_scale, new_figure
+from phasemi.report.style import CLASSES, GREY, Drawing, colour, new_figure, signed_scale
 from phasemi.studies.psnet.synchrony import Synchrony, most_specific
 from phasemi.titles import class_title, subject_title
 
@@ -50,8 +50,7 @@ class FiltersFigure(FigureStage):
         stored = self.synchrony.load()
         figure = new_figure(7.6, 7.8)
         axes = figure.subplots(4, 4)
-        limit = np.abs(stored["filters"]).max()
-        scale = colour_scale(-limit, limit, "RdBu_r")
+        scale = signed_scale(np.abs(stored["filters"]).max())
         for number, (ax, weights) in enumerate(zip(axes.flat, stored["filters"], strict=True), 1):
             scalp.topography(ax, weights, stored["positions"], stored["channel"], scale)
             ax.set_title(f"component {number}")

@@ -16,7 +16,7 @@ from phasemi.planning.controls import controls
 from phasemi.planning.decoding import scored
 from phasemi.planning.exhibits import heading
 from phasemi.planning.positive_control import positive_control
-from phasemi.planning.signals import before_cue, read
+from phasemi.planning.signals import for_control, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
 from phasemi.scores import printed_file
@@ -57,15 +57,6 @@ def recipe(cohort: PsnetCohort) -> Results | None:
                 decodings.append(decoding.also_by_trial() if is_judged else decoding)
     scores = scored(cohort, decodings, best_of=True)
 
-    judged = {network.name for network in SIGNAL_NETWORKS}
-    effects = [(model, Coupling()) for model in models if model.name in judged]
-    results = Results(
-        scores=scores,
-        exhibits=(),
-        trials=trials,
-        positive_control=positive_control(cohort, trials, effects),
-    )
-
     number = 2 if cohort.dataset == "physionet" else 1
     first = cohort.cases[0]
     trainings = _pair_trainings(scores, first)
@@ -80,25 +71,25 @@ def recipe(cohort: PsnetCohort) -> Results | None:
     ]
 
     # Look into the first subject's trained pairs.
-    if not trainings:
+    if trainings:
+        for kind, name, title in (
+            (FiltersFigure, "fig5", "Fig. 5. The learned spatial filters"),
+            (LockingFigure, "fig6", "Fig. 6. Mean PLV by pair, band and class"),
+            (SpecificPairFigure, "fig7", "Fig. 7. The most class-specific pairs"),
+        ):
+            exhibits.append(kind(heading=heading(cohort, name, title), synchrony=trainings[0]))
+    else:
         cohort.leave_out("Figs 5 to 7", "they need psnet or phaser_psnet among the models")
-        return replace(results, exhibits=exhibits)
-    synchrony = trainings[0]
-    exhibits += [
-        FiltersFigure(
-            heading=heading(cohort, "fig5", "Fig. 5. The learned spatial filters"),
-            synchrony=synchrony,
-        ),
-        LockingFigure(
-            heading=heading(cohort, "fig6", "Fig. 6. Mean PLV by pair, band and class"),
-            synchrony=synchrony,
-        ),
-        SpecificPairFigure(
-            heading=heading(cohort, "fig7", "Fig. 7. The most class-specific pairs"),
-            synchrony=synchrony,
-        ),
-    ]
-    return replace(results, exhibits=exhibits, findings=[synchrony])
+
+    judged = {network.name for network in SIGNAL_NETWORKS}
+    effects = [(model, Coupling()) for model in models if model.name in judged]
+    return Results(
+        scores=scores,
+        exhibits=exhibits,
+        trials=trials,
+        findings=trainings[:1],
+        positive_control=positive_control(cohort, trials, effects),
+    )
 
 
 def _window(cohort: PsnetCohort) -> Window:
@@ -120,14 +111,9 @@ def _trials(
         if settings.crop_first
         else Filter(recording=recording, band=settings.band, fir=fir)
     )
-    epochs: TrialStage = Epoch(
-        recording=source, window=window, margin=0, drop_flagged=settings.drop_flagged
-    )
-    if control == "precue":
-        epochs = before_cue(case, epochs)
-    if settings.crop_first:
-        return FilterTrials(trials=epochs, band=settings.band, fir=fir)
-    return epochs
+    epochs = Epoch(recording=source, window=window, margin=0, drop_flagged=settings.drop_flagged)
+    cut = for_control(case, epochs, control)
+    return FilterTrials(trials=cut, band=settings.band, fir=fir) if settings.crop_first else cut
 
 
 def _configured(cohort: PsnetCohort, model: Model) -> Model:

@@ -19,7 +19,7 @@ from phasemi.models.kinds import PairNetwork
 from phasemi.stages.base import SubjectStage
 from phasemi.stages.data import ArrayStage, FindingStage, TrialStage
 from phasemi.stages.train import TrainAndSave
-from phasemi.storage import read_json, write_arrays, write_json
+from phasemi.storage import write_arrays, write_json
 
 
 def locking(decoder: Any, x: np.ndarray) -> np.ndarray:
@@ -79,9 +79,6 @@ class Synchrony(ArrayStage, FindingStage, SubjectStage):
     @property
     def about(self) -> str:
         return self.weights.decodings[0].task.name
-
-    def findings(self) -> dict[str, dict[str, float]]:
-        return read_json(self.file(".json"))
 
     def run(self, out: Path) -> None:
         import torch

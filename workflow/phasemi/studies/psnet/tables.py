@@ -42,7 +42,7 @@ class ComparisonTable(TableStage):
                             | {"score": protocol if control == "none" else f"{protocol}, {control}"}
                             | ours.cell("mean", task, model, protocol, control)
                             | {column[subject]: value for subject, value in accuracy.items()}
-                            | {"chance": ours.mean(task, model, metric="chance")}
+                            | {"chance": ours.chance(task, model)}
                         )
         return Table(
             rows,

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from phasemi.claims.kinds import Accuracy, Beats, Claim, Exceeds, Untestable
+from phasemi.claims.accuracies import Accuracy, Beats
+from phasemi.claims.claim import Claim, Untestable, on_dataset
+from phasemi.claims.quantities import Exceeds
 from phasemi.config.studies import TfpfSettings
 from phasemi.planning.design import Stated
 from phasemi.studies.tfpf.names import (
@@ -41,7 +43,6 @@ def _claims(dataset: str) -> list[Claim]:
             id=f"tfpf.{task}.tfpf",
             text=f"{task_title(task)}, 3D-CNN",
             source="Section 3.1.2",
-            dataset=dataset,
             tasks=(task,),
             model="tfpf",
             alternatives=CENTRINGS,
@@ -55,7 +56,6 @@ def _claims(dataset: str) -> list[Claim]:
             id=f"tfpf.{name}.tfpf",
             text=f"{title}, 3D-CNN: the mean of {len(tasks)} tasks",
             source="Abstract; Table 1",
-            dataset=dataset,
             tasks=tasks,
             model="tfpf",
             printed=printed,
@@ -64,14 +64,17 @@ def _claims(dataset: str) -> list[Claim]:
         for own, name, title, tasks, printed in MEANS
         if own == dataset
     ]
-    claims += [_beats_literature(*entry) for entry in LITERATURE if entry[0] == dataset]
+    claims += [
+        _beats_literature(task, quoted, authors)
+        for own, task, quoted, authors in LITERATURE
+        if own == dataset
+    ]
     return [
         *claims,
         Beats(
             id="tfpf.left_right.smaller_step_is_better",
             text="A step of 0.125 s beats one of 0.5 s",
             source="Section 3.1.1; Fig. 5",
-            dataset=dataset,
             task="left_right",
             model=step_name(0.125),
             others=(step_name(0.5),),
@@ -81,7 +84,6 @@ def _claims(dataset: str) -> list[Claim]:
             id="tfpf.combination_helps",
             text="The three measures together beat any one",
             source="Discussion; Conclusion",
-            dataset=dataset,
             task="left_right",
             model="tfpf",
             others=tuple(measure_name(measure) for measure in MEASURES),
@@ -90,7 +92,7 @@ def _claims(dataset: str) -> list[Claim]:
     ]
 
 
-def _beats_literature(dataset: str, task: str, quoted: float, authors: str) -> Beats:
+def _beats_literature(task: str, quoted: float, authors: str) -> Beats:
     caveats = ["The quoted score is from other subjects and another protocol."]
     if task == "four_class":
         caveats.append("The paper's own table contradicts the claim: 63.55 is below 65.73.")
@@ -98,7 +100,6 @@ def _beats_literature(dataset: str, task: str, quoted: float, authors: str) -> B
         id=f"tfpf.{task}.beats_literature",
         text=f"{task_title(task)}: the 3D-CNN beats the literature ({authors})",
         source="Discussion; Table 1",
-        dataset=dataset,
         task=task,
         model="tfpf",
         alternatives=CENTRINGS,
@@ -112,7 +113,6 @@ _ONLY_ON_CHO = [
         id="tfpf.left_right.small_step_above_90",
         text="Left vs right at a step of 0.125 s: over 90",
         source="Section 3.1.1",
-        dataset="cho2017",
         tasks=("left_right",),
         model=step_name(0.125),
         printed=90,
@@ -122,14 +122,12 @@ _ONLY_ON_CHO = [
         id="tfpf.best_and_worst",
         text="S14 is decoded best and S12 worst",
         source="Section 3.2",
-        dataset="cho2017",
         why="the paper does not say which 20 subjects it numbers",
     ),
     Exceeds(
         id="tfpf.left_right.best_subject_is_denser",
         text="The best subject's network is denser than the worst's (% of edges)",
         source="Section 3.2; Figs 9 and 10",
-        dataset="cho2017",
         task="left_right",
         quantity="density, best less worst",
         models=("tfpf",),
@@ -143,7 +141,6 @@ _ONLY_ON_CHO = [
         id="tfpf.left_right.density_explains_accuracy",
         text="Denser networks go with higher accuracy (r over subjects)",
         source="Section 3.2",
-        dataset="cho2017",
         task="left_right",
         quantity="r of density and accuracy",
         models=("tfpf",),
@@ -153,7 +150,6 @@ _ONLY_ON_CHO = [
         id="tfpf.regions_connect",
         text="Imagery strengthens frontal, parietal and occipital connections",
         source="Section 3.2; Fig. 9",
-        dataset="cho2017",
         why="it describes a figure, with no baseline or test",
     ),
 ]
@@ -161,7 +157,6 @@ _INTERCHANGEABLE = Untestable(
     id="tfpf.left_right.small_steps_are_alike",
     text="Steps of 0.25 and 0.125 s do not differ significantly",
     source="Section 3.1.1",
-    dataset="physionet",
     why="a test that found nothing claims no size; Fig. 5 has ours",
 )
 
@@ -178,7 +173,8 @@ def _followed(settings: TfpfSettings, dataset: str) -> dict[str, bool]:
     }
 
 
-_CLAIMS = [*_claims("physionet"), _INTERCHANGEABLE, *_claims("cho2017"), *_ONLY_ON_CHO]
+_CLAIMS = on_dataset("physionet", [*_claims("physionet"), _INTERCHANGEABLE])
+_CLAIMS += on_dataset("cho2017", [*_claims("cho2017"), *_ONLY_ON_CHO])
 STATED = Stated(
     claims=[replace(claim, method="tfpf") for claim in _CLAIMS],  # one control covers all variants
     followed=_followed,

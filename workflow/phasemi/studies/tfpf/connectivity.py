@@ -9,11 +9,10 @@ import numpy as np
 from phasemi.choices import Band, ChannelSet, Measure
 from phasemi.connectivity.signals import checked
 from phasemi.preprocessing.windows import window_starts
-from phasemi.stages.base import Size, SubjectStage
-from phasemi.stages.data import ArrayStage, FeatureStage, TrialStage
+from phasemi.stages.base import Size
+from phasemi.stages.data import ArrayStage, FeatureStage, TaskStage, TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.storage import write_arrays
-from phasemi.tasks import Task
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,21 +64,16 @@ class Connectivity(FeatureStage):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Surrogates(ArrayStage, SubjectStage):
+class Surrogates(ArrayStage, TaskStage):
     """Each trial's edges, tested against phase-randomised copies of it."""
 
     folder = "surrogates"
 
     trials: Epoch
-    task: Task
     measures: tuple[Measure, ...]
     band: Band
     count: int
     seed: int
-
-    @property
-    def label(self) -> str:
-        return self.task.name
 
     def run(self, out: Path) -> None:
         from phasemi.connectivity.measures import per_trial

@@ -18,6 +18,8 @@ from phasemi.stages.score import CohortScores
 from phasemi.studies.tfpf.graphs import Graphs
 from phasemi.titles import SPLITS, class_title, subject_title
 
+Rank = Literal["best", "worst"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class StepFigure(FigureStage):
@@ -42,7 +44,7 @@ class StepFigure(FigureStage):
                 paired = friedman_p(np.column_stack(list(groups.values())))
                 unpaired = scipy.stats.f_oneway(*groups.values()).pvalue
                 test = f"paired: p = {paired:.2g}\nthe paper's ANOVA: p = {unpaired:.2g}"
-            ax.axhline(ours.mean(task, "tfpf", metric="chance"), color=GREY, ls=":")
+            ax.axhline(ours.chance(task, "tfpf"), color=GREY, ls=":")
             ax.set(xlabel="step (s)", ylabel="accuracy (%)", ylim=(0, 104))
             ax.set_title(f"{SPLITS[protocol]}\n{test}")
         return Drawing(
@@ -114,13 +116,11 @@ class SubjectsFigure(FigureStage):
 class NetworksFigure(FigureStage):
     scores: CohortScores
     graphs: tuple[Graphs, ...]  # one for each subject
-    task: str
-    rank: Literal["best", "worst"]
+    rank: Rank
 
     def draw(self) -> Drawing:
-        accuracy = (
-            Scores(self.scores).rows(self.task, "tfpf")["accuracy"].sort_values(kind="stable")
-        )
+        task = self.graphs[0].tested.task.name
+        accuracy = Scores(self.scores).rows(task, "tfpf")["accuracy"].sort_values(kind="stable")
         extremes = {"best": accuracy.index[-1], "worst": accuracy.index[0]}
         graphs, rank = {stage.subject: stage for stage in self.graphs}, self.rank
         both = {name: graphs[subject].load() for name, subject in extremes.items()}

@@ -26,7 +26,7 @@ from phasemi.stages.train import Decoding, channels_for
 from phasemi.studies.tfpf.claims import STATED
 from phasemi.studies.tfpf.connectivity import Connectivity, Surrogates
 from phasemi.studies.tfpf.density import Density
-from phasemi.studies.tfpf.figures import NetworksFigure, StepFigure, SubjectsFigure
+from phasemi.studies.tfpf.figures import NetworksFigure, Rank, StepFigure, SubjectsFigure
 from phasemi.studies.tfpf.graphs import Graphs
 from phasemi.studies.tfpf.names import (
     ALL_FOLDS,
@@ -47,6 +47,7 @@ from phasemi.studies.tfpf.tables import GraphTable, LiteratureTable
 
 TfpfCohort = Cohort[TfpfSettings, ConnectivityNetwork]
 SHORTEST_TRIAL = 0.5  # seconds
+RANKS: dict[int, Rank] = {9: "best", 10: "worst"}  # by the number of the figure
 
 
 def recipe(cohort: TfpfCohort) -> Results | None:
@@ -94,19 +95,14 @@ def recipe(cohort: TfpfCohort) -> Results | None:
             steps={network.name: settings.step} | _other_steps(settings),
         ),
         *by_subject,
-        NetworksFigure(
-            heading=heading(cohort, "fig9", "Fig. 9. Networks of the best subject"),
-            scores=scores,
-            graphs=graphs,
-            task=first_task.name,
-            rank="best",
-        ),
-        NetworksFigure(
-            heading=heading(cohort, "fig10", "Fig. 10. Networks of the worst subject"),
-            scores=scores,
-            graphs=graphs,
-            task=first_task.name,
-            rank="worst",
+        *(
+            NetworksFigure(
+                heading=heading(cohort, f"fig{n}", f"Fig. {n}. Networks of the {rank} subject"),
+                scores=scores,
+                graphs=graphs,
+                rank=rank,
+            )
+            for n, rank in RANKS.items()
         ),
         GraphTable(heading=heading(cohort, "graphs", "Graph measures"), graphs=graphs),
     ]

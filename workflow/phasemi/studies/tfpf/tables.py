@@ -6,18 +6,12 @@ from typing import Any, get_args
 
 from phasemi.choices import Measure
 from phasemi.report.plain_words import model_title
-from phasemi.report.tables import Table, TableStage
+from phasemi.report.tables import Table, TableStage, rows_of
 from phasemi.scores import INTERVAL, Printed, Scores
 from phasemi.stages.score import CohortScores
-from phasemi.storage import read_csv
 from phasemi.studies.tfpf.graphs import Graphs
 from phasemi.studies.tfpf.names import ALL_FOLDS, OTHER_READING, STACKED, measure_name
 from phasemi.titles import SPLITS
-
-
-def _chance(ours: Scores, task: str, model: str) -> float:
-    protocol = "strict" if len(ours.rows(task, model)) else "published"
-    return ours.mean(task, model, protocol, metric="chance")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +39,7 @@ class LiteratureTable(TableStage):
             }
             | ours.cell("strict", task, model)
             | {"strict, balanced": ours.mean(task, model, metric="balanced_accuracy")}
-            | {"chance": _chance(ours, task, model)}
+            | {"chance": ours.chance(task, model)}
             | {"shuffled, published": ours.mean(task, model, "published", "shuffled")}
             | ours.controls(task, model)
             for model, method in methods.items()
@@ -79,11 +73,7 @@ class GraphTable(TableStage):
 
     def table(self) -> Table:
         return Table(
-            [
-                {"subject": own.subject} | row
-                for own in self.graphs
-                for row in read_csv(own.file(".csv")).to_dict("records")
-            ],
+            [{"subject": own.subject} | row for own in self.graphs for row in rows_of(own)],
             "'share passed' is the share of edges that beat their surrogates in a trial; volume "
             "conduction makes it high. The 'passed' graph holds the edges that pass in most "
             "trials, and 'strongest' those that the figures draw. Cycles are independent cycles.",

@@ -1,6 +1,8 @@
 """What Zapata et al. claim."""
 
-from phasemi.claims.kinds import Accuracy, Beats, Claim, Exceeds, Quantity, Untestable
+from phasemi.claims.accuracies import Accuracy, Beats
+from phasemi.claims.claim import Claim, Untestable, on_dataset
+from phasemi.claims.quantities import Exceeds, Quantity
 from phasemi.config.studies import WpliSettings
 from phasemi.planning.design import Stated
 from phasemi.studies.wpli.notes import ADJUSTED, TWO_GROUPINGS
@@ -49,7 +51,6 @@ def _correlations() -> list[Claim]:
                     id=f"wpli.{TASK}.r_rest_{second}_{short}",
                     text=f"r of rest strength and {title}, {channels}",
                     source="Table 1",
-                    dataset=DATASET,
                     task=TASK,
                     quantity=quantity,
                     printed_as=(quantity, "all"),
@@ -74,7 +75,6 @@ def _groupings() -> list[Claim]:
                     id=f"wpli.{TASK}.{name}_{short}",
                     text=f"Groups by {by}: {measure}{against}",
                     source="Table 2",
-                    dataset=DATASET,
                     task=TASK,
                     quantity=f"{measure} {features}",
                     printed_as=(measure, features),
@@ -89,9 +89,7 @@ def _groupings() -> list[Claim]:
 
 
 def _untestable(name: str, text: str, source: str, why: str, *caveats: str) -> Untestable:
-    return Untestable(
-        id=f"wpli.{name}", text=text, source=source, dataset=DATASET, why=why, caveats=caveats
-    )
+    return Untestable(id=f"wpli.{name}", text=text, source=source, why=why, caveats=caveats)
 
 
 _CLAIMS = [
@@ -99,7 +97,6 @@ _CLAIMS = [
         id=f"wpli.{TASK}.{MODEL}",
         text="Left vs right, mean accuracy",
         source="Section 3.1",
-        dataset=DATASET,
         tasks=(TASK,),
         model=MODEL,
         irrefutable=_IRREFUTABLE,
@@ -109,7 +106,6 @@ _CLAIMS = [
         id=f"wpli.{TASK}.two_seconds_is_best",
         text="A window of 2 s beats shorter ones",
         source="Section 3.1",
-        dataset=DATASET,
         task=TASK,
         model=MODEL,
         others=(f"{MODEL}_0.5s", f"{MODEL}_1s", f"{MODEL}_1.5s"),
@@ -120,7 +116,6 @@ _CLAIMS = [
         id=f"wpli.{TASK}.three_groups",
         text="Three groups have a better silhouette than any other number",
         source="Section 3.2",
-        dataset=DATASET,
         task=TASK,
         quantity="lead of k",
         irrefutable=_IRREFUTABLE,
@@ -129,7 +124,6 @@ _CLAIMS = [
         id=f"wpli.{TASK}.strength_beats_wpli",
         text="Groups by strength have a better silhouette than groups by wPLI",
         source="Section 3.2; Table 2",
-        dataset=DATASET,
         task=TASK,
         quantity="strength less wPLI",
         printed=0.35,
@@ -215,4 +209,4 @@ def _followed(settings: WpliSettings, dataset: str) -> dict[str, bool]:
     }
 
 
-STATED = Stated(claims=_CLAIMS, followed=_followed)
+STATED = Stated(claims=on_dataset(DATASET, _CLAIMS), followed=_followed)

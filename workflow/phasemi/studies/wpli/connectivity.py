@@ -9,32 +9,26 @@ from phasemi.choices import Band
 from phasemi.connectivity.signals import checked
 from phasemi.evaluation.splits import Recorded
 from phasemi.graphs.thresholds import edges
-from phasemi.stages.base import SubjectStage
-from phasemi.stages.data import ArrayStage
+from phasemi.stages.data import ArrayStage, TaskStage
 from phasemi.stages.reference import Reference
 from phasemi.storage import write_arrays
-from phasemi.tasks import REST, Task
+from phasemi.tasks import REST
 
 #: Fewer resting segments than this would drag every condition down to their number.
 FEWEST_AT_REST = 8
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wpli(ArrayStage, SubjectStage):
+class Wpli(ArrayStage, TaskStage):
     folder = "wpli"
 
     trials: Reference
-    task: Task
     mu: Band
     beta: Band
     n_cycles: float
     debiased: bool
     surrogates: int  # and as many permutations of the labels
     seed: int
-
-    @property
-    def label(self) -> str:
-        return self.task.name
 
     def run(self, out: Path) -> None:
         from phasemi.connectivity.band_wpli import BandWpli

@@ -16,10 +16,10 @@ from phasemi.report.style import (
     GROUPS,
     Drawing,
     colour,
-    colour_scale,
     connectivity_scale,
     left_out,
     new_figure,
+    signed_scale,
     statement,
 )
 from phasemi.studies.wpli.connectivity import Wpli
@@ -142,8 +142,7 @@ class ContrastFigure(FigureStage):
             )
         figure = new_figure(max(6.5, 2.7 * result["k"] + 1), 6.4)
         axes = figure.subplots(2, result["k"], squeeze=False)
-        limit = max(np.abs(mean[0]).max() for mean in means) or 1
-        scale = colour_scale(-limit, limit, "RdBu_r")
+        scale = signed_scale(max(np.abs(mean[0]).max() for mean in means))
         for (band, group), ax in np.ndenumerate(axes):
             differs = differing[group][band]
             weights = matrices(means[group][0, band] * differs, len(names))

@@ -7,30 +7,24 @@ import numpy as np
 
 from phasemi.connectivity.signals import checked
 from phasemi.evaluation.planting import site_pairs, sites_of
-from phasemi.stages.base import SubjectStage
+from phasemi.stages.data import TaskStage
 from phasemi.stages.reference import Reference
 from phasemi.stages.sensitivity import Planted
 from phasemi.storage import write_csv
-from phasemi.tasks import Task
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlantedEdges(SubjectStage):
+class PlantedEdges(TaskStage):
     """Each class couples one pair of sites. Is that edge's wPLI higher there than in the others?"""
 
     folder = "planted_edges"
     suffixes = (".csv",)
 
     trials: Reference
-    task: Task
     planted: tuple[Planted, ...]
     n_cycles: float
     debiased: bool
     seed: int
-
-    @property
-    def label(self) -> str:
-        return self.task.name
 
     def run(self, out: Path) -> None:
         import pandas as pd

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from phasemi.choices import Condition
 from phasemi.config.studies import WpliSettings
 from phasemi.datasets.source import numbered
 from phasemi.evaluation.planting import Coupling
@@ -14,11 +13,10 @@ from phasemi.planning.controls import controls
 from phasemi.planning.decoding import scored
 from phasemi.planning.exhibits import heading
 from phasemi.planning.positive_control import graded, positive_control
-from phasemi.planning.signals import before_cue, read
+from phasemi.planning.signals import for_control, read
 from phasemi.planning.study import Results, Study
 from phasemi.report.exhibit import Exhibit
 from phasemi.scores import printed_file
-from phasemi.stages.data import TrialStage
 from phasemi.stages.epoch import Epoch
 from phasemi.stages.filter import Filter
 from phasemi.stages.reference import Reference
@@ -58,7 +56,9 @@ def recipe(cohort: WpliCohort) -> Results | None:
     decodings = []
     for case, referenced in trials.items():
         for control in controls(cohort, case, model):
-            data = _for_control(case, referenced, control)
+            # A spline Laplacian needs the whole head, so a few channels go without it.
+            source = referenced if channels_for(control) == "all" else referenced.trials
+            data = for_control(case, source, control)
             decoding = Decoding(data=data, task=case.task, model=model, control=control)
             decodings.append(decoding.also_by_trial() if control == "none" else decoding)
         for name, length in shorter.items():
@@ -123,13 +123,6 @@ def _trials(cohort: WpliCohort, case: Case) -> Reference:
     return Reference(trials=epochs, reference=settings.reference)
 
 
-def _for_control(case: Case, trials: Reference, control: Condition) -> TrialStage:
-    if control == "precue":
-        return before_cue(case, trials)
-    # A spline Laplacian needs the whole head, so a few channels go without it.
-    return trials if channels_for(control) == "all" else trials.trials
-
-
 def _graphs(cohort: WpliCohort, case: Case, trials: Reference) -> Threshold:
     settings = cohort.settings
     tested = Wpli(
@@ -157,6 +150,12 @@ def _rest_predictor(cohort: WpliCohort, case: Case) -> RestPredictor:
 
 def _exhibits(cohort: WpliCohort, groups: Groups) -> list[Exhibit]:
     printed = printed_file("wpli")
+    of_groups = [
+        (PredictionTable, "prediction", "Does rest predict a new person's accuracy?"),
+        (MembersTable, "members", "Each subject's accuracy, rest predictor and groups"),
+        (BaselineFigure, "fig1", "Fig. 1. Groups by accuracy and rest predictor"),
+        (GroupingsFigure, "fig2", "Fig. 2. Groups by wPLI and by strength"),
+    ]
     return [
         CorrelationTable(
             heading=heading(cohort, "table1", "Table 1. Correlations of strength"),
@@ -168,22 +167,9 @@ def _exhibits(cohort: WpliCohort, groups: Groups) -> list[Exhibit]:
             groups=groups,
             printed=printed,
         ),
-        PredictionTable(
-            heading=heading(cohort, "prediction", "Does rest predict a new person's accuracy?"),
-            groups=groups,
-        ),
-        MembersTable(
-            heading=heading(
-                cohort, "members", "Each subject's accuracy, rest predictor and groups"
-            ),
-            groups=groups,
-        ),
-        BaselineFigure(
-            heading=heading(cohort, "fig1", "Fig. 1. Groups by accuracy and rest predictor"),
-            groups=groups,
-        ),
-        GroupingsFigure(
-            heading=heading(cohort, "fig2", "Fig. 2. Groups by wPLI and by strength"), groups=groups
+        *(
+            kind(heading=heading(cohort, name, title), groups=groups)
+            for kind, name, title in of_groups
         ),
         TypicalFigure(
             heading=heading(cohort, "fig3", "Fig. 3. A typical subject of each group"),
