@@ -23,7 +23,7 @@ def main(configfile: Path) -> None:
     for name, stage in plan.stages.items():
         measured = pd.read_csv(Path(plan.results, "benchmarks", f"{name}.tsv"), sep="\t")
         entry = stage.decodings[0].model.name if isinstance(stage, Train) else stage.folder
-        rows.append((entry, measured["s"].iloc[0], scale * usual_seconds(stage)))
+        rows.append((entry, measured["cpu_time"].iloc[0], scale * usual_seconds(stage)))
     seconds = pd.DataFrame(rows, columns=["entry", "measured", "estimated"]).groupby("entry").sum()
     seconds.loc["total"] = seconds.sum()
     print(f"This machine's slowness is {scale:.2f}.")

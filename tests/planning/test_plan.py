@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import pytest
 import yaml
@@ -10,8 +11,8 @@ import yaml
 from phasemi.commands.plan.command import disk_mb
 from phasemi.commands.plan.costs import usual_seconds
 from phasemi.execution import plan_file
-from phasemi.paths import ROOT
-from phasemi.planning.fingerprint import dependencies, entry_modules
+from phasemi.paths import PACKAGE, ROOT
+from phasemi.planning.fingerprint import Fingerprints
 from phasemi.planning.resources import memory_mb
 from phasemi.stages.across_subjects import FitAcrossSubjects
 from phasemi.stages.base import Output, ancestry
@@ -103,29 +104,39 @@ def test_stages_in_a_dict_are_inputs_and_odd_values_are_refused(default):
         _ = replace(mine, others={"a": [1]}).key
 
 
-def test_a_job_gets_the_stage_that_was_planned(default):
-    stored = json.loads(plan_file.dump(default.stages.values()))
-    loaded = ancestry([plan_file.load(stored, "report")])
-    loaded |= {name: plan_file.load(stored, name) for name in default.stages.keys() - loaded.keys()}
-    assert loaded.keys() == default.stages.keys()
-    assert all(loaded[name].settings == stage.settings for name, stage in default.stages.items())
-    assert all(loaded[name].files == stage.files for name, stage in default.stages.items())
+def test_a_job_gets_the_stage_that_was_planned():
+    demo = yaml.safe_load((ROOT / "config" / "demo.yaml").read_text())
+    plan = planned(
+        demo
+        | {
+            "readings": True,
+            "planted": True,
+            "wpli": {"datasets": "cho2017", "subjects": {"cho2017": [1]}},
+        }
+    )
+    stored = json.loads(plan_file.dump(plan.stages.values(), Fingerprints().of))
+    loaded = {name: plan_file.load(stored, name)[0] for name in plan.stages}
+    assert all(loaded[name].settings == stage.settings for name, stage in plan.stages.items())
+    assert all(loaded[name].files == stage.files for name, stage in plan.stages.items())
+
+
+def modules_of(stage):
+    files = [Path(file) for file in Fingerprints().of(stage).sources if file.endswith(".py")]
+    return {".".join(file.relative_to(PACKAGE).with_suffix("").parts) for file in files}
 
 
 def test_dependencies_follow_the_imports(default):
     stage = next(s for s in default.of_type(WithinSubject) if s.decodings[0].model.name == "psnet")
-    used = {name.removeprefix("phasemi.") for name in dependencies(*entry_modules(stage))}
+    used = modules_of(stage)
     assert {"models.kernels.transcoder", "evaluation.folds", "stages.training.samples"} <= used
     assert not used & {"models.eegnet", "models.registry", "report.style", "config.schema"}
     assert not used & {"stages.filter", "stages.pool", "preprocessing.referencing"}
-    assert "phasemi.connectivity.phase_lag" in dependencies("phasemi.connectivity.measures")
+    assert "connectivity.phase_lag" in modules_of(default.of_type(Connectivity)[0])
 
 
 def test_only_what_draws_follows_the_style(default):
     one_of_each = {type(stage): stage for stage in default.stages.values()}.values()
-    styled = [
-        own for own in one_of_each if "phasemi.report.style" in dependencies(*entry_modules(own))
-    ]
+    styled = [own for own in one_of_each if "report.style" in modules_of(own)]
     assert styled and all(isinstance(stage, Output) for stage in styled)
 
 
