@@ -49,7 +49,7 @@ def browser():
 
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that parallel workers finish together."""
-    slow = ("workflow", "execution", "commands", "compatibility", "planning")
+    slow = ("workflow", "execution", "commands", "compatibility", "planning", "studies")
     items.sort(
         key=lambda item: (item.path.name != "test_demo.py", item.path.parent.name not in slow)
     )

@@ -1,6 +1,7 @@
 """One real `phasemi run` of every study, in a terminal, which several files of tests share.
 
-The recording has three channels, and every name in it is markup or a formula.
+The recording has three channels, and every name in it is markup or a formula. Among the decoders is
+a user's own, which warns.
 """
 
 import os
@@ -14,10 +15,29 @@ import yaml
 
 from layouts import save, simulated_run, write_sheet
 
+MODEL = """
+import warnings
+from sklearn.dummy import DummyClassifier
+from sklearn.exceptions import ConvergenceWarning
+
+warnings.filterwarnings("ignore", "silenced")
+
+class Mine(DummyClassifier):
+    def fit(self, X, y):
+        warnings.warn("silenced")
+        warnings.warn(f"<b>no</b>\\noptimum, at {X.mean():.3e}", ConvergenceWarning)
+        return super().fit(X, y)
+"""
+WARNING = "Your decoder `mine` warned: ConvergenceWarning: <b>no</b> optimum"
 CONFIG = {
     "datasets": "my <lab>",
     "budget": "quick",
-    "models": {"psnet": "psnet", "phase": "phase_svm", "benchmark": ["ensemble", "csp_lda"]},
+    "models": {
+        "psnet": "psnet",
+        "phase": "phase_svm",
+        "benchmark": ["ensemble", "csp_lda", "mine"],
+    },
+    "decoders": {"mine": {"factory": "warning_model.py:Mine", "p_value": False}},
     "controls": ["frontal", "precue"],
     "readings": True,
     "planted": True,
@@ -36,6 +56,7 @@ def run_headset(folder):
     save(raw.rename_channels({"C3": "$1", "Cz": "<i>", "C4": "a_b"}), folder / "a_raw.fif")
     own = write_sheet(folder, "=<b>01\ta_raw.fif", events={"769": "<script>", "770": "=rest"})
     config = CONFIG | {"recordings": {"my <lab>": own | {"sheet": "sheet.tsv"}}}
+    (folder / "warning_model.py").write_text(MODEL)
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
 
     reader, terminal = pty.openpty()

@@ -11,6 +11,7 @@ import time
 import pytest
 import yaml
 
+from headset import WARNING
 from phasemi import cli
 from phasemi.commands.run.progress import Progress
 from running import TINY, snakemake
@@ -43,9 +44,9 @@ def test_a_terminal_gets_one_moving_line_and_the_reports_path(headset):
     assert "Finished jobid" in next(headset.glob(".snakemake/log/*")).read_text()
 
 
-def test_a_finished_run_has_nothing_to_do_and_still_names_the_report(finished):
+def test_a_finished_run_has_nothing_to_do_and_still_warns_and_names_the_report(finished):
     status, printed = run(finished)
-    assert status == 0 and "Nothing to be done" in printed
+    assert status == 0 and "Nothing to be done" in printed and printed.count(WARNING) == 1
     assert printed.endswith(naming(finished / "results/report.html"))
 
 
@@ -55,7 +56,8 @@ def test_the_report_is_named_only_if_the_run_asked_for_it_and_has_it(finished):
     report = (finished / "results").rename(finished / "out") / "report.html"
     report.unlink()
     assert naming(report) not in snakemake(finished, config, "--dry-run")
-    assert snakemake(finished, config).endswith(naming(report))
+    printed = snakemake(finished, config)
+    assert printed.endswith(naming(report)) and printed.count(WARNING) == 1
     assert naming(report) not in run(finished, "out/scores.csv")[1]
     assert naming(report) not in run(finished, "all", "no/such/file")[1]
 
@@ -85,6 +87,7 @@ def test_a_single_table_is_made_whole_or_the_run_ends_with_each_cause_and_log(tm
     assert len(logs) == 3 and all((tmp_path / log).is_file() for log in logs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "status", "words"),
     [(["--config", "budgett=quick"], 1, "budget"), (["--list-rules"], 0, "html_report")],

@@ -37,6 +37,7 @@ def test_nothing_planted_nothing_found(tmp_path):
     assert adjusted_rand_score(list(map(planted_group, range(1, 10))), grouping["groups"]) < 0.5
 
 
+@pytest.mark.slow
 def test_a_split_by_window_scores_shuffled_labels_and_a_split_by_trial_does_not(tmp_path):
     plan = run_in_process(
         tmp_path,

@@ -144,6 +144,7 @@ def test_bare_snakemake_leaves_no_earlier_report_and_names_the_command_that_goes
     } == earlier
 
 
+@pytest.mark.slow
 def test_a_run_without_any_data_still_says_so_in_a_report(tmp_path):
     config = {"studies": ["wpli"], "subjects": {"cho2017": [1, 2, 3]}, "offline": True}
     status, printed = run(tmp_path, config)
