@@ -14,6 +14,7 @@ from phasemi.stages.base import Place
 from phasemi.studies.phase.figures import p_text
 from phasemi.studies.tfpf.figures import shared_threshold
 from phasemi.studies.wpli.networks import MOST_DIFFERENCES, draw_differences
+from phasemi.titles import class_title
 from running import planned
 
 
@@ -83,3 +84,19 @@ def test_a_map_stays_near_its_electrodes():
     assert all(reaches(cho2017.CHANNELS, site) for site in ("Fpz", "T7", "Oz", "Cz"))
     assert reaches(bci2a.CHANNELS, "C5") and reaches(bci2a.CHANNELS, "Fz")
     assert not any(reaches(bci2a.CHANNELS, site) for site in ("Fpz", "F7", "O1", "P8"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statement(figures.FigureStage):
+    text: str
+
+    def draw(self):
+        return style.statement(self.text)
+
+
+def test_a_name_is_drawn_as_it_is_typed_and_not_as_a_formula(tmp_path):
+    place = Place(results="", dataset="d")
+    heading = Heading(place=place, study="", name="f", title="", budget="", simulated=False)
+    text = f"Subject $_$ has no {class_title('grasp_(left)')}"
+    Statement(heading=heading, text=text).run(tmp_path / "f")
+    assert "Subject $_$ has no grasp (left)" in (tmp_path / "f.json").read_text()

@@ -130,7 +130,6 @@ def test_bare_snakemake_leaves_no_earlier_report_and_names_the_command_that_goes
 
     more = config | {"subjects": {"bci2a": [1, 2]}}
     snakemake(tmp_path, more, "--dry-run")
-    snakemake(tmp_path, more, "--", "download", succeeds=False)
     assert all((results / name).exists() for name in names)
     printed = snakemake(tmp_path, more, succeeds=False)
     assert not any((results / name).exists() for name in names)

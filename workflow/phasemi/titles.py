@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from phasemi.tasks import REST
+
 LONGEST_TITLE = 40  # characters
 _TASKS = {
     "left_right": "Left vs right",
@@ -33,7 +35,7 @@ def subject_title(subject: str) -> str:
 
 
 def class_title(label: str) -> str:
-    return label.strip("()").replace("_", " ")
+    return "rest" if label == REST else label.replace("_", " ")
 
 
 def shape_text(shape: tuple[int, ...]) -> str:

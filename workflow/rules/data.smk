@@ -18,7 +18,8 @@ def receipts(wildcards):
     return [file if follows else ancient(file) for file, follows in files]
 
 
-use rule stage as fetch with:
+# The rules that need the network do not inherit from `stage`: a job with a group is never local.
+rule fetch:
     """Download a file unless it is in the cache, verify it, and record its SHA-256."""
     output:
         receipt=STAGES + "/download/{dataset}/{file}.json",
@@ -30,6 +31,10 @@ use rule stage as fetch with:
     resources:
         **jobs.resources,
         downloads=downloads,
+    params:
+        **jobs.params,
+    shell:
+        RUN_STAGE
 
 
 rule download:
@@ -51,7 +56,7 @@ use rule stage as read with:
     priority: -2  # finish what is begun first, so that a killed run loses little
 
 
-use rule stage as read_through_moabb with:
+rule read_through_moabb:
     """Read a subject of a `moabb-` dataset. Some of MOABB's loaders use the network for that."""
     input:
         receipts=receipts,
@@ -62,9 +67,12 @@ use rule stage as read_through_moabb with:
         LOGS + "/read/{dataset}/sub-{subject}/{variant}.log",
     wildcard_constraints:
         dataset="moabb-[^/]+",
-    group:
-        lambda wildcards: None  # a group would be submitted
-    localrule: True
+    resources:
+        **jobs.resources,
+    params:
+        **jobs.params,
+    shell:
+        RUN_STAGE
 
 
 ruleorder: read_through_moabb > read

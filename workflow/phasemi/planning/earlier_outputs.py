@@ -5,6 +5,7 @@ moves into `REPLACED` whatever contradicts it.
 """
 
 import glob
+import os
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
@@ -78,3 +79,5 @@ def discard_replaced(results: str) -> None:
         name = _NUMBER.sub("", str(file.relative_to(Path(results, REPLACED))))
         if Path(results, name).exists():
             file.unlink()
+            with suppress(OSError):  # which ends at the first folder that is not empty
+                os.removedirs(file.parent)

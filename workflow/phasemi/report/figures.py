@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phasemi.report.exhibit import SIMULATED, Exhibit
+from phasemi.report.fonts import families_for
 from phasemi.report.style import RED, STYLE, Drawing
 from phasemi.storage import write_json
 
@@ -46,6 +47,11 @@ def save_png(figure: Figure, path: str | Path, dpi: int) -> None:
     """The layout is computed once and then fixed, or each save would draw everything twice."""
     import matplotlib as mpl
 
+    for axis in figure.findobj(mpl.axis.Axis):
+        axis.get_ticklabels()  # which gives them their texts
+    for text in figure.findobj(mpl.text.Text):
+        if len(families := families_for(text.get_text())) > 1:
+            text.set_fontfamily(families)
     figure.set_dpi(dpi)
     if figure.axes and (layout := figure.get_layout_engine()):
         layout.execute(figure)

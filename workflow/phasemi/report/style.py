@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -71,5 +72,6 @@ def left_out(reason: str) -> Drawing:
 def statement(text: str) -> Drawing:
     """Words in place of a figure, where there is nothing to draw."""
     figure = new_figure(7, 1.2)
-    figure.text(0.5, 0.45, text, ha="center", va="center", wrap=True)
+    # Matplotlib's own wrapping would parse a name with $ as a formula.
+    figure.text(0.5, 0.45, textwrap.fill(text, 100), ha="center", va="center")
     return Drawing(figure, text)

@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from phasemi.evaluation.cross_validation import CrossValidation, FoldRecord
-from phasemi.models.user_code import WARNED, distinct
 from phasemi.storage import read_json, write_csv, write_json
 
 log = logging.getLogger(__name__)
@@ -51,13 +50,12 @@ def _keep(path: Path, record: FoldRecord) -> None:
         _save_weights(path.with_suffix(".pt"), record.weights)
     unfinished = path.with_suffix(".new")
     stored = {"predictions": record.predictions, "costs": record.costs, "curve": record.curve}
-    write_json(unfinished, stored | {"warnings": WARNED})
+    write_json(unfinished, stored)
     unfinished.replace(path)
 
 
 def _kept(path: Path) -> FoldRecord:
     stored, weights = read_json(path), None
-    WARNED[:] = distinct([*WARNED, *stored.pop("warnings")])  # a killed job's are not lost
     if path.with_suffix(".pt").exists():
         import torch
 
