@@ -94,7 +94,7 @@ def test_a_cohorts_job_is_blamed_on_no_subject(start, what, lost):
 @pytest.mark.parametrize("seed", range(6))
 def test_whatever_fails_the_rest_is_planned_and_every_loss_is_listed(seed):
     whole = without()
-    names = [name for name, stage in whole.stages.items() if stage not in whole.summaries]
+    names = [name for name in whole.stages if "/" in name]  # all but the run's own summaries
     failed = random.Random(seed).sample(names, 3**seed)
     plan = without(*failed)
     assert not set(failed) & set(plan.stages) and plan.report in plan.targets() and plan.losses
@@ -127,7 +127,7 @@ def test_data_that_a_paper_did_not_use_is_announced_with_its_jobs():
     config = {"studies": ["phase", "wpli"], "datasets": ["physionet"], "budget": "quick"}
     (notice,) = planned(config).notices
     alone = planned(config | {"studies": ["wpli"]})
-    jobs = [s for s in alone.stages.values() if s not in alone.summaries]
+    jobs = [s for s in alone.stages.values() if "/" in s.name]
     jobs = [s for s in jobs if s.folder not in ("rhythms", "subject_page")]
     assert f"wpli (109 subjects, {len(jobs)} jobs) will run on physionet" in notice
     assert "phase" not in notice and "exclude" in notice
