@@ -1,47 +1,49 @@
 """Text with a row on each line, as people and recorders save it: its encoding and delimiter."""
 
-import codecs
 import csv
+import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import TextIO
+
+import charset_normalizer
 
 DELIMITERS = "\t;,| "  # in the order in which they are tried
 HEAD = 60  # lines, within which a table must start
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]  # the last fits any bytes
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+def _match(raw: bytes) -> charset_normalizer.CharsetMatch:
+    """The first encoding in which the bytes are valid.
 
-
-codecs.register_error("phasemi.cp1252", _as_windows_1252)
-
-
-def _encoding(start: bytes) -> str:
-    """By its byte-order mark; without one, UTF-16 if it holds zeros, and else UTF-8."""
-    if b"\0" in start[:64]:
-        fallback = "utf-16-be" if start[0] == 0 else "utf-16-le"
-    else:
-        fallback = "utf-8-sig"
-    return next((name for mark, name in _BOMS if start.startswith(mark)), fallback)
+    The library can also judge how much a sample looks like prose. A table does not, and a short one
+    would get the wrong accents, so that sample is one character, and is never turned down.
+    """
+    return charset_normalizer.from_bytes(
+        raw,
+        cp_isolation=_ENCODINGS,
+        preemptive_behaviour=False,
+        steps=1,
+        chunk_size=1,
+        threshold=math.inf,
+    )[0]
 
 
 def decode(raw: bytes) -> str:
-    """Bytes that do not fit the encoding are taken for Windows-1252."""
-    return raw.decode(_encoding(raw), errors="phasemi.cp1252").replace("\ufeff", "")
+    return plain(str(_match(raw)))
 
 
-def open_text(path: Path) -> TextIO:
-    """The same for a file that is too large to decode at once."""
+def encoding_of(path: Path) -> str:
+    """For a file that is too large to decode at once. Blocks of plain ASCII need not be kept."""
     with path.open("rb") as file:
-        return path.open(encoding=_encoding(file.read(64)), errors="phasemi.cp1252")
+        first = file.read(2**20)
+        others = [block for block in iter(partial(file.read, 2**20), b"") if not block.isascii()]
+    return _match(b"".join([first, *others])).encoding
+
+
+def plain(text: str) -> str:
+    """Without byte-order marks, and without the zeros with which some programs pad their text."""
+    return text.replace("\0", "").replace("\ufeff", "")
 
 
 def cells(line: str, delimiter: str) -> list[str]:

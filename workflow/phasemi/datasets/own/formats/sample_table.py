@@ -5,9 +5,11 @@ import io
 import re
 import warnings
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
@@ -46,7 +48,8 @@ class SampleTable:
 
 
 def parse(path: Path) -> SampleTable:
-    with delimited.open_text(path) as file:
+    encoding = delimited.encoding_of(path)
+    with path.open(encoding=encoding) as file:
         head = [_plain(line).rstrip("\n") for line in islice(file, delimited.HEAD)]
         lines = len(head) + sum(1 for _ in file)
     if (found := delimited.find_row(head, _holds_samples)) is None:
@@ -54,7 +57,8 @@ def parse(path: Path) -> SampleTable:
     delimiter, first = found
     first_cells = delimited.cells(head[first], delimiter)
     if len(first_cells) > max(MOST_CHANNELS, lines):
-        return _with_a_row_for_each_channel(path, delimiter, first)
+        with path.open(encoding=encoding) as file:
+            return _with_a_row_for_each_channel(islice(file, first, None), delimiter)
 
     filled = [cell for cell in first_cells if cell]
     if len(filled) > 3 and filled == [str(n) for n in range(len(filled))] and head[first + 1 :]:
@@ -74,14 +78,17 @@ def parse(path: Path) -> SampleTable:
         words={},
         times_of_day=set(),
     )
-    _fill(table, path, skipped=first, delimiter=delimiter, decimal="," if has_commas else ".")
+    with path.open(encoding=encoding) as file, warnings.catch_warnings(action="ignore"):
+        for _ in range(first):
+            file.readline()
+        _fill(table, file, delimiter=delimiter, decimal="," if has_commas else ".")
     if width not in table.words and np.isnan(table.numbers[width]).all():
         table.numbers = table.numbers[:width]
     return table
 
 
 def _plain(text: str) -> str:
-    return text.replace("\0", "").replace("\ufeff", "").replace("−", "-")
+    return delimited.plain(text).replace("−", "-")
 
 
 def _holds_samples(cells: list[str]) -> bool:
@@ -104,34 +111,31 @@ def _header(lines: list[str], delimiter: str, width: int) -> list[str] | None:
     return None if is_remark else header
 
 
-def _fill(table: SampleTable, path: Path, *, skipped: int, delimiter: str, decimal: str) -> None:
+def _fill(table: SampleTable, file: TextIO, *, delimiter: str, decimal: str) -> None:
     words, done = defaultdict(list), 0
-    with delimited.open_text(path) as file, warnings.catch_warnings(action="ignore"):
-        for _ in range(skipped):
-            file.readline()
-        while lines := file.readlines(_BLOCK):
-            try:
-                block = pd.read_csv(
-                    io.StringIO(_plain("".join(line for line in lines if line.strip(_BLANK)))),
-                    sep=r"\s+" if delimiter == " " else delimiter,
-                    names=range(len(table.numbers)),
-                    index_col=False,
-                    skipinitialspace=True,
-                    decimal=decimal,
-                )
-            except (ValueError, csv.Error) as error:
-                problem = str(error).strip()
-                raise FileError(f"its rows differ in length ({problem}). Repair it.") from None
-            block.index += done
-            for column, target in enumerate(table.numbers[:, done : done + len(block)]):
-                target[:], text = _numbers_and_words(block[column], decimal)
-                seconds = _seconds_of_day(text)
-                if len(seconds) > len(block) / 2 or (len(seconds) and column in table.times_of_day):
-                    target[seconds.index - done] = seconds
-                    table.times_of_day.add(column)
-                elif len(text):
-                    words[column].append(text)
-            done += len(block)
+    while lines := file.readlines(_BLOCK):
+        try:
+            block = pd.read_csv(
+                io.StringIO(_plain("".join(line for line in lines if line.strip(_BLANK)))),
+                sep=r"\s+" if delimiter == " " else delimiter,
+                names=range(len(table.numbers)),
+                index_col=False,
+                skipinitialspace=True,
+                decimal=decimal,
+            )
+        except (ValueError, csv.Error) as error:
+            problem = str(error).strip()
+            raise FileError(f"its rows differ in length ({problem}). Repair it.") from None
+        block.index += done
+        for column, target in enumerate(table.numbers[:, done : done + len(block)]):
+            target[:], text = _numbers_and_words(block[column], decimal)
+            seconds = _seconds_of_day(text)
+            if len(seconds) > len(block) / 2 or (len(seconds) and column in table.times_of_day):
+                target[seconds.index - done] = seconds
+                table.times_of_day.add(column)
+            elif len(text):
+                words[column].append(text)
+        done += len(block)
     table.numbers = table.numbers[:, :done]
     table.words = {column: pd.concat(parts) for column, parts in words.items()}
 
@@ -151,15 +155,14 @@ def _seconds_of_day(text: pd.Series) -> pd.Series:
     return text.str.extract(_TIME_OF_DAY).dropna().astype(float) @ np.array([3600, 60, 1])
 
 
-def _with_a_row_for_each_channel(path: Path, delimiter: str, first: int) -> SampleTable:
+def _with_a_row_for_each_channel(lines: Iterable[str], delimiter: str) -> SampleTable:
     """Each row may start with its channel's name."""
     labels, channels = [], []
-    with delimited.open_text(path) as file:
-        for line in islice(file, first, None):
-            if line.strip(_BLANK):
-                cells = pd.Series(delimited.cells(_plain(line).replace('"', ""), delimiter))
-                labels.append(cells[0])
-                channels.append(_numbers_and_words(cells, decimal=",")[0])
+    for line in lines:
+        if line.strip(_BLANK):
+            cells = pd.Series(delimited.cells(_plain(line).replace('"', ""), delimiter))
+            labels.append(cells[0])
+            channels.append(_numbers_and_words(cells, decimal=",")[0])
     if len({len(channel) for channel in channels}) > 1:
         raise FileError("it has a row for each channel, but its rows differ in length. Repair it.")
     has_names = not all(_NUMBER.fullmatch(label) for label in labels)
