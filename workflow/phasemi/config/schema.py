@@ -32,21 +32,25 @@ class RecordingsSettings(Section):
     """A CSV, TSV or xlsx file with a row for each recording."""
     bids: str | None = None
     """The root of an EEG-BIDS dataset, in place of a sheet."""
+    pattern: str | None = None
+    """The files' paths, in place of a sheet: `"eeg/{subject}/{class}/*.csv"`. It may also have
+    `{session}`, `{run}` and `{task}`."""
     events: dict[str, Annotated[str, Field(min_length=1)]] = {}
-    """Class name by event code. Unset, events named like `left_hand` are their own class."""
+    """Class name by event code, or by a file's `class`. Unset, a file's `class` keeps its name, as
+    do events named like `left_hand`."""
     kinds: dict[str, Kind] = {}
-    """For BIDS: `imagery`, `movement` or `rest` by task, or by run as in `{run-0: movement}`. If
-    it names tasks, only those are read. Otherwise tasks that start with "rest" are rest, and the
+    """For BIDS or a pattern: `imagery`, `movement` or `rest` by task, or as in `{run-0: movement}`.
+    If it names tasks, only those are read. Otherwise tasks that start with "rest" are rest, and the
     other task is imagery. If there are several, the run stops and asks."""
     tasks: Texts = []
-    """For BIDS: read only these tasks."""
+    """For BIDS or a pattern: read only these tasks."""
     sessions: Texts = []
     """Read only these sessions. List them in the order of their recording: `[pre, post]`."""
     runs: Texts = []
     """Read only these runs, and any rest recording."""
     recorded_mixed: bool = False
     """Set this if the classes were mixed when you recorded them, and are only stored class by
-    class. The order of the trials then counts as unknown, and a session's files of one class each
+    class. The order of the trials then counts as unknown, and a session's runs of one class each
     as one run."""
     rename: dict[str, str] = {}
     """New channel name by old."""
@@ -62,7 +66,7 @@ class RecordingsSettings(Section):
     """The channel, column or XDF stream that holds the cues, where that is not clear. A file's own
     list of events is called `annotations`."""
     cue: str | None = None
-    """The code of the events that a bare list of labels belongs to, where that is not clear."""
+    """The code of the events that a bare list of labels, or a file's `class`, belongs to."""
     cue_delay: float | None = None
     """Seconds from each event to the cue, where the events mark a trial's start. Unset means 0."""
     events_clock: Literal["first_sample", "file"] | None = None
@@ -71,7 +75,7 @@ class RecordingsSettings(Section):
     repeated_cues: Literal["first", "last", "each", "separate"] | None = None
     """Where a task is marked more than once: take its `first` mark, its `last`, or `each` as a
     trial, with a task's pieces in one fold. `separate` means that every mark is a trial of its own.
-    If this is needed and not set, the run stops and asks."""
+    `each` also cuts up a long file of one `class`. If this is needed and not set, the run asks."""
     task_seconds: Positive = 4.0
     """How long the task lasts after a cue, at most."""
     sfreq: Positive | None = None
@@ -83,16 +87,16 @@ class RecordingsSettings(Section):
     """For MAT and NPZ: the variables that hold the `signals` and the `labels`, and maybe the cues'
     samples (`onsets`), `sfreq` and `channels`. Unset, usual names are found."""
     start: float | None = None
-    """For an array of epochs: the time of their first sample, in seconds after the cue. Unset
-    means the file's `tmin` or `times`, or else 0."""
+    """For an array of epochs, or a file of one `class`: the time of the first sample, in seconds
+    after the cue. Unset means the array's `tmin` or `times`, or else 0."""
     stream: str | None = None
     """For XDF: the name of the EEG stream, where there are several. `amp#2` is the second stream
     that is called `amp`."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if (self.sheet is None) == (self.bids is None):
-            raise ValueError("Give either `sheet` or `bids`.")
+        if sum(own is not None for own in (self.sheet, self.bids, self.pattern)) != 1:
+            raise ValueError("Give either `sheet` or `bids` or `pattern`.")
         return self
 
 

@@ -6,6 +6,7 @@ must not change what the decoder says at its start. The decoder checks each wind
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -13,11 +14,10 @@ from typing import Any, Self
 import numpy as np
 
 from phasemi.config.loading import load_config
-from phasemi.datasets.own import formats
+from phasemi.datasets.own import files
 from phasemi.datasets.own.companions import entities, sidecar
 from phasemi.datasets.own.cues.events import is_bad, is_break, remarks
 from phasemi.datasets.own.file_errors import FileError
-from phasemi.datasets.own.files import find_cues
 from phasemi.datasets.own.formats import through_mne
 from phasemi.datasets.own.listing import Entry
 from phasemi.datasets.own.options import Options
@@ -142,8 +142,18 @@ def read(
     except PhasemiError as error:
         raise PhasemiError(f"{path}: {error}") from None
     if needs_cues and not new.cues:
+        with suppress(FileError):
+            return _without_class(source, entry, options, layout)
         raise PhasemiError(f"{path}: {new.why_no_labels} A replay needs no cues.")
     return replace(new, warnings=(*(warnings if new.cues else ()), *new.warnings))
+
+
+def _without_class(source: Any, entry: Entry, options: Options, layout: Layout) -> NewRecording:
+    """A file without cues is read as if its class were listed, as that of a single trial is."""
+    options = replace(options, events={"unknown": "unknown"})
+    new = _from_own_format(source, replace(entry, code="unknown"), options, layout)
+    why = f"it holds no cue with a class. Its trial is taken to start at {new.cues[0].onset:g} s."
+    return replace(new, cues=[replace(cue, label="") for cue in new.cues], why_no_labels=why)
 
 
 def _kind(layout: Layout) -> str:
@@ -180,7 +190,7 @@ def _usual_events(path: Path, layout: Layout, origin: Origin) -> tuple[dict[str,
 
 def _stored(source: Any, entry: Entry, options: Options) -> Stored:
     if source is None:
-        return formats.read(entry, options)
+        return files.read(entry, options)
     if hasattr(source, "annotations") and hasattr(source, "n_times"):
         return through_mne.from_raw(source, options.bad_channels)
     if hasattr(source, "event_id"):
@@ -192,7 +202,7 @@ def _stored(source: Any, entry: Entry, options: Options) -> Stored:
 
 def _from_own_format(source: Any, entry: Entry, options: Options, layout: Layout) -> NewRecording:
     stored = _stored(source, entry, options)
-    facts = find_cues(stored, entry, options)
+    facts = files.find_cues(stored, entry, options)
     rows = stored_rows(layout, stored, options)
     new = NewRecording.of(stored, rows, facts.cues, delay=options.cue_delay)
     if not facts.cues:

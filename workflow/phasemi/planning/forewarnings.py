@@ -1,5 +1,6 @@
 """What a run tells its user before any job starts."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -31,7 +32,22 @@ def problems(config: Config, cohorts: Sequence[Cohort]) -> list[str]:
         ),
         *(f"No later session is scored, because {why}." for why in sorted(set(unordered)) if why),
         *of_recordings(cohorts),
+        *(_why_empty(own) for own in cohorts if not (own.cases or own.refused or own.lost)),
     ]
+
+
+def _why_empty(cohort: Cohort) -> str:
+    """The last reason only says that nothing is left. The one before it took the last subjects."""
+    name, why = cohort.study.name, list(cohort.left_out)[-2]
+    advice = "Change the study's settings"
+    if "around the cue" in why and hasattr(cohort.settings, "window"):
+        first, last = min((own.span for own in cohort.descriptions.values()), key=lambda s: s[1])
+        window = f"[{max(0, first):g}, {math.floor(100 * last) / 100:g}]"
+        advice = f"The trials are too short: set `{name}: {{window: {window}}}`"
+    return (
+        f"The study {name} cannot analyse {cohort.dataset}, because {why}. {advice}, or remove "
+        "the study from `studies`."
+    )
 
 
 def unknown_order(cohort: Cohort, description: Description) -> str:

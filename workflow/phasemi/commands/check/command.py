@@ -40,15 +40,6 @@ def _dataset(name: str, subjects: Mapping[str, Description]) -> list[str]:
     return text
 
 
-def _empty_studies(plan: Plan) -> list[str]:
-    return [
-        f"The study {cohort.study.name} cannot analyse {cohort.dataset}, because "
-        f"{next(iter(cohort.left_out))}. Change the study's settings, or remove it from `studies`."
-        for cohort in plan.cohorts
-        if not cohort.cases and not cohort.refused  # a refusal is among the plan's warnings
-    ]
-
-
 def _missing_fonts(datasets: Mapping[str, Mapping[str, Description]]) -> list[str]:
     names = list(datasets)
     for subjects in datasets.values():
@@ -100,7 +91,7 @@ def check(plan: Plan, cue_table: Path | None = None) -> str:
     findings, flaws = audited(plan.cohorts, subjects)
     lines += ["", *findings] if findings else []
 
-    problems = [*plan.warnings, *flaws, *_empty_studies(plan), *_missing_fonts(subjects)]
+    problems = [*plan.warnings, *flaws, *_missing_fonts(subjects)]
     lines += ["", "Problems:", *(f"  {problem}" for problem in problems or ["none"])]
     if plan.notices:
         lines += ["", "Not as in the papers:", *(f"  {notice}" for notice in plan.notices)]

@@ -8,6 +8,7 @@ from collections import Counter
 from pathlib import Path
 
 from phasemi.commands.init.survey import Survey, known_classes, survey_bids, survey_folder
+from phasemi.datasets.own.listing import by_cause
 from phasemi.errors import PhasemiError, counted, listing
 
 SHEET = Path("recordings.tsv")
@@ -22,6 +23,7 @@ _ASKED = {
     "repeated_cues": ("first", "or last, each, separate"),
     "stim_channel": ("name", "the place that holds the cues"),
     "events_clock": ("first_sample", "or file"),
+    "start": ("0", "the first sample, in seconds after the cue"),
     "cue_delay": ("0", "in seconds"),
     "kinds": ("{}", "imagery, movement or rest for each task"),
 }
@@ -49,13 +51,16 @@ def _yaml(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _events(codes: Counter[str]) -> str:
-    known = known_classes(codes)
+def _events(found: Survey) -> str:
+    listed = Counter(entry.code for entry in found.entries if entry.code)
+    codes = found.codes | listed
+    known = {code: _yaml(code) for code in listed} or known_classes(codes)
     lines = []
-    for code, count in sorted(codes.most_common(40)):
+    for code in sorted({*known, *dict(codes.most_common(40))}):
         line = f"{_yaml(code)}: {known.get(code, 'class_name')}"
-        lines.append(f"      {'' if code in known else '# '}{line}  # {count} events")
-    none_found = f"      # No event was found. Name a table in the `events` column of {SHEET}."
+        count = counted(codes[code], "event")
+        lines.append(f"      {'' if code in known else '# '}{line}  # {count}")
+    none_found = f"      # No event was found. Fill the column `events` or `class` of {SHEET}."
     return "\n".join(lines or [none_found])
 
 
@@ -90,21 +95,22 @@ def _question_lines(found: Survey) -> list[str]:
 def _write_sheet(found: Survey) -> None:
     with SHEET.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, "excel-tab", lineterminator="\n")
-        writer.writerow(("subject", "path", "session", "run", "kind", "events"))
+        writer.writerow(("subject", "path", "session", "run", "kind", "events", "class"))
         for entry in found.entries:
             path = os.path.relpath(entry.path)
             events = entry.events and os.path.relpath(entry.events)
-            writer.writerow((entry.subject, path, entry.session, entry.run, entry.kind, events))
+            row = (entry.subject, path, entry.session, entry.run, entry.kind, events, entry.code)
+            writer.writerow(row)
 
 
-def init(folder: Path, config: Path) -> str:
+def init(folder: Path, config: Path, pattern: str | None = None) -> str:
     if not folder.is_dir():
         raise PhasemiError(f"{folder} is not a folder. Name the one that holds the recordings.")
-    is_bids = (folder / "dataset_description.json").exists()
+    is_bids = not pattern and (folder / "dataset_description.json").exists()
     for path in [config] if is_bids else [config, SHEET]:
         if path.exists():
             raise PhasemiError(f"{path} exists already. Move it away, or run in another folder.")
-    found = survey_bids(folder) if is_bids else survey_folder(folder)
+    found = survey_bids(folder) if is_bids else survey_folder(folder, pattern)
 
     settings = (
         [f"bids: {_yaml(str(folder))}", *_bids_lines(found)] if is_bids else [f"sheet: {SHEET}"]
@@ -113,16 +119,20 @@ def init(folder: Path, config: Path) -> str:
         f"{key}: {_yaml(value)}{_REMARKS.get(key, '')}" for key, value in found.guessed.items()
     ]
     settings += _question_lines(found)
+    if any(entry.code for entry in found.entries) and "start" not in found.guessed | found.asked:
+        settings.append("# start: 0  # each file's first sample, in seconds after its cue")
     text = _TEMPLATE.format(
-        settings="\n".join(f"    {line}" for line in settings), events=_events(found.codes)
+        settings="\n".join(f"    {line}" for line in settings), events=_events(found)
     )
     config.write_text(text, encoding="utf-8")
     if not is_bids:
         _write_sheet(found)
 
-    subjects = counted(len({entry.subject for entry in found.entries}), "subject")
-    lines = [f"Found {counted(len(found.entries), 'recording')} of {subjects}.", *found.notes]
-    lines += [f"Problem: {problem}" for problem in found.problems]
+    subjects = dict.fromkeys(entry.subject for entry in found.entries)
+    whose = f"{counted(len(subjects), 'subject')}: {listing(subjects, 8)}"
+    lines = [f"Found {counted(len(found.entries), 'recording')} of {whose}.", *found.notes]
+    lines += found.passed_over_lines()
+    lines += [f"Problem: {problem}" for problem in by_cause(found.problems)]
     if found.asked:
         keys = listing(f"`{key}`" for key in found.asked)
         lines.append(f"The files do not say everything: fill in {keys} in {config}.")

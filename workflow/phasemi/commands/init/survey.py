@@ -1,19 +1,31 @@
 """What `phasemi init` finds in a folder: recordings, their codes, and what they do not say."""
 
+import os
 import re
-from collections import Counter
-from collections.abc import Collection
+import shlex
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from phasemi.commands.init import paths
 from phasemi.datasets import placing
-from phasemi.datasets.own.companions import files_of
 from phasemi.datasets.own.copies import Trace, same_signal
-from phasemi.datasets.own.cues.events import SELF_NAMED
+from phasemi.datasets.own.cues.whole_file import MOST_TASKS
 from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.file_errors import MissingSettingError
 from phasemi.datasets.own.files import load
-from phasemi.datasets.own.listing import ARRAYS, FORMATS, TEXT, Entry, read_bids, require_kinds
+from phasemi.datasets.own.listing import (
+    ARRAYS,
+    FORMATS,
+    SELF_NAMED,
+    TEXT,
+    Entry,
+    read_bids,
+    read_pattern,
+    require_kinds,
+    with_tables,
+)
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.source import ALL_PAIRS_UP_TO, delay_question
 from phasemi.datasets.recording import Recording
@@ -24,34 +36,66 @@ _GDF = {"769": "left_hand", "770": "right_hand", "771": "feet", "772": "tongue"}
 _OPENVIBE = {"OVTK_GDF_Left": "left_hand", "OVTK_GDF_Right": "right_hand"}
 #: Answers that stand in for the user's, so that a file's codes can still be listed.
 _STAND_INS = Options(events={"": "no class"}, unit="V", events_clock="first_sample")
-_TABLE = re.compile(r"[_.-](events?|labels?|markers?)$", re.IGNORECASE)
 _DERIVED = re.compile(r"filt|clean|proc|ica|resamp|epo|copy", re.IGNORECASE)
-FEWEST_SAMPLES = 500  # a shorter table is no recording
+FEWEST_SAMPLES = 500  # a shorter table is no recording if its columns are rare in the folder
 
 
 @dataclass
 class Survey:
     entries: list[Entry] = field(default_factory=list)
-    codes: Counter[str] = field(default_factory=Counter)
-    guessed: dict[str, object] = field(default_factory=dict)  # settings that the files agree on
-    #: The settings that the user must give, each with the first question that it answers.
-    asked: dict[str, MissingSettingError] = field(default_factory=dict)
+    facts: dict[Entry, Facts] = field(default_factory=dict)  # of those that could be read
+    traces: dict[Entry, Trace] = field(default_factory=dict)  # of the same
+    questions: dict[Entry, list[MissingSettingError]] = field(default_factory=dict)
+    problems: dict[Entry, str] = field(default_factory=dict)  # of those that could not
+    passed_over: dict[str, list[str]] = field(default_factory=dict)  # paths, by the reason
     notes: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
 
-    def ask(self, *questions: MissingSettingError | None) -> None:
-        for question in filter(None, questions):
-            self.asked.setdefault(question.key, question)
-
-    def add(self, entry: Entry, recording: Recording, facts: Facts) -> None:
+    def add(self, entry: Entry) -> None:
         self.entries.append(entry)
-        if entry.kind != "rest":
-            self.codes.update(facts.codes)
-        for key, value in facts.guessed.items():
-            if key != "cue_delay" and self.guessed.setdefault(key, value) != value:
-                self.guessed[key] = {}
+        try:
+            recording, facts, question = _load(entry)
+        except PhasemiError as error:
+            self.problems[entry] = str(error)
+            self.questions[entry] = [error] if isinstance(error, MissingSettingError) else []
+            return
+        self.facts[entry], self.traces[entry] = facts, Trace.of(recording)
+        self.questions[entry] = [*filter(None, [question, delay_question(entry, facts)])]
         if not placing.known(recording.positions).any():
-            self.ask(MissingSettingError("channels", ""))
+            self.questions[entry].insert(0, MissingSettingError("channels", ""))
+
+    def pass_over(self, entry: Entry, why: str) -> None:
+        self.entries.remove(entry)
+        for known in (self.facts, self.traces, self.questions, self.problems):
+            known.pop(entry, None)
+        self.passed_over.setdefault(why, []).append(entry.path)
+
+    def passed_over_lines(self) -> list[str]:
+        return [f"Not listed: {listing(own, 6)}: {why}" for why, own in self.passed_over.items()]
+
+    @property
+    def tasks(self) -> dict[Entry, Facts]:
+        return {entry: facts for entry, facts in self.facts.items() if entry.kind != "rest"}
+
+    @property
+    def codes(self) -> Counter[str]:
+        return sum((Counter(facts.codes) for facts in self.tasks.values()), Counter())
+
+    @property
+    def asked(self) -> dict[str, MissingSettingError]:
+        """The settings that the user must give, each with the first question that it answers."""
+        asked: dict[str, MissingSettingError] = {}
+        for question in (own for questions in self.questions.values() for own in questions):
+            asked.setdefault(question.key, question)
+        return asked
+
+    @property
+    def guessed(self) -> dict[str, object]:
+        """The settings that the files agree on."""
+        values = defaultdict(list)
+        for key, value in (own for facts in self.facts.values() for own in facts.guessed.items()):
+            if value not in values[key]:
+                values[key].append(value)
+        return {key: own[0] for key, own in values.items() if len(own) == 1 and key != "cue_delay"}
 
 
 def known_classes(codes: Collection[str]) -> dict[str, str]:
@@ -68,7 +112,7 @@ def _load(entry: Entry) -> tuple[Recording, Facts, MissingSettingError | None]:
     if entry.problem:
         raise PhasemiError(entry.problem)
     try:
-        classes = known_classes([*SELF_NAMED, *_GDF, *_OPENVIBE])
+        classes = {} if entry.code else known_classes([*SELF_NAMED, *_GDF, *_OPENVIBE])
         return *_with_eeg(entry, Options(events=classes)), None
     except MissingSettingError as error:
         question = error
@@ -76,7 +120,7 @@ def _load(entry: Entry) -> tuple[Recording, Facts, MissingSettingError | None]:
     if question.key == "sfreq":
         options = replace(options, sfreq=question.example or 250)
     recording, facts = _with_eeg(entry, options)
-    is_about_cues = question.key in ("repeated_cues", "stim_channel")
+    is_about_cues = question.key in ("repeated_cues", "stim_channel") and not entry.code
     return recording, facts, None if is_about_cues and not known_classes(facts.codes) else question
 
 
@@ -90,102 +134,126 @@ def _with_eeg(entry: Entry, options: Options) -> tuple[Recording, Facts]:
 def survey_bids(root: Path) -> Survey:
     found = Survey()
     for entry in read_bids(root, {}):
-        try:
-            recording, facts, question = _load(entry)
-        except PhasemiError as error:
-            found.entries.append(entry)
-            found.problems.append(str(error))
-            continue
-        found.add(entry, recording, facts)
-        found.ask(question)
+        found.add(entry)
     try:
         require_kinds(found.entries)
     except MissingSettingError as error:
-        found.ask(error)
+        found.questions[found.entries[-1]].append(error)
     return found
 
 
-def _guess(path: Path, folder: Path) -> Entry:
-    """Subject, session, run and kind, as far as the path shows them."""
-    relative = path.relative_to(folder)
-
-    def part(pattern: str) -> str:
-        found = re.search(pattern, relative.as_posix(), re.IGNORECASE)
-        return found[1] if found else ""
-
-    subject = part(r"(?<![a-z])sub-([a-z0-9]+)") or part(
-        r"(?<![a-z\d])(?:subject|subj?|s|p)[-_ ]?(\d+)"
-    )
-    subject = subject or (relative.parts[0] if len(relative.parts) > 1 else path.name.split(".")[0])
-    session = part(r"(?<![a-z])ses-([a-z0-9]+)") or part(r"ses(?:sion)?[-_ ]?(\d+)")
-    run = part(r"(?<![a-z])run-([a-z0-9]+)") or part(r"(?<![a-z])r(?:un)?[-_ ]?(\d+)")
-    kind = "rest" if part(r"(?<![a-z])(rest|baseline)") else "imagery"
-    return Entry(subject, str(path), session, run, kind, str(folder))
-
-
-def _candidates(folder: Path) -> list[Entry]:
-    """Originals come before what seems to be made from them, and a table goes with its file."""
-    passed_over = re.compile(r"(^|/)(\.|results/)|\.mff/")
-    files = [path for path in sorted(folder.rglob("*")) if path.name.lower().endswith(FORMATS)]
-    files = [path for path in files if not passed_over.search(path.relative_to(folder).as_posix())]
-    parts = {part for path in files for part in files_of(path, bids=False)[1:]}
-    files = [path for path in files if path not in parts]
-    tables = {
-        path.with_name(_TABLE.sub("", path.stem)): path
-        for path in files
-        if path.suffix.lower() in (*TEXT, *ARRAYS) and _TABLE.search(path.stem)
-    }
-    entries = []
-    for path in files:
-        if path not in tables.values():
-            table = tables.get(path.with_name(re.sub(r"[_-](raw|eeg)$", "", path.stem)))
-            entries.append(replace(_guess(path, folder), events=str(table) if table else None))
-
-    def order(entry: Entry) -> tuple[bool, bool, int]:
-        path = Path(entry.path)
-        return bool(_DERIVED.search(path.name)), path.suffix.lower() in ARRAYS, len(path.name)
-
-    return sorted(entries, key=order)
-
-
-def survey_folder(folder: Path) -> Survey:
-    found, passed_over = Survey(), []
-    traces: dict[Entry, Trace] = {}
-    candidates = _candidates(folder)
-    for entry in candidates:
-        may_be_other = Path(entry.path).suffix.lower() in (*TEXT, *ARRAYS)
-        try:
-            recording, facts, question = _load(entry)
-        except PhasemiError as error:
-            if isinstance(error, MissingSettingError) and Path(entry.path).stat().st_size > 1e5:
-                found.ask(error)
-            elif may_be_other and Path(entry.path).stat().st_size < 1e5:
-                passed_over.append(entry.path)
-                continue
-            found.entries.append(entry)
-            found.problems.append(str(error))
-            continue
-        if may_be_other and recording.data.shape[1] < FEWEST_SAMPLES:
-            passed_over.append(entry.path)
-            continue
-        trace = Trace.of(recording)
-        rivals = [
-            other
-            for other in traces
-            if other.subject == entry.subject or len(candidates) <= ALL_PAIRS_UP_TO
+def survey_folder(folder: Path, pattern: str | None) -> Survey:
+    found, files = Survey(), []
+    for path in _files(folder):
+        if re.search(r"(^|/)(\.|results/)", path.relative_to(folder).as_posix()):
+            found.passed_over.setdefault("hidden, or phasemi's results.", []).append(str(path))
+        else:
+            files.append(path)
+    tables = with_tables(files)
+    if pattern:
+        entries = [
+            entry if entry.code else replace(entry, kind=paths.guessed_kind(entry.path, folder))
+            for entry in read_pattern(pattern, {}, SELF_NAMED, folder)
         ]
-        if original := next((own for own in rivals if same_signal(traces[own], trace)), None):
-            found.notes.append(
-                f"Not listed: {entry.path}, since it has the same signal as {original.path}."
-            )
-            continue
-        traces[entry] = trace
-        found.add(entry, recording, facts)
-        found.ask(question, delay_question(entry, facts))
+    else:
+        entries = [replace(paths.guessed_entry(own, folder), events=tables[own]) for own in tables]
+    if others := sorted(set(tables) - {Path(entry.path) for entry in entries}):
+        found.passed_over[f"outside the pattern {pattern}."] = [*map(str, others)]
+
+    for entry in sorted(entries, key=_originals_first):
+        found.add(entry)
+    if not pattern:
+        _pass_over_strays(found)
+    _pass_over_copies(found)
     if not found.entries:
-        raise PhasemiError(f"{folder} holds no recording ({listing(FORMATS)}). Name another.")
-    if passed_over:
-        found.notes.append(f"Not listed, as they seem to hold no EEG: {listing(passed_over, 6)}.")
-    found.entries.sort(key=lambda entry: entry.path)
-    found.guessed = {key: value for key, value in found.guessed.items() if value != {}}
+        advice = "To list files all the same, name them with `--pattern`, as in `'*.npy'`."
+        lines = [f"{folder} holds no recording that can be read.", *found.passed_over_lines()]
+        raise PhasemiError("\n".join([*lines, advice]))
+    if not pattern:
+        _require_sound_guess(found, folder)
+    listed = set(found.entries)
+    found.entries = [entry for entry in entries if entry in listed]
     return found
+
+
+def _files(folder: Path) -> list[Path]:
+    """A folder that is hidden, or that holds results or one recording, counts as a file."""
+    found = []
+    for parent, folders, names in os.walk(folder):
+        whole = [own for own in folders if re.fullmatch(r"\..*|results|.*\.mff", own)]
+        folders[:] = [own for own in folders if own not in whole]
+        found += [Path(parent, name) for name in (*names, *whole)]
+    return sorted(found)
+
+
+def _originals_first(entry: Entry) -> tuple[bool, bool, int]:
+    path = Path(entry.path)
+    return bool(_DERIVED.search(path.name)), path.suffix.lower() in ARRAYS, len(path.name)
+
+
+def _pass_over_strays(found: Survey) -> None:
+    """Tables and arrays may hold anything. Any other usual format stays, even if it is broken."""
+    samples: Counter[tuple[str, ...]] = Counter()
+    for facts in found.facts.values():
+        samples[tuple(facts.stored_names)] += round(facts.seconds * facts.sfreq)
+    for entry in list(found.entries):
+        path = Path(entry.path)
+        if entry in found.problems:
+            is_small = path.suffix.lower() in (*TEXT, *ARRAYS) and path.stat().st_size < 1e5
+            is_unknown = not path.name.lower().endswith(FORMATS) and not found.questions[entry]
+            if is_small or is_unknown:
+                found.pass_over(entry, found.problems[entry].removeprefix(f"{entry.origin}: "))
+        else:
+            facts = found.facts[entry]
+            is_rare = samples[tuple(facts.stored_names)] < samples.total() / 20
+            if is_rare and facts.seconds * facts.sfreq < FEWEST_SAMPLES:
+                found.pass_over(entry, "short, and with other columns than the recordings.")
+
+
+def _pass_over_copies(found: Survey) -> None:
+    originals: dict[Entry, Trace] = {}
+    for entry, trace in list(found.traces.items()):
+        is_few = len(found.entries) <= ALL_PAIRS_UP_TO
+        rivals = [other for other in originals if other.subject == entry.subject or is_few]
+        if original := next((own for own in rivals if same_signal(originals[own], trace)), None):
+            found.pass_over(entry, f"it has the same signal as {original.path}.")
+        else:
+            originals[entry] = trace
+
+
+def _require_sound_guess(found: Survey, folder: Path) -> None:
+    """Refuse where the names that were taken for subjects may as well be classes or trials."""
+    tasks = {Path(entry.path).relative_to(folder): facts for entry, facts in found.tasks.items()}
+    by_subject = defaultdict(list)
+    for entry, facts in found.tasks.items():
+        by_subject[entry.subject].append(facts)
+    are_named = all(map(paths.named_subject, tasks))
+    are_short = _mostly([own.seconds < MOST_TASKS * Options.task_seconds for own in tasks.values()])
+    lack_classes = _mostly(
+        [len({code for facts in own for code in facts.codes}) < 2 for own in by_subject.values()]
+    )
+    is_one = len(by_subject) == 1
+    if len(tasks) > 1 and are_short and (lack_classes or not (are_named or is_one)):
+        why = "Its files seem to hold one trial each"
+    elif not is_one and lack_classes and not are_named:
+        why = "Its files hold no cues of two classes"
+    else:
+        if not is_one and not are_named:
+            found.notes.append(
+                "Where a path names no subject, its first folder or else its file is taken for "
+                "one. If that is wrong, run `init` again with `--pattern`."
+            )
+        return
+    needs_class = _mostly([not facts.codes for facts in tasks.values()])
+    pattern = paths.proposed_pattern(list(tasks), needs_class)
+    raise PhasemiError(
+        f"{folder}: {why}, so {listing(by_subject, 4)} may be classes or trials as well as "
+        "subjects. Say what the names of its folders and files mean. If this fits, run\n"
+        f"  phasemi init {shlex.quote(str(folder))} --pattern {shlex.quote(pattern)}\n"
+        "A pattern may have {subject}, {session}, {run} and {class}, and * for anything else. "
+        "Without {subject}, all files are of one person."
+    )
+
+
+def _mostly(holds: Sequence[bool]) -> bool:
+    return sum(holds) > len(holds) / 2

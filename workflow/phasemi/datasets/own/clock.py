@@ -40,7 +40,9 @@ class Clock:
 def from_stamps(stamps: np.ndarray, *, stated: float | None, given: float | None) -> Clock:
     """`stamps` are in seconds. `stated` is the file's own rate, and `given` is the user's."""
     stamps, resets = _without_faults(stamps)
-    sfreq, measured, notes = _rate(_local_rates(stamps), stated=stated, given=given)
+    is_short = stamps[-1] - stamps[0] < LONGEST_STALL
+    rates = _short_rates(stamps, stated or given) if is_short else _local_rates(stamps)
+    sfreq, measured, notes = _rate(rates, stated=stated, given=given)
 
     steady = np.arange(len(stamps)) / measured
     # The least lateness ahead of each sample removes packets and stalls. The greatest of those
@@ -84,6 +86,25 @@ def _without_faults(stamps: np.ndarray) -> tuple[np.ndarray, list[int]]:
     steps = np.diff(stamps, prepend=stamps[0])
     is_reset = steps < -LONGEST_PACKET
     return stamps - np.cumsum(steps * is_reset), np.flatnonzero(is_reset).tolist()
+
+
+def _short_rates(stamps: np.ndarray, expected: float | None) -> np.ndarray:
+    """The one rate of a short file, if the last samples of its packets lie on a line.
+
+    Over a few seconds, a little jitter would otherwise pass for another rate.
+    """
+    steps = np.diff(stamps)
+    punctual = np.flatnonzero(steps > steps.mean() / 2)
+    if len(punctual) > 2:
+        period, _ = np.polyfit(punctual, stamps[punctual], 1)
+        scatter = np.ptp(stamps[punctual] - period * punctual)
+        if scatter < SAME_RATE * np.ptp(stamps[punctual]):
+            return np.array([1 / period])
+    if expected:
+        return np.array([expected])
+    raise MissingSettingError(
+        "sfreq", "it is too short for its uneven time stamps to give its rate. Set `sfreq`."
+    )
 
 
 def _local_rates(stamps: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ class Facts:
     is_epoched: bool
     stored_names: list[str]  # of all its channels
     cues: list[Cue]
-    codes: dict[str, int]  # every code in the file, with its count
+    codes: dict[str, int] = field(default_factory=dict)  # all that the file has, with their counts
     ignored: dict[str, int]  # those without a class, in the place that the cues were taken from
     code_places: list[str]  # that hold the user's codes, if it gives no cues
     run_starts: list[float]  # in `seconds`, if it joins several runs: of all but the first

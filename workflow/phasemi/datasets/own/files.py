@@ -16,13 +16,13 @@ from phasemi.datasets.own import formats
 from phasemi.datasets.own.channels import checks, sensors
 from phasemi.datasets.own.channels.checks import Window
 from phasemi.datasets.own.copies import traced_channels
-from phasemi.datasets.own.cues import events, fates, overlap
+from phasemi.datasets.own.cues import events, fates, overlap, whole_file
 from phasemi.datasets.own.cues.event_tables import from_table
 from phasemi.datasets.own.cues.stretches import Stretch, split
 from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.file_errors import FileError, MissingSettingError
 from phasemi.datasets.own.formats import triggers
-from phasemi.datasets.own.listing import Entry
+from phasemi.datasets.own.listing import SELF_NAMED, Entry
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Events, Stored, code_of
 from phasemi.datasets.recording import Cue, Recording, Segment
@@ -38,10 +38,15 @@ def load(
     With `only_to_trace`, it has just the channels by which copies are found, which saves memory.
     """
     try:
-        return _load(stored or formats.read(entry, options), entry, options, only_to_trace)
+        return _load(stored or read(entry, options), entry, options, only_to_trace)
     except FileError as error:
         error.args = (f"{entry.origin}: {error}",)
         raise
+
+
+def read(entry: Entry, options: Options) -> Stored:
+    """A file whose class is listed needs no events of its own, just as rest needs none."""
+    return formats.read(replace(entry, kind="rest") if entry.code else entry, options)
 
 
 def _load(
@@ -110,7 +115,13 @@ def find_cues(stored: Stored, entry: Entry, options: Options) -> Facts:
     stored.events += _marker_channels(stored, options.stim_channel)
     # A table takes the place of the file's own cues, but what people marked as bad still holds.
     table = from_table(Path(entry.events), stored, options, entry.bids) if entry.events else []
-    facts = _with_cues(stored, table or stored.events, _classes(entry, options), options)
+    sources, classes = table or stored.events, _classes(entry, options)
+    listed = [whole_file.cues(entry.code, stored, sources, classes, options)] if entry.code else []
+    facts = _with_cues(stored, listed or sources, classes, options)
+    facts.codes = events.counts([*listed, *sources])
+    if listed and listed[0].name == whole_file.PIECES and options.repeated_cues == "each":
+        for cue in facts.cues:
+            cue.group = 0
     stored.events += table
     return facts
 
@@ -119,7 +130,7 @@ def _classes(entry: Entry, options: Options) -> dict[str, str]:
     """Label by code."""
     if entry.kind == "rest":
         return {}
-    classes = options.events or {name: name for name in events.SELF_NAMED}
+    classes = options.events or {name: name for name in (*SELF_NAMED, entry.code) if name}
     if entry.kind == "movement":
         return {code: executed(label) for code, label in classes.items()}
     return classes
@@ -153,9 +164,6 @@ def _with_cues(
     cues = events.cues(marks, classes, stored, delay=options.cue_delay)
     fates.judge_timing(cues, stored, options)
     counts = Counter(mark.code for mark in marks if classes)
-    codes: dict[str, int] = {}
-    for source in reversed(sources):  # so that the first place that has a code gives its count
-        codes |= Counter(mark.code for mark in source.marks)
     return Facts(
         sfreq=stored.sfreq,
         seconds=len(stored.data) * stored.samples / stored.sfreq,
@@ -163,12 +171,11 @@ def _with_cues(
         is_epoched=stored.zero is not None,
         stored_names=stored.names,
         cues=cues,
-        codes=codes,
         ignored={code: n for code, n in counts.items() if not events.class_of(code, classes)},
         code_places=[] if cues else _places_with_codes(stored, sources, classes),
         run_starts=events.run_starts(stored, cues),
         notes=[*stored.notes, *notes],
-        problems=stored.problems,
+        problems=[*stored.problems, *fates.clock_problems(cues, stored)],
         guessed=stored.guessed,
     )
 

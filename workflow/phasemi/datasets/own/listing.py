@@ -1,12 +1,13 @@
-"""Which files belong to whom: from a sheet, or from a BIDS folder."""
+"""Which files belong to whom: from a sheet, a pattern or a BIDS folder."""
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from phasemi.datasets.own import patterns
 from phasemi.datasets.own.companions import entities, files_of, sidecar
 from phasemi.datasets.own.file_errors import MissingSettingError
 from phasemi.datasets.own.tables import read_table
@@ -20,7 +21,10 @@ FORMATS = (
 )  # fmt: skip
 _NO_RECORDING = {".vmrk": ".vhdr", ".fdt": ".set"}
 KINDS = ("imagery", "movement", "rest")
+#: Without `events` in the config, these codes are their own class.
+SELF_NAMED = ("left_hand", "right_hand", "hands", "feet", "tongue")
 _EVENT_COLUMNS = ("events", "events_file", "event_file", "events_path")
+_TABLE = re.compile(r"[_.-](events?|labels?|markers?)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,8 +36,9 @@ class Entry:
     kind: str
     where: str  # for messages
     events: str | None = None
+    code: str = ""  # that stands for the class of the whole file
     bids: bool = False
-    task: str = ""  # in BIDS
+    task: str = ""  # in BIDS or in a pattern
     kind_is_guessed: bool = False  # from that task's name
     problem: str = ""  # with its row, which matters only if its subject is run
 
@@ -42,10 +47,31 @@ class Entry:
         """Names the file in messages."""
         return f"{self.where}: {self.path}"
 
+    @property
+    def role(self) -> tuple[str, ...]:
+        """What the list says of the file that shapes the subject's recording."""
+        return self.session, self.run, self.kind, *([self.code] if self.code else [])
+
     def files(self) -> list[Path]:
         """The recording, the files that hold the rest of it, and its events."""
         events = [Path(self.events)] if self.events else []
         return [*files_of(Path(self.path), self.bids), *events]
+
+
+def by_cause(messages: Mapping[Entry, str]) -> list[str]:
+    """A message that is the same for many files is given once."""
+    alike = defaultdict(list)
+    for entry, message in messages.items():
+        alike[message.replace(entry.origin, "")].append(entry)
+    lines = []
+    for entries in alike.values():
+        if len(entries) <= 3:
+            lines += [messages[entry] for entry in entries]
+        else:
+            lines.append(
+                f"{messages[entries[0]]} The same holds for {len(entries) - 1} more files."
+            )
+    return lines
 
 
 def require_name(name: str, *, what: str, where: str) -> None:
@@ -90,8 +116,13 @@ def _recording(path: str, where: str) -> str:
 
 
 def read_sheet(sheet: Path) -> list[Entry]:
+    if not sheet.exists():
+        raise PhasemiError(
+            f"{sheet} does not exist. Correct its path. If the names of your folders and files say "
+            "whose they are, give a `pattern` instead, such as `eeg/{subject}/{class}/*.csv`."
+        )
     entries: list[Entry] = []
-    optional = ("session", "run", "kind", *_EVENT_COLUMNS)
+    optional = ("session", "run", "kind", "class", *_EVENT_COLUMNS)
     listed: Counter[str] = Counter()
     for row in read_table(sheet, [["subject"], ["path"]], optional):
         cells = {k: "" if v.lower() == "n/a" else v for k, v in row.cells.items()}
@@ -103,7 +134,9 @@ def read_sheet(sheet: Path) -> list[Entry]:
         subject = unicodedata.normalize("NFC", cells["subject"])
         listed[subject] += 1
         session, run = cells.get("session") or "1", cells.get("run") or f"file{listed[subject]}"
-        entry = Entry(subject, cells["path"], session, run, kind, row.where)
+        entry = Entry(
+            subject, cells["path"], session, run, kind, row.where, code=cells.get("class", "")
+        )
         table = next(filter(None, map(cells.get, _EVENT_COLUMNS)), None)
         for what, name in (("subject", subject), ("session", session), ("run", run)):
             require_name(name, what=what, where=row.where)
@@ -131,49 +164,108 @@ def _applies(key: str, own: Mapping[str, str]) -> bool:
     return all(_same(value, own.get(entity or "task", "")) for entity, _, value in parts)
 
 
-def read_bids(root: Path, kinds: Mapping[str, str]) -> list[Entry]:
-    found = sorted([*root.glob("sub-*/eeg/sub-*_eeg.*"), *root.glob("sub-*/ses-*/eeg/sub-*_eeg.*")])
-    files = {path: entities(path) for path in found if path.name.lower().endswith(FORMATS)}
-    if not files:
-        raise PhasemiError(
-            f"{root} holds no sub-*/eeg/*_eeg file. Name the root of a BIDS dataset."
-        )
+def _with_kinds(
+    files: Mapping[Entry, Mapping[str, str]], kinds: Mapping[str, str], where: str
+) -> list[Entry]:
+    """`files` has each one's BIDS entities. If `kinds` names tasks, only those are kept."""
     for key in kinds:
         if not any(_applies(key, own) for own in files.values()):
             valid = {own.get("task", "") for own in files.values()}
-            valid |= {f"{e}-{own[e]}" for own in files.values() for e in ("ses", "run") if e in own}
-            raise PhasemiError(f"{root}: {unknown('task or run in `kinds`', key, sorted(valid))}")
+            for entity in ("ses", "run", "class"):
+                valid |= {f"{entity}-{own[entity]}" for own in files.values() if entity in own}
+            raise PhasemiError(f"{where}: {unknown('task or run in `kinds`', key, sorted(valid))}")
     picks_tasks = any("-" not in key for key in kinds)
 
     entries = []
-    for path, own in files.items():
+    for entry, own in files.items():
         task = own.get("task", "")
         keys = sorted((key for key in kinds if _applies(key, own)), key=lambda key: key.count("-"))
         if picks_tasks and not any("-" not in part for key in keys for part in key.split("_")):
             continue
         guess = "rest" if task.lower().startswith("rest") else "imagery"
-        events = sidecar(path, "events.tsv")
-        entry = Entry(
-            subject=own["sub"],
-            path=str(path),
-            session=own.get("ses", "1"),
-            run=f"{task}{own.get('run', '')}",
-            kind=kinds[keys[-1]] if keys else guess,
-            where=str(root),
-            events=str(events) if events else None,
-            bids=True,
-            task=task,
-            kind_is_guessed=not keys,
-        )
-        if not path.exists():
-            problem = f"{root}: {path} is a link to nothing. Fetch it, as by `datalad get`."
+        kind = kinds[keys[-1]] if keys else guess
+        if not Path(entry.path).exists():
+            problem = f"{entry.origin} is a link to nothing. Fetch it, as by `datalad get`."
             entry = replace(entry, problem=problem)
-        entries.append(entry)
+        entries.append(replace(entry, kind=kind, task=task, kind_is_guessed=not keys))
     return entries
 
 
+def read_bids(root: Path, kinds: Mapping[str, str]) -> list[Entry]:
+    found = sorted([*root.glob("sub-*/eeg/sub-*_eeg.*"), *root.glob("sub-*/ses-*/eeg/sub-*_eeg.*")])
+    files = {}
+    for path in found:
+        if path.name.lower().endswith(FORMATS):
+            own, events = entities(path), sidecar(path, "events.tsv")
+            entry = Entry(
+                subject=own["sub"],
+                path=str(path),
+                session=own.get("ses", "1"),
+                run=own.get("task", "") + own.get("run", ""),
+                kind="imagery",
+                where=str(root),
+                events=str(events) if events else None,
+                bids=True,
+            )
+            files[entry] = own
+    if not files:
+        raise PhasemiError(
+            f"{root} holds no sub-*/eeg/*_eeg file. Name the root of a BIDS dataset."
+        )
+    return _with_kinds(files, kinds, where=str(root))
+
+
+def with_tables(paths: Collection[Path]) -> dict[Path, str | None]:
+    """Those that are no part of another, each with the table of events that is named after it."""
+    paths = [path for path in paths if not path.is_dir() or path.suffix == ".mff"]
+    parts = {part for path in paths for part in files_of(path, bids=False) if part != path}
+    tables = {
+        path.with_name(_TABLE.sub("", path.stem)): path
+        for folder in {path.parent for path in paths}
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in (*TEXT, *ARRAYS) and _TABLE.search(path.stem)
+    }
+    parts |= set(tables.values())
+    found = {
+        path: tables.get(path.with_name(re.sub(r"[_-](raw|eeg)$", "", path.stem)))
+        for path in paths
+        if path not in parts
+    }
+    return {path: str(table) if table else None for path, table in found.items()}
+
+
+def read_pattern(
+    pattern: str, kinds: Mapping[str, str], classes: Collection[str], folder: Path = Path()
+) -> list[Entry]:
+    """`classes` are the names that `{class}` may well have. Without `{run}`, each file is a run."""
+    matches, where = patterns.matches(pattern, folder, classes), str(folder / pattern)
+    files = {}
+    listed: Counter[str] = Counter()
+    for path, table in with_tables(matches).items():
+        own = matches[path]
+        subject = own.get("sub", "1")
+        listed[subject] += 1
+        entry = Entry(
+            subject=subject,
+            path=str(path),
+            session=own.get("ses", "1"),
+            run=own.get("task", "") + own["run"] if "run" in own else f"file{listed[subject]}",
+            kind="imagery",
+            where=where,
+            events=table,
+            code=own.get("class", ""),
+        )
+        files[entry] = own
+    if not files:
+        raise PhasemiError(
+            f"No recording fits the pattern {where}. Correct it: `*` and each field stand for a "
+            "part of one name, and `**/` for any number of folders."
+        )
+    return _with_kinds(files, kinds, where)
+
+
 def require_kinds(entries: Sequence[Entry]) -> None:
-    """A BIDS task is imagery if its name says so, or if it is the only one and no execution."""
+    """A task is imagery if its name says so, or if it is the only one and no execution."""
     guessed = {entry.task: entry.kind for entry in entries if entry.kind_is_guessed}
     tasks = [task for task, kind in guessed.items() if kind != "rest"]
     for task in tasks:

@@ -18,7 +18,7 @@ class OwnReader(Reader):
     """Paths and row numbers stay out of the key, so a moved file or an added row reruns nothing."""
 
     entries: tuple[Entry, ...] = field(compare=False)
-    roles: tuple[tuple[str, str, str], ...]  # each entry's session, run and kind
+    roles: tuple[tuple[str, ...], ...]  # of the entries
     options: Options
     recorded_mixed: bool = False
 

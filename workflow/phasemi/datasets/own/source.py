@@ -13,9 +13,12 @@ from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.file_errors import MissingSettingError
 from phasemi.datasets.own.inspection import Inspection
 from phasemi.datasets.own.listing import (
+    SELF_NAMED,
     Entry,
+    by_cause,
     narrowed,
     read_bids,
+    read_pattern,
     read_sheet,
     require_kinds,
     require_name,
@@ -26,6 +29,7 @@ from phasemi.datasets.own.subject import Subject
 from phasemi.datasets.source import Description, Request, Source
 from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.memo import remembered
+from phasemi.paths import slug
 from phasemi.tasks import REST
 
 #: With more files than this, a copy is sought only among a subject's own, or by its cues.
@@ -35,11 +39,17 @@ ALL_PAIRS_UP_TO = 60
 class OwnSource(Source):
     def __init__(self, name: str, settings: RecordingsSettings, memo: Path) -> None:
         self.name, self.settings, self.memo = name, settings, memo
-        _require_names(name, settings)
         self.options = options_of(settings)
-        self.root = Path(settings.sheet or settings.bids or "")
-        is_bids = settings.bids or self.root.is_dir()
-        self.listed = read_bids(self.root, settings.kinds) if is_bids else read_sheet(self.root)
+        self.root = Path(settings.sheet or settings.bids or settings.pattern or "")
+        if settings.pattern:
+            classes = [*settings.events, *SELF_NAMED]
+            self.listed = read_pattern(settings.pattern, settings.kinds, classes)
+        elif settings.bids or self.root.is_dir():
+            self.listed = read_bids(self.root, settings.kinds)
+        else:
+            self.listed = read_sheet(self.root)
+        codes = {entry.code for entry in self.listed if entry.code}
+        _require_names(name, settings, labels=settings.events.values() or codes)
         entries = narrowed(self.listed, settings.tasks, settings.sessions, settings.runs)
         if all(entry.kind == "rest" for entry in entries):
             raise PhasemiError(
@@ -56,8 +66,10 @@ class OwnSource(Source):
         if entry.problem:
             raise PhasemiError(entry.problem)
         if entry not in self._inspected:
-            inspection = Inspection(entry, self.options, self.memo)
-            if entry.kind != "rest" and not inspection.facts.cues:
+            # A file that is listed under another class must be read again.
+            memo = self.memo / slug(entry.code)
+            inspection = Inspection(entry, self.options, memo)
+            if entry.kind != "rest" and not entry.code and not inspection.facts.cues:
                 raise self._no_cues(entry, inspection.facts)
             question = delay_question(entry, inspection.facts)
             if question and self.settings.cue_delay is None:
@@ -70,7 +82,8 @@ class OwnSource(Source):
         if not facts.codes:
             advice = (
                 "If its cues are in another file, name that in the sheet's column `events`. If it "
-                "has none, give it the kind `rest`."
+                "is all of one class, give that in the column `class`, or as `{class}` in a "
+                "`pattern`. If it holds no task, give it the kind `rest`."
             )
         if facts.code_places:
             advice = (
@@ -90,10 +103,9 @@ class OwnSource(Source):
         """Every broken file is named at once."""
         entries = [entry for subject in subjects for entry in self.entries[subject]]
         require_kinds(entries)
-        problems = []
-        for subject in subjects:
-            of_files = [p for e in self.entries[subject] for p in _refusals(self._facts, e)]
-            problems += of_files or _refusals(self.describe, subject)
+        broken = _refusals(self._facts, entries)
+        sound = [own for own in subjects if broken.keys().isdisjoint(self.entries[own])]
+        problems = [*by_cause(broken), *_refusals(self.describe, sound).values()]
         problems += self._copies([self._inspected[e] for e in entries if e in self._inspected])
         if len(problems) > 1:
             raise PhasemiError(
@@ -171,7 +183,7 @@ class OwnSource(Source):
         reader = OwnReader(
             # A stored recording outlives the sheet's row numbers, so its messages name none.
             entries=tuple(replace(entry, where=str(self.root)) for entry in entries),
-            roles=tuple((entry.session, entry.run, entry.kind) for entry in entries),
+            roles=tuple(entry.role for entry in entries),
             options=self.options,
             recorded_mixed=self.settings.recorded_mixed,
         )
@@ -179,12 +191,12 @@ class OwnSource(Source):
         return Request(reader=reader, own_files=files)
 
 
-def _require_names(dataset: str, settings: RecordingsSettings) -> None:
+def _require_names(dataset: str, settings: RecordingsSettings, labels: Collection[str]) -> None:
     require_name(dataset, what="dataset", where="Config `recordings`")
     where = f"Config `recordings.{dataset}`"
     for channel in (*settings.rename.values(), *settings.channels):
         require_name(channel, what="channel", where=where)
-    for label in settings.events.values():
+    for label in labels:
         require_name(label, what="class", where=where)
         if label == REST:
             raise PhasemiError(
@@ -193,12 +205,14 @@ def _require_names(dataset: str, settings: RecordingsSettings) -> None:
             )
 
 
-def _refusals(step: Callable[[Any], object], argument: object) -> list[str]:
-    try:
-        step(argument)
-    except PhasemiError as error:
-        return [str(error)]
-    return []
+def _refusals(step: Callable[[Any], object], arguments: Sequence[Any]) -> dict[Any, str]:
+    messages = {}
+    for argument in arguments:
+        try:
+            step(argument)
+        except PhasemiError as error:
+            messages[argument] = str(error)
+    return messages
 
 
 def delay_question(entry: Entry, facts: Facts) -> MissingSettingError | None:

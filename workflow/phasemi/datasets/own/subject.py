@@ -34,8 +34,7 @@ class Subject:
         if not with_trials:
             raise self._no_trials()
         #: The task files that are used.
-        self.tasks = {e: f for e, f in with_trials.items() if not _is_too_poor(f, with_trials)}
-        self.tasks = self.tasks or with_trials
+        self.tasks = _without_poor(with_trials) or with_trials
         first, *others = self.tasks.values()
         self.names = [name for name in first.names if all(name in own.names for own in others)]
         self.eog = [name for name in self.names if name in first.eog]
@@ -50,24 +49,30 @@ class Subject:
             for entry, facts in files.items()
             if entry.kind == "rest" and set(self.names) <= set(facts.names)
         ]
-        self._trials_by_run: Counter[tuple[str, str]] = Counter()
+        self._labels_by_run: dict[tuple[str, str], list[str]] = defaultdict(list)
         for entry, facts in files.items():
-            self._trials_by_run[entry.session, entry.run] += len(facts.cues)
+            self._labels_by_run[entry.session, entry.run] += [cue.label for cue in facts.cues]
 
     def run_of(self, entry: Entry, seconds: float) -> str:
         """The run at that time in the file.
 
         A run of one trial cannot be in both training and test, so it tells a decoder nothing.
         """
-        if not self.is_in_order(entry) and len({cue.label for cue in self.files[entry].cues}) == 1:
-            return entry.kind if self._recorded_mixed else SINGLE_TRIALS
+        labels = self._labels_by_run[entry.session, entry.run]
+        if not self.is_in_order(entry) and len(set(labels)) == 1:
+            if self._recorded_mixed:
+                return entry.kind
+            if len(labels) == 1:
+                return SINGLE_TRIALS
         starts = self.files[entry].run_starts
         return f"{entry.run}.{bisect(starts, seconds) + 1}" if starts else entry.run
 
     def is_in_order(self, entry: Entry) -> bool:
         """The list of files says nothing of when their single trials were recorded."""
-        is_mixed = self._recorded_mixed and entry.kind != "rest"
-        return not is_mixed and self._trials_by_run[entry.session, entry.run] != 1
+        cues = self.files[entry].cues
+        if len(_task_labels(cues)) == 1:  # the pieces of one long task are never mixed with others
+            return len(cues) > 1
+        return not self._recorded_mixed or entry.kind == "rest"
 
     def cues(self) -> list[tuple[Entry, Cue]]:
         """Every cue, with its final fate."""
@@ -95,7 +100,9 @@ class Subject:
             for cue in facts.trials:
                 by_run[self.run_of(entry, facts.seconds_of(cue))].append(cue)
             for run, own in by_run.items():
-                labels, in_order = _task_labels(own), self.is_in_order(entry)
+                # Pieces would look like a block beside another class, and count as trials alone.
+                labels, in_order = tuple(cue.label for cue in own), self.is_in_order(entry)
+                labels = _task_labels(own) if len(set(labels)) > 1 else labels
                 order.append(
                     FileOrder(session=entry.session, run=run, labels=labels, in_order=in_order)
                 )
@@ -160,6 +167,8 @@ class Subject:
                 elif facts.trials or entry.kind == "rest":
                     lacking = [name for name in self.names if name not in facts.names]
                     why = f"it lacks the channels {listing(lacking, 8)}."
+                elif not facts.cues:
+                    why = f"`events` gives no class to '{entry.code}'."
                 else:
                     why = f"it gives no trial. {_causes(facts.cues)}"
                 paths[f"It is not used, as {why}"].append(entry.path)
@@ -205,28 +214,33 @@ class Subject:
         if no_eeg := self.files[tasks[0]].no_eeg:
             return PhasemiError(f"{tasks[0].origin}: {no_eeg}")
         cues = [cue for facts in self.files.values() for cue in facts.cues]
-        why = " ".join([_causes(cues), *self.files[tasks[0]].problems])
-        return PhasemiError(
-            f"{tasks[0].origin} gives no trial. {why} Correct `events`, `task_seconds` "
-            "or `sfreq`, or remove the file from the list."
+        if not cues:
+            codes = listing(dict.fromkeys(entry.code for entry in tasks))
+            return PhasemiError(f"{tasks[0].origin}: `events` gives no class to {codes}. Add them.")
+        advice = " ".join(self.files[tasks[0]].problems) or (
+            "Correct `events`, `task_seconds` or `sfreq`, or remove the file from the list."
         )
+        return PhasemiError(f"{tasks[0].origin} gives no trial. {_causes(cues)} {advice}")
 
 
-def _is_too_poor(facts: Facts, files: Mapping[Entry, Facts]) -> bool:
-    """Whether it is cheaper to lose this file's trials than the channels that it lacks.
+def _without_poor(files: Mapping[Entry, Facts]) -> dict[Entry, Facts]:
+    """Without the files whose trials are cheaper to lose than the channels that they lack.
 
-    A file that was recorded with fewer channels counts only if it has few trials.
+    A file that was recorded with fewer channels is lost only if it has few trials.
     """
     total = sum(len(own.trials) for own in files.values())
-    share = len(facts.trials) / total
     trials_with: Counter[str] = Counter()
     for own in files.values():
         trials_with.update(dict.fromkeys(own.names, len(own.trials)))
     usual = {name for name, count in trials_with.items() if count > total / 2}
-    lacking = usual - set(facts.names)
-    if share > MANY_CUES:
-        lacking &= set(facts.lost_channels)
-    return len(lacking) > share * len(usual)
+    kept = {}
+    for entry, facts in files.items():
+        share, lacking = len(facts.trials) / total, usual - set(facts.names)
+        if share > MANY_CUES:
+            lacking &= set(facts.lost_channels)
+        if len(lacking) <= share * len(usual):
+            kept[entry] = facts
+    return kept
 
 
 def _task_labels(trials: Sequence[Cue]) -> tuple[str, ...]:

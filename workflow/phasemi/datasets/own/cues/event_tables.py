@@ -1,7 +1,6 @@
 """Events from a table beside the recording, or from a bare list of labels."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -128,9 +127,7 @@ def _paired(labels: list[str], stored: Stored, options: Options, path: Path) -> 
 
 
 def _cue_code(labels: int, stored: Stored, path: Path) -> str:
-    counts: dict[str, int] = {}
-    for source in stored.events:
-        counts |= Counter(mark.code for mark in source.marks)
+    counts = events.counts(stored.events)
     if events.UNKNOWN_CUE in counts:
         return events.UNKNOWN_CUE
     fitting = [code for code, n in counts.items() if n == labels and code != events.TRIAL_START]

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from phasemi.datasets.own.cues.repeats import AT_ONCE, TWO_CLASSES
@@ -11,8 +11,6 @@ from phasemi.datasets.own.stored import NEW_RUN, Events, Mark, Stored
 from phasemi.datasets.recording import Cue
 from phasemi.errors import listing
 
-#: Without `events` in the config, these codes are their own class.
-SELF_NAMED = ("left_hand", "right_hand", "hands", "feet", "tongue")
 #: Codes of the GDF standard.
 TRIAL_START, UNKNOWN_CUE, REJECTED = "768", "783", "1023"
 _BREAK = re.compile(rf"(bad[ _]?)?boundary|edge([ _].*)?|new segment.*|{NEW_RUN}", re.IGNORECASE)
@@ -44,6 +42,14 @@ def with_class(marks: Sequence[Mark], classes: Mapping[str, str]) -> Labelled:
     """Those that have a class, in order, each with that class."""
     labels = {code: class_of(code, classes) for code in {mark.code for mark in marks}}
     return [(mark, label) for mark in sorted(marks) if (label := labels[mark.code])]
+
+
+def counts(sources: Sequence[Events]) -> dict[str, int]:
+    """How often each code occurs, in the first place that has it."""
+    found: dict[str, int] = {}
+    for source in reversed(sources):
+        found |= Counter(mark.code for mark in source.marks)
+    return found
 
 
 def choose(

@@ -34,6 +34,19 @@ def judge_timing(cues: Sequence[Cue], stored: Stored, options: Options) -> None:
             cue.lost = OUTSIDE
 
 
+def clock_problems(cues: Sequence[Cue], stored: Stored) -> list[str]:
+    """If no cue meets a signal that has time stamps, the two were hardly stamped by one clock."""
+    if not cues or stored.clock is None or any(cue.lost != OUTSIDE for cue in cues):
+        return []
+    times = (0, stored.seconds_at(stored.samples), cues[0].onset, cues[-1].onset)
+    start, end, first, last = (f"{stored.first_time + seconds:,.0f}" for seconds in times)
+    return [
+        f"Its EEG has time stamps from {start} to {end} s, but its cues from {first} to {last} s, "
+        "so they seem to be on different clocks. Stamp both by one clock, or give the cues in a "
+        "table of events, in seconds from the first sample."
+    ]
+
+
 def usual_gap(cues: Sequence[Cue], stored: Stored) -> float | None:
     """The fewest seconds from one trial's cue to the next, but for rare ones."""
     times = [stored.seconds_at(cue.sample) for cue in trials(cues) if stored.zero is None]

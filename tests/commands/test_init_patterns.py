@@ -1,0 +1,92 @@
+"""`phasemi init` on a file for each trial, and what it says of the files that it does not list."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from own import CUES, NAMES, RATE, VOLTS, write_fif, write_text
+from phasemi import cli
+from phasemi.commands.init.command import SHEET, init
+from phasemi.commands.init.paths import proposed_pattern
+from phasemi.errors import PhasemiError
+
+EEG, CONFIG = Path("eeg"), Path("config.yaml")
+SIDES = {"769": "left", "770": "right"}
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    EEG.mkdir()
+
+
+def write_trials(layout, seconds=3, cues=CUES):
+    for number, (at, code) in enumerate(cues):
+        path = EEG / layout.format(side=SIDES[code], number=number)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_text(path, [",".join(NAMES)], 1e6 * VOLTS[:, at : at + seconds * RATE], ",")
+
+
+@pytest.mark.parametrize(
+    ("layout", "pattern"),
+    [
+        ("{side}/{number}.csv", "{class}/*.csv"),
+        ("S1/{side}_{number}.csv", "S{subject}/{class}_*.csv"),
+        ("s{number}.csv", "s*.csv"),
+    ],
+)
+def test_trials_are_not_taken_for_people(layout, pattern):
+    write_trials(layout, cues=CUES[:5])
+    with pytest.raises(PhasemiError, match="one trial each") as caught:
+        init(EEG, CONFIG)
+    assert f"--pattern '{pattern}'" in str(caught.value)
+    assert not SHEET.exists() and not CONFIG.exists()
+
+
+def test_long_files_of_one_class_are_not_either():
+    write_trials("{side}.csv", seconds=40, cues=[(0, "769"), (40 * RATE, "770")])
+    with pytest.raises(PhasemiError, match=r"--pattern '\{class\}.csv'"):
+        init(EEG, CONFIG)
+
+
+@pytest.mark.parametrize(
+    ("paths", "pattern"),
+    [
+        ("ann/up/1.csv bob/down/2.csv", "{subject}/{class}/*.csv"),
+        ("up/S1/run1/t1.csv down/S1/run1/t2.csv", "{class}/S{subject}/run{run}/t*.csv"),
+        ("ann/t_1_left.csv bob/t_2_right.csv", "{subject}/t_*_{class}.csv"),
+        ("S1_left_1.csv S2_right_2.csv S2_left_foot_3.csv", "S{subject}_{class}_*.csv"),
+    ],
+)
+def test_the_proposed_pattern(paths, pattern):
+    assert proposed_pattern([*map(Path, paths.split())], needs_class=True) == pattern
+
+
+def test_from_a_pattern_to_check(capsys):
+    write_trials("ann/{side}/{number}.csv")
+    (EEG / "notes.md").write_text("Ann was tired.\n")
+    assert "eeg/notes.md: outside the pattern" in init(EEG, CONFIG, "{subject}/{class}/*.csv")
+    rows = list(csv.DictReader(SHEET.read_text().splitlines(), delimiter="\t"))
+    assert [(row["subject"], row["class"]) for row in rows[5:7]] == [
+        ("ann", "left"),
+        ("ann", "right"),
+    ]
+    CONFIG.write_text(CONFIG.read_text().replace("# sfreq: 250", f"sfreq: {RATE}"))
+    assert cli.main(["check", "--config", "studies=[benchmark]"]) == 0
+    printed = capsys.readouterr().out
+    assert "trials: left 6, right 6" in printed and "Problems:\n  none\n" in printed
+
+
+def test_each_file_that_is_not_listed_has_its_reason():
+    (EEG / "s1.ov").write_bytes(VOLTS[:, :100].tobytes())
+    (EEG / "._s1_raw.fif").write_text("x")
+    with pytest.raises(PhasemiError, match=r"Not listed: eeg/s1.ov: "):
+        init(EEG, CONFIG)
+    write_fif(EEG / "s1_raw.fif")
+    times = np.random.default_rng(0).normal(400, 20, (3, 120))
+    write_text(EEG / "reactions.csv", ["a,b,c"], times, ",")
+    printed = init(EEG, CONFIG)
+    assert "Found 1 recording of 1 subject" in printed and "eeg/._s1_raw.fif: hidden" in printed
+    assert "eeg/reactions.csv: short" in printed and "eeg/s1.ov: " in printed
