@@ -24,6 +24,7 @@ LIBRARIES = {
     "matplotlib": ["matplotlib"],
     "openpyxl": ["openpyxl"],
     "pymatreader": ["pymatreader", "h5py"],
+    "h5py": ["h5py"],
     "pyxdf": ["pyxdf", "antio", "curryreader", "mffpy"],  # with the rest of the extra `formats`
 }
 distributions_by_package = cache(packages_distributions)

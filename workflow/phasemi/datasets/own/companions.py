@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from phasemi.datasets.own.delimited import decode
+
 #: Formats that keep their parts in files of the same stem.
 _SAME_STEM = {
     ".set": (".fdt",),
@@ -24,11 +26,8 @@ class Companion:
 
 def brainvision_files(header: Path) -> dict[str, Companion]:
     """By "Data" and "Marker". Renaming the three files leaves the old names in the header."""
-    raw = header.read_bytes()
-    try:
-        text = raw.decode("utf-8")
-    except UnicodeDecodeError:
-        text = raw.decode("latin-1")
+    with header.open("rb") as file:
+        text = decode(file.read(2**16))  # the names stand near its start
     files = {"Data": Companion(header.with_suffix(".eeg").name, None)}
     for role, name in re.findall(r"^(Data|Marker)File=(.*?)\s*$", text, re.MULTILINE):
         name = name.replace("$b", header.stem).replace("\\", "/").rpartition("/")[2]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from phasemi import versions
 from phasemi.checksums import checksum
 from phasemi.datasets.own.facts import Facts
+from phasemi.datasets.own.file_errors import FileError
 from phasemi.datasets.own.listing import Entry
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.recording import Cue
@@ -30,6 +31,8 @@ class Inspection:
 
     def __init__(self, entry: Entry, options: Options, memo: Path) -> None:
         self.entry, self._options, self._memo = entry, options, memo
+        states = [(str(file), file.stat().st_ctime_ns) for file in entry.files()]
+        remembered(memo, ["limits", states], self._require_within_limits)
         files = [(file.name, checksum(file, memo)) for file in entry.files()]
         identity = [_code(), versions.installed(), files, entry.kind, asdict(options)]
         self.key = hashlib.sha256(repr(identity).encode()).hexdigest()
@@ -41,6 +44,14 @@ class Inspection:
         from phasemi.datasets.own.copies import Trace
 
         return Trace.from_json(remembered(self._memo, [self.key, "trace"], lambda: self._read()[1]))
+
+    def _require_within_limits(self) -> None:
+        from phasemi.datasets.own.formats import require_within_limits
+
+        try:
+            require_within_limits(self.entry)
+        except FileError as error:
+            raise FileError(f"{self.entry.origin}: {error}") from None
 
     def _read(self) -> tuple[dict[str, Any], dict[str, Any]]:
         # Here, so that planning imports SciPy and MNE only for a file that it has not seen.

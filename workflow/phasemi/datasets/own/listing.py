@@ -17,7 +17,7 @@ TEXT, ARRAYS = (".csv", ".tsv", ".txt"), (".mat", ".npz", ".npy")
 #: What `init` and BIDS look for. A sheet may also list anything else that MNE opens.
 FORMATS = (
     ".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif", ".fif.gz", ".xdf", ".xdfz", ".cnt", ".mff",
-    ".cdt", ".nedf", *TEXT, *ARRAYS,
+    ".cdt", ".nedf", ".dat", *TEXT, *ARRAYS,
 )  # fmt: skip
 _NO_RECORDING = {".vmrk": ".vhdr", ".fdt": ".set"}
 KINDS = ("imagery", "movement", "rest")

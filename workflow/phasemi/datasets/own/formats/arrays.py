@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from phasemi.datasets.own.file_errors import FileError, MissingSettingError, require_size
+from phasemi.datasets.own.file_errors import FileError, MissingSettingError
 from phasemi.datasets.own.formats import triggers
-from phasemi.datasets.own.formats.variables import Variables, ask, roles, runs_in
+from phasemi.datasets.own.formats.variables import Variables, ask, is_fieldtrip, roles, runs_in
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import NEW_RUN, Events, Mark, Stored, code_of, unnamed
 
@@ -28,10 +28,7 @@ def _read_run(
 ) -> Stored:
     named = roles(variables, options.variables)
     found = {role: variables[name] for role, name in named.items()}
-    signals = found.get("signals", np.empty(0))
-    if signals.ndim not in (2, 3) or signals.dtype.kind not in "fiu" or not signals.size:
-        raise ask("signals", variables, "its signals must be numbers on two or three axes")
-    require_size(signals.size)
+    signals = found["signals"]
     sfreq = options.sfreq
     if "sfreq" in found and found["sfreq"].dtype.kind in "fiu" and found["sfreq"].size == 1:
         sfreq = float(found["sfreq"].item())
@@ -63,19 +60,26 @@ def _read_run(
     )
     if signals.ndim == 3:
         start = _stated_start(found.get("start")) if options.start is None else options.start
-        stored.guessed["start"], stored.zero = start, round(-start * sfreq)
+        stored.zero = round(-start * sfreq)
+        if "start" not in found:
+            stored.guessed["start"] = start
         stored.events = [Events([Mark(n, -start, code_of(code)) for n, code in enumerate(labels)])]
     elif labels.size:
         stored.events = _continuous_events(labels, found.get("onsets"), stored, first_sample)
         if named.get("onsets", "").lower().endswith("trial"):  # as in BCI IV-2a, 2 s before its cue
             stored.guessed["cue_delay"] = 0
+    if signals.ndim == 2 and is_fieldtrip(named["signals"], variables):
+        stored.first_time = float(found["start"])
     return stored
 
 
 def _stated_start(times: np.ndarray | None) -> float:
     if times is None or not times.size or times.dtype.kind not in "fiu":
         return 0
-    start = float(np.nan_to_num(times.flat[0], posinf=0, neginf=0))
+    if not np.isfinite(start := float(times.flat[0])):
+        raise MissingSettingError(
+            "start", "its epochs' times do not count from their cues. Set `start`."
+        )
     return start / 1000 if abs(start) > 60 else start  # as EEGLAB's are in ms
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import mne
 import numpy as np
 
-from phasemi.datasets.own.file_errors import require_size
 from phasemi.datasets.own.stored import Events, Mark, Stored, code_of
 
 
@@ -17,7 +16,6 @@ def read_epochs(path: Path, with_layout: Callable[[np.ndarray, Any], Stored]) ->
     fields = read_mat(path, ignore_fields=["data", "icaact"])
     fields = fields.get("EEG", fields)
     count, length = int(fields["trials"]), int(fields["pnts"])
-    require_size(count * length * int(fields["nbchan"]))
     numbered = np.column_stack([np.arange(count), np.zeros(count, int), np.ones(count, int)])
     epochs = mne.read_epochs_eeglab(path, events=numbered, event_id={"epoch": 1})
     stored = with_layout(epochs.get_data(), epochs.info)

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,11 @@ from phasemi.datasets.own.formats import eeglab
 from phasemi.datasets.own.stored import Events, Mark, Stored
 from phasemi.errors import PhasemiError
 
+#: The endings that only MNE's formats have. With its header beside it, `.dat` or `.data` is one.
+ENDINGS = (
+    ".fif", ".fif.gz", ".vhdr", ".ahdr", ".set", ".gdf", ".cnt", ".mff", ".cdt", ".dap", ".nedf",
+    ".eeg", ".lay", ".nxe", ".ns3", ".mefd", ".sqd", ".con", ".ds", ".bin",
+)  # fmt: skip
 #: How MNE and SciPy say that a file ends too soon.
 _CUT_OFF = re.compile("Invalid tag|could not read bytes|Incorrect number of samples|truncated file")
 _NOT_INSTALLED = re.compile(r"No module named|pip install|(module|package) \S+ is needed")
@@ -76,36 +81,48 @@ def read(path: Path, needs_events: bool, bads: Collection[str] = ()) -> Stored:
 
 
 def _read(path: Path, needs_events: bool, bads: Collection[str]) -> Stored:
-    name = path.name.lower()
-    if name.endswith((".fif", ".fif.gz")) and _holds_epochs(path):
-        return from_epochs(mne.read_epochs(path, proj=False, preload=False), bads)
-    if name.endswith(".vhdr"):
+    suffix = path.suffix.lower()
+    if suffix == ".vhdr":
         return _brainvision(path, needs_events)
-    if name.endswith(".set"):
+    if suffix == ".set":
         return _eeglab(path)
-    if name.endswith(".gdf"):
+    if suffix == ".gdf":
         _require_whole_gdf(path)
-    return from_raw(_open(path), bads)
+    signal = opened(path)
+    return from_epochs(signal, bads) if hasattr(signal, "event_id") else from_raw(signal, bads)
 
 
-def _holds_epochs(path: Path) -> bool:
-    with warnings.catch_warnings(action="ignore"):  # it tries each reader in turn
-        return bool(mne.what(path) == "epochs")
+def opened(path: Path) -> Any:
+    """A `Raw` or `Epochs` that has not loaded its signal. Where formats share an ending, the file
+    chooses the reader: `read_raw` would try each, and show the error of none."""
+    suffix = path.suffix.lower()
+    if suffix == ".vhdr":
+        data = brainvision_files(path)["Data"]
+        overrides = {"data_fname": data.found.name if data.found else data.named}
+        return mne.io.read_raw_brainvision(path, overrides=overrides | {"marker_fname": False})
+    if suffix == ".dat":
+        return mne.io.read_raw_curry(path)
+    if suffix == ".cnt":
+        is_ant = starts_with(path, (b"RIFF", b"RF64"))
+        return mne.io.read_raw_ant(path) if is_ant else mne.io.read_raw_cnt(path)
+    try:
+        return mne.io.read_raw(path)
+    except ValueError as error:
+        if not str(error).startswith("No raw data"):  # how MNE refuses a FIF file of epochs
+            raise
+    return mne.read_epochs(path, proj=False, preload=False)
 
 
-def _open(path: Path) -> Any:
-    """Where formats share an ending, `read_raw` would hide that one of them lacks its library."""
-    readers: dict[str, list[Callable[[Path], Any]]] = {
-        ".cnt": [mne.io.read_raw_cnt, mne.io.read_raw_ant],
-        ".dat": [mne.io.read_raw_bci2k, mne.io.read_raw_curry],
-    }
-    *first, last = readers.get(path.suffix.lower(), [mne.io.read_raw])
-    for reader in first:
-        try:
-            return reader(path)
-        except Exception:
-            continue
-    return last(path)
+def starts_with(path: Path, starts: tuple[bytes, ...]) -> bool:
+    with path.open("rb") as file:
+        return file.read(16).startswith(starts)
+
+
+def require_small(signal: Any) -> None:
+    """Of a `Raw` or `Epochs`."""
+    is_epoched = hasattr(signal, "event_id")
+    times = len(signal.events) * len(signal.times) if is_epoched else int(signal.n_times)
+    require_size(len(signal.ch_names) * times)
 
 
 def with_layout(data: np.ndarray, info: Any, bads: Collection[str] = ()) -> Stored:
@@ -136,7 +153,7 @@ def with_layout(data: np.ndarray, info: Any, bads: Collection[str] = ()) -> Stor
 
 
 def from_raw(raw: Any, bads: Collection[str] = ()) -> Stored:
-    require_size(int(raw.n_times) * len(raw.ch_names))
+    require_small(raw)
     stored = with_layout(raw.get_data()[None], raw.info, bads)
     stored.events = [_annotated(raw.annotations, start=raw.first_time)]
     stored.first_time = raw.first_time
@@ -157,7 +174,7 @@ def from_epochs(epochs: Any, bads: Collection[str] = ()) -> Stored:
 
     MNE joins an epoch's tags by "/", so each tag is tried too.
     """
-    require_size(len(epochs.events) * len(epochs.ch_names) * len(epochs.times))
+    require_small(epochs)
     stored = with_layout(epochs.get_data(), epochs.info, bads)
     stored.zero = round(-epochs.tmin * stored.sfreq)
     zero = stored.zero / stored.sfreq
@@ -187,10 +204,8 @@ def _brainvision(header: Path, needs_events: bool) -> Stored:
                 f"its {role.lower()} file {file.named} is missing. Put it beside the header, under "
                 "that name or under the header's."
             )
-    data, markers = files["Data"].found, "Marker" in files and files["Marker"].found
-    overrides = {"data_fname": data and data.name, "marker_fname": False}
-    stored = from_raw(mne.io.read_raw_brainvision(header, overrides=overrides))
-    if markers:
+    stored = from_raw(opened(header))
+    if markers := "Marker" in files and files["Marker"].found:
         stored.events = [_annotated(mne.read_annotations(markers, stored.sfreq))]
         last = max((mark.seconds for mark in stored.events[0].marks), default=0)
         if (seconds := last - stored.samples / stored.sfreq) > LATE:

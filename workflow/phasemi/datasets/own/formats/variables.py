@@ -1,22 +1,23 @@
 """The variables of a MAT, NPZ or NPY file, and which of them plays which role."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from phasemi.datasets.own.file_errors import FileError, MissingSettingError
+from phasemi.datasets.own.file_errors import MissingSettingError
+from phasemi.datasets.own.formats import fieldtrip
 from phasemi.datasets.own.formats.through_mne import explained
 from phasemi.datasets.own.stored import stacked
-from phasemi.errors import listing, unknown
+from phasemi.errors import listing
 
 #: By name. A struct's fields are named as in `eeg.data`.
 Variables = dict[str, np.ndarray]
 #: What people call each variable, in lower case and without underscores.
 USUAL_NAMES = {
+    "signals": r"x|(eeg|raw)?(data|signals?)|eeg|raw|samples|trials?|epochs|cnt",
     "sfreq": r"fs|sfreq|srate|sr|fsample|sampl(e|ing)(rate|freq(uency)?)",
     "channels": r"ch(an(nel)?)?(names|labels|s)|clab|electrodes",
     "labels": r"y|(class|true)?labels?|targets?|stims|events|markers?|triggers?",
@@ -51,7 +52,7 @@ def _without_objects(archive: Any) -> Iterator[tuple[str, np.ndarray]]:
     """Arrays of Python objects are passed over, since loading one can run code."""
     for name in archive.files:
         try:
-            yield name, archive[name]
+            yield name, np.asarray(archive[name])
         except ValueError as error:
             if "pickle" not in str(error):
                 raise
@@ -71,21 +72,24 @@ def _runs(value: Any, labels: str) -> list[Mapping[str, Any]]:
     """Its structs, if any has several labels. Structs with one label each are epochs."""
     structs = _structs(value)
     for name, array in (variable for struct in structs for variable in _flattened(struct)):
-        if (name == labels or _has_usual_name(name, "labels")) and array.size > 1:
+        if (name == labels or _is_named(name, USUAL_NAMES["labels"])) and array.size > 1:
             return structs
     return []
 
 
 def _flattened(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, np.ndarray]]:
+    if trials := fieldtrip.trials_of(fields):
+        fields = fieldtrip.plain(fields, trials)
     for name, value in fields.items():
         if isinstance(value, list) and (structs := _structs(value)):
             value = {key: [struct.get(key) for struct in structs] for key in structs[0]}
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{prefix}{name}.")
         elif not name.startswith("__"):
-            with suppress(ValueError):  # a cell array of parts that do not fit together
-                if (array := _as_array(value)).dtype != object:
-                    yield prefix + name, array
+            try:
+                yield prefix + name, _as_array(value)
+            except ValueError:  # a cell array of parts that do not fit together
+                yield prefix + name, np.empty(len(value), object)
 
 
 def _as_array(value: Any) -> np.ndarray:
@@ -99,41 +103,70 @@ def _as_array(value: Any) -> np.ndarray:
     return np.asarray(value)
 
 
-def _has_usual_name(name: str, role: str) -> bool:
-    return bool(re.fullmatch(USUAL_NAMES[role], name.rpartition(".")[2].lower().replace("_", "")))
+def _is_named(name: str, pattern: str) -> bool:
+    return bool(re.fullmatch(pattern, name.rpartition(".")[2].lower().replace("_", "")))
 
 
 def roles(variables: Variables, given: Mapping[str, str]) -> dict[str, str]:
     """The name of the variable that has each role. If several fit and differ, the user is asked."""
-    named: dict[str, str] = {}
-    for role in ("signals", *USUAL_NAMES):
-        if role in given and given[role] not in variables:
-            raise FileError(str(unknown(f"`variables.{role}`", given[role], variables)))
-        found = [given[role]] if role in given else _candidates(role, variables)
-        # Where a file has several structs, the fields beside the signals belong to them.
-        struct = named.get("signals", "").rpartition(".")[0]
-        if role != "signals":
-            found = [name for name in found if name.rpartition(".")[0] == struct] or found
-        differ = any(not np.array_equal(variables[found[0]], variables[own]) for own in found[1:])
-        is_continuous = "signals" in named and variables[named["signals"]].ndim == 2
-        if differ and (
-            role in ("signals", "labels", "sfreq") or (role == "onsets" and is_continuous)
-        ):
-            raise ask(role, variables, f"{listing(found)} may each be the {role}")
+    for role, name in given.items():
+        if name not in variables:
+            raise ask(role, variables, f"it has no variable {name}")
+        if variables[name].dtype == object:
+            raise ask(role, variables, f"{name} is no plain array")
+    found = [given["signals"]] if "signals" in given else _signals(variables, given.values())
+    signals = _only("signals", found, variables) if found else ""
+    if not signals or not _is_matrix(variables[signals]):
+        raise ask("signals", variables, "its signals must be numbers on two or three axes")
+    plain = [n for n, value in variables.items() if value.dtype != object and n != signals]
+    # Where a file has several structs, the fields beside the signals belong to them.
+    beside = [name for name in plain if name.rpartition(".")[0] == signals.rpartition(".")[0]]
+    patterns = USUAL_NAMES
+    if is_fieldtrip(signals, variables):
+        patterns, plain = fieldtrip.NAMES, beside
+    named = {"signals": signals, **given}
+    for role in (role for role in patterns if role not in named):
+        found = [name for name in plain if _is_named(name, patterns[role])]
+        found = [name for name in found if name in beside] or found
+        is_used = role in ("labels", "sfreq") or (role == "onsets" and variables[signals].ndim == 2)
         if found:
-            named[role] = found[0]
+            named[role] = _only(role, found, variables) if is_used else found[0]
     return named
 
 
-def _candidates(role: str, variables: Variables) -> list[str]:
-    if role != "signals":
-        return [name for name in variables if _has_usual_name(name, role)]
-    sizes = {n: v.size for n, v in variables.items() if v.ndim in (2, 3) and v.dtype.kind in "fiu"}
-    return [name for name, size in sizes.items() if size > max(sizes.values()) / 20]
+def is_fieldtrip(signals: str, variables: Variables) -> bool:
+    """Whether these signals are the trials that `fieldtrip.plain` gave."""
+    return signals.removesuffix("trial") + fieldtrip.START in variables
+
+
+def _is_matrix(value: np.ndarray) -> bool:
+    return value.ndim in (2, 3) and value.dtype.kind in "fiu" and value.size > 0
+
+
+def _signals(variables: Variables, taken: Collection[str]) -> list[str]:
+    """Each matrix or cell array that has no other role. Its size alone says nothing, but beside one
+    that is named as signals are, a far smaller one is a table of positions or the like."""
+    other_role = "|".join(USUAL_NAMES[role] for role in ("labels", "channels", "start"))
+    sizes = {
+        name: value.size
+        for name, value in variables.items()
+        if _is_matrix(value) or (value.dtype == object and value.ndim)
+        if name not in taken and not _is_named(name, other_role)
+    }
+    usual = [n for n in sizes if _is_named(n, USUAL_NAMES["signals"]) and variables[n].ndim > 1]
+    least = max((sizes[name] for name in usual), default=0) / 20
+    return [name for name, size in sizes.items() if size > least]
+
+
+def _only(role: str, found: list[str], variables: Variables) -> str:
+    if any(not np.array_equal(variables[found[0]], variables[own]) for own in found[1:]):
+        raise ask(role, variables, f"{listing(found)} may each be the {role}")
+    return found[0]
 
 
 def ask(role: str, variables: Variables, problem: str) -> MissingSettingError:
-    held = listing(f"{name} {value.shape}" for name, value in variables.items())
+    by_depth = sorted(variables, key=lambda name: name.count("."))
+    held = listing((f"{name} {variables[name].shape}" for name in by_depth), 60)
     return MissingSettingError(
         "variables",
         f"{problem}. It holds {held or 'no plain array'}. Name the {role} as in "

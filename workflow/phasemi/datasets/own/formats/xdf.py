@@ -1,7 +1,9 @@
 """XDF, as LabRecorder writes it. pyxdf brings the streams onto one clock, but leaves their stamps
 as they are: its dejittering fits lines across lost signal, and so moves the cues."""
 
+import gzip
 import logging
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -28,7 +30,8 @@ def read(path: Path, options: Options, needs_events: bool) -> Stored:
     import pyxdf
 
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
-    flaw = _flaw(path)
+    with explained(path):
+        flaw = walk(path)
     try:
         with explained(path):
             streams, _ = pyxdf.load_xdf(path, dejitter_timestamps=False)
@@ -39,7 +42,6 @@ def read(path: Path, options: Options, needs_events: bool) -> Stored:
             raise FileError(f"{flaw}. Copy it again, or remove it from the list.") from None
         raise
 
-    require_size(sum(part["time_series"].size for part in parts))
     stamps = np.concatenate([part["time_stamps"] for part in parts])
     timing = clock.from_stamps(stamps, stated=_rate(parts[0]) or None, given=options.sfreq)
     names, types = _channels(parts[0])
@@ -81,18 +83,32 @@ def read(path: Path, options: Options, needs_events: bool) -> Stored:
     return stored
 
 
-def _flaw(path: Path) -> str | None:
-    """Each chunk starts with its length, in as many bytes as its first byte says."""
-    with path.open("rb") as file:
-        if file.read(4) != b"XDF:":  # it is compressed, or pyxdf will refuse it
+def walk(path: Path) -> str | None:
+    """What is wrong with its chunks, if anything. It is refused once they count too many samples.
+
+    Each starts with its length. Then come its tag, its stream's number, and its content.
+    """
+    channels, samples = {}, 0
+    with (gzip.open if path.suffix.lower() == ".xdfz" else open)(path, "rb") as file:
+        if file.read(4) != b"XDF:":  # pyxdf will refuse it
             return None
-        position, size = 4, path.stat().st_size
-        while position < size:
-            file.seek(position)
-            if (width := file.read(1)[0]) not in (1, 4, 8):
-                return f"the file is damaged after {position:,} bytes"
-            position += 1 + width + int.from_bytes(file.read(width), "little")
-    return "the file is truncated within a chunk" if position > size else None
+        while width := file.read(1):
+            if width[0] not in (1, 4, 8):
+                return f"the file is damaged after {file.tell() - 1:,} bytes"
+            length = int.from_bytes(file.read(width[0]), "little")
+            end, head = file.tell() + length, file.read(min(length, 4096))
+            tag, stream, content = head[:2], head[2:6], head[6:]
+            if tag == b"\2\0" and (stated := re.search(rb"<channel_count>\s*(\d+)", content)):
+                channels[stream] = int(stated[1])
+            elif tag == b"\3\0" and content:
+                count = int.from_bytes(content[1 : 1 + content[0]], "little")
+                require_size(samples := samples + min(count * channels.get(stream, 0), length))
+            if file.tell() < end:  # its last byte must exist
+                file.seek(min(end - 1, 2**40))
+                file.read(1)
+            if not length or file.tell() < end:
+                return "the file is truncated within a chunk"
+    return None
 
 
 def _info(stream: Stream, field: str) -> str:
