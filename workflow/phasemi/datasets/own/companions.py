@@ -27,7 +27,7 @@ class Companion:
 def brainvision_files(header: Path) -> dict[str, Companion]:
     """By "Data" and "Marker". Renaming the three files leaves the old names in the header."""
     with header.open("rb") as file:
-        text = decode(file.read(2**16))  # the names stand near its start
+        text = decode(file.read(2**20))  # no header is longer
     files = {"Data": Companion(header.with_suffix(".eeg").name, None)}
     for role, name in re.findall(r"^(Data|Marker)File=(.*?)\s*$", text, re.MULTILINE):
         name = name.replace("$b", header.stem).replace("\\", "/").rpartition("/")[2]
