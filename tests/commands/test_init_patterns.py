@@ -52,6 +52,18 @@ def test_long_files_of_one_class_are_not_either():
 
 
 @pytest.mark.parametrize(
+    ("names", "codes", "why"),
+    [(("up", "down"), ("769", "770"), "one class each"), (("run1", "run2"), ("769",) * 2, "runs")],
+)
+def test_nor_are_files_with_cues(names, codes, why):
+    for number, (name, code) in enumerate(zip(names, codes, strict=True)):
+        signal = VOLTS[:, 30 * number * RATE :][:, : 30 * RATE]
+        write_fif(EEG / f"{name}_raw.fif", [(RATE, "768"), (3 * RATE, code)], signal)
+    with pytest.raises(PhasemiError, match=why):
+        init(EEG, CONFIG)
+
+
+@pytest.mark.parametrize(
     ("paths", "pattern"),
     [
         ("ann/up/1.csv bob/down/2.csv", "{subject}/{class}/*.csv"),

@@ -24,6 +24,11 @@ def named_subject(path: Path) -> str:
     return _named(_SUBJECT, path)
 
 
+def names_a_run(name: str) -> bool:
+    """Or a session."""
+    return bool(_named([*_SESSION, *_RUN], Path(name)))
+
+
 def guessed_kind(path: str | Path, folder: Path) -> str:
     own = Path(os.path.relpath(path, folder))
     return "rest" if _named([r"(?<![a-z])(rest|baseline)"], own) else "imagery"

@@ -73,12 +73,9 @@ class Survey:
         return [f"Not listed: {listing(own, 6)}: {why}" for why, own in self.passed_over.items()]
 
     @property
-    def tasks(self) -> dict[Entry, Facts]:
-        return {entry: facts for entry, facts in self.facts.items() if entry.kind != "rest"}
-
-    @property
     def codes(self) -> Counter[str]:
-        return sum((Counter(facts.codes) for facts in self.tasks.values()), Counter())
+        tasks = [facts for entry, facts in self.facts.items() if entry.kind != "rest"]
+        return sum((Counter(facts.codes) for facts in tasks), Counter())
 
     @property
     def asked(self) -> dict[str, MissingSettingError]:
@@ -222,33 +219,38 @@ def _pass_over_copies(found: Survey) -> None:
 
 
 def _require_sound_guess(found: Survey, folder: Path) -> None:
-    """Refuse where the names that were taken for subjects may as well be classes or trials."""
-    tasks = {Path(entry.path).relative_to(folder): facts for entry, facts in found.tasks.items()}
-    by_subject = defaultdict(list)
-    for entry, facts in found.tasks.items():
-        by_subject[entry.subject].append(facts)
-    are_named = all(map(paths.named_subject, tasks))
-    are_short = _mostly([own.seconds < MOST_TASKS * Options.task_seconds for own in tasks.values()])
-    lack_classes = _mostly(
-        [len({code for facts in own for code in facts.codes}) < 2 for own in by_subject.values()]
+    """Refuse where the names that were taken for subjects may as well be something else."""
+    longest = MOST_TASKS * Options.task_seconds
+    short = [entry for entry, facts in found.facts.items() if facts.seconds < longest]
+    tasks = [entry for entry in found.facts if entry.kind != "rest" or entry in short]
+    own_paths = [Path(entry.path).relative_to(folder) for entry in tasks]
+    codes: dict[str, set[str]] = defaultdict(set)
+    for entry in tasks:
+        codes[entry.subject] |= set(found.facts[entry].codes)
+    holders = Counter(code for own in codes.values() for code in own)
+    are_classes = _mostly(
+        [len(own) < 2 or sum(holders[code] == 1 for code in own) == 1 for own in codes.values()]
     )
-    is_one = len(by_subject) == 1
-    if len(tasks) > 1 and are_short and (lack_classes or not (are_named or is_one)):
-        why = "Its files seem to hold one trial each"
-    elif not is_one and lack_classes and not are_named:
-        why = "Its files hold no cues of two classes"
+    are_doubtful = len(codes) > 1 and not all(map(paths.named_subject, own_paths))
+    are_trials = len(short) > max(1, len(tasks) / 2)
+    taken = f"and {listing(codes, 4)} may not be subjects"
+    if are_trials and (are_classes or are_doubtful or len(codes) > len(tasks) / 2):
+        why = "its files seem to hold one trial each"
+    elif are_doubtful and are_classes:
+        why = f"its files seem to hold one class each, {taken}"
+    elif are_doubtful and any(map(paths.names_a_run, codes)):
+        why = f"its paths name runs or sessions, {taken}"
     else:
-        if not is_one and not are_named:
+        if are_doubtful:
             found.notes.append(
                 "Where a path names no subject, its first folder or else its file is taken for "
                 "one. If that is wrong, run `init` again with `--pattern`."
             )
         return
-    needs_class = _mostly([not facts.codes for facts in tasks.values()])
-    pattern = paths.proposed_pattern(list(tasks), needs_class)
+    needs_class = _mostly([not found.facts[entry].codes for entry in tasks])
+    pattern = paths.proposed_pattern(own_paths, needs_class)
     raise PhasemiError(
-        f"{folder}: {why}, so {listing(by_subject, 4)} may be classes or trials as well as "
-        "subjects. Say what the names of its folders and files mean. If this fits, run\n"
+        f"{folder}: {why}. Say what the names of its folders and files mean. If this fits, run\n"
         f"  phasemi init {shlex.quote(str(folder))} --pattern {shlex.quote(pattern)}\n"
         "A pattern may have {subject}, {session}, {run} and {class}, and * for anything else. "
         "Without {subject}, all files are of one person."
