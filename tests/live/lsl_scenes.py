@@ -67,9 +67,9 @@ def outlet(names, rate=RATE):
     return stream
 
 
-def send(stream, seconds, clock, pace=0.1):
+def send(stream, seconds, clock, pace=0.1, unit=1e-6):
     """Each chunk holds half a second. `pace` is the time between two. Returns the new clock."""
-    data = np.ascontiguousarray(RAW.get_data().T[:, ::-1] * 1e6, np.float32)
+    data = np.ascontiguousarray(RAW.get_data().T[:, ::-1] / unit, np.float32)
     for chunk in np.split(data[: seconds * RATE], 2 * seconds):
         stamps = clock + np.arange(len(chunk)) / RATE
         stream.push_chunk(chunk, stamps)
@@ -107,6 +107,16 @@ def wrong_rate():
     Path("heard.json").write_text(json.dumps({"status": live.wait(20)}))
 
 
+def picked_columns():
+    """A stream without 10-05 names, for a decoder that remembers its EEG's positions and unit."""
+    live = start_live()
+    stream = outlet([f"ch{n}" for n in range(len(RAW.ch_names))])
+    send(stream, 6, local_clock(), pace=0.2, unit=3e-8)
+    time.sleep(1)
+    live.send_signal(signal.SIGINT)
+    Path("heard.json").write_text(json.dumps({"status": live.wait(20)}))
+
+
 def other_channels():
     """A stream with 10-05 names of its own, which lacks C3. `channels` must not paper over that."""
     info = StreamInfo("amp", "EEG", len(RAW.ch_names), RATE, "float32", "amp")
@@ -120,5 +130,5 @@ def other_channels():
 if __name__ == "__main__":
     # A shell starts its background jobs with Ctrl-C ignored, and our children would inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    scenes = {scene.__name__: scene for scene in (player, faults, wrong_rate, other_channels)}
-    scenes[sys.argv[1]]()
+    scenes = (player, faults, wrong_rate, picked_columns, other_channels)
+    {scene.__name__: scene for scene in scenes}[sys.argv[1]]()

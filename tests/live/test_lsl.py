@@ -121,6 +121,17 @@ def test_sfreq_corrects_the_stated_rate(scene, tmp_path, is_remembered):
         assert np.isclose(saved.probabilities(replayed), own, atol=1e-4).all(axis=1).any()
 
 
+def test_remembered_positions_and_a_factor_hold_for_a_stream(scene, tmp_path):
+    columns = list(range(len(RUN.ch_names), 0, -1))
+    saved.save(tmp_path, eeg_columns=columns, channels=RUN.ch_names, unit=3e-8)
+    scene("picked_columns")
+    decoded = pd.read_csv(tmp_path / "live.csv").query("note.isna()")
+    replayed = phasemi.load_decoder(saved.save(tmp_path)).replay(RUN.copy().crop(0, 7))
+    assert len(decoded) >= 3
+    for own in saved.probabilities(decoded):
+        assert np.isclose(saved.probabilities(replayed), own, atol=1e-4).all(axis=1).any()
+
+
 def test_a_stream_without_the_decoders_channels_is_refused(scene, tmp_path):
     heard, printed = scene("other_channels")
     assert heard["status"] == 1 and "The stream 'amp': The decoder needs C3," in printed

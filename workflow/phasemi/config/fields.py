@@ -1,5 +1,8 @@
 """Types that the config's sections share."""
 
+import math
+import re
+from contextlib import suppress
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -48,6 +51,28 @@ def _rising(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def _positions(given: Any) -> list[int]:
+    """`[1-3, 7]` gives 1, 2, 3 and 7, and so does the text `1-3, 7`."""
+    found: list[int] = []
+    items = given if isinstance(given, list | tuple) else [given]
+    for part in filter(None, ",".join(map(str, items)).replace(" ", "").split(",")):
+        span = re.fullmatch(r"([1-9]\d{0,3})(?:-(\d{1,4}))?", part)
+        if not span or int(span[2] or span[1]) < int(span[1]):
+            raise ValueError(f"'{part}' is no position, counted from 1, and no range such as 2-9.")
+        found += range(int(span[1]), int(span[2] or span[1]) + 1)
+    return found
+
+
+def _unit(given: Any) -> str | float:
+    with suppress(ValueError):
+        if 0 < (factor := float(str(given))) < math.inf:
+            return factor
+    units = {unit.lower(): unit for unit in ("auto", "V", "mV", "uV", "nV")}
+    if (unit := units.get(re.sub("[µμ]", "u", str(given).lower()))) is None:
+        raise unknown("unit", given, [*units.values(), "a positive factor to volts"])
+    return unit
+
+
 #: Marks a list that may be given as its single item, and whose repeats are dropped.
 Items = BeforeValidator(lambda value: [value] if isinstance(value, str | int) else value)
 Unique = AfterValidator(lambda items: list(dict.fromkeys(items)))
@@ -56,6 +81,8 @@ Some = Field(min_length=1)
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 Count = Annotated[int, Field(ge=1)]
+Positions = Annotated[list[int], BeforeValidator(_positions)]
+Unit = Annotated[str | float, BeforeValidator(_unit)]
 Folds = Annotated[int, Field(ge=2)]
 Window = Annotated[tuple[float, float], AfterValidator(_rising)]
 Band = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]

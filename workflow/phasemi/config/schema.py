@@ -12,7 +12,18 @@ from pydantic import (
 )
 
 from phasemi.choices import Control
-from phasemi.config.fields import Count, Items, Names, Positive, Section, Some, Tasks, Unique
+from phasemi.config.fields import (
+    Count,
+    Items,
+    Names,
+    Positions,
+    Positive,
+    Section,
+    Some,
+    Tasks,
+    Unique,
+    Unit,
+)
 from phasemi.config.studies import (
     BenchmarkSettings,
     PhaseSettings,
@@ -60,8 +71,9 @@ class RecordingsSettings(Section):
     """Channels to take as EEG, although they would be set aside."""
     montage: str | None = None
     """The name of an MNE montage that places the channels, such as `biosemi128`."""
-    unit: Literal["auto", "V", "mV", "uV"] = "auto"
-    """The unit of the values as MNE reads them: `V`, `mV`, `uV`, or `auto`."""
+    unit: Unit = "auto"
+    """The unit of the values as MNE reads them: `V`, `mV`, `uV`, `nV`, the volts that a value of 1
+    stands for, such as `2.235e-8`, or `auto`."""
     stim_channel: str | None = None
     """The channel, column or XDF stream that holds the cues, where that is not clear. A file's own
     list of events is called `annotations`."""
@@ -83,6 +95,13 @@ class RecordingsSettings(Section):
     channels: Texts = []
     """The channels' names in order, for files that have none. List either every column, or only
     the EEG's."""
+    eeg_columns: Positions = []
+    """The EEG's positions, counted from 1, in a table or in any file without 10-05 names: `2-9` or
+    `[1-4, 7]`. `channels` then names these, in this order."""
+    marker_column: Count | None = None
+    """The position of the column or channel that holds the cues' codes, in the same files."""
+    time_column: Count | None = None
+    """The position of a table's time stamps, which may be in s, ms, µs or ns."""
     variables: dict[Literal["signals", "labels", "onsets", "sfreq", "channels"], str] = {}
     """For MAT and NPZ: the variables that hold the `signals` and the `labels`, and maybe the cues'
     samples (`onsets`), `sfreq` and `channels`. Unset, usual names are found."""
@@ -97,6 +116,13 @@ class RecordingsSettings(Section):
     def _one_source(self) -> Self:
         if sum(own is not None for own in (self.sheet, self.bids, self.pattern)) != 1:
             raise ValueError("Give either `sheet` or `bids` or `pattern`.")
+        return self
+
+    @model_validator(mode="after")
+    def _distinct_columns(self) -> Self:
+        columns = [*self.eeg_columns, *filter(None, (self.marker_column, self.time_column))]
+        if len(set(columns)) < len(columns):
+            raise ValueError("`eeg_columns`, `marker_column` and `time_column` repeat a position.")
         return self
 
 

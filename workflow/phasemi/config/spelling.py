@@ -9,7 +9,6 @@ _OURS = {
     "artifacts", "reference", "measures", "graph_measures", "cut",
 }  # fmt: skip
 _DATASETS = ("physionet", "bci2a", "cho2017", "simulated")
-_UNITS = {"v": "V", "mv": "mV", "uv": "uV", "µv": "uV", "μv": "uV", "auto": "auto"}
 
 
 def _lower(value: Any) -> Any:
@@ -59,8 +58,6 @@ def _recording(settings: Any) -> Any:
     if not isinstance(settings, Mapping):
         return settings
     settings = dict(settings)
-    if isinstance(unit := settings.get("unit"), str):
-        settings["unit"] = _UNITS.get(unit.lower(), unit)
     if isinstance(kinds := settings.get("kinds"), Mapping):
         settings["kinds"] = {task: _lower(kind) for task, kind in kinds.items()}
     return settings

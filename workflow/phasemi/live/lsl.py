@@ -1,7 +1,7 @@
 """Decode an EEG stream of the Lab Streaming Layer, and publish the results as streams."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from time import sleep
 from typing import Any
@@ -11,7 +11,7 @@ import pylsl
 from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 
-from phasemi.datasets.own.channels.sensors import has_site_names
+from phasemi.datasets.own.channels.naming import name_channels
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Stored, unnamed
 from phasemi.errors import PhasemiError, listing
@@ -116,18 +116,12 @@ class StreamDecoder:
         return [rate for rate in (stated, given) if rate]
 
     def _rows(self, info: Any) -> list[int]:
-        count, given = info.channel_count(), list(self._options.channels)
+        count = info.channel_count()
         stored = Stored(
             data=np.empty((1, count, 0)), sfreq=1, names=_labels(info), types=["eeg"] * count
         )
-        if given and not has_site_names(stored):  # as for a file
-            if len(given) != count:
-                raise PhasemiError(
-                    f"The stream '{self._stream}' has {count} channels without 10-05 names, but "
-                    f"`channels` names {len(given)}. Name all of them, in the stream's order."
-                )
-            stored.names = given
         try:
+            name_channels(stored, replace(self._options, marker_column=None))
             return stored_rows(self._decoder.layout, stored, self._options)
         except PhasemiError as error:
             raise PhasemiError(f"The stream '{self._stream}': {error}") from None
@@ -151,7 +145,7 @@ class StreamDecoder:
             last_arrival, is_wrong = pylsl.local_clock(), False
             check.add(stamps)
             for step in stepper.push(
-                samples[:, connection.rows].T,
+                samples[:, connection.rows].T * self._options.gain,
                 stamps,
                 gaps=gaps.find(stamps),
                 patience=PATIENCE,

@@ -222,6 +222,7 @@ def _from_own_format(source: Any, entry: Entry, options: Options, layout: Layout
     bad_marks = [mark for mark in remarks(stored.events, options.events, used) if is_bad(mark)]
     return replace(
         new,
+        data=new.data * options.gain,
         breaks=sorted(sample for sample in {*breaks, *new.breaks} if 0 < sample < new.borders[-1]),
         bad_spans=[(sample_of(mark), sample_of(mark, later=mark.duration)) for mark in bad_marks],
         warnings=tuple(facts.problems),

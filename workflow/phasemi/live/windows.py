@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from phasemi.datasets.own.channels.sensors import name_channels
+from phasemi.datasets.own.channels.naming import name_channels
 from phasemi.datasets.own.formats import through_mne
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Stored
@@ -55,5 +55,6 @@ def from_epochs(epochs: Any, layout: Layout, options: Options) -> NewRecording:
             f"{start:g} to {stop:g} s after a cue. Cut them again, or correct their times with "
             "`shift_time`."
         )
-    stored.names = name_channels(stored, options.channels)
+    name_channels(stored, options)
+    stored.data = stored.data * options.gain
     return NewRecording.of(stored, stored_rows(layout, stored, options), cues=())

@@ -13,7 +13,7 @@ import numpy as np
 
 from phasemi.datasets.channel_names import is_marker_name
 from phasemi.datasets.own import formats
-from phasemi.datasets.own.channels import checks, sensors
+from phasemi.datasets.own.channels import checks, naming, sensors
 from phasemi.datasets.own.channels.checks import Window
 from phasemi.datasets.own.copies import traced_channels
 from phasemi.datasets.own.cues import events, fates, overlap, whole_file
@@ -111,7 +111,7 @@ def find_cues(stored: Stored, entry: Entry, options: Options) -> Facts:
 
     `stored` gets its channels' names, and the events of its marker channels and its table.
     """
-    stored.names = sensors.name_channels(stored, options.channels)
+    naming.name_channels(stored, options)
     stored.events += _marker_channels(stored, options.stim_channel)
     # A table takes the place of the file's own cues, but what people marked as bad still holds.
     table = from_table(Path(entry.events), stored, options, entry.bids) if entry.events else []

@@ -12,7 +12,7 @@ class Options:
     bad_channels: tuple[str, ...] = ()
     eeg_channels: tuple[str, ...] = ()
     montage: str | None = None
-    unit: str = "auto"
+    unit: str | float = "auto"
     stim_channel: str | None = None
     cue: str | None = None
     cue_delay: float = 0
@@ -24,3 +24,11 @@ class Options:
     variables: dict[str, str] = field(default_factory=dict, hash=False)
     start: float | None = None
     stream: str | None = None
+    eeg_columns: tuple[int, ...] = ()
+    marker_column: int | None = None
+    time_column: int | None = None
+
+    @property
+    def gain(self) -> float:
+        """`unit` if that is a factor. A saved decoder finds a power of 1,000 by itself."""
+        return self.unit if isinstance(self.unit, float) else 1.0

@@ -9,11 +9,11 @@ import numpy as np
 
 from phasemi.datasets.own.file_errors import MissingSettingError
 
-_UNITS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
+_UNITS = {"V": 1.0, "uV": 1e-6, "mV": 1e-3, "nV": 1e-9}
 BAND = (4, 30)  # Hz
-#: The RMS that EEG has in `BAND`, whatever its drift and its mains noise: in V, and in µV.
-AS_VOLTS, AS_MICROVOLTS = (1e-8, 5e-4), (0.1, 500)
-SURELY_EEG = (1, 500)  # µV; an input that is shorted has less
+#: In V: the RMS that EEG may have in `BAND`, whatever its drift and its mains noise.
+MAYBE_EEG = (0.3e-6, 500e-6)
+SURELY_EEG = (1e-6, 500e-6)  # an input that is shorted has less
 LOUD_MAINS = 5  # times the amplitude in `BAND`
 FAR = 100  # times; a channel that differs so much from the EEG is something else
 
@@ -42,46 +42,66 @@ class Amplitudes:
 
             return cls(rms(*BAND), {hz: rms(hz - 2, hz + 2) for hz in (50, 60)})
 
-    def far_from_eeg(self, rows: Sequence[int]) -> list[int]:
+    def by_unit(self, rows: Sequence[int], unit: str | float) -> dict[str | float, list[int]]:
+        """For `unit`, or for each if it is open: those of `rows` that then have the size of EEG."""
+        low, high = SURELY_EEG
+        return {
+            own: [row for row in rows if low <= self.in_band[row] * _volts(own) <= high]
+            for own in (_UNITS if unit == "auto" else [unit])
+        }
+
+    def far_from_eeg(self, rows: Sequence[int], unit: str | float) -> list[int]:
         """Those of `rows` that are in another unit, or that pick up nothing but mains.
 
         The yardstick is the channels that have the size of EEG, however few they are.
         """
         sizes = {row: self.in_band[row] for row in rows if self.in_band[row] > 0}
-        groups = [
-            [row for row, size in sizes.items() if low <= size <= high]
-            for low, high in (np.multiply(SURELY_EEG, 1e-6), SURELY_EEG)
-        ]
-        like_eeg = max(groups, key=len)
+        groups = self.by_unit(rows, unit)
+        rivals = {own: groups.pop(own) for own in ("mV", "nV") if unit == "auto"}
+        found, like_eeg = max(groups.items(), key=lambda group: len(group[1]))
+        mains = np.maximum(*self.mains.values())
+        for rival, own in rivals.items():
+            count = np.sum(mains[own] < LOUD_MAINS * self.in_band[own])
+            if found == "uV" and count >= len(like_eeg) >= 2:  # as motion sensors may be
+                raise _unit_question(
+                    f"{count} of its channels fit EEG in {rival}, and {len(like_eeg)} in uV"
+                )
         if len(like_eeg) < 2:
             like_eeg = list(sizes)
         if len(like_eeg) < 2:
             return []
         usual = np.median(self.in_band[like_eeg])
-        with_mains = np.maximum.reduce([self.in_band, *self.mains.values()])
+        with_mains = np.maximum(self.in_band, mains)
         quiet = max(usual, np.sort(with_mains[like_eeg])[1])
         return [row for row in sizes if sizes[row] < usual / FAR or with_mains[row] > FAR * quiet]
 
-    def to_volts(self, rows: Sequence[int], unit: str) -> tuple[float, list[str]]:
+    def to_volts(self, rows: Sequence[int], unit: str | float) -> tuple[float, list[str]]:
         """The factor to volts, and notes, from the EEG channels `rows`."""
         size, notes = float(np.median(self.in_band[list(rows)])), []
-        if unit != "auto":
-            scale = _UNITS[unit]
-        elif AS_VOLTS[0] <= size <= AS_VOLTS[1] or size == 0:
-            scale = 1.0
-        elif AS_MICROVOLTS[0] <= size <= AS_MICROVOLTS[1]:
-            scale = 1e-6
-            notes.append("The values are too large for volts, so they are read as µV.")
-        else:
-            raise MissingSettingError(
-                "unit",
-                f"its values are about {size:.2g} between {BAND[0]} and {BAND[1]} Hz, which fits "
-                "EEG in neither V nor µV. Set `unit` to V, mV or uV.",
-            )
+        if unit == "auto":
+            fits = [own for own in _UNITS if MAYBE_EEG[0] <= size * _volts(own) <= MAYBE_EEG[1]]
+            if size and fits not in (["V"], ["uV"]):  # mV and nV may be a converter's steps
+                raise _unit_question(
+                    f"its values are about {size:.2g} between {BAND[0]} and {BAND[1]} Hz, which "
+                    f"could be EEG in {' or '.join(fits) or 'no usual unit'}"
+                )
+            unit = fits[0] if size else "V"
+            if unit == "uV":
+                notes.append("The values are too large for volts, so they are read as µV.")
         for hz, mains in self.mains.items():
             if np.median(mains[list(rows)]) > LOUD_MAINS * size:
                 notes.append(
                     f"Mains noise at {hz} Hz is over {LOUD_MAINS} times the EEG. Some of it passes "
                     "a band that ends at 48 Hz, so consider ending each study's `band` at 40."
                 )
-        return scale, notes
+        return _volts(unit), notes
+
+
+def _volts(unit: str | float) -> float:
+    return _UNITS[unit] if isinstance(unit, str) else unit
+
+
+def _unit_question(evidence: str) -> MissingSettingError:
+    return MissingSettingError(
+        "unit", f"{evidence}. Set `unit` to V, mV, uV or nV, or to the volts that a value of 1 is."
+    )

@@ -47,36 +47,6 @@ class Sensors:
         return self.rows[self.names.index(min(set(self.names) - set(self.eog)))]
 
 
-def _may_be_eeg(stored: Stored) -> list[int]:
-    rows = [row for row, kind in enumerate(stored.types) if kind == "eeg"]
-    return [row for row in rows if channel_type(stored.names[row], "eeg") != "other"]
-
-
-def has_site_names(stored: Stored) -> bool:
-    """Whether most of its channels that may be EEG have 10-05 names."""
-    rows, sites = _may_be_eeg(stored), montage.standard_positions()
-    return sum(standard_name(stored.names[row]) in sites for row in rows) > len(rows) / 2
-
-
-def name_channels(stored: Stored, given: tuple[str, ...]) -> list[str]:
-    """The file's names, or `channels` from the config where it has none of its own."""
-    if not given or has_site_names(stored):
-        return stored.names
-    candidates = _may_be_eeg(stored)
-    pieces = checks.excerpts(stored, checks.whole_file(stored))
-    looks = {row: why_not_eeg(pieces, row) for row in candidates}
-    live = [row for row in candidates if looks[row] is None]
-    live_or_flat = [row for row in candidates if looks[row] in (None, FLAT)]
-    for rows in (range(len(stored.names)), candidates, live_or_flat, live):
-        if len(rows) == len(given):
-            names = dict(zip(rows, given, strict=True))
-            return [names.get(row, name) for row, name in enumerate(stored.names)]
-    raise FileError(
-        f"`channels` has {len(given)} names, but the file has {len(stored.names)} columns, of "
-        f"which {len(live_or_flat)} may be EEG. Name either all, or those, in their order."
-    )
-
-
 def site_names(stored: Stored, options: Options) -> list[str]:
     """The name that `choose` would give each stored channel, without a look at the values."""
     names = _renamed(stored, options)
@@ -135,7 +105,7 @@ def choose(stored: Stored, options: Options, windows: Sequence[Window]) -> Senso
     for name, (first, *others) in _copies(remaining("eeg"), names, pieces[0]).items():
         names[first] = name
         aside |= dict.fromkeys(others, TWICE)
-    set_aside(amplitudes.far_from_eeg(remaining("eeg")), "far from the others' size")
+    set_aside(amplitudes.far_from_eeg(remaining("eeg"), options.unit), "far from the others' size")
     eeg, eog = remaining("eeg"), remaining("eog")
     if len(eeg) < 2:
         raise MissingSettingError(

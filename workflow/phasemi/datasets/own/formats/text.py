@@ -9,6 +9,7 @@ import numpy as np
 
 from phasemi.datasets.channel_names import channel_type, is_marker_name
 from phasemi.datasets.own import clock
+from phasemi.datasets.own.channels import naming
 from phasemi.datasets.own.file_errors import FileError, MissingSettingError
 from phasemi.datasets.own.formats import triggers
 from phasemi.datasets.own.formats.sample_table import SampleTable, parse
@@ -39,6 +40,7 @@ def read(path: Path, options: Options) -> Stored:
     if is_unicorn and not options.channels:
         names[:8] = _UNICORN
         notes.append("The columns are taken for a Unicorn's, at its sites.")
+    names, types = naming.by_position(names, options), naming.column_types(len(names), options)
     text = [column for column in range(len(names)) if table.is_text(column)]
     if unused := [names[n] for n in text if channel_type(names[n], "eeg") != "other"]:
         notes.append(f"Columns that hold text, and so no signal: {listing(unused, 12)}.")
@@ -52,19 +54,28 @@ def read(path: Path, options: Options) -> Stored:
     }
     columns = [n for n, name in enumerate(names) if n not in text and name not in _OPENVIBE_OTHERS]
     columns = [column for column in columns if names[column] != _OPENVIBE_CODES]
-    eeg = [column for column in columns if channel_type(names[column], "eeg") != "other"]
+    eeg = [column for column in columns if channel_type(names[column], types[column]) != "other"]
+    if options.eeg_columns or options.marker_column:  # so that each keeps its position
+        columns = list(range(len(names)))
     is_sample = ~_event_rows(table, markers, eeg)
     if len(columns) < 2 or is_sample.sum() < 2:
         raise FileError("fewer than two of its columns hold numbers. Remove it from the list.")
 
     starts = _trial_starts(table, names, markers)
     stated = _stated_rate(table, names)
-    stamps = _stamps(table, names, rows=starts[1] if starts else len(is_sample))
+    clocks = [column for column, name in enumerate(names) if _CLOCK.match(name)]
+    clocks = [options.time_column - 1] if options.time_column else clocks
+    stamps = _stamps(table, names, clocks, rows=starts[1] if starts else len(is_sample))
     if stamps is None and is_unicorn and not options.sfreq:
         stated = stated or 250.0
     sfreq = stated or options.sfreq
     if stamps is None and sfreq and not starts:
         stamps = _counted_seconds(table, names, sfreq)
+    if stamps is None and options.time_column and not starts:
+        raise FileError(
+            f"its column {options.time_column} does not rise like a clock in s, ms, µs or ns. "
+            "Correct `time_column`, or give the rate as `sfreq` in its place."
+        )
     timing = None
     if stamps is not None:
         of_samples = stamps if starts else stamps[is_sample]
@@ -73,13 +84,17 @@ def read(path: Path, options: Options) -> Stored:
         if abs(timing.measured_sfreq / sfreq - 1) > clock.NEAR_RATE:  # the user has overruled them
             timing = None
     if sfreq is None:
-        raise MissingSettingError("sfreq", "it says neither its rate nor the time. Set `sfreq`.")
+        raise MissingSettingError(
+            "sfreq",
+            f"read as text, it has {len(names)} columns, but no rate and no column that is known "
+            "to be the time. Set `sfreq`, or give that column's position as `time_column`.",
+        )
 
     stored = Stored(
         data=_compacted(table.numbers, columns, rows=is_sample | bool(starts))[None],
         sfreq=sfreq,
         names=[names[column] for column in columns],
-        types=["eeg"] * len(columns),
+        types=["misc" if column in text else types[column] for column in columns],
         clock=timing,
         first_time=timing.start if timing else 0,
         has_exact_values=True,
@@ -162,18 +177,20 @@ def _stated_rate(table: SampleTable, names: list[str]) -> float | None:
     return next((rate for rate in rates if 1 <= rate < 1e6), None)
 
 
-def _stamps(table: SampleTable, names: list[str], rows: int) -> np.ndarray | None:
-    """Seconds, from the first column that is a clock in s, ms, µs or ns."""
-    for column, name in enumerate(names):
+def _stamps(
+    table: SampleTable, names: list[str], clocks: list[int], rows: int
+) -> np.ndarray | None:
+    """Seconds, from the first of these columns that is a clock in s, ms, µs or ns."""
+    for column in clocks:
         stamps = table.numbers[column, :rows].copy()
         is_known = np.isfinite(stamps)
-        if not _CLOCK.match(name) or is_known.sum() < 2:
+        if is_known.sum() < 2:
             continue
         if column in table.times_of_day:
             stamps[is_known] = np.unwrap(stamps[is_known], period=86_400)
         at, known = np.flatnonzero(is_known), stamps[is_known]
         steps = np.diff(known)
-        if (_is_counter(stamps) and "ms" not in name) or np.mean(steps < 0) > 0.45:
+        if (_is_counter(stamps) and "ms" not in names[column]) or np.mean(steps < 0) > 0.45:
             continue
         stride = max(1, len(known) // 40)
         usual = np.median((known[stride:] - known[:-stride]) / (at[stride:] - at[:-stride]))
