@@ -67,6 +67,7 @@ rule read_through_moabb:
         LOGS + "/read/{dataset}/sub-{subject}/{variant}.log",
     wildcard_constraints:
         dataset="moabb-[^/]+",
+    localrule: True
     resources:
         **jobs.resources,
     params:

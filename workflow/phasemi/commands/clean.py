@@ -70,12 +70,16 @@ def clean(plan: Plan, delete: bool, force: bool = False) -> str:
         if costs_last_run:
             lines.append(OTHER_CONFIG)
         return "\n".join([*lines, "Nothing was deleted; add --yes to delete them."])
-    _require_safe(plan)
-    if costs_last_run and not force and not _agrees(f"{OTHER_CONFIG}\nDelete {amount} anyway?"):
-        raise PhasemiError(
-            f"{OTHER_CONFIG} To delete them anyway, add --force. Nothing was deleted."
-        )
-    _delete(files, root=Path(plan.results))
+    marker = lock(plan.results)
+    try:
+        _require_recordings_in_use(plan)
+        if costs_last_run and not force and not _agrees(f"{OTHER_CONFIG}\nDelete {amount} anyway?"):
+            raise PhasemiError(
+                f"{OTHER_CONFIG} To delete them anyway, add --force. Nothing was deleted."
+            )
+        _delete(files, root=Path(plan.results))
+    finally:
+        marker.unlink()
     return f"Deleted {amount}."
 
 
@@ -92,8 +96,7 @@ def _agrees(question: str) -> bool:
     return False
 
 
-def _require_safe(plan: Plan) -> None:
-    lock(plan.results)
+def _require_recordings_in_use(plan: Plan) -> None:
     if not any(Path(read.files[0]).exists() for read in plan.of_type(Read)):
         raise PhasemiError(
             f"This config uses none of the recordings in {plan.results}, so all intermediate files "

@@ -20,8 +20,8 @@ FOLDER = "stages/.active"
 RESUME_VARIABLE = "PHASEMI_RESUME"
 
 
-def lock(results: str, *, partner: int | None = None) -> None:
-    """Hold the folder until this process ends, or refuse.
+def lock(results: str, *, partner: int | None = None) -> Path:
+    """Hold the folder until this process ends or removes the marker that is returned; or refuse.
 
     `partner` is the id of a process of the same run: `phasemi run` holds the folder between the
     passes of Snakemake.
@@ -47,6 +47,7 @@ def lock(results: str, *, partner: int | None = None) -> None:
             continue
         own.unlink()
         raise PhasemiError(f"A run is active in {results}, as {whose}.")
+    return own
 
 
 def _is_running(process: str) -> bool:
