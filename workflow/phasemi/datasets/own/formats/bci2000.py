@@ -78,8 +78,8 @@ def read(path: Path, stim_channel: str | None) -> Stored:
 
 def _parameter(header: str, name: str) -> list[str]:
     """Its values. A list starts with its length, or with a label for each value in brackets."""
-    found = re.search(rf"^\S+ +(\S+) +{name}= *([{{\[].*?[}}\]]|\S+)(.*)", header, re.MULTILINE)
-    if not found:
+    line = rf"^\S+ +(\S+) +/?{name}= *([{{\[].*?[}}\]]|\S+)(.*)"
+    if not (found := re.search(line, header, re.MULTILINE)):
         return []
     kind, first, others = found.groups()
     if not kind.endswith("list"):
