@@ -15,6 +15,7 @@ _SAME_STEM = {
     ".lay": (".dat",),
     ".data": (".head",),
     ".cnt": (".evt",),
+    ".bin": (".txt",),
 }
 
 

@@ -7,7 +7,7 @@ from phasemi.datasets.own.companions import files_of
 from phasemi.datasets.own.file_errors import MOST_SAMPLES, FileError, require_size
 from phasemi.datasets.own.formats import arrays, bci2000, bids, edf, text, through_mne, xdf
 from phasemi.datasets.own.formats.array_sizes import require_small_arrays
-from phasemi.datasets.own.formats.through_mne import explained
+from phasemi.datasets.own.formats.through_mne import explained, starts_with
 from phasemi.datasets.own.listing import ARRAYS, Entry
 from phasemi.datasets.own.options import Options
 from phasemi.datasets.own.stored import Stored
@@ -24,13 +24,14 @@ _FAMILIES = {
 
 def _family(path: Path) -> ModuleType:
     """The one module that is asked to read it. What no other knows may be a table of numbers."""
-    if path.is_file() and through_mne.starts_with(path, bci2000.STARTS):
+    if path.is_file() and starts_with(path, bci2000.STARTS):
         return bci2000
     for endings, module in _FAMILIES.items():
         if path.name.lower().endswith(endings):
             return module
     has_header = len(files_of(path, bids=False)) > 1
-    return through_mne if has_header else text
+    is_nihon = path.suffix.lower() == ".eeg" and starts_with(path, through_mne.NIHON_KOHDEN)
+    return through_mne if has_header or is_nihon else text
 
 
 def require_within_limits(entry: Entry) -> None:
@@ -41,7 +42,7 @@ def require_within_limits(entry: Entry) -> None:
     if sizes.get(path) == 0:
         raise FileError("the file is empty. Copy it again, or remove it from the list.")
     for file, size in sizes.items():
-        is_table = str(file) == entry.events or (file != path and file.suffix == ".tsv")
+        is_table = str(file) == entry.events or (file != path and file.suffix in (".tsv", ".vmrk"))
         if file.suffix.lower() in (*ARRAYS, ".set"):
             with explained(file):
                 require_small_arrays(file)

@@ -17,11 +17,12 @@ from phasemi.datasets.own.formats import eeglab
 from phasemi.datasets.own.stored import Events, Mark, Stored
 from phasemi.errors import PhasemiError
 
-#: The endings that only MNE's formats have. With its header beside it, `.dat` or `.data` is one.
+#: The endings that only MNE's formats have. Others, such as `.dat`, need their header beside them.
 ENDINGS = (
     ".fif", ".fif.gz", ".vhdr", ".ahdr", ".set", ".gdf", ".cnt", ".mff", ".cdt", ".dap", ".nedf",
-    ".eeg", ".lay", ".nxe", ".ns3", ".mefd", ".sqd", ".con", ".ds", ".bin",
+    ".lay", ".nxe", ".ns3", ".mefd", ".sqd", ".con", ".ds",
 )  # fmt: skip
+NIHON_KOHDEN = (b"EEG-1", b"EEG-2", b"QI-403", b"DAE-2100")  # how its `.eeg` starts
 #: How MNE and SciPy say that a file ends too soon.
 _CUT_OFF = re.compile("Invalid tag|could not read bytes|Incorrect number of samples|truncated file")
 _NOT_INSTALLED = re.compile(r"No module named|pip install|(module|package) \S+ is needed")
@@ -100,8 +101,8 @@ def opened(path: Path) -> Any:
         data = brainvision_files(path)["Data"]
         overrides = {"data_fname": data.found.name if data.found else data.named}
         return mne.io.read_raw_brainvision(path, overrides=overrides | {"marker_fname": False})
-    if suffix == ".dat":
-        return mne.io.read_raw_curry(path)
+    if suffix in (".dat", ".bin"):
+        return (mne.io.read_raw_curry if suffix == ".dat" else mne.io.read_raw_artemis123)(path)
     if suffix == ".cnt":
         is_ant = starts_with(path, (b"RIFF", b"RF64"))
         return mne.io.read_raw_ant(path) if is_ant else mne.io.read_raw_cnt(path)
