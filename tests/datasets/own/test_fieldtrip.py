@@ -31,7 +31,7 @@ def struct(before=(RATE,) * 12, after=(3 * RATE,) * 12, **fields):
         "sampleinfo": [
             [at + n[0] + 1, at + n[-1] + 1] for (at, _), n in zip(CUES, spans, strict=True)
         ],
-        "cfg": {"trl": np.ones((12, 4)), "previous": {"channel": cell(["all"])}},
+        "cfg": {"trl": np.ones((12, 4)), "previous": {"leadfield": np.ones((300, 30))}},
     } | fields
 
 
@@ -40,7 +40,7 @@ def struct(before=(RATE,) * 12, after=(3 * RATE,) * 12, **fields):
     [
         struct(),
         struct(before=RATE - 7 * np.arange(12), after=3 * RATE + np.arange(12)),
-        struct(trialinfo=cell([code for _, code in CUES])),
+        struct(trialinfo=cell([code for _, code in CUES]), label=np.array(NAMES)),
         struct(trial=np.stack(struct()["trial"]), time=struct()["time"][0]),  # with keeptrials
         {name: own for name, own in struct().items() if name != "fsample"},
     ],
@@ -95,3 +95,5 @@ def test_the_largest_variable_is_not_taken_for_the_signal(tmp_path):
     assert "It holds blocks (2,), weights (8, 8)" in refusal(tmp_path, "1\ta.mat")
     savemat(tmp_path / "b.mat", {"X": epochs, "weights": np.eye(8), **known})
     assert_trials(read(tmp_path, "b.mat"))
+    np.savez(tmp_path / "b.npz", X=VOLTS, side=marker_channel(), fs=RATE)
+    assert f"side ({VOLTS.shape[1]},)" in refusal(tmp_path, "1\tb.npz")

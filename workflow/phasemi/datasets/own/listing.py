@@ -13,11 +13,11 @@ from phasemi.datasets.own.file_errors import MissingSettingError
 from phasemi.datasets.own.tables import read_table
 from phasemi.errors import PhasemiError, listing, unknown
 
-TEXT, ARRAYS = (".csv", ".tsv", ".txt"), (".mat", ".npz", ".npy")
+TEXT, ARRAYS = (".csv", ".tsv", ".txt", ".dat"), (".mat", ".npz", ".npy")
 #: What `init` and BIDS look for. A sheet may also list anything else that MNE opens.
 FORMATS = (
     ".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif", ".fif.gz", ".xdf", ".xdfz", ".cnt", ".mff",
-    ".cdt", ".nedf", ".dat", *TEXT, *ARRAYS,
+    ".cdt", ".nedf", *TEXT, *ARRAYS,
 )  # fmt: skip
 _NO_RECORDING = {".vmrk": ".vhdr", ".fdt": ".set"}
 KINDS = ("imagery", "movement", "rest")

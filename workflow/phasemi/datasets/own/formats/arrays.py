@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from phasemi.datasets.channel_names import is_marker_name
 from phasemi.datasets.own.file_errors import FileError, MissingSettingError
 from phasemi.datasets.own.formats import triggers
 from phasemi.datasets.own.formats.variables import Variables, ask, is_fieldtrip, roles, runs_in
@@ -68,9 +69,17 @@ def _read_run(
         stored.events = _continuous_events(labels, found.get("onsets"), stored, first_sample)
         if named.get("onsets", "").lower().endswith("trial"):  # as in BCI IV-2a, 2 s before its cue
             stored.guessed["cue_delay"] = 0
+    elif needs_labels and "labels" not in named and not _has_markers(names, options):
+        if any(own.size > 1 for name, own in variables.items() if name not in named.values()):
+            stored.problems.append(str(ask("labels", variables, "Its cues may be in a variable")))
     if signals.ndim == 2 and is_fieldtrip(named["signals"], variables):
         stored.first_time = float(found["start"])
     return stored
+
+
+def _has_markers(names: list[str], options: Options) -> bool:
+    is_chosen = bool(options.stim_channel or options.marker_column)
+    return is_chosen or any(map(is_marker_name, [*names, *options.channels]))
 
 
 def _stated_start(times: np.ndarray | None) -> float:

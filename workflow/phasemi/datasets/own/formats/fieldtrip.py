@@ -15,12 +15,13 @@ NAMES = {"sfreq": "fsample", "channels": "label", "labels": r"trialinfo\d*", "st
 
 def trials_of(struct: Mapping[str, Any]) -> list[np.ndarray]:
     """Each has a row for each name in `label`. There are none if the struct is not FieldTrip's."""
-    if not struct.keys() >= {"trial", "time", "label"} or not isinstance(struct["label"], list):
+    if not struct.keys() >= {"trial", "time", "label"}:
         return []
-    trial = struct["trial"]
+    trial, label = struct["trial"], struct["label"]
+    names = label if isinstance(label, list) else np.ravel(label)
     trials = list(trial) if isinstance(trial, list) or np.ndim(trial) == 3 else [trial]
     rows = {getattr(own, "shape", ())[:-1] for own in trials}
-    return trials if rows == {(len(struct["label"]),)} else []
+    return trials if rows == {(len(names),)} and isinstance(names[0], str) else []
 
 
 def plain(struct: Mapping[str, Any], trials: list[np.ndarray]) -> dict[str, Any]:

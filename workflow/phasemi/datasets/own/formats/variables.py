@@ -147,11 +147,13 @@ def _signals(variables: Variables, taken: Collection[str]) -> list[str]:
     """Each matrix or cell array that has no other role. Its size alone says nothing, but beside one
     that is named as signals are, a far smaller one is a table of positions or the like."""
     other_role = "|".join(USUAL_NAMES[role] for role in ("labels", "channels", "start"))
+    structs = tuple(n.removesuffix(fieldtrip.START) for n in variables if fieldtrip.START in n)
     sizes = {
         name: value.size
         for name, value in variables.items()
         if _is_matrix(value) or (value.dtype == object and value.ndim)
         if name not in taken and not _is_named(name, other_role)
+        if not name.startswith(structs) or is_fieldtrip(name, variables)
     }
     usual = [n for n in sizes if _is_named(n, USUAL_NAMES["signals"]) and variables[n].ndim > 1]
     least = max((sizes[name] for name in usual), default=0) / 20
