@@ -75,8 +75,8 @@ class RecordingsSettings(Section):
     """The unit of the values as MNE reads them: `V`, `mV`, `uV`, `nV`, the volts that a value of 1
     stands for, such as `2.235e-8`, or `auto`."""
     stim_channel: str | None = None
-    """The channel, column or XDF stream that holds the cues, where that is not clear. A file's own
-    list of events is called `annotations`."""
+    """The channel, column, XDF stream or BCI2000 state that holds the cues, where that is not
+    clear. A file's own list of events is called `annotations`."""
     cue: str | None = None
     """The code of the events that a bare list of labels, or a file's `class`, belongs to."""
     cue_delay: float | None = None
@@ -104,7 +104,8 @@ class RecordingsSettings(Section):
     """The position of a table's time stamps, which may be in s, ms, µs or ns."""
     variables: dict[Literal["signals", "labels", "onsets", "sfreq", "channels"], str] = {}
     """For MAT and NPZ: the variables that hold the `signals` and the `labels`, and maybe the cues'
-    samples (`onsets`), `sfreq` and `channels`. Unset, usual names are found."""
+    samples (`onsets`), `sfreq` and `channels`. Unset, usual names are found. The second column of
+    FieldTrip's `data.trialinfo` is called `data.trialinfo_2`."""
     start: float | None = None
     """For an array of epochs, or a file of one `class`: the time of the first sample, in seconds
     after the cue. Unset means the array's `tmin` or `times`, or else 0."""

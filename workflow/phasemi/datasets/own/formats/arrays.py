@@ -70,7 +70,8 @@ def _read_run(
         if named.get("onsets", "").lower().endswith("trial"):  # as in BCI IV-2a, 2 s before its cue
             stored.guessed["cue_delay"] = 0
     elif needs_labels and "labels" not in named and not _has_markers(names, options):
-        if any(own.size > 1 for name, own in variables.items() if name not in named.values()):
+        unused = [own for name, own in variables.items() if name not in named.values()]
+        if any(own.size > 1 for own in unused):
             stored.problems.append(str(ask("labels", variables, "Its cues may be in a variable")))
     if signals.ndim == 2 and is_fieldtrip(named["signals"], variables):
         stored.first_time = float(found["start"])
