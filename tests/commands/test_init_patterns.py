@@ -98,7 +98,7 @@ def test_each_file_that_is_not_listed_has_its_reason():
         init(EEG, CONFIG)
     write_fif(EEG / "s1_raw.fif")
     times = np.random.default_rng(0).normal(400, 20, (3, 120))
-    write_text(EEG / "reactions.csv", ["a,b,c"], times, ",")
+    write_text(EEG / "other_events.csv", ["a,b,c"], times, ",")
     printed = init(EEG, CONFIG)
     assert "Found 1 recording of 1 subject" in printed and "eeg/._s1_raw.fif: hidden" in printed
-    assert "eeg/reactions.csv: short" in printed and "eeg/s1.ov: " in printed
+    assert "eeg/other_events.csv: short" in printed and "eeg/s1.ov: " in printed

@@ -152,7 +152,7 @@ def _without_class(source: Any, entry: Entry, options: Options, layout: Layout) 
     """A file without cues is read as if its class were listed, as that of a single trial is."""
     options = replace(options, events={"unknown": "unknown"})
     new = _from_own_format(source, replace(entry, code="unknown"), options, layout)
-    why = f"it holds no cue with a class. Its trial is taken to start at {new.cues[0].onset:g} s."
+    why = f"it is taken to be of one class, with its first cue at {new.cues[0].onset:g} s."
     return replace(new, cues=[replace(cue, label="") for cue in new.cues], why_no_labels=why)
 
 

@@ -132,6 +132,9 @@ def survey_bids(root: Path) -> Survey:
     found = Survey()
     for entry in read_bids(root, {}):
         found.add(entry)
+    used = {file for entry in found.entries for file in (Path(entry.path), *entry.files())}
+    if others := [own for own in _files(root) if own not in used and own.suffix != ".json"]:
+        found.passed_over["no recording in sub-*/eeg, nor a part of one."] = [*map(str, others)]
     try:
         require_kinds(found.entries)
     except MissingSettingError as error:
@@ -176,7 +179,7 @@ def survey_folder(folder: Path, pattern: str | None) -> Survey:
 def _files(folder: Path) -> list[Path]:
     """A folder that is hidden, or that holds results or one recording, counts as a file."""
     found = []
-    for parent, folders, names in os.walk(folder):
+    for parent, folders, names in os.walk(folder, followlinks=True):
         whole = [own for own in folders if re.fullmatch(r"\..*|results|.*\.mff", own)]
         folders[:] = [own for own in folders if own not in whole]
         found += [Path(parent, name) for name in (*names, *whole)]

@@ -225,13 +225,11 @@ def with_tables(paths: Collection[Path]) -> dict[Path, str | None]:
         for path in sorted(folder.iterdir())
         if path.suffix.lower() in (*TEXT, *ARRAYS) and _TABLE.search(path.stem)
     }
-    parts |= set(tables.values())
     found = {
-        path: tables.get(path.with_name(re.sub(r"[_-](raw|eeg)$", "", path.stem)))
-        for path in paths
-        if path not in parts
+        path: tables.get(path.with_name(re.sub(r"[_-](raw|eeg)$", "", path.stem))) for path in paths
     }
-    return {path: str(table) if table else None for path, table in found.items()}
+    parts |= set(filter(None, found.values()))
+    return {path: str(own) if own else None for path, own in found.items() if path not in parts}
 
 
 def read_pattern(

@@ -51,7 +51,7 @@ class Subject:
         ]
         self._labels_by_run: dict[tuple[str, str], list[str]] = defaultdict(list)
         for entry, facts in files.items():
-            self._labels_by_run[entry.session, entry.run] += [cue.label for cue in facts.cues]
+            self._labels_by_run[entry.session, entry.run] += [cue.label for cue in _distinct(facts)]
 
     def run_of(self, entry: Entry, seconds: float) -> str:
         """The run at that time in the file.
@@ -69,7 +69,7 @@ class Subject:
 
     def is_in_order(self, entry: Entry) -> bool:
         """The list of files says nothing of when their single trials were recorded."""
-        cues = self.files[entry].cues
+        cues = _distinct(self.files[entry])
         if len(_task_labels(cues)) == 1:  # the pieces of one long task are never mixed with others
             return len(cues) > 1
         return not self._recorded_mixed or entry.kind == "rest"
@@ -116,7 +116,7 @@ class Subject:
             counts=dict(sorted(Counter(cue.label for cue in trials).items())),
             task_seconds=task_seconds,
             seconds=sum(facts.seconds for facts in used),
-            span=(-before, after),
+            span=(0 - before, after),
             pause=min([float(np.median(pauses)), *(gap - task_seconds for gap in gaps)]),
             order=tuple(order),
             has_rest=bool(self.rests),
@@ -241,6 +241,11 @@ def _without_poor(files: Mapping[Entry, Facts]) -> dict[Entry, Facts]:
         if len(lacking) <= share * len(usual):
             kept[entry] = facts
     return kept
+
+
+def _distinct(facts: Facts) -> list[Cue]:
+    """Without the marks that only repeat another."""
+    return [cue for cue in facts.cues if cue.lost not in (REPEAT, PREVIEW)]
 
 
 def _task_labels(trials: Sequence[Cue]) -> tuple[str, ...]:
