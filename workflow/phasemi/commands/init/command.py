@@ -19,7 +19,7 @@ _ASKED = {
     "variables": ("{signals: X, labels: y}", "the arrays' names in your files"),
     "stream": ("name", "of the EEG stream"),
     "eeg_channels": ("[EXG1, EXG2]", "those that hold the EEG"),
-    "unit": ("uV", "or V, mV"),
+    "unit": ("uV", "or V, mV, nV, or a factor to volts"),
     "repeated_cues": ("first", "or last, each, separate"),
     "stim_channel": ("name", "the place that holds the cues"),
     "events_clock": ("first_sample", "or file"),
@@ -27,6 +27,12 @@ _ASKED = {
     "cue_delay": ("0", "in seconds"),
     "kinds": ("{}", "imagery, movement or rest for each task"),
 }
+#: For files whose channels have no names.
+_COLUMNS = (
+    "# eeg_columns: 1-8  # if not all are EEG; `channels` then names only these",
+    "# marker_column: 9  # if a column holds the cues",
+    "# time_column: 10  # if a table has time stamps",
+)
 _REMARKS = {"start": "  # the epochs' first sample, in seconds after the cue. PLEASE CHECK"}
 _TEMPLATE = """\
 # Check it with `phasemi check`, and run it with `phasemi run`.
@@ -89,6 +95,7 @@ def _question_lines(found: Survey) -> list[str]:
         answer = answer if question.example is None else _yaml(question.example)
         lines += [f"# {line}" for line in textwrap.wrap(str(question), 94, break_long_words=False)]
         lines.append(f"# {key}: {answer}  # {remark}. PLEASE FILL IN")
+        lines += _COLUMNS if key == "channels" else ()
     return lines
 
 

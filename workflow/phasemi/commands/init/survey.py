@@ -202,7 +202,8 @@ def _pass_over_strays(found: Survey) -> None:
             is_small = path.suffix.lower() in (*TEXT, *ARRAYS) and path.stat().st_size < 1e5
             is_unknown = not path.name.lower().endswith(FORMATS) and not found.questions[entry]
             if is_small or is_unknown:
-                found.pass_over(entry, found.problems[entry].removeprefix(f"{entry.origin}: "))
+                why = found.problems[entry].removeprefix(f"{entry.origin}: ")
+                found.pass_over(entry, why.partition(" Remove it")[0])
         else:
             facts = found.facts[entry]
             is_rare = samples[tuple(facts.stored_names)] < samples.total() / 20
