@@ -88,7 +88,7 @@ class Survey:
     @property
     def guessed(self) -> dict[str, object]:
         """The settings that the files agree on."""
-        values = defaultdict(list)
+        values: dict[str, list[object]] = defaultdict(list)
         for key, value in (own for facts in self.facts.values() for own in facts.guessed.items()):
             if value not in values[key]:
                 values[key].append(value)
