@@ -1,5 +1,6 @@
 """A download counts by its bytes: what reruns when the cache is touched, emptied or changed."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 
 from layouts import save, simulated_run
 from phasemi.datasets.public import physionet
+from phasemi.execution.provenance import provenance_path
 from phasemi.execution.runner import run
 from phasemi.planning.fingerprint import Fingerprints
 from phasemi.planning.receipts import Receipts
@@ -98,6 +100,12 @@ def test_a_rest_run_that_arrives_later_is_read(tmp_path, monkeypatch):
     assert receipts().awaited_by(read) == {own.files[0]: False for own in read.receipts}
     every = [own.files[0] for own in read.receipts]
     assert receipts(forced=every).awaited_by(read) == {rest.files[0]: True}
+
+    record = provenance_path(read)  # as format 2 has it
+    stored = json.loads(record.read_text())
+    record.with_suffix(".checksums.json").write_text(json.dumps(stored.pop("files")))
+    record.write_text(json.dumps(stored))
+    assert not outdated([read], code)
 
     put(1)
     assert set(outdated([read], code)) == {rest.name, read.name}

@@ -31,6 +31,7 @@ class Mine(DummyClassifier):
         here = Path(__file__).parent
         (here / "weights.txt").read_text()
         __import__("stale_hidden")
+        sorted(here.glob("checkpoints/*.pt"))
         with (here / "fits.log").open("a+") as log:
             log.write("fitted")
         try:
@@ -67,6 +68,7 @@ def finished(tmp_path_factory):
         )
     write_sheet(folder, "a\ta.edf", "b\tb.edf")
     (folder / "stale_model.py").write_text(MODEL)
+    (folder / "checkpoints").mkdir()
     for name in ("stale_helper.py", "stale_hidden.py", "weights.txt", "unused.txt"):
         (folder / name).write_text("1")
     with pytest.MonkeyPatch.context() as patch:
@@ -180,7 +182,8 @@ def test_any_library_that_a_users_decoder_has_loaded_counts(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "name", ["stale_helper.py", "stale_hidden.py", "weights.txt", "optional.txt"]
+    "name",
+    ["stale_helper.py", "stale_hidden.py", "weights.txt", "optional.txt", "checkpoints/2.pt"],
 )
 def test_whatever_a_users_decoder_imports_or_opens_counts(name):
     Path(name).write_text("CHANGED = 2")
@@ -222,14 +225,19 @@ def moved(**changes):
 
 
 def test_a_decoder_of_swapped_codes_goes_although_no_other_is_saved():
-    mine = DECODER.with_name("notes.txt")
-    mine.write_text("mine")
+    mine = [
+        DECODER.with_suffix(".csv"),
+        DECODER.with_suffix(".day1.npz"),
+        Path("results/scores.xlsx"),
+    ]
+    for file in mine:
+        file.touch()
     lab = CONFIG["recordings"]["lab"] | {"events": {"770": "left_hand", "769": "right_hand"}}
     before = DECODER.read_bytes()
     assert {"decoders", "phase", "report.html"} < moved(
         recordings={"lab": lab}, models={"benchmark": ["mine"]}, studies=["benchmark"]
     )
-    assert not DECODER.exists() and mine.exists()
+    assert not DECODER.exists() and all(map(Path.exists, mine))
     earlier_outputs.discard_replaced("results")
     assert Path("results", REPLACED, *DECODER.parts[1:]).read_bytes() == before
 
@@ -301,6 +309,17 @@ def test_a_job_refuses_a_file_that_is_edited_while_it_runs(own_fit, monkeypatch,
 
     monkeypatch.setattr(Fit, "run", edited_meanwhile)
     assert refused(*own_fit)
+
+
+def test_a_cache_that_another_job_of_the_decoder_writes_fails_no_job(own_fit, monkeypatch):
+    def cached_meanwhile(stage, out):
+        Path("fits.log").read_text()
+        os.system("echo more >> fits.log")
+
+    run(*own_fit)
+    monkeypatch.setattr(Fit, "run", cached_meanwhile)
+    with pytest.raises(RuntimeError, match="did not write"):  # which is checked later
+        run(*own_fit)
 
 
 def test_a_job_refuses_another_version_of_a_library(own_fit, monkeypatch):

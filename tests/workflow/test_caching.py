@@ -30,8 +30,10 @@ def stages(printed):
     return {job.split("/")[0] for job in jobs_in(printed)}
 
 
-def test_a_second_run_does_nothing(finished):
-    assert "Nothing to be done" in snakemake(finished, CONFIG | {"offline": True})
+def test_a_second_run_does_nothing_whatever_the_dates(other_folder):
+    for file in other_folder.glob("results/stages/read/*/*/*"):
+        file.touch()
+    assert "Nothing to be done" in snakemake(other_folder, CONFIG | {"offline": True})
 
 
 def test_every_job_leaves_a_log_a_benchmark_and_a_record_of_its_name(finished):
@@ -66,6 +68,7 @@ def test_files_of_other_code_are_made_again_unless_the_user_keeps_them(other_fol
     printed = snakemake(other_folder, CONFIG, "--dry-run")
     assert {"reference", "train", "scores"} < stages(printed) and "epoch" not in stages(printed)
     assert "1 job ran with other code" in printed and "--rerun-triggers mtime" in printed
+    assert "`--touch` cannot" in snakemake(other_folder, CONFIG, "--touch", succeeds=False)
     assert not jobs_in(snakemake(other_folder, CONFIG, "--rerun-triggers=mtime"))
     assert (other_folder / "results/report.html").exists()
 

@@ -41,8 +41,8 @@ def of(library: str) -> str | None:
     if is_known or found.read_text("direct_url.json") is None:
         return found.version
     # A lab's own, installed from a folder or from git, where code changes and the version stays.
-    files = found.files or []
-    hashes = sorted(file.hash.value for file in files if file.hash and file.suffix == ".py")
+    files = [file for file in found.files or () if not file.parts[0].endswith(".dist-info")]
+    hashes = sorted(file.hash.value for file in files if file.hash)
     return f"{found.version}+{hashlib.sha256(' '.join(hashes).encode()).hexdigest()[:8]}"
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from phasemi.datasets.catalog import Catalog
 from phasemi.errors import PhasemiError, counted
 from phasemi.execution.provenance import read_provenance
+from phasemi.paths import REPLACED
 from phasemi.planning import earlier_outputs, last_run
 from phasemi.planning.lock import lock
 from phasemi.planning.plan import Plan
@@ -84,8 +85,13 @@ def clean(plan: Plan, delete: bool, force: bool = False) -> str:
 
 
 def _has_other_outputs(plan: Plan) -> bool:
-    made = [output for output in plan.outputs if Path(output.files[0]).exists()]
-    return any(getattr(read_provenance(output), "key", None) != output.key for output in made)
+    """Also those that have been moved aside, and not yet made again."""
+    folders = (Path(plan.results), Path(plan.results, REPLACED))
+    return any(
+        getattr(read_provenance(output), "key", None) != output.key
+        for output in plan.outputs
+        if any((folder / f"{output.name}{output.suffixes[0]}").exists() for folder in folders)
+    )
 
 
 def _agrees(question: str) -> bool:

@@ -1,4 +1,4 @@
-"""The files that a user's decoder really imports and opens, as Python's audit events tell them."""
+"""What a user's decoder really imports, opens and lists, as Python's audit events tell it."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from importlib.util import cache_from_source, source_from_cache
 from pathlib import Path
 from typing import Any
 
-from phasemi.checksums import checksum
+from phasemi.checksums import checksum, combined
 from phasemi.errors import ChangedError
 from phasemi.execution.code import Code, digest
 from phasemi.models.user_code import Factory
@@ -18,7 +18,8 @@ from phasemi.stages.base import Stage, contents
 
 #: Stands for the decoder's folder in a file's name, so that the two may move together.
 FOLDER = "{decoder}"
-_SYSTEM = ("/dev", "/etc", "/proc", "/run", "/sys", "/usr/lib", "/usr/share")
+_SYSTEM = ("/etc", "/proc", "/sys", "/usr/lib", "/usr/share")
+_EVENTS = {"open", "os.rename", "os.listdir", "os.scandir"}
 #: Libraries count by their versions.
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages", "__pycache__"}
 
@@ -41,7 +42,7 @@ def are_unchanged(stage: Stage, files: Mapping[str, str | None]) -> bool:
 def watching(stage: Stage, code: Code) -> Iterator[dict[str, str | None]]:
     """Gives a dict, which at the end has the checksum of each file that was read meanwhile.
 
-    The planned `code` is left out, and so is what the decoder has written itself.
+    The planned `code` is left out, and so is what the decoder's own jobs have changed.
     """
     files: dict[str, str | None] = {}
     if not factories(stage):
@@ -56,7 +57,7 @@ def watching(stage: Stage, code: Code) -> Iterator[dict[str, str | None]]:
     for file, content in watch.read.items():
         if _content(file, stage) == content:
             files[_name(file, _folder(stage))] = content
-        elif file not in watch.written:
+        elif not watch.mark_of_writing(file).exists():
             raise ChangedError(str(file))
 
 
@@ -64,9 +65,9 @@ class _Watch:
     def __init__(self, stage: Stage, code: Code) -> None:
         self.stage, self.planned, self.is_on = stage, code.sources, True
         self.read: dict[Path, str | None] = {}
-        self.written: set[Path] = set()
         ours = [Path(stage.place.results, name).absolute() for name in ("stages", "provenance")]
         self.unwatched = [*map(Path, [*_SYSTEM, sysconfig.get_path("stdlib")]), *ours]
+        stage.place.memo.mkdir(parents=True, exist_ok=True)
         for factory in factories(stage):
             # Python would take its compiled copy for current if an edit kept the size and date.
             for file in factory.files if factory.folder else ():
@@ -74,32 +75,52 @@ class _Watch:
                     Path(cache_from_source(file)).unlink()
             # A library that is written in C opens its files unheard.
             for value in json.loads(factory.arguments).values():
-                if isinstance(value, str) and os.access(value, os.F_OK):
-                    self._note_reading(Path(value).absolute())
+                if isinstance(value, str) and value:
+                    self._note_reading(value)
 
     def hear(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and self.is_on and not isinstance(arguments[0], int):
-            file, flags = Path(os.fsdecode(arguments[0])).absolute(), arguments[2]
+        if event not in _EVENTS or not self.is_on or isinstance(arguments[0], int):
+            return
+        if event == "open":
+            name, _, flags = arguments
             if flags & (os.O_WRONLY | os.O_RDWR):
-                self.written.add(file)
+                self._note_writing(name)
             if not flags & os.O_WRONLY:
-                self._note_reading(file)
-        elif event == "os.rename" and self.is_on:
-            self.written.add(Path(os.fsdecode(arguments[1])).absolute())
+                self._note_reading(name)
+        elif event == "os.rename":
+            self._note_writing(arguments[1])
+        elif "importlib" not in sys._getframe(1).f_code.co_filename:  # each import lists folders
+            self._note_reading(arguments[0] or ".")
 
-    def _note_reading(self, file: Path) -> None:
+    def _note_reading(self, name: Any) -> None:
+        file = Path(os.fsdecode(name)).absolute()
         with suppress(ValueError):  # it is no compiled copy
             file = Path(source_from_cache(file)) if file.suffix == ".pyc" else file
-        is_known = file in self.read or str(file) in self.planned
-        if is_known or not _LIBRARY_FOLDERS.isdisjoint(file.parts):
-            return
-        if not any(map(file.is_relative_to, self.unwatched)):
+        if file not in self.read and self._is_watched(file):
             self.read[file] = None  # since the next line opens it too
             self.read[file] = _content(file, self.stage)
 
+    def _note_writing(self, name: Any) -> None:
+        """On disk, since the decoder's other jobs may be reading the file or listing its folder."""
+        if self._is_watched(file := Path(os.fsdecode(name)).absolute()):
+            for path in (file, file.parent):
+                self.mark_of_writing(path).touch()
+
+    def mark_of_writing(self, path: Path) -> Path:
+        return (self.stage.place.memo / f"written-{combined([str(path)])}").absolute()
+
+    def _is_watched(self, file: Path) -> bool:
+        is_library = not _LIBRARY_FOLDERS.isdisjoint(file.parts)
+        is_elsewhere = any(map(file.is_relative_to, self.unwatched))
+        return not (is_library or is_elsewhere or str(file) in self.planned)
+
 
 def _content(file: Path, stage: Stage) -> str | None:
-    with suppress(OSError):
+    """Of a folder, that is the names in it."""
+    with suppress(OSError, ValueError):
+        if file.is_dir():
+            names = (own.name for own in file.iterdir())
+            return combined(sorted(name for name in names if not name.startswith((".", "__"))))
         if file.is_file():
             return digest(file) if file.suffix == ".py" else checksum(file, stage.place.memo)
     return None

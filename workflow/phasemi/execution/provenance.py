@@ -8,7 +8,7 @@ from pathlib import Path
 from phasemi.checksums import combined
 from phasemi.models.user_code import distinct
 from phasemi.stages.base import Stage
-from phasemi.storage import write_whole
+from phasemi.storage import read_json, write_whole
 
 #: A failed job leaves no record. Its log ends with this, and then the cause.
 CAUSE = "failed: "
@@ -43,7 +43,10 @@ def write_provenance(stage: Stage, record: Provenance) -> None:
 def read_provenance(stage: Stage) -> Provenance | None:
     """None if the job has left no whole record."""
     try:
-        return Provenance(**json.loads(provenance_path(stage).read_text(encoding="utf-8")))
+        stored = read_json(path := provenance_path(stage))
+        if "files" not in stored and (apart := path.with_suffix(".checksums.json")).exists():
+            stored["files"] = read_json(apart)  # where format 2 has a recording's checksums
+        return Provenance(**stored)
     except (OSError, ValueError, TypeError):
         return None
 

@@ -4,7 +4,6 @@ Snakemake removes an output only when its job starts, and that job may never sta
 moves into `REPLACED` whatever contradicts it.
 """
 
-import glob
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -17,7 +16,11 @@ from phasemi.paths import REPLACED, slug
 from phasemi.planning.build import build_plan
 from phasemi.planning.plan import Plan
 from phasemi.planning.study import Study
+from phasemi.report.figures import FigureStage
+from phasemi.report.subject_page import SubjectPage
+from phasemi.report.tables import TableStage
 from phasemi.stages.base import Output
+from phasemi.stages.save_decoder import SaveDecoder, SimulateRun
 
 #: Ends the name of a file that was set aside beside an earlier one.
 _NUMBER = re.compile(r"\.~\d+~$")
@@ -31,33 +34,52 @@ def contradicting(
     What the plan does not ask for is judged as the same config would plan it. A dataset of which
     the config says nothing is left alone.
     """
-    outputs, made = list(plan.outputs), {output.name for output in plan.outputs}
-    planned = {(cohort.study.name, cohort.dataset) for cohort in plan.cohorts}
-    for dataset in {dataset for _, dataset in planned} | set(plan.config.recordings):
-        made |= _names_made(plan.results, [f"subjects/{slug(dataset)}"])
+    outputs = list(plan.outputs)
+    found = {file for output in outputs for file in output.files}
+    asked_for = {(cohort.study.name, cohort.dataset) for cohort in plan.cohorts}
+    for dataset in {dataset for _, dataset in asked_for} | set(plan.config.recordings):
+        found |= _made(plan.results, f"subjects/{slug(dataset)}")
         for name, study in studies.items():
             folders = [f"{folder}/{slug(dataset)}" for folder in (name, *study.other_folders)]
-            made |= (of_study := _names_made(plan.results, folders))
-            if of_study and (name, dataset) not in planned:
-                asked = plan.config.model_copy(update={"studies": [name], "datasets": [dataset]})
-                with suppress(PhasemiError):  # this config cannot make them at all
-                    other = build_plan(asked, studies, prefix=plan.prefix)
-                    outputs += [output for output in other.outputs if output.name in of_study]
+            of_study = {file for folder in folders for file in _made(plan.results, folder)}
+            found |= of_study
+            if of_study and (name, dataset) not in asked_for:
+                planned = _outputs_if_asked(plan, studies, study=name, dataset=dataset)
+                outputs += [output for output in planned if of_study & set(output.files)]
     stale = outdated(outputs)
-    current = [output for output in outputs if output.name not in stale]
-    names = made - {output.name for output in current}
-    files = {file for name in names for file in Path(plan.results).glob(f"{glob.escape(name)}.*")}
-    return sorted(files - {Path(file) for output in current for file in output.files})
+    current = {file for output in outputs if output.name not in stale for file in output.files}
+    return sorted(filter(Path.exists, map(Path, found - current)))
 
 
-def _names_made(results: str, folders: Iterable[str]) -> set[str]:
-    """Of the outputs in these folders that have a job's record or log, and so are no user's."""
-    return {
+def _outputs_if_asked(
+    plan: Plan, studies: Mapping[str, Study], *, study: str, dataset: str
+) -> list[Output]:
+    config = plan.config.model_copy(update={"studies": [study], "datasets": [dataset]})
+    try:
+        return build_plan(config, studies, prefix=plan.prefix).outputs
+    except PhasemiError:  # this config cannot make them at all
+        return []
+
+
+def _made(results: str, folder: str) -> set[str]:
+    """The files in that folder that have a job's record or log, and so are no user's."""
+    names = {
         trace.relative_to(root).with_suffix("").as_posix()
         for root in (Path(results, "provenance"), Path(results, "logs"))
-        for folder in folders
-        for trace in filter(Path.is_file, (root / folder).rglob("*"))
+        for trace in (root / folder).rglob("*.*")
     }
+    files = {f"{results}/{name}{suffix}" for name in names for suffix in _kind(name).suffixes}
+    return set(filter(os.path.isfile, files))
+
+
+def _kind(name: str) -> type[Output]:
+    """Of the output of that name, which the plan may not have."""
+    folder, *_, last = name.split("/")
+    if folder == "subjects":
+        return SubjectPage
+    if folder == "decoders":
+        return SimulateRun if last == "simulated_raw" else SaveDecoder
+    return FigureStage if last.startswith("fig") else TableStage
 
 
 def set_aside(files: Iterable[Path], results: str) -> None:

@@ -37,7 +37,14 @@ class Jobs:
         """The files behind the stage's field of that name; none if it has no such input."""
 
         def files(wildcards: Wildcards) -> list[str]:
-            return self.run.declared(_files(self.stage(wildcards).inputs.get(field, [])))
+            sources = self.stage(wildcards).inputs.get(field, [])
+            # Snakemake would take a newer date for a change, unless the file is `ancient`.
+            due = [s for s in sources if isinstance(s, Stage) and s.name not in self.run.settled]
+            may_change = set(self.run.declared(_files(due)))
+            return [
+                file if file in may_change else self.run.snakemake.ancient(file)
+                for file in self.run.declared(_files(sources))
+            ]
 
         return files
 

@@ -11,6 +11,7 @@ from typing import Any
 from phasemi.config.loading import load_config
 from phasemi.errors import PhasemiError, counted
 from phasemi.execution.lifetime import COMMAND_VARIABLE, RUN_VARIABLE, exit_with
+from phasemi.paths import REPLACED
 from phasemi.planning import earlier_outputs, failed_jobs, last_run, limits, staleness
 from phasemi.planning.build import build_plan, results_folder
 from phasemi.planning.fingerprint import Fingerprints
@@ -107,10 +108,29 @@ class Run:
                 f"{counted(reasons[reason], 'job')} ran with {reason}, and will run again with all "
                 "that follows. `--rerun-triggers mtime` keeps such results."
             )
-        if self.snakemake.runs_jobs and not self.snakemake.only_touches:
-            self.receipts.remove_outdated()
-            files = earlier_outputs.contradicting(self.plan, self._studies, self.judge)
+        if not self.snakemake.runs_jobs:
+            return
+        if self.snakemake.only_touches and remade:
+            raise PhasemiError(
+                "`--touch` cannot make results current, since dates do not decide what reruns. "
+                "After an upgrade, `--rerun-triggers mtime` keeps them."
+            )
+        self.receipts.remove_outdated()
+        if files := earlier_outputs.contradicting(self.plan, self._studies, self.judge):
             earlier_outputs.set_aside(files, self.plan.results)
+            moved = counted(len(files), "earlier output file")
+            self.snakemake.warn(f"{moved} that would contradict this run went to {REPLACED}.")
+
+    @cached_property
+    def settled(self) -> set[str]:
+        """The stages that this run will not make again, nor any that they rest on."""
+        names: set[str] = set()
+        for name, stage in self.plan.stages.items() if self.snakemake.is_main else ():
+            is_due = name in self.outdated or self.snakemake.forces(stage.files[0])
+            has_settled_inputs = all(earlier.name in names for earlier in stage.shaped_by)
+            if has_settled_inputs and not is_due and all(map(os.path.exists, stage.files)):
+                names.add(name)
+        return names
 
     def due(self) -> list[Stage] | None:
         """The stages that Snakemake is about to run; None if it does not say."""

@@ -89,6 +89,11 @@ class Snakemake:
             from snakemake.logging import logger
         logger.warning(f"phasemi: {message}")
 
+    def ancient(self, file: str) -> str:
+        with _needed_to("disregard the dates of files"):
+            from snakemake.io import ancient
+        return ancient(file)
+
     # What follows is known only once Snakemake builds its graph of jobs.
 
     @property
