@@ -239,7 +239,7 @@ def _require_sound_guess(found: Survey, folder: Path) -> None:
     are_trials = len(short) > max(1, len(tasks) / 2)
     taken = f"and {listing(codes, 4)} may not be subjects"
     if are_trials and (are_classes or are_doubtful or len(codes) > len(tasks) / 2):
-        why = "its files seem to hold one trial each"
+        why = f"its files, such as {short[0].path}, are short, and seem to hold one trial each"
     elif are_doubtful and are_classes:
         why = f"its files seem to hold one class each, {taken}"
     elif are_doubtful and any(map(paths.names_a_run, codes)):
