@@ -90,6 +90,8 @@ def test_the_largest_variable_is_not_taken_for_the_signal(tmp_path):
     np.savez(tmp_path / "a.npz", mi=epochs, video=np.zeros((12, 300, 300), "u1"), **known)
     assert "mi (12, 8, 384), video (12, 300, 300), y (12,)" in refusal(tmp_path, "1\ta.npz")
     assert_trials(read(tmp_path, "a.npz", variables={"signals": "mi"}))
+    np.savez(tmp_path / "b.npz", eeg=epochs, data=np.zeros((12, 300, 300), "u1"), **known)
+    assert "eeg, data may each be the signals" in refusal(tmp_path, "1\tb.npz")
     ragged = cell([cell(list(epochs[:5])), cell(list(epochs[5:]))])
     savemat(tmp_path / "a.mat", {"blocks": ragged, "weights": np.eye(8), **known})
     assert "It holds blocks (2,), weights (8, 8)" in refusal(tmp_path, "1\ta.mat")

@@ -156,7 +156,7 @@ def _signals(variables: Variables, taken: Collection[str]) -> list[str]:
         if not name.startswith(structs) or is_fieldtrip(name, variables)
     }
     usual = [n for n in sizes if _is_named(n, USUAL_NAMES["signals"]) and variables[n].ndim > 1]
-    least = max((sizes[name] for name in usual), default=0) / 20
+    least = min((sizes[name] for name in usual), default=0) / 20
     return [name for name, size in sizes.items() if size > least]
 
 
