@@ -79,7 +79,8 @@ def test_the_proposed_pattern(paths, pattern):
 def test_from_a_pattern_to_check(capsys):
     write_trials("ann/{side}/{number}.csv")
     (EEG / "notes.md").write_text("Ann was tired.\n")
-    assert "eeg/notes.md: outside the pattern" in init(EEG, CONFIG, "{subject}/{class}/*.csv")
+    assert cli.main(["init", "eeg", "--pattern", "{subject}/{class}/*.csv"]) == 0
+    assert "eeg/notes.md: outside the pattern" in capsys.readouterr().out
     rows = list(csv.DictReader(SHEET.read_text().splitlines(), delimiter="\t"))
     assert [(row["subject"], row["class"]) for row in rows[5:7]] == [
         ("ann", "left"),

@@ -81,6 +81,9 @@ def _parser() -> argparse.ArgumentParser:
     purpose = "write config.yaml and recordings.tsv for a folder of recordings"
     command = commands.add_parser("init", help=purpose, description=purpose)
     command.add_argument("folder", type=Path, nargs="?", default=Path())
+    command.add_argument(
+        "--pattern", help="what the paths in the folder mean, as in '{subject}/{class}/*.csv'"
+    )
     return parser
 
 
@@ -108,7 +111,7 @@ def _answer(arguments: argparse.Namespace) -> str:
     if arguments.command == "init":
         from phasemi.commands.init.command import init
 
-        return init(arguments.folder, LOCAL_CONFIG)
+        return init(arguments.folder, LOCAL_CONFIG, arguments.pattern)
     if arguments.command in DECODER_COMMANDS:
         name = arguments.command
         return str(resolve_name(f"phasemi.commands.{name}:{name}")(arguments))

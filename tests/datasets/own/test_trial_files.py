@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from layouts import EVENTS
-from own import CUES, NAMES, RATE, VOLTS, checked, problems, read, write_fif, write_xdf
+from own import CUES, NAMES, RATE, VOLTS, checked, problems, read, write_fif, write_text, write_xdf
+from phasemi.config.loading import load_config
 from phasemi.config.schema import RecordingsSettings
 from phasemi.datasets.own import clock
 from phasemi.datasets.own.listing import read_pattern
@@ -177,3 +178,16 @@ def test_a_short_file_gives_its_rate_or_none(packet):
     assert clock.from_stamps(late, stated=None, given=160).sfreq == 160
     with pytest.raises(PhasemiError, match="too short"):
         clock.from_stamps(late, stated=None, given=None)
+
+
+def test_a_short_table_with_stamps_in_packets(tmp_path):
+    index = np.arange(4 * RATE)
+    stamps = 1.7e9 + (index // 64 + 1) / 2 + index % 64 * 2e-5
+    write_text(tmp_path / "up.csv", [",".join(["time", *NAMES])], [stamps, *VOLTS[:, index]], ",")
+    assert checked(tmp_path, pattern="{class}.csv").describe("1").sfreq == RATE
+
+
+def test_a_pattern_is_sought_beside_its_config():
+    write("lab/eeg/up/1.npy", [])
+    config = load_config({"recordings": {"a": {"pattern": "eeg/{class}/*.npy"}}}, ["lab/c.yaml"])
+    assert config.recordings["a"].pattern == "lab/eeg/{class}/*.npy"

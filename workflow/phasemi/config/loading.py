@@ -66,6 +66,9 @@ def load_config(raw: Mapping[str, Any], configfiles: Sequence[str | Path] = ()) 
         for key in ("sheet", "bids"):
             if (name := getattr(recordings, key)) is not None:
                 setattr(recordings, key, located(name))
+        if recordings.pattern:
+            folder = re.sub(r"[^/\\]*[{*?].*", "", recordings.pattern)  # before the first wildcard
+            recordings.pattern = str(Path(located(folder), recordings.pattern.removeprefix(folder)))
     for decoder in config.decoders.values():
         source, _, function = decoder.factory.rpartition(":")
         if source.endswith(".py"):

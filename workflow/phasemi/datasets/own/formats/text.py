@@ -192,7 +192,7 @@ def _stamps(
         steps = np.diff(known)
         if (_is_counter(stamps) and "ms" not in names[column]) or np.mean(steps < 0) > 0.45:
             continue
-        stride = max(1, len(known) // 40)
+        stride = max(1, len(known) // 40, min(len(known) // 4, 500))  # longer than a packet
         usual = np.median((known[stride:] - known[:-stride]) / (at[stride:] - at[:-stride]))
         for unit in (1, 1e-3, 1e-6, 1e-9):
             if 1 / 40_000 < usual * unit <= 1 / 40:
