@@ -21,7 +21,6 @@ from own import (
     write_edf,
 )
 from phasemi import cli
-from phasemi.datasets.own import source
 from phasemi.datasets.own.cues import overlap
 from phasemi.preprocessing.epoching import cut_trials
 
@@ -97,8 +96,7 @@ def test_what_separate_epochs_have_in_common_is_no_overlap(shared):
     assert not overlap.shifts(list(epochs), rows=range(4))
 
 
-def test_among_many_files_a_cropped_and_filtered_copy_is_found_by_its_cues(tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "ALL_PAIRS_UP_TO", 1)
+def test_a_cropped_and_filtered_copy_is_found_under_another_subject(tmp_path):
     save(RUN, tmp_path / "a_raw.fif")
     save(RUN.copy().crop(20).filter(8, 30, verbose="error"), tmp_path / "b_raw.fif")
     assert "is the same recording" in refusal(tmp_path, "1\ta_raw.fif", "2\tb_raw.fif")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from phasemi.commands.init import paths
 from phasemi.datasets import placing
-from phasemi.datasets.own.copies import Trace, same_signal
+from phasemi.datasets.own.copies import Trace, find_copies
 from phasemi.datasets.own.cues.whole_file import MOST_TASKS
 from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.file_errors import MissingSettingError
@@ -27,7 +27,7 @@ from phasemi.datasets.own.listing import (
     with_tables,
 )
 from phasemi.datasets.own.options import Options
-from phasemi.datasets.own.source import ALL_PAIRS_UP_TO, delay_question
+from phasemi.datasets.own.source import delay_question
 from phasemi.datasets.recording import Recording
 from phasemi.errors import PhasemiError, listing
 
@@ -58,7 +58,7 @@ class Survey:
             self.problems[entry] = str(error)
             self.questions[entry] = [error] if isinstance(error, MissingSettingError) else []
             return
-        self.facts[entry], self.traces[entry] = facts, Trace.of(recording)
+        self.facts[entry], self.traces[entry] = facts, Trace.of(recording, facts.signatures)
         self.questions[entry] = [*filter(None, [question, delay_question(entry, facts)])]
         if not placing.known(recording.positions).any():
             self.questions[entry].insert(0, MissingSettingError("channels", ""))
@@ -212,14 +212,9 @@ def _pass_over_strays(found: Survey) -> None:
 
 
 def _pass_over_copies(found: Survey) -> None:
-    originals: dict[Entry, Trace] = {}
-    for entry, trace in list(found.traces.items()):
-        is_few = len(found.entries) <= ALL_PAIRS_UP_TO
-        rivals = [other for other in originals if other.subject == entry.subject or is_few]
-        if original := next((own for own in rivals if same_signal(originals[own], trace)), None):
-            found.pass_over(entry, f"it has the same signal as {original.path}.")
-        else:
-            originals[entry] = trace
+    entries = list(found.traces)
+    for copy, first in find_copies(list(found.traces.values())).items():
+        found.pass_over(entries[copy], f"it has the same signal as {entries[first].path}.")
 
 
 def _require_sound_guess(found: Survey, folder: Path) -> None:

@@ -59,5 +59,5 @@ class Inspection:
         from phasemi.datasets.own.files import load
 
         recording, facts = load(self.entry, self._options, only_to_trace=True)
-        trace = remembered(self._memo, [self.key, "trace"], Trace.of(recording).to_json)
-        return asdict(facts), trace
+        trace = Trace.of(recording, facts.signatures)
+        return asdict(facts), remembered(self._memo, [self.key, "trace"], trace.to_json)

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import fields, replace
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -31,9 +30,6 @@ from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.memo import remembered
 from phasemi.paths import slug
 from phasemi.tasks import REST
-
-#: With more files than this, a copy is sought only among a subject's own, or by its cues.
-ALL_PAIRS_UP_TO = 60
 
 
 class OwnSource(Source):
@@ -118,12 +114,12 @@ class OwnSource(Source):
 
     def _copies(self, files: Sequence[Inspection]) -> list[str]:
         keys = [(file.entry.subject, file.key) for file in files]
-        pairs = remembered(self.memo, ["copies", keys], lambda: _copy_pairs(files))
+        pairs = remembered(self.memo, ["copies", keys], lambda: copy_pairs(files, self.memo))
         return [
             f"{files[copy].entry.origin} is the same recording as {files[first].entry.path} "
             f"({files[first].entry.where}), or is filtered or cut from it. Listed twice, its "
             "trials would leak from training into test. Remove one."
-            for first, copy in pairs
+            for copy, first in pairs
         ]
 
     def _require_named(self, entries: Sequence[Entry]) -> None:
@@ -233,31 +229,23 @@ def options_of(settings: RecordingsSettings) -> Options:
     return Options(**given)
 
 
-def _copy_pairs(files: Sequence[Inspection]) -> list[tuple[int, int]]:
-    """The index of each file that is a copy, after that of its original."""
-    from phasemi.datasets.own.copies import same_signal
+def copy_pairs(files: Sequence[Inspection], memo: Path) -> list[tuple[int, int]]:
+    """The index of each file that is a copy, and that of its original."""
+    from phasemi.datasets.own.copies import find_copies
 
-    traces = [file.trace() for file in files]
-    found: dict[int, int] = {}
-    for (first, one), (second, other) in combinations(enumerate(files), 2):
-        is_one_subject = one.entry.subject == other.entry.subject
-        is_as_long = abs(one.facts.seconds - other.facts.seconds) < 1
-        if (one.entry.kind == "rest") != (other.entry.kind == "rest") and is_one_subject:
-            is_sought = is_as_long  # a shorter rest may well be cut from a task's file
-        elif is_one_subject or len(files) <= ALL_PAIRS_UP_TO:
-            is_sought = True
-        else:
-            is_sought = _is_part(one.facts, other.facts) if one.facts.cues else is_as_long
-        share_a_trial = not set(one.facts.signatures).isdisjoint(other.facts.signatures)
-        if share_a_trial or (is_sought and same_signal(traces[first], traces[second])):
-            found.setdefault(second, first)
-    return [(first, copy) for copy, first in found.items()]
+    def may_overlap(first: int, second: int) -> bool:
+        """A subject's shorter rest may well be cut from a task's file."""
+        one, other = files[first], files[second]
+        return (
+            one.entry.subject == other.entry.subject
+            and (one.entry.kind == "rest") != (other.entry.kind == "rest")
+            and abs(one.facts.seconds - other.facts.seconds) >= 1
+        )
 
+    def remember(indices: list[int], key: object, compute: Callable[[], Any]) -> Any:
+        return remembered(memo, [[files[index].key for index in indices], key], compute)
 
-def _is_part(one: Facts, other: Facts) -> bool:
-    """Whether one file's order of cues, but for its ends, occurs in the other's."""
-    shorter, longer = sorted(([cue.label for cue in own.cues] for own in (one, other)), key=len)
-    return bool(shorter) and "\n".join(shorter[1:-1] or shorter) in "\n".join(longer)
+    return list(find_copies([file.trace() for file in files], may_overlap, remember).items())
 
 
 def _montage(name: str) -> str:

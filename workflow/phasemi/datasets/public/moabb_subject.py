@@ -11,7 +11,7 @@ from moabb.datasets.bids_interface import StepType
 from moabb.datasets.preprocessing import FixedPipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from phasemi.datasets.own.copies import Trace, same_signal
+from phasemi.datasets.own.copies import Trace, find_copies
 from phasemi.datasets.own.facts import Facts
 from phasemi.datasets.own.file_errors import MissingSettingError
 from phasemi.datasets.own.files import load
@@ -105,18 +105,12 @@ def _copies(loaded: Loaded) -> list[Entry]:
 
     Only the tasks are compared, since some loaders give one recording once for each condition.
     """
-    copies, signatures = [], set[str]()
-    traces: list[Trace] = []
-    for entry, (recording, facts) in loaded.items():
-        if not recording or not facts.trials:
-            continue
-        trace = Trace.of(_only_tasks(recording))
-        if signatures & set(facts.signatures) or any(same_signal(own, trace) for own in traces):
-            copies.append(entry)
-        else:
-            signatures.update(facts.signatures)
-            traces.append(trace)
-    return copies
+    traces = {
+        entry: Trace.of(_only_tasks(recording), facts.signatures)
+        for entry, (recording, facts) in loaded.items()
+        if recording and facts.trials
+    }
+    return [list(traces)[copy] for copy in find_copies(list(traces.values()))]
 
 
 def _only_tasks(recording: Recording) -> Recording:
