@@ -76,7 +76,7 @@ def test_a_streams_motion_sensors_are_not_taken_for_the_named_eeg(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("size", "fits"), [(400, "uV or nV"), (0.4, "uV or mV"), (1e-8, "no usual unit")]
+    ("size", "fits"), [(400, "uV or nV"), (0.12, "uV or mV"), (1e-8, "no usual unit")]
 )
 def test_a_size_that_fits_two_units_or_none_is_asked_about(tmp_path, size, fits):
     noise = np.random.default_rng(0).normal(0, size * np.sqrt(RATE / 2 / 26), VOLTS.shape)

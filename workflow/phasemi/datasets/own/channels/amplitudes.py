@@ -11,9 +11,10 @@ from phasemi.datasets.own.file_errors import MissingSettingError
 
 _UNITS = {"V": 1.0, "uV": 1e-6, "mV": 1e-3, "nV": 1e-9}
 BAND = (4, 30)  # Hz
-#: In V: the RMS that EEG may have in `BAND`, whatever its drift and its mains noise.
-MAYBE_EEG = (0.3e-6, 500e-6)
-SURELY_EEG = (1e-6, 500e-6)  # an input that is shorted has less
+#: The RMS that EEG may have in `BAND`, whatever its drift and its mains noise, by its unit. Few
+#: files are in mV or nV, so those units get a narrower range.
+_MAY_BE_EEG = {"V": (1e-7, 5e-4), "uV": (0.1, 500), "mV": (3e-4, 0.15), "nV": (300, 5e5)}
+SURELY_EEG = (1e-6, 500e-6)  # V; an input that is shorted has less
 LOUD_MAINS = 5  # times the amplitude in `BAND`
 FAR = 100  # times; a channel that differs so much from the EEG is something else
 
@@ -79,7 +80,7 @@ class Amplitudes:
         """The factor to volts, and notes, from the EEG channels `rows`."""
         size, notes = float(np.median(self.in_band[list(rows)])), []
         if unit == "auto":
-            fits = [own for own in _UNITS if MAYBE_EEG[0] <= size * _volts(own) <= MAYBE_EEG[1]]
+            fits = [own for own, (low, high) in _MAY_BE_EEG.items() if low <= size <= high]
             if size and fits not in (["V"], ["uV"]):  # mV and nV may be a converter's steps
                 raise _unit_question(
                     f"its values are about {size:.2g} between {BAND[0]} and {BAND[1]} Hz, which "
