@@ -73,7 +73,7 @@ class Trace:
     def from_json(cls, stored: dict[str, Any]) -> Self:
         values = np.frombuffer(base64.b64decode(stored["values"]), "<f2")
         shape = len(stored["names"]), sum(stored["lengths"])
-        return cls(**stored | {"values": values.reshape(shape)})
+        return cls(stored["names"], values.reshape(shape), stored["lengths"], stored["signatures"])
 
     def between(self, rows: Rows) -> np.ndarray:
         """The difference of two channels, which no common reference changes."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from phasemi.datasets.channel_names import channel_type, is_marker_name
 from phasemi.datasets.own import clock
-from phasemi.datasets.own.channels import naming
+from phasemi.datasets.own.columns import by_position, column_types
 from phasemi.datasets.own.file_errors import FileError, MissingSettingError
 from phasemi.datasets.own.formats import triggers
 from phasemi.datasets.own.formats.sample_table import SampleTable, parse
@@ -40,7 +40,7 @@ def read(path: Path, options: Options) -> Stored:
     if is_unicorn and not options.channels:
         names[:8] = _UNICORN
         notes.append("The columns are taken for a Unicorn's, at its sites.")
-    names, types = naming.by_position(names, options), naming.column_types(len(names), options)
+    names, types = by_position(names, options), column_types(len(names), options)
     text = [column for column in range(len(names)) if table.is_text(column)]
     if unused := [names[n] for n in text if channel_type(names[n], "eeg") != "other"]:
         notes.append(f"Columns that hold text, and so no signal: {listing(unused, 12)}.")
