@@ -51,6 +51,7 @@ format: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/live_decoder.py
+	$(BIN)/python benchmarks/copies.py
 	$(BIN)/python benchmarks/runs.py
 
 bench-memory: $(READY)

@@ -38,15 +38,10 @@ def load(
     With `only_to_trace`, it has just the channels by which copies are found, which saves memory.
     """
     try:
-        return _load(stored or read(entry, options), entry, options, only_to_trace)
+        return _load(stored or formats.read(entry, options), entry, options, only_to_trace)
     except FileError as error:
         error.args = (f"{entry.origin}: {error}",)
         raise
-
-
-def read(entry: Entry, options: Options) -> Stored:
-    """A file whose class is listed needs no events of its own, just as rest needs none."""
-    return formats.read(replace(entry, kind="rest") if entry.code else entry, options)
 
 
 def _load(

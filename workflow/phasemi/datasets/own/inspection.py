@@ -34,7 +34,7 @@ class Inspection:
         states = [(str(file), file.stat().st_ctime_ns) for file in entry.files()]
         remembered(memo, ["limits", states], self._require_within_limits)
         files = [(file.name, checksum(file, memo)) for file in entry.files()]
-        identity = [_code(), versions.installed(), files, entry.kind, asdict(options)]
+        identity = [_code(), versions.installed(), files, entry.kind, entry.code, asdict(options)]
         self.key = hashlib.sha256(repr(identity).encode()).hexdigest()
         stored = remembered(memo, self.key, lambda: self._read()[0])
         self.facts = Facts(**stored | {"cues": [Cue(**cue) for cue in stored["cues"]]})

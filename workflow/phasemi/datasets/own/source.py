@@ -28,7 +28,6 @@ from phasemi.datasets.own.subject import Subject
 from phasemi.datasets.source import Description, Request, Source
 from phasemi.errors import PhasemiError, listing, unknown
 from phasemi.memo import remembered
-from phasemi.paths import slug
 from phasemi.tasks import REST
 
 
@@ -62,9 +61,7 @@ class OwnSource(Source):
         if entry.problem:
             raise PhasemiError(entry.problem)
         if entry not in self._inspected:
-            # A file that is listed under another class must be read again.
-            memo = self.memo / slug(entry.code)
-            inspection = Inspection(entry, self.options, memo)
+            inspection = Inspection(entry, self.options, self.memo)
             if entry.kind != "rest" and not entry.code and not inspection.facts.cues:
                 raise self._no_cues(entry, inspection.facts)
             question = delay_question(entry, inspection.facts)

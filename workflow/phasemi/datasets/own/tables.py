@@ -63,10 +63,12 @@ def _workbook_lines(path: Path) -> list[Lines]:
         if sum(member.file_size for member in archive.infolist()) > 10 * MOST_BYTES:
             raise ValueError(f"it unpacks to more than {10 * MOST_BYTES // 10**6} MB")
     book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
-    return [
-        [(n, _trimmed(map(text, row))) for n, row in enumerate(islice(sheet, MOST_ROWS + 1), 1)]
-        for sheet in book
-    ]
+    sheets = []
+    for sheet in book:
+        sheet.reset_dimensions()  # or one stray cell far to the right widens every row
+        rows = enumerate(islice(sheet, MOST_ROWS + 1), 1)
+        sheets.append([(number, _trimmed(map(text, row))) for number, row in rows])
+    return sheets
 
 
 def _sheets(path: Path, is_header: Callable[[list[str]], bool]) -> list[Lines]:

@@ -71,7 +71,8 @@ def _require_few_samples(path: Path, size: int) -> None:
 
 def read(entry: Entry, options: Options) -> Stored:
     require_within_limits(entry)
-    path, needs_events = Path(entry.path), entry.kind != "rest" and not entry.events
+    path = Path(entry.path)
+    needs_events = entry.kind != "rest" and not entry.events and not entry.code
     family = _family(path)
     if family is edf:
         stored = edf.read(path, options.stim_channel)

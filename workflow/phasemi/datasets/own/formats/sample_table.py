@@ -53,7 +53,10 @@ def parse(path: Path) -> SampleTable:
         head = [_plain(line).rstrip("\n") for line in islice(file, delimited.HEAD)]
         lines = len(head) + sum(1 for _ in file)
     if (found := delimited.find_row(head, _holds_samples)) is None:
-        raise FileError("it holds no table with a row of numbers for each sample. Remove it.")
+        raise FileError(
+            "it is of no known format, and holds no table with a row of numbers for each sample. "
+            "Remove it, or put any header that belongs to it beside it."
+        )
     delimiter, first = found
     first_cells = delimited.cells(head[first], delimiter)
     if len(first_cells) > max(MOST_CHANNELS, lines):
