@@ -14,7 +14,7 @@ from typing import Any, Self
 import numpy as np
 
 from phasemi.config.loading import load_config
-from phasemi.datasets.own import files
+from phasemi.datasets.own import files, formats
 from phasemi.datasets.own.companions import entities, sidecar
 from phasemi.datasets.own.cues.events import is_bad, is_break, remarks
 from phasemi.datasets.own.file_errors import FileError
@@ -190,7 +190,7 @@ def _usual_events(path: Path, layout: Layout, origin: Origin) -> tuple[dict[str,
 
 def _stored(source: Any, entry: Entry, options: Options) -> Stored:
     if source is None:
-        return files.read(entry, options)
+        return formats.read(entry, options)
     if hasattr(source, "annotations") and hasattr(source, "n_times"):
         return through_mne.from_raw(source, options.bad_channels)
     if hasattr(source, "event_id"):
