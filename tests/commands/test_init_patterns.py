@@ -9,7 +9,6 @@ import pytest
 from own import CUES, NAMES, RATE, VOLTS, write_fif, write_text
 from phasemi import cli
 from phasemi.commands.init.command import SHEET, init
-from phasemi.commands.init.paths import proposed_pattern
 from phasemi.errors import PhasemiError
 
 EEG, CONFIG = Path("eeg"), Path("config.yaml")
@@ -30,24 +29,18 @@ def write_trials(layout, seconds=3, cues=CUES):
 
 
 @pytest.mark.parametrize(
-    ("layout", "pattern"),
-    [
-        ("{side}/{number}.csv", "{class}/*.csv"),
-        ("S1/{side}_{number}.csv", "S{subject}/{class}_*.csv"),
-        ("s{number}.csv", "s*.csv"),
-    ],
+    "layout", ["{side}/{number}.csv", "S1/{side}_{number}.csv", "s{number}.csv"]
 )
-def test_trials_are_not_taken_for_people(layout, pattern):
+def test_trials_are_not_taken_for_people(layout):
     write_trials(layout, cues=CUES[:5])
-    with pytest.raises(PhasemiError, match="one trial each") as caught:
+    with pytest.raises(PhasemiError, match=r"(?s)one trial each.*init eeg --pattern"):
         init(EEG, CONFIG)
-    assert f"--pattern '{pattern}'" in str(caught.value)
     assert not SHEET.exists() and not CONFIG.exists()
 
 
 def test_long_files_of_one_class_are_not_either():
     write_trials("{side}.csv", seconds=40, cues=[(0, "769"), (40 * RATE, "770")])
-    with pytest.raises(PhasemiError, match=r"--pattern '\{class\}.csv'"):
+    with pytest.raises(PhasemiError, match=r"(?s)one class each.*left.csv.*--pattern"):
         init(EEG, CONFIG)
 
 
@@ -63,17 +56,19 @@ def test_nor_are_files_with_cues(names, codes, why):
         init(EEG, CONFIG)
 
 
-@pytest.mark.parametrize(
-    ("paths", "pattern"),
-    [
-        ("ann/up/1.csv bob/down/2.csv", "{subject}/{class}/*.csv"),
-        ("up/S1/run1/t1.csv down/S1/run1/t2.csv", "{class}/S{subject}/run{run}/t*.csv"),
-        ("ann/t_1_left.csv bob/t_2_right.csv", "{subject}/t_*_{class}.csv"),
-        ("S1_left_1.csv S2_right_2.csv S2_left_foot_3.csv", "S{subject}_{class}_*.csv"),
-    ],
-)
-def test_the_proposed_pattern(paths, pattern):
-    assert proposed_pattern([*map(Path, paths.split())], needs_class=True) == pattern
+def test_executed_trials_are_not_pooled_with_imagined_ones():
+    write_trials("execution/{side}/{number}.csv", cues=CUES[:2])
+    write_trials("imagery/{side}/{number}.csv", cues=CUES[2:4])
+    with pytest.raises(PhasemiError, match=r"which of the tasks.*into a config"):
+        init(EEG, CONFIG, "{task}/{class}/*.csv")
+
+
+def test_links_to_nothing_and_to_a_parent_are_no_obstacle():
+    write_fif(EEG / "s1_raw.fif")
+    (EEG / "notes.pdf").symlink_to("gone")
+    (EEG / "again").symlink_to(".")
+    printed = init(EEG, CONFIG)
+    assert "Found 1 recording" in printed and "notes.pdf: a link to nothing" in printed
 
 
 def test_from_a_pattern_to_check(capsys):

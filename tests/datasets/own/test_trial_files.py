@@ -141,7 +141,7 @@ def test_a_files_own_events_say_where_its_cue_is(tmp_path):
     for number, (at, code) in enumerate(CUES[:3]):
         data = VOLTS[:, at - RATE : at + 3 * RATE]
         write_fif(tmp_path / f"{SIDES[code]}_{number}_raw.fif", [(RATE, "go")], data)
-    pattern = "{class}_*.fif"
+    pattern = "{class}_*_raw.fif"
     with pytest.raises(PhasemiError, match=r"'go' at 1 s. Where is the cue"):
         checked(tmp_path, pattern=pattern)
     rows = checked(tmp_path, pattern=pattern, cue="go").cue_rows("1")
@@ -191,3 +191,49 @@ def test_a_pattern_is_sought_beside_its_config():
     write("lab/eeg/up/1.npy", [])
     config = load_config({"recordings": {"a": {"pattern": "eeg/{class}/*.npy"}}}, ["lab/c.yaml"])
     assert config.recordings["a"].pattern == "lab/eeg/{class}/*.npy"
+
+
+def classes(pattern, names, known=()):
+    for name in names.split():
+        Path(name).touch()
+    return [entry.code for entry in read_pattern(pattern, {}, known)]
+
+
+def test_a_field_takes_a_known_class_whole_and_an_ending_fits_in_any_case():
+    names = "t1_left_hand.csv t2_right_hand.CSV t3_feet.csv"
+    known = ["left_hand", "right_hand", "hand"]
+    assert classes("*_{class}.csv", names, known) == ["left_hand", "right_hand", "feet"]
+
+
+def test_a_pattern_that_could_merge_two_classes_is_refused():
+    assert classes("{class}_*.npy", "up_take_1.npy down_take_1.npy") == ["down", "up"]
+    with pytest.raises(PhasemiError, match="'both' or 'both_feet'"):
+        classes("{class}_*.csv", "both_feet_1.csv both_fists_1.csv")
+
+
+@pytest.mark.parametrize(
+    ("seconds", "step", "overlap"), [(2, 1, True), (4, 2, True), (6, 5, False)]
+)
+def test_files_whose_tasks_overlap_are_refused(seconds, step, overlap):
+    for number in range(4):
+        start = number * step * RATE
+        write(f"eeg/left/{number}.npy", VOLTS[:, start : start + seconds * RATE])
+    write_noise(["eeg/right/1.npy"])
+    settings = RecordingsSettings(pattern="eeg/{class}/*.npy", **SETTINGS)
+    source = OwnSource("lab", settings, Path("m"))
+    if overlap:
+        with pytest.raises(PhasemiError, match=r"1.npy is the same recording as eeg/left/0.npy"):
+            source.check(["1"])
+    else:
+        source.check(["1"])
+
+
+def test_the_cue_is_at_the_zero_of_a_tables_own_time():
+    Path("eeg").mkdir()
+    for number, (at, code) in enumerate(CUES[1:5]):
+        columns = [np.arange(-RATE, 3 * RATE) / RATE, *1e6 * VOLTS[:, at - RATE : at + 3 * RATE]]
+        write_text(
+            Path(f"eeg/{SIDES[code]}_{number}.csv"), [",".join(["time", *NAMES])], columns, ","
+        )
+    settings = RecordingsSettings(pattern="eeg/{class}_*.csv", events=SETTINGS["events"])
+    assert OwnSource("lab", settings, Path("m")).describe("1").span == pytest.approx((-1, 3))

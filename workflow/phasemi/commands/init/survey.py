@@ -147,6 +147,8 @@ def survey_folder(folder: Path, pattern: str | None) -> Survey:
     for path in _files(folder):
         if re.search(r"(^|/)(\.|results/)", path.relative_to(folder).as_posix()):
             found.passed_over.setdefault("hidden, or phasemi's results.", []).append(str(path))
+        elif not path.exists():
+            found.passed_over.setdefault("a link to nothing.", []).append(str(path))
         else:
             files.append(path)
     tables = with_tables(files)
@@ -155,8 +157,15 @@ def survey_folder(folder: Path, pattern: str | None) -> Survey:
             entry if entry.code else replace(entry, kind=paths.guessed_kind(entry.path, folder))
             for entry in read_pattern(pattern, {}, SELF_NAMED, folder)
         ]
+        try:
+            require_kinds(entries)
+        except MissingSettingError as error:
+            raise PhasemiError(
+                f"{error} A sheet has no tasks, so put the pattern into a config."
+            ) from None
     else:
         entries = [replace(paths.guessed_entry(own, folder), events=tables[own]) for own in tables]
+    entries = [entry for entry in entries if Path(entry.path).exists()]
     if others := sorted(set(tables) - {Path(entry.path) for entry in entries}):
         found.passed_over[f"outside the pattern {pattern}."] = [*map(str, others)]
 
@@ -178,8 +187,12 @@ def survey_folder(folder: Path, pattern: str | None) -> Survey:
 
 def _files(folder: Path) -> list[Path]:
     """A folder that is hidden, or that holds results or one recording, counts as a file."""
-    found = []
+    found, seen = [], set()
     for parent, folders, names in os.walk(folder, followlinks=True):
+        if (real := Path(parent).resolve()) in seen:  # by a link
+            folders.clear()
+            continue
+        seen.add(real)
         whole = [own for own in folders if re.fullmatch(r"\..*|results|.*\.mff", own)]
         folders[:] = [own for own in folders if own not in whole]
         found += [Path(parent, name) for name in (*names, *whole)]
@@ -246,11 +259,11 @@ def _require_sound_guess(found: Survey, folder: Path) -> None:
                 "one. If that is wrong, run `init` again with `--pattern`."
             )
         return
-    needs_class = _mostly([not found.facts[entry].codes for entry in tasks])
-    pattern = paths.proposed_pattern(own_paths, needs_class)
+    examples = listing(dict.fromkeys(own_paths[:: max(1, len(own_paths) // 3)]), 3)
+    pattern = shlex.quote("{subject}/{class}/*" + own_paths[0].suffix)
     raise PhasemiError(
-        f"{folder}: {why}. Say what the names of its folders and files mean. If this fits, run\n"
-        f"  phasemi init {shlex.quote(str(folder))} --pattern {shlex.quote(pattern)}\n"
+        f"{folder}: {why}. Say what the names mean in paths such as {examples}, as in\n"
+        f"  phasemi init {shlex.quote(str(folder))} --pattern {pattern}\n"
         "A pattern may have {subject}, {session}, {run} and {class}, and * for anything else. "
         "Without {subject}, all files are of one person."
     )

@@ -114,8 +114,8 @@ class OwnSource(Source):
         pairs = remembered(self.memo, ["copies", keys], lambda: copy_pairs(files, self.memo))
         return [
             f"{files[copy].entry.origin} is the same recording as {files[first].entry.path} "
-            f"({files[first].entry.where}), or is filtered or cut from it. Listed twice, its "
-            "trials would leak from training into test. Remove one."
+            f"({files[first].entry.where}), or is filtered from it, or shares signal with it. "
+            "Its trials would leak from training into test. Remove one."
             for copy, first in pairs
         ]
 

@@ -104,10 +104,20 @@ def shared(
 
 
 def signatures(cues: Sequence[Cue], stored: Stored, row: int) -> list[str]:
-    """The shape of each trial's first samples in one channel, to find it in another file."""
+    """The shape of each trial's first samples in one channel, to find it in another file.
+
+    Epochs may be sliding windows, so they also give the shapes at the steepest steps of their task.
+    """
     found = []
     for cue in cues:
-        steps = np.diff(stored.data[cue.epoch, row, max(cue.sample, 0) :][:17].astype(float))
-        if len(set(steps)) > 4 and np.isfinite(steps).all():
-            found.append(np.round(100 * steps / np.abs(steps).max()).astype("i1").tobytes().hex())
+        task = stored.data[cue.epoch, row, max(cue.sample, 0) :][
+            : round(USUAL_REACH * stored.sfreq)
+        ]
+        steps = np.diff(task.astype(float))
+        steepest = signal.argrelmax(steps, order=_COMPARED)[0] if stored.zero is not None else ()
+        for shape in (steps[start : start + 2 * _COMPARED] for start in (0, *steepest)):
+            if len(shape) == 2 * _COMPARED and len(set(shape)) > 4 and np.isfinite(shape).all():
+                found.append(
+                    np.round(100 * shape / np.abs(shape).max()).astype("i1").tobytes().hex()
+                )
     return found

@@ -66,7 +66,9 @@ def _require_no_events(sources: Sequence[Events]) -> None:
 
 
 def _from_start(code: str, stored: Stored, options: Options) -> Events:
-    zero = 0.0 - (options.start or 0)
+    # A table's own time axis may run from before the cue.
+    own_start = stored.first_time if -60 < stored.first_time < 0 else 0
+    zero = 0.0 - (own_start if options.start is None else options.start)
     cue, task_seconds = zero + options.cue_delay, options.task_seconds
     seconds = stored.seconds_at(stored.samples) - cue
     if options.repeated_cues is None and seconds > MOST_TASKS * task_seconds:
