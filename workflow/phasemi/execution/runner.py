@@ -62,7 +62,7 @@ def run(stage: Stage, code: Code = UNKNOWN_CODE) -> None:
             warnings=WARNED,
         )
         write_provenance(stage, record)
-        # Not only `unfinished`: MNE continues a FIF file of over 2 GB in numbered parts.
+        # Not only its `files`: MNE continues a FIF file of over 2 GB in numbered parts.
         for file in sorted(work.glob(f"{stem.name}*")):
             file.replace(stem.with_name(file.name))
     except OSError as error:

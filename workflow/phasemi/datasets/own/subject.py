@@ -154,6 +154,11 @@ class Subject:
             notes.append(f"Dropped, as some files lack them or they are flat: {listing(unshared)}.")
         if any(self.files[entry].sfreq != self.sfreq for entry in (*self.tasks, *self.rests)):
             notes.append(f"The files' rates differ; all are resampled to {self.sfreq:g} Hz.")
+        if any(self.run_of(entry, seconds=0) == SINGLE_TRIALS for entry in self.tasks):
+            notes.append(
+                "Files of one trial each are taken as recorded with the classes mixed. If you "
+                "recorded in blocks, give each its own `run`, or a decoder may read the drift."
+            )
         return notes
 
     def _file_problems(self) -> list[str]:
