@@ -237,3 +237,10 @@ def test_the_cue_is_at_the_zero_of_a_tables_own_time():
         )
     settings = RecordingsSettings(pattern="eeg/{class}_*.csv", events=SETTINGS["events"])
     assert OwnSource("lab", settings, Path("m")).describe("1").span == pytest.approx((-1, 3))
+
+
+def test_classes_that_differ_only_in_case_are_refused():
+    write_noise(["eeg/ann/left/1.npy", "eeg/bob/Left/1.npy"])
+    settings = RecordingsSettings(pattern="eeg/{subject}/{class}/*.npy")
+    with pytest.raises(PhasemiError, match="Left, left differ only in their letters' case"):
+        OwnSource("lab", settings, Path("m"))

@@ -75,12 +75,17 @@ def _refusals(cohorts: Sequence[Cohort]) -> list[str]:
     for cohort in cohorts:
         for case in cohort.refused:
             if case.description.origin and case.recorded:
-                key = (cohort.dataset, case.task.name, case.recorded.refusal())
-                subjects[key][case.subject] = None
+                why = case.recorded.refusal()
+                settings = cohort.config.recordings.get(cohort.dataset)
+                if settings and not settings.recorded_mixed:
+                    why += (
+                        " If the classes were recorded mixed, and are only stored apart, set "
+                        f"`recordings.{cohort.dataset}.recorded_mixed: true`."
+                    )
+                subjects[cohort.dataset, case.task.name, why][case.subject] = None
     return [
         f"In task {task} of {dataset}, there is no score for {subject_list(list(own))}, because "
-        f"{why} If the classes were recorded mixed, and are only stored apart, set "
-        f"`recordings.{dataset}.recorded_mixed: true`."
+        f"{why}"
         for (dataset, task, why), own in subjects.items()
     ]
 

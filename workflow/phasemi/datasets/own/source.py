@@ -45,6 +45,11 @@ class OwnSource(Source):
             self.listed = read_sheet(self.root)
         codes = {entry.code for entry in self.listed if entry.code}
         _require_names(name, settings, labels=settings.events.values() or codes)
+        if not settings.events and len({code.casefold() for code in codes}) < len(codes):
+            raise PhasemiError(
+                f"{self.root}: some of the classes {listing(sorted(codes))} differ only in their "
+                "letters' case. Spell them alike, or give each its class under `events`."
+            )
         entries = narrowed(self.listed, settings.tasks, settings.sessions, settings.runs)
         if all(entry.kind == "rest" for entry in entries):
             raise PhasemiError(
