@@ -116,10 +116,14 @@ class Run:
                 "After an upgrade, `--rerun-triggers mtime` keeps them."
             )
         self.receipts.remove_outdated()
-        if files := earlier_outputs.contradicting(self.plan, self._studies, self.judge):
+        if files := earlier_outputs.contradicting(self.plan, self._studies, self._judge_others):
             earlier_outputs.set_aside(files, self.plan.results)
             moved = counted(len(files), "earlier output file")
             self.snakemake.warn(f"{moved} that would contradict this run went to {REPLACED}.")
+
+    def _judge_others(self, stages: Iterable[Stage]) -> dict[str, str]:
+        """As `judge`, without reading the records of the plan's own stages again."""
+        return self.outdated | self.judge(own for own in stages if own.name not in self.plan.stages)
 
     @cached_property
     def settled(self) -> set[str]:
